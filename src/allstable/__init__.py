@@ -1,0 +1,1 @@
+from allstable.market import Market

@@ -1,0 +1,1 @@
+"""Markets as integers: tables, deferred acceptance, the walk and stability."""

@@ -1,0 +1,54 @@
+"""How the walk reads down a list without waiting for memory at each step.
+
+In a dense market, each "where does b put a?" misses the cache. Two things help. A table of bits,
+small enough to stay cached, rules out the right agents who prefer even their bottom partners. The
+positions of the others are then fetched together, so that the misses overlap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.arrays import Array
+from allstable.core.tables import Tables, position_given
+from allstable.jit import helper, kernel
+
+REACH = 128
+
+
+class Ahead(NamedTuple):
+    hopeful: Array  # a bit for each (left, right): right prefers left to its worst bottom partner
+    entries: Array  # what `look_ahead` found
+    positions: Array
+
+
+def prepare_ahead(tables: Tables, cutoff: Array) -> Ahead:
+    hopeful = np.zeros(len(tables.positions) // 8 + 1 if tables.dense else 0, np.uint8)
+    if tables.dense:
+        _mark_hopeful(tables, cutoff, hopeful)
+    return Ahead(hopeful, np.empty(REACH, np.uint32), np.empty(REACH, np.uint32))
+
+
+@kernel
+def _mark_hopeful(tables: Tables, cutoff: Array, hopeful: Array) -> None:
+    for receiver in range(len(cutoff)):
+        first = tables.right.start[receiver]
+        preferred = tables.right.choices[first : first + cutoff[receiver]]
+        for position in range(len(preferred)):
+            bit = preferred[position] * len(cutoff) + receiver
+            hopeful[bit >> 3] |= 1 << (bit & 7)
+
+
+@helper
+def look_ahead(tables: Tables, ahead: Ahead, proposer: int, first: int, stop: int) -> int:
+    """Fetch the entries from `first` to `stop` that might accept the proposer. Return how many."""
+    choices = tables.left.choices[first:stop]
+    row = proposer * (len(tables.right.start) - 1)
+    count = 0
+    for step in range(len(choices)):
+        bit = row + choices[step]
+        ahead.entries[count] = first + step
+        count += ahead.hopeful[bit >> 3] >> (bit & 7) & 1 if tables.dense else 1
+    for hope in range(count):
+        ahead.positions[hope] = position_given(tables, proposer, ahead.entries[hope])
+    return count

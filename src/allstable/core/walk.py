@@ -1,0 +1,212 @@
+"""Algorithm 2 of Cai and Thomas: walk one maximal chain, and find every rotation and edge.
+
+Time and memory are linear in the lists. Two things differ from the page:
+
+- The chain V and the settled set S hold left agents. With capacities of 1 that is the same, as each
+  stands for its partner. With more, a left agent can be the worst partner of several right agents,
+  but has only one next move.
+- There is no tentative matching μ. Proposals are judged against the stable matching μ̃ alone, which
+  changes only when a rotation is complete.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, filled, offsets
+from allstable.core.ahead import REACH, Ahead, look_ahead, prepare_ahead
+from allstable.core.deferred import Held, accept, deferred_acceptance, matching_held
+from allstable.core.tables import Tables
+from allstable.jit import helper, kernel
+
+_OUTSIDE, _SETTLED = -1, -2
+
+
+class Rotations(NamedTuple):
+    """Rotations in the order found, which is topological.
+
+    Rotation r has the moves `move_start[r]` to `move_start[r + 1]`, in cycle order; in each, a left
+    agent leaves the entry `broken` for the entry `made`. Its edges are laid out likewise.
+    """
+
+    move_start: Array
+    broken: Array
+    made: Array
+    edge_start: Array
+    before: Array
+    edge_type: Array
+
+
+class _Walk(NamedTuple):
+    chain: Array  # V
+    link: Array  # each left agent's index in the chain, or _OUTSIDE, or _SETTLED
+    last_left: Array  # pred¹: the latest rotation to move each left agent
+    last_right: Array  # and each right agent
+    # A right agent labels a position of its list with the rotation that lifts it past there. Only
+    # positions before its bottom cutoff can get a label, so only those have a slot.
+    label_start: Array
+    labels: Array
+    # pred²: the slots of the labels that each link has skipped, as a stack beside the chain.
+    skipped_start: Array
+    skipped: Array
+    ahead: Ahead
+    sizes: Array  # of the chain, and of the rotations found
+
+
+def walk(tables: Tables) -> tuple[Array, Rotations]:
+    """The bottom matching, and the rotations that lead from it to the top."""
+    held = deferred_acceptance(tables)
+    bottom = matching_held(tables, held)
+    left, right = tables.left.agents, tables.right.agents
+    label_start = offsets(held.cutoff)
+    state = _Walk(
+        chain=filled(left, NOBODY),
+        link=filled(left, _OUTSIDE),
+        last_left=filled(left, NOBODY),
+        last_right=filled(right, NOBODY),
+        label_start=label_start,
+        labels=np.empty(label_start[-1], np.int32),
+        skipped_start=np.zeros(left + 1, np.int64),
+        skipped=np.empty(label_start[-1], np.uint32),
+        ahead=prepare_ahead(tables, held.cutoff),
+        sizes=np.zeros(2, np.int64),
+    )
+    start, moves = np.zeros(1, np.int64), filled(0, 0)
+    found = Rotations(start, moves, moves, start, moves, np.zeros(0, np.int8))
+    # The output's size is not known ahead. Each pause to enlarge it also lets Ctrl-C through.
+    room, done = 16 + int(label_start[-1]) // 16, False
+    while not done:
+        roomy = Rotations(*(np.empty(room, column.dtype) for column in found))
+        for column, known in zip(roomy, found, strict=True):
+            column[: len(known)] = known
+        done = _walk_on(tables, held, state, roomy, np.zeros(2 * room, np.int32))
+        found = _first(roomy, state.sizes[1])
+        room *= 4
+    return bottom, found
+
+
+def _first(found: Rotations, count: int) -> Rotations:
+    moves, edges = found.move_start[count], found.edge_start[count]
+    return Rotations(
+        found.move_start[: count + 1], found.broken[:moves], found.made[:moves],
+        found.edge_start[: count + 1], found.before[:edges], found.edge_type[:edges],
+    )  # fmt: skip
+
+
+@kernel
+def _walk_on(tables: Tables, held: Held, walk: _Walk, found: Rotations, joined: Array) -> bool:
+    """Walk until everyone is settled (True), or `found` has no room for a rotation (False)."""
+    length, rotation = walk.sizes[0], walk.sizes[1]
+    for first in range(len(walk.link)):
+        while walk.link[first] != _SETTLED:
+            displaced = _next_displaced(tables, held, walk, length - 1) if length else first
+            if displaced == NOBODY or walk.link[displaced] == _SETTLED:
+                for link in range(length):
+                    walk.link[walk.chain[link]] = _SETTLED
+                length = 0
+            elif walk.link[displaced] == _OUTSIDE:
+                walk.chain[length] = displaced
+                walk.link[displaced] = length
+                walk.skipped_start[length + 1] = walk.skipped_start[length]
+                length += 1
+            else:
+                cycle = walk.link[displaced]
+                if not _has_room(walk, found, rotation, cycle, length):
+                    walk.sizes[0], walk.sizes[1] = length, rotation
+                    return False
+                _add_edges(tables, held, walk, found, joined, rotation, cycle, length)
+                _eliminate(tables, held, walk, found, rotation, cycle, length)
+                length = cycle
+                rotation += 1
+    walk.sizes[1] = rotation
+    return True
+
+
+@helper
+def _next_displaced(tables: Tables, held: Held, walk: _Walk, link: int) -> int:
+    """NextAcceptingWoman: advance this link's agent to the first right agent who would accept.
+
+    Return who would have to leave: NOBODY at the end of the list, or where a place is free.
+    """
+    proposer = walk.chain[link]
+    end = tables.left.start[proposer + 1]
+    reach = 1
+    while held.cursor[proposer] < end:
+        stop = min(held.cursor[proposer] + reach, end)
+        for hope in range(look_ahead(tables, walk.ahead, proposer, held.cursor[proposer], stop)):
+            entry, position = walk.ahead.entries[hope], walk.ahead.positions[hope]
+            receiver = tables.left.choices[entry]
+            if position < held.cutoff[receiver]:
+                held.cursor[proposer] = entry
+                displaced: int = held.worst_agent[receiver]
+                return displaced
+            slot = walk.label_start[receiver] + position
+            if slot < walk.label_start[receiver + 1]:
+                walk.skipped[walk.skipped_start[link + 1]] = slot
+                walk.skipped_start[link + 1] += 1
+        held.cursor[proposer] = stop
+        reach = min(8 * reach, REACH)
+    return NOBODY
+
+
+@helper
+def _has_room(walk: _Walk, found: Rotations, rotation: int, cycle: int, length: int) -> bool:
+    moves = length - cycle
+    edges = 2 * moves + walk.skipped_start[length] - walk.skipped_start[cycle]
+    needed: int = max(found.move_start[rotation] + moves, found.edge_start[rotation] + edges)
+    return needed <= len(found.made)
+
+
+@helper
+def _add_edges(
+    tables: Tables, held: Held, walk: _Walk, found: Rotations, joined: Array,
+    rotation: int, cycle: int, length: int,
+) -> None:  # fmt: skip
+    """BuildNewRotation, first half: the predecessors of the cycle at the chain's end."""
+    found.edge_start[rotation + 1] = found.edge_start[rotation]
+    for link in range(cycle, length):
+        proposer = walk.chain[link]
+        receiver = tables.left.choices[held.cursor[proposer]]
+        _add_edge(found, joined, walk.last_left[proposer], rotation, 1)
+        _add_edge(found, joined, walk.last_right[receiver], rotation, 1)
+        walk.last_left[proposer] = walk.last_right[receiver] = rotation
+    for skipped in range(walk.skipped_start[cycle], walk.skipped_start[length]):
+        _add_edge(found, joined, walk.labels[walk.skipped[skipped]], rotation, 2)
+
+
+@helper
+def _add_edge(found: Rotations, joined: Array, before: int, after: int, edge_type: int) -> None:
+    """`joined` holds each rotation's latest successor of each type, so that no edge repeats."""
+    if before != NOBODY and joined[2 * before + edge_type - 1] != after:
+        joined[2 * before + edge_type - 1] = after
+        edge = found.edge_start[after + 1]
+        found.before[edge] = before
+        found.edge_type[edge] = edge_type
+        found.edge_start[after + 1] = edge + 1
+
+
+@helper
+def _eliminate(
+    tables: Tables, held: Held, walk: _Walk, found: Rotations,
+    rotation: int, cycle: int, length: int,
+) -> None:  # fmt: skip
+    """BuildNewRotation, second half: move everyone on the cycle, and label whom that passes."""
+    first = found.move_start[rotation] - cycle
+    found.move_start[rotation + 1] = first + length
+    for link in range(cycle, length):
+        proposer = walk.chain[link]
+        entry = held.cursor[proposer]
+        receiver = tables.left.choices[entry]
+        found.made[first + link] = entry
+        found.broken[first + (link + 1 if link + 1 < length else cycle)] = held.worst_entry[
+            receiver
+        ]
+
+        old_cutoff = held.cutoff[receiver]
+        accept(tables, held, proposer, entry)
+        slots = walk.label_start[receiver]
+        passed = walk.labels[slots + held.cutoff[receiver] + 1 : slots + old_cutoff]
+        for position in range(len(passed)):
+            passed[position] = rotation
+        held.cursor[proposer] = entry + 1
+        walk.link[proposer] = _OUTSIDE

@@ -1,0 +1,223 @@
+"""Why an agent got nothing better."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, Mask, maxima
+from allstable.core.tables import entries_of
+from allstable.model.graph import Graph
+from allstable.model.matching import partners_among
+from allstable.model.profile import Profile, TieBreaking, cutoffs
+from allstable.model.side import Name, SideName
+from allstable.poset.dag import with_predecessors, with_successors
+from allstable.text import plain, plural, some
+
+Reason = Literal["not-listed", "no-places", "full", "lost-tie", "blocking"]
+
+
+class Move(NamedTuple):
+    """An agent who would have to change partners."""
+
+    agent: Name
+    loses: tuple[Name, ...]
+    gains: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class MissedChoice:
+    """A choice that the agent would rather have.
+
+    `rank` is the agent's rank for it, `their_rank` its rank for the agent, and `cutoff` the rank of
+    its worst partner if it is full. `possible` tells whether some matching of the lattice gives it,
+    and `moves` who else on the agent's side must move, at the least, to get there.
+    """
+
+    name: Name
+    rank: int
+    reason: Reason
+    their_rank: int | None
+    cutoff: int | None
+    capacity: int
+    possible: bool | None
+    moves: tuple[Move, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One agent's result. `str` gives it in plain words.
+
+    Unless the matching is `in_lattice`, only the lists were used, and `possible` is `None`.
+    """
+
+    agent: Name
+    side: SideName
+    capacity: int
+    partners: tuple[Name, ...]
+    ranks: tuple[int, ...]
+    listed: int
+    choices: tuple[MissedChoice, ...]
+    in_lattice: bool
+    restricted: bool
+    ties: TieBreaking | None
+
+    def __str__(self) -> str:
+        lines = [self._outcome()]
+        if self.choices:
+            lines += ["", f"Why {plain(self.agent)} did not get these:"]
+            for choice in self.choices:
+                lines.append(f"- {plain(choice.name)} (rank {choice.rank}) {self._why(choice)}")
+                if choice.possible:
+                    lines.append(f"  {self._elsewhere(choice)}")
+        return "\n".join([*lines, *(["", " ".join(self._scope())] if self._scope() else [])])
+
+    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
+        getattr(printer, "text")(str(self))  # noqa: B009 - IPython's printer has no public type
+
+    def _outcome(self) -> str:
+        who = f"{self.side.capitalize()} agent {plain(self.agent)}"
+        if not self.capacity or not self.listed:
+            return (
+                f"{who} is unmatched, having {'listed nobody' if self.capacity else 'no places'}."
+            )
+        if not self.partners:
+            return f"{who} is unmatched."
+        held = [
+            f"{plain(n)} (rank {rank})" for n, rank in zip(self.partners, self.ranks, strict=True)
+        ]
+        text = f"{who} is matched with {some(held, 30)}, from a list of {self.listed:,}."
+        if free := self.capacity - len(self.partners):
+            text += f" That leaves {plural(free, 'place')} free."
+        return text if self.choices else f"{text} No choice that they rank higher was missed."
+
+    def _why(self, choice: MissedChoice) -> str:
+        me = plain(self.agent)
+        full = f"filled {'its one place' if choice.capacity == 1 else f'all {choice.capacity:,} places'}"
+        return {
+            "not-listed": f"did not list {me}.",
+            "no-places": "has no places.",
+            "full": f"{full} from those it prefers: it ranks {me} at {choice.their_rank}, and its"
+            f" cut-off was rank {choice.cutoff}.",
+            "lost-tie": f"{full}. It ranks {me} at {choice.their_rank}, level with the last it took:"
+            f" {me} lost that tie" + (f", broken {self.ties}." if self.in_lattice else "."),
+            "blocking": f"would take {me}: the two are a blocking pair, so this matching is unstable.",
+        }[choice.reason]
+
+    def _elsewhere(self, choice: MissedChoice) -> str:
+        moves = [
+            f"{plain(agent)} from {some(old)} to {some(new)}" for agent, old, new in choice.moves
+        ]
+        others = plural(len(moves), "other")
+        return f"Another {self._kind} does give it. {others} would have to move: {some(moves, 8)}."
+
+    @property
+    def _kind(self) -> str:
+        return "stable matching" + " that obeys the constraints" * self.restricted
+
+    def _scope(self) -> list[str]:
+        if not self.in_lattice:
+            return [
+                "This matching is not in the lattice, so this comes from the lists alone and says"
+                " nothing of other stable matchings."
+            ]
+        me, notes = plain(self.agent), []
+        if not self.partners:
+            notes.append(f"{me} is unmatched in every {self._kind}.")
+        elif len(self.partners) < self.capacity:
+            notes.append(f"{me} has these same partners in every {self._kind}.")
+        elif not all(choice.possible for choice in self.choices):
+            others = "the others" if any(choice.possible for choice in self.choices) else "these"
+            notes.append(f"No {self._kind} gives {me} any of {others}.")
+        if self.ties and (notes or self.choices):
+            notes.append(
+                f"That holds for this tie-breaking only (ties were broken {self.ties}); another may"
+                " give a different result."
+            )
+        return notes
+
+
+class Standing:
+    """What every agent of the other side holds in one matching, and so whom it would take."""
+
+    def __init__(self, profile: Profile, entries: Array, side: SideName) -> None:
+        self._profile, self._side = profile, side
+        self._own, self._other = profile.sides(side)
+        self._mine, self._theirs = profile.members(entries, side)
+        size = len(self._other.agents)
+        self.full = np.bincount(self._theirs.agents, minlength=size) >= self._other.capacity
+        self.cutoff = maxima(self._theirs.agents, self._theirs.ranks, size)
+
+    def missed(self, agent: int) -> tuple[Array, Array]:
+        """The choices that an agent would rather have, and its ranks for them."""
+        better = cutoffs(self._own, self._mine)[agent]
+        choices, ranks = self._own.lists.of(agent)[:better], self._own.ranks_of(agent)[:better]
+        missed = ~np.isin(choices, self._theirs.agents[self._mine.agents == agent])
+        return choices[missed], ranks[missed]
+
+    def verdict(self, agent: int, choice: int) -> tuple[Reason, int | None, int | None]:
+        """The reason, the choice's rank for the agent, and its cut-off."""
+        positions = np.flatnonzero(self._other.lists.of(choice) == agent)
+        cutoff = int(self.cutoff[choice]) if self.full[choice] and self.cutoff[choice] else None
+        if len(positions) == 0:
+            return "not-listed", None, cutoff
+        rank = int(self._other.ranks_at(np.array(choice), positions)[0])
+        if self._other.capacity[choice] == 0:
+            return "no-places", rank, None
+        if cutoff is None or rank < cutoff:
+            return "blocking", rank, cutoff
+        return "lost-tie" if rank == cutoff else "full", rank, cutoff
+
+
+def explain(
+    graph: Graph, entries: Array, name: Name, side: SideName, restricted: bool
+) -> Explanation:
+    profile = graph.profile
+    own, other = profile.sides(side)
+    agent = own.agents.index(name)
+    standing, closed = Standing(profile, entries, side), graph.closed_set(entries)
+    missed, ranks = standing.missed(agent)
+    me = np.full(len(missed), agent)
+    ends = (me, missed) if side == "left" else (missed, me)
+    pairs = graph.pairs.find(entries_of(profile.tables, *ends))
+    choices = []
+    for choice, rank, pair in zip(missed.tolist(), ranks.tolist(), pairs.tolist(), strict=True):
+        moves = () if closed is None or pair == NOBODY else _moves(graph, closed, pair, agent, side)
+        choices.append(
+            MissedChoice(
+                other.agents.names[choice], rank, *standing.verdict(agent, choice),
+                int(other.capacity[choice]), None if closed is None else pair != NOBODY, moves,
+            )
+        )  # fmt: skip
+    members = profile.members(entries)
+    mine = members[side == "right"]
+    return Explanation(
+        agent=own.agents.names[agent],
+        side=side,
+        capacity=int(own.capacity[agent]),
+        partners=partners_among(profile, members, name, side),
+        ranks=tuple(sorted(mine.ranks[mine.agents == agent].tolist())),
+        listed=len(own.lists.of(agent)),
+        choices=tuple(choices),
+        in_lattice=closed is not None,
+        restricted=restricted,
+        ties=profile.tie_breaking,
+    )
+
+
+def _moves(graph: Graph, closed: Mask, pair: int, agent: int, side: SideName) -> tuple[Move, ...]:
+    """Who else moves on the way to the nearest matching that holds a stable pair."""
+    rotations = np.arange(graph.size)
+    nearest = closed | with_predecessors(graph.lean, rotations == graph.pairs.maker[pair])
+    nearest &= ~with_successors(graph.lean, rotations == graph.pairs.breaker[pair])
+    now, then = graph.holds(closed), graph.holds(nearest)
+    own, other = graph.profile.sides(side)
+    mine, theirs = graph.members if side == "left" else graph.members[::-1]
+    changes: dict[int, tuple[list[Name], list[Name]]] = {}
+    for changed in np.flatnonzero((now != then) & (mine.agents != agent)).tolist():
+        loses, gains = changes.setdefault(int(mine.agents[changed]), ([], []))
+        (loses if now[changed] else gains).append(other.agents.names[theirs.agents[changed]])
+    return tuple(
+        Move(own.agents.names[mover], tuple(loses), tuple(gains))
+        for mover, (loses, gains) in sorted(changes.items())
+    )

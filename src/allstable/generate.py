@@ -1,0 +1,160 @@
+"""Families of markets. Agents are numbered from 0, and a seed always gives the same market."""
+
+from collections.abc import Callable
+from numbers import Real
+
+import numpy as np
+
+from allstable.arrays import Array, offsets
+from allstable.errors import InputError
+from allstable.market import Market
+from allstable.model.given import whole_number
+from allstable.text import quote
+
+__all__ = [
+    "FAMILIES",
+    "correlated",
+    "cyclic",
+    "disjoint_copies",
+    "identical",
+    "irving_leather",
+    "school_choice",
+    "uniform",
+]
+
+_MOST_CHOICES = 500_000_000
+
+
+def uniform(n: int, right: int | None = None, *, seed: int = 0) -> Market:
+    """`n` left agents and `right` (or `n`) right agents, with complete lists in random order."""
+    sizes, chance = _sizes(n, right), _generator(seed)
+    return Market.from_arrays(
+        *(chance.permuted(_in_order(*shape), axis=1) for shape in (sizes, sizes[::-1]))
+    )
+
+
+def correlated(
+    n: int, right: int | None = None, *, correlation: float = 0.5, seed: int = 0
+) -> Market:
+    """Complete lists by normal scores, of which any two for one agent have this correlation."""
+    sizes, chance = _sizes(n, right), _generator(seed)
+    sides = []
+    for rows, columns in (sizes, sizes[::-1]):
+        common, own = chance.standard_normal(columns), chance.standard_normal((rows, columns))
+        sides.append(np.argsort(_mixed(common, own, correlation), axis=1))
+    return Market.from_arrays(*sides)
+
+
+def school_choice(
+    n: int,
+    right: int | None = None,
+    *,
+    choices: int = 12,
+    capacity: int | None = None,
+    correlation: float = 0.5,
+    seed: int = 0,
+) -> Market:
+    """`n` applicants, who each list `choices` of `right` schools (one for 100 unless given).
+
+    The most popular school draws about four times the applicants of the least. A school ranks its
+    applicants by scores with this `correlation` between schools. The `capacity` of each is by
+    default just enough for everybody.
+    """
+    n = whole_number(n, "n")
+    schools = max(2, n // 100) if right is None else whole_number(right, "right", least=1)
+    choices = min(whole_number(choices, "choices"), schools)
+    _check_size(n * choices + schools)
+    chance = _generator(seed)
+    left = _short_lists(chance, n, choices, np.linspace(4, 1, schools))
+    scores = _mixed(chance.standard_normal((n, 1)), chance.standard_normal(left.shape), correlation)
+    applicants = np.lexsort((scores.ravel(), left.ravel())) // max(choices, 1)
+    cuts = offsets(np.bincount(left.ravel(), minlength=schools))[1:-1]
+    places = -(-n // schools) if capacity is None else capacity
+    return Market.from_arrays(left, np.split(applicants, cuts), right_capacity=places)
+
+
+def irving_leather(n: int) -> Market:
+    """Irving and Leather's markets, with n(n - 1)/2 rotations when `n` is a power of two.
+
+    Other sizes are the next power of two without its last agents.
+
+    >>> irving_leather(8).lattice().count()
+    268
+    """
+    n, _ = _sizes(n, n)
+    full = _in_order(n, 1 << max(n - 1, 0).bit_length()) ^ np.arange(n, dtype=np.int32)[:, None]
+    left = full[full < n].reshape(n, n)
+    return Market.from_arrays(left, left[:, ::-1])
+
+
+def disjoint_copies(n: int) -> Market:
+    """`n` agents a side, in n/2 separate two-by-two markets: 2^(n/2) stable matchings."""
+    if whole_number(n, "n") % 2:
+        raise InputError(f"n is {n}, but the copies have two agents a side. Give an even number.")
+    _check_size(2 * n)
+    left = np.arange(n)[:, None] ^ np.arange(2)
+    return Market.from_arrays(left, left[:, ::-1])
+
+
+def identical(n: int) -> Market:
+    """Everybody has the same list: one stable matching, after the most proposals."""
+    lists = _in_order(*_sizes(n, n))
+    return Market.from_arrays(lists, lists)
+
+
+def cyclic(n: int) -> Market:
+    """Left agent i lists i, i + 1, …, and right agents the reverse: a chain of `n` matchings."""
+    shifts = _in_order(*_sizes(n, n))
+    return Market.from_arrays((shifts + shifts.T) % max(n, 1), (shifts + shifts.T + 1) % max(n, 1))
+
+
+FAMILIES: dict[str, Callable[..., Market]] = {
+    family.__name__.replace("_", "-"): family
+    for family in (
+        uniform, correlated, school_choice, irving_leather, disjoint_copies, identical, cyclic,
+    )
+}  # fmt: skip
+
+
+def _sizes(n: int, right: int | None) -> tuple[int, int]:
+    sizes = whole_number(n, "n"), whole_number(n if right is None else right, "right")
+    _check_size(max(sizes[0] * sizes[1], *sizes))
+    return sizes
+
+
+def _check_size(choices: int) -> None:
+    if choices > _MOST_CHOICES:
+        raise InputError(
+            f"That market would list {choices:,} choices a side; the limit is {_MOST_CHOICES:,}."
+            " Ask for fewer agents, or for the short lists of school-choice."
+        )
+
+
+def _generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole_number(seed, "The seed"))
+
+
+def _in_order(rows: int, columns: int) -> Array:
+    return np.tile(np.arange(columns, dtype=np.int32), (rows, 1))
+
+
+def _mixed(common: Array, own: Array, correlation: float) -> Array:
+    if not (isinstance(correlation, Real) and 0 <= correlation <= 1):
+        raise InputError(f"The correlation is {quote(correlation)}. Give a number from 0 to 1.")
+    mixed: Array = correlation**0.5 * common + (1 - correlation) ** 0.5 * own
+    return mixed
+
+
+def _short_lists(chance: np.random.Generator, n: int, length: int, popularity: Array) -> Array:
+    """Lists drawn without replacement, in proportion to popularity."""
+    if 4 * length > len(popularity):
+        waits = chance.exponential(size=(n, len(popularity))) / popularity
+        return np.argsort(waits, axis=1)[:, :length].astype(np.int32)
+    lists = np.empty((n, length), np.int32)
+    for column in range(length):
+        rows = np.arange(n)
+        while len(rows):
+            drawn = chance.choice(len(popularity), len(rows), p=popularity / popularity.sum())
+            lists[rows, column] = drawn
+            rows = rows[(lists[rows, :column] == drawn[:, None]).any(axis=1)]
+    return lists

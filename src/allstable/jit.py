@@ -1,0 +1,125 @@
+"""One source for each hot loop, run as plain Python on small input and by Numba on large.
+
+A `@kernel` is called from Python; a `@helper` is called from kernels. Neither allocates: they take
+numbers, arrays and named tuples of those. Uncompiled, they see each array as a `memoryview`, which
+is quicker to index and yields Python integers, so that nothing overflows in one mode only.
+"""
+
+import hashlib
+import os
+import threading
+from collections.abc import Callable
+from functools import update_wrapper
+from itertools import pairwise
+from pathlib import Path
+from time import perf_counter
+from types import FunctionType
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+from allstable.errors import InputError
+from allstable.text import quote
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Loading Numba takes about half a second. A kernel is compiled once its arguments are this large,
+# or once it has spent this long uncompiled.
+_LARGE = 400_000
+_PATIENCE = 0.3
+# Below this many elements, starting threads costs more than it saves.
+_WORTH_THREADS = 500_000
+
+# Without allocation there is no need for reference counts, which would slow every helper call.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+_helpers: dict[Any, bool] = {}  # whether Numba knows of it yet
+_compiling = threading.Lock()
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark a function that kernels call."""
+    _helpers[function] = False
+    return function
+
+
+class kernel(Generic[P, R]):  # noqa: N801 - a decorator
+    """Mark a loop that is compiled when that pays, or as `ALLSTABLE_JIT` says."""
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        update_wrapper(self, function)
+        self._plain: Callable[..., R] = function
+        self._compiled: Callable[..., R] | None = None
+        self._spent = 0.0
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self._should_compile(args):
+            with _compiling:
+                self._compiled = self._compiled or _compile(self._plain)
+            return self._compiled(*args)
+        began = perf_counter()
+        result = self._plain(*map(_viewed, args))
+        self._spent += perf_counter() - began
+        return result
+
+    def _should_compile(self, args: tuple[Any, ...]) -> bool:
+        mode = os.environ.get("ALLSTABLE_JIT") or "auto"
+        if mode == "auto":
+            return bool(self._compiled) or self._spent > _PATIENCE or _size(args) > _LARGE
+        if mode not in ("always", "never"):
+            raise InputError(f"ALLSTABLE_JIT is {quote(mode)}. Set it to auto, always or never.")
+        return mode == "always"
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def across_cores(work: Callable[[int, int], R], rows: int, elements: int) -> list[R]:
+    """Call `work(first, last)` on ranges that cover the rows, in threads where that pays."""
+    threads = min(cores(), 8, 1 + elements // _WORTH_THREADS)
+    if threads == 1:
+        return [work(0, rows)]
+    from concurrent.futures import ThreadPoolExecutor
+
+    own, *others = pairwise(rows * share // threads for share in range(threads + 1))
+    with ThreadPoolExecutor(len(others)) as pool:
+        started = [pool.submit(work, *share) for share in others]
+        return [work(*own), *(future.result() for future in started)]
+
+
+def _size(value: Any) -> int:
+    if isinstance(value, tuple):
+        return sum(map(_size, value))
+    return value.size if isinstance(value, np.ndarray) else 0
+
+
+def _viewed(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*map(_viewed, value))
+    return value.data if isinstance(value, np.ndarray) else value
+
+
+def _compile(function: Any) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    used = [function]
+    for caller in used:
+        for name in caller.__code__.co_names:
+            callee = caller.__globals__.get(name)
+            if isinstance(callee, FunctionType) and callee in _helpers and callee not in used:
+                used.append(callee)
+                if not _helpers[callee]:
+                    register_jitable(forceinline=True, **_OPTIONS)(callee)
+                    _helpers[callee] = True
+    # Numba's cache watches only the kernel's own file, so the helpers' files go into its name.
+    files = map(Path, sorted({each.__code__.co_filename for each in used}))
+    sources = b"".join(file.read_bytes() for file in files if file.is_file())
+    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # nowhere to write a cache
+        return numba.njit(nogil=True, **_OPTIONS)(function)

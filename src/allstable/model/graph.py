@@ -1,0 +1,158 @@
+"""The rotation graph in integers, and the bijection between its closed sets and stable matchings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, Mask, distinct, filled, offsets, owners, spans
+from allstable.core.tables import agents_of
+from allstable.core.walk import Rotations
+from allstable.model.profile import Members, Profile
+from allstable.poset.contract import ALWAYS, NEVER, Contraction, extended
+from allstable.poset.dag import Dag, from_rows, reduction
+from allstable.poset.diagram import Diagram
+
+_QUICK_REDUCTION = 10**10  # nodes × edges; at worst a fraction of a second
+
+
+class StablePairs(NamedTuple):
+    """Every stable pair, by rising entry. A matching holds one if it has its maker, not its breaker.
+
+    The maker of a bottom pair is ALWAYS, and the breaker of a top pair is NEVER.
+    """
+
+    entries: Array
+    maker: Array
+    breaker: Array
+
+    def find(self, entries: Array) -> Array:
+        """The index of each of these entries, or NOBODY where it is no stable pair."""
+        index = np.searchsorted(self.entries, entries)
+        found = index < len(self.entries)
+        found[found] = self.entries[index[found]] == entries[found]
+        return np.where(found, index, NOBODY)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    profile: Profile
+    bottom: Array
+    rotations: Rotations
+
+    @property
+    def size(self) -> int:
+        return len(self.rotations.move_start) - 1
+
+    @cached_property
+    def dag(self) -> Dag:
+        return from_rows(self.rotations.edge_start, self.rotations.before)
+
+    @cached_property
+    def reduced(self) -> Dag:
+        return reduction(self.dag)
+
+    @property
+    def lean(self) -> Dag:
+        """The same closed sets, with the fewest edges where those are quick to find."""
+        return self.reduced if self.size * len(self.dag.before) < _QUICK_REDUCTION else self.dag
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return Diagram(self.lean)
+
+    @cached_property
+    def typed_edges(self) -> Array:
+        """Rows of (before, after, type), sorted."""
+        found = self.rotations
+        rows = np.column_stack([found.before, owners(found.edge_start), found.edge_type])
+        return rows[np.lexsort(rows.T[::-1])]
+
+    def edge_types(self, reduced: bool) -> dict[tuple[int, int], tuple[int, ...]]:
+        """The one or two types of each (before, after): of all the edges, or of the reduction."""
+        dag = self.reduced if reduced else self.dag
+        types: dict[tuple[int, int], tuple[int, ...]] = dict.fromkeys(
+            sorted(zip(dag.before.tolist(), dag.after.tolist(), strict=True)), ()
+        )
+        for before, after, edge_type in self.typed_edges.tolist():
+            if (before, after) in types:
+                types[before, after] += (edge_type,)
+        return types
+
+    @cached_property
+    def pairs(self) -> StablePairs:
+        mover = owners(self.rotations.move_start)
+        entries = np.concatenate([self.bottom, self.rotations.made])
+        order = np.argsort(entries)
+        maker = np.concatenate([filled(len(self.bottom), ALWAYS), mover])
+        pairs = StablePairs(entries[order], maker[order], filled(len(entries), NEVER))
+        pairs.breaker[np.searchsorted(pairs.entries, self.rotations.broken)] = mover
+        return pairs
+
+    @cached_property
+    def members(self) -> tuple[Members, Members]:
+        """The left and right halves of the stable pairs."""
+        return self.profile.members(self.pairs.entries)
+
+    def moves(self, rotation: int) -> tuple[Array, Array]:
+        """The entries that a rotation breaks, and those it makes."""
+        span = slice(*self.rotations.move_start[rotation : rotation + 2])
+        return self.rotations.broken[span], self.rotations.made[span]
+
+    def holds(self, closed: Mask) -> Mask:
+        """Which stable pairs the matching of a closed set holds."""
+        applied = extended(closed)
+        return applied[self.pairs.maker] & ~applied[self.pairs.breaker]
+
+    def matching(self, closed: Mask) -> Array:
+        return self.pairs.entries[self.holds(closed)]
+
+    def closed_set(self, entries: Array) -> Mask | None:
+        """The rotations of a valid matching, or `None` if it is not in the lattice."""
+        if len(entries) != len(self.bottom):
+            return None
+        # A rotation is applied exactly if its first mover has come as far as the pair that it makes.
+        made = self.rotations.made[self.rotations.move_start[:-1]]
+        movers, _ = agents_of(self.profile.tables, made)
+        next_list = self.profile.tables.left.start[movers + 1]
+        closed = np.searchsorted(entries, made) < np.searchsorted(entries, next_list)
+        is_closed = closed[self.rotations.before[closed[owners(self.rotations.edge_start)]]].all()
+        return closed if is_closed and np.array_equal(self.matching(closed), entries) else None
+
+    def changes(self, weights: Array) -> Array:
+        """What each rotation adds to a sum of weights, given for the stable pairs."""
+        change = np.zeros(self.size + 2, weights.dtype)
+        np.add.at(change, self.pairs.maker, weights)
+        np.subtract.at(change, self.pairs.breaker, weights)
+        return change[:-2]
+
+    def contracted(self, contraction: Contraction) -> "Graph":
+        """The graph of the matchings that a contraction leaves."""
+        image, size = contraction.image, contraction.dag.size
+        maker, breaker = image[self.pairs.maker], image[self.pairs.breaker]
+        made, broken = (
+            self._by_rotation(rotation, (rotation >= 0) & (maker != breaker))
+            for rotation in (maker, breaker)
+        )
+        move_start = offsets(np.bincount(maker[(maker >= 0) & (maker != breaker)], minlength=size))
+        # A rotation that was not merged keeps its cycle order.
+        old = np.flatnonzero(image[:-2] >= 0)
+        old = old[np.bincount(image[old], minlength=size)[image[old]] == 1]
+        lengths = np.diff(self.rotations.move_start)[old]
+        source = spans(self.rotations.move_start[old], lengths)
+        target = spans(move_start[image[old]], lengths)
+        made[target], broken[target] = self.rotations.made[source], self.rotations.broken[source]
+
+        before, after = image[self.rotations.before], image[owners(self.rotations.edge_start)]
+        kept = (before >= 0) & (after >= 0) & (before != after)
+        edges = distinct((after << 33 | before << 2 | self.rotations.edge_type)[kept])
+        rotations = Rotations(
+            move_start, broken, made, offsets(np.bincount(edges >> 33, minlength=size)),
+            (edges >> 2 & 0x7FFFFFFF).astype(np.int32), (edges & 3).astype(np.int8),
+        )  # fmt: skip
+        return Graph(self.profile, self.matching(contraction.lowest()), rotations)
+
+    def _by_rotation(self, rotation: Array, kept: Mask) -> Array:
+        entries: Array = self.pairs.entries[kept][np.argsort(rotation[kept], kind="stable")]
+        return entries

@@ -1,0 +1,186 @@
+"""Matchings and rotations. Both keep integers, and attach names when asked."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+
+from allstable.arrays import Array
+from allstable.errors import InputError
+from allstable.model.profile import Members, Profile
+from allstable.model.side import Name, Pair, SideName
+from allstable.notebook import SHOWN, html_table
+from allstable.text import plural
+
+
+class _Frozen:
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"A {type(self).__name__} cannot be changed.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+
+class Matching(_Frozen):
+    """An immutable set of (left, right) pairs, equal to any other with the same pairs.
+
+    `a <= b` is the lattice's order: every left agent likes `a` at least as well as `b`.
+    """
+
+    _profile: Profile
+    _entries: Array
+
+    def __init__(self, profile: Profile, entries: Array) -> None:
+        vars(self).update(_profile=profile, _entries=entries)
+
+    @cached_property
+    def pairs(self) -> tuple[Pair, ...]:
+        """In the market's order of left agents, and for each the better partner first."""
+        return self._profile.pairs(self._entries)
+
+    @property
+    def left_cost(self) -> int:
+        """The sum of the ranks that left agents give their partners."""
+        return int(self._members[0].ranks.sum())
+
+    @property
+    def right_cost(self) -> int:
+        """The sum of the ranks that right agents give their partners."""
+        return int(self._members[1].ranks.sum())
+
+    @property
+    def regret(self) -> int:
+        """The worst rank on either side; 0 without pairs."""
+        return max(int(members.ranks.max(initial=0)) for members in self._members)
+
+    def partners(self, agent: Name, side: SideName = "left") -> tuple[Name, ...]:
+        """One agent's partners, best first."""
+        return partners_among(self._profile, self._members, agent, side)
+
+    def unmatched(self, side: SideName = "left") -> tuple[Name, ...]:
+        """The agents of a side who have no partner."""
+        agents = self._profile.sides(side)[0].agents
+        return tuple(agents.named(np.flatnonzero(self._held(side) == 0)))
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with the columns left, right, left_rank and right_rank."""
+        import pandas
+
+        return pandas.DataFrame(self._rows(), columns=_COLUMNS)
+
+    @cached_property
+    def _members(self) -> tuple[Members, Members]:
+        return self._profile.members(self._entries)
+
+    def _held(self, side: SideName) -> Array:
+        """How many partners each agent has."""
+        size = len(self._profile.sides(side)[0].agents)
+        return np.bincount(self._members[side == "right"].agents, minlength=size)
+
+    def _rows(self, most: int | None = None) -> list[tuple[Name, Name, int, int]]:
+        pairs = self._profile.pairs(self._entries[:most])
+        ranks = (members.ranks[:most].tolist() for members in self._members)
+        return [(*pair, a, b) for pair, a, b in zip(pairs, *ranks, strict=True)]
+
+    def __iter__(self) -> Iterator[Pair]:
+        return iter(self.pairs)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.pairs))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matching):
+            return NotImplemented
+        if other._profile is self._profile:
+            return np.array_equal(self._entries, other._entries)
+        return frozenset(self.pairs) == frozenset(other.pairs)
+
+    def __le__(self, other: "Matching") -> bool:
+        if not isinstance(other, Matching):
+            return NotImplemented
+        theirs = entries_in(self._profile, other)
+        if not np.array_equal(self._members[0].agents, self._profile.members(theirs)[0].agents):
+            raise InputError(
+                "These matchings place different agents, so they are not of one lattice."
+                " Compare matchings of one market and one tie-breaking."
+            )
+        return bool((self._entries <= theirs).all())
+
+    def __lt__(self, other: "Matching") -> bool:
+        return self <= other and self != other
+
+    def __repr__(self) -> str:
+        return f"Matching({_abridged(self._profile, self._entries)})"
+
+    def _repr_html_(self) -> str:
+        caption = (
+            f"Matching of {plural(len(self), 'pair')}: left cost {self.left_cost:,},"
+            f" right cost {self.right_cost:,}, worst rank {self.regret:,}"
+        )
+        return html_table(caption, _COLUMNS, self._rows(SHOWN), len(self))
+
+
+class Rotation(_Frozen):
+    """A step up the lattice: the left agent of `pairs[i]` moves to make `new_pairs[i]`.
+
+    The pairs are in cycle order, each left agent taking the next one's partner. In a restricted
+    lattice, a step that merges several rotations lists its net change by left agent.
+    """
+
+    _profile: Profile
+    _broken: Array
+    _made: Array
+
+    def __init__(self, profile: Profile, broken: Array, made: Array) -> None:
+        vars(self).update(_profile=profile, _broken=broken, _made=made)
+
+    @cached_property
+    def pairs(self) -> tuple[Pair, ...]:
+        """The pairs that it breaks."""
+        return self._profile.pairs(self._broken)
+
+    @cached_property
+    def new_pairs(self) -> tuple[Pair, ...]:
+        """The pairs that it makes."""
+        return self._profile.pairs(self._made)
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.pairs), frozenset(self.new_pairs)))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Rotation):
+            return NotImplemented
+        return set(self.pairs) == set(other.pairs) and set(self.new_pairs) == set(other.new_pairs)
+
+    def __repr__(self) -> str:
+        return f"Rotation({_abridged(self._profile, self._broken)})"
+
+
+_COLUMNS = ["left", "right", "left_rank", "right_rank"]
+
+
+def entries_in(profile: Profile, pairs: Iterable[Pair]) -> Array:
+    """The entries of a `Matching`, of this market or another, or of any valid pairs."""
+    if isinstance(pairs, Matching) and pairs._profile is profile:
+        return pairs._entries
+    return profile.valid_matching(pairs)
+
+
+def partners_among(
+    profile: Profile, members: tuple[Members, Members], agent: Name, side: SideName
+) -> tuple[Name, ...]:
+    """Those whom these pairs join to an agent, best first once ties are broken."""
+    own, other = profile.sides(side)
+    index = own.agents.index(agent)
+    mine, theirs = members if side == "left" else members[::-1]
+    listed = (profile.tables.left if side == "left" else profile.tables.right).of(index)
+    return tuple(other.agents.named(listed[np.isin(listed, theirs.agents[mine.agents == index])]))
+
+
+def _abridged(profile: Profile, entries: Array) -> str:
+    shown = ", ".join(map(repr, profile.pairs(entries[:SHOWN])))
+    return shown + (f", ... {len(entries) - SHOWN:,} more" if len(entries) > SHOWN else "")

@@ -1,0 +1,137 @@
+"""Both sides with their ties broken: all that a matching or a lattice needs of its market."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, maxima, run_starts
+from allstable.core.stability import wanted_by_both
+from allstable.core.tables import Tables, agents_of, entries_of, positions_of
+from allstable.errors import InputError
+from allstable.model.side import Pair, Side, SideName
+from allstable.text import plain, plural, quote
+
+
+@dataclass(frozen=True)
+class TieBreaking:
+    """How a market's ties were broken. The last four fields belong to `most-placed`."""
+
+    rule: str
+    seed: int | str | None
+    draw: str = "side"
+    priority: bool = False
+    effort: float | None = None
+    placed: int | None = None
+    upper_bound: int | None = None
+    proved: bool | None = None
+
+    def __str__(self) -> str:
+        how = {
+            "priority": "",
+            "order": "in the order listed",
+            "lottery": f"by lottery with seed {plain(self.seed)}",
+            "most-placed": f"to place the most, from a lottery with seed {plain(self.seed)}",
+        }[self.rule]
+        how += ", drawn for each list" if self.draw == "list" else ""
+        return ", then ".join(filter(None, ["by the priorities given" * self.priority, how]))
+
+
+class Members(NamedTuple):
+    """One side's half of some pairs: who, and the rank that each gives the other half."""
+
+    agents: Array
+    ranks: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    left: Side
+    right: Side
+    tables: Tables
+    tie_breaking: TieBreaking | None
+
+    def sides(self, side: SideName) -> tuple[Side, Side]:
+        """The side of this name, and then the other."""
+        if side not in ("left", "right"):
+            raise InputError(f'The side is {quote(side)}. Give "left" or "right".')
+        return (self.left, self.right) if side == "left" else (self.right, self.left)
+
+    def members(self, entries: Array, first: SideName = "left") -> tuple[Members, Members]:
+        """The two halves of these pairs, with ranks from the lists as given."""
+        left, right = agents_of(self.tables, entries)
+        in_left, in_right = positions_of(self.tables, entries, left, right)
+        lefts = Members(left, self.left.ranks_at(left, in_left))
+        rights = Members(right, self.right.ranks_at(right, in_right))
+        return (lefts, rights) if self.sides(first)[0] is self.left else (rights, lefts)
+
+    def pairs(self, entries: Array) -> tuple[Pair, ...]:
+        left, right = agents_of(self.tables, entries)
+        return tuple(zip(self.left.agents.named(left), self.right.agents.named(right), strict=True))
+
+    def indices(self, pairs: Iterable[Pair], place: str = "") -> tuple[Array, Array]:
+        """The agents of named pairs. A mapping is read as its items."""
+        if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
+            raise InputError(f"{quote(pairs)} is not a collection. Give (left, right) pairs.")
+        numbered = []
+        pair: Any
+        for pair in pairs.items() if isinstance(pairs, Mapping) else pairs:
+            if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+                raise InputError(
+                    f"{quote(pair)} is not a pair. Give a list of (left, right) pairs."
+                )
+            left, right = pair
+            numbered.append(
+                (self.left.agents.index(left, place), self.right.agents.index(right, place))
+            )
+        lefts, rights = np.array(numbered, np.int64).reshape(-1, 2).T
+        return lefts, rights
+
+    def valid_matching(self, pairs: Iterable[Pair]) -> Array:
+        """The rising entries of these pairs, unless they are no matching of this market."""
+        left, right = self.indices(pairs, "Not a valid matching")
+        entries = entries_of(self.tables, left, right)
+        order = np.argsort(entries, kind="stable")
+        faults = [
+            self.why_unacceptable(left[i], right[i]) for i in np.flatnonzero(entries == NOBODY)[:9]
+        ]
+        twice = order[~run_starts(entries[order]) & (entries[order] != NOBODY)]
+        faults += [f"{pair_text(pair)} stands twice" for pair in self.pairs(entries[twice[:9]])]
+        for side, agents in ((self.left, left), (self.right, right)):
+            held = np.bincount(agents, minlength=len(side.agents))
+            faults += [
+                f"{side.agents.describe(agent)} is over capacity, with"
+                f" {plural(int(held[agent]), 'partner')} for {plural(int(side.capacity[agent]), 'place')}"
+                for agent in np.flatnonzero(held > side.capacity)[:9].tolist()
+            ]
+        if faults:
+            raise InputError(
+                f"Not a valid matching: {'; '.join(faults)}. Correct the pairs, or check that the"
+                " lists and capacities are those that they were made for."
+            )
+        return entries[order]
+
+    def why_unacceptable(self, left: int, right: int) -> str:
+        one, other = self.left.agents.describe(left), self.right.agents.describe(right)
+        if right in self.left.lists.of(left):
+            one, other = other, one
+        return f"{one} does not list {other}, so the pair is unacceptable"
+
+    def blocking(self, entries: Array) -> Array:
+        """The pairs who strictly prefer each other to this matching, on the lists as given."""
+        lefts, rights = self.members(entries)
+        wanted = wanted_by_both(self.tables, cutoffs(self.left, lefts), cutoffs(self.right, rights))
+        return wanted[~np.isin(wanted, entries)]
+
+
+def cutoffs(side: Side, members: Members) -> Array:
+    """For each agent, how many of its choices it would strictly rather have than what it holds."""
+    size = len(side.agents)
+    free = np.bincount(members.agents, minlength=size) < side.capacity
+    better = np.maximum(maxima(members.agents, members.ranks, size) - 1, 0)
+    return np.where(free, np.diff(side.lists.start), better)
+
+
+def pair_text(pair: Pair) -> str:
+    return f"({quote(pair[0])}, {quote(pair[1])})"

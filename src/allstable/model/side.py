@@ -1,0 +1,109 @@
+"""One side of a market as its user gave it: names, lists, ties and capacities."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+
+from allstable.arrays import Array, offsets, owners, run_starts
+from allstable.core.lists import Lists, checked_lists
+from allstable.errors import InputError
+from allstable.text import quote, suggestion
+
+Name = Any  # hashable; `Any` spares users a cast wherever a name comes back
+Pair = tuple[Name, Name]
+SideName = Literal["left", "right"]
+
+
+@dataclass(frozen=True, eq=False)
+class Agents:
+    """The names of one side, in order."""
+
+    side: SideName
+    names: Sequence[Name]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def indices(self) -> dict[Hashable, int]:
+        return {name: index for index, name in enumerate(self.names)}
+
+    def index(self, name: Name, place: str = "") -> int:
+        """An agent's number. `place` opens the message if there is no such agent."""
+        if type(self.names) is range and isinstance(name, Integral) and 0 <= int(name) < len(self):
+            return int(name)
+        try:
+            return self.indices[name]
+        except (KeyError, TypeError):
+            raise InputError(
+                f"{place + ': t' if place else 'T'}here is no {self.side} agent {quote(name)}."
+                + (suggestion(name, self.names) or " Use a name from that side of the market.")
+            ) from None
+
+    def named(self, indices: Array) -> list[Name]:
+        numbers: list[int] = indices.tolist()
+        return numbers if type(self.names) is range else [self.names[each] for each in numbers]
+
+    def describe(self, index: int) -> str:
+        return f"{self.side} agent {quote(self.names[index])}"
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """`ranks` lies beside the lists, and is `None` without ties. Breaking ties leaves it valid."""
+
+    agents: Agents
+    lists: Lists
+    ranks: Array | None
+    capacity: Array
+
+    def ranks_at(self, agents: Array, positions: Array) -> Array:
+        if self.ranks is None:
+            return positions + 1
+        return self.ranks[self.lists.start[agents] + positions].astype(np.int64)
+
+    def ranks_of(self, agent: int) -> Array:
+        """The ranks along one list."""
+        return self.ranks_at(np.array(agent), np.arange(len(self.lists.of(agent))))
+
+    def tie_starts(self) -> Array:
+        """For each entry, the first entry of its tie."""
+        if self.ranks is None:
+            return np.arange(len(self.lists.choices))
+        starts: Array = self.lists.start[owners(self.lists.start)] + self.ranks - 1
+        return starts
+
+    def count_ties(self) -> int:
+        """How many groups of two or more agents share a rank."""
+        return int(np.count_nonzero(np.bincount(self.tie_starts()) > 1))
+
+    def preferences(self, others: Agents) -> dict[Name, list[Name]]:
+        """The lists as `Market` takes them, with a list for each tie."""
+        names = others.named(self.lists.choices)
+        cuts = self.lists.start
+        if self.ranks is not None:
+            firsts = np.flatnonzero(run_starts(self.tie_starts()))
+            edges = [*firsts.tolist(), len(names)]
+            names = [names[a] if b == a + 1 else names[a:b] for a, b in pairwise(edges)]
+            cuts = np.searchsorted(firsts, cuts)
+        rows = (names[a:b] for a, b in pairwise(cuts.tolist()))
+        return dict(zip(self.agents.names, rows, strict=True))
+
+
+def ranked_side(
+    agents: Agents, others: int, lengths: Array, choices: Array, levels: Array, capacity: Array
+) -> Side:
+    """A side from its lists, end to end. Neighbours in a list are tied if their levels are equal."""
+    lists = checked_lists(offsets(lengths), choices.astype(np.int64, copy=False), others)
+    opens_tie = run_starts(levels)
+    opens_tie[lists.start[:-1][lengths > 0]] = True
+    if opens_tie.all():
+        return Side(agents, lists, None, capacity)
+    firsts = np.maximum.accumulate(np.where(opens_tie, np.arange(len(levels)), 0))
+    ranks = firsts - np.repeat(lists.start[:-1], lengths) + 1
+    return Side(agents, lists, ranks.astype(np.int32), capacity)

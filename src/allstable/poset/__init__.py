@@ -1,0 +1,1 @@
+"""The closed sets of any directed acyclic graph. Nothing here knows of matchings."""

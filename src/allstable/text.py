@@ -1,0 +1,71 @@
+"""Names and numbers as people read them."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import islice
+
+# What would move a terminal's cursor, reorder its line, or fail to encode.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def plain(name: object) -> str:
+    """A user's text on one line, with control characters spelt out."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found.group())[1:-1], str(name))
+
+
+def quote(name: object) -> str:
+    """A name or value for a message: quoted if it is text, and cut short if it is long."""
+    shown = plain(printable(name) if type(name) is int else name)
+    shown = shown if len(shown) <= 80 else shown[:77] + "..."
+    return f'"{shown}"' if isinstance(name, str) else shown
+
+
+def plural(number: int, noun: str, nouns: str = "") -> str:
+    """A number with its noun.
+
+    >>> plural(1, "place"), plural(1200, "place")
+    ('1 place', '1,200 places')
+    """
+    return f"{figure(number)} {noun if number == 1 else nouns or noun + 's'}"
+
+
+def some(names: Sequence[object], most: int = 6) -> str:
+    """The first few names, and how many more there are."""
+    shown = [plain(name) for name in names[:most]]
+    joined = ("; " if any("," in name for name in shown) else ", ").join(shown)
+    return joined + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def suggestion(name: object, names: Iterable[object]) -> str:
+    """A "Did you mean" sentence with a leading space, or nothing when no name is near."""
+    known = {str(other).casefold(): other for other in islice(names, 20_000)}
+    near = difflib.get_close_matches(str(name).casefold()[:200], known, n=1)
+    return f" Did you mean {quote(known[near[0]])}?" if near else ""
+
+
+def figure(number: int) -> str:
+    """A whole number in full while it fits a line, else by its leading digits."""
+    if number < 10**30:
+        return f"{number:,}"
+    exponent, fraction = divmod(math.log10(number), 1)
+    return f"about {min(10**fraction, 9.99):.2f}e{exponent:.0f}"
+
+
+class _LongInt(int):
+    """Python refuses to print an `int` of over 4,300 digits; `Decimal` has no such limit."""
+
+    def __repr__(self) -> str:
+        return str(Decimal(self))
+
+    def __format__(self, spec: str) -> str:
+        if spec.endswith(("b", "o", "x", "X")):
+            return super().__format__(spec)
+        return format(Decimal(self), spec.removesuffix("d"))
+
+
+def printable(number: int) -> int:
+    """The same number, which `print` accepts whatever its length."""
+    return _LongInt(number) if number.bit_length() > 2_000 else number

@@ -1,0 +1,171 @@
+"""A random walk among the stable matchings of a market with ties, which never places fewer.
+
+Each trial forces in one pair, lets those who lose by it find their best willing partners until no
+pair blocks, and is undone if that placed fewer or took too long.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, Mask, filled, offsets
+from allstable.jit import helper, kernel
+from allstable.ties.network import Network
+
+_FREE = 2**31 - 1  # the worst rank of an agent with a free place
+_MODULUS = 2**31 - 1
+_LONGEST_TRIAL = 40
+_STEPS_PER_SLICE = 20_000_000
+_RANDOM, _STEPS, _PLACED, _LOGGED, _RESTLESS = range(5)
+
+
+class _State(NamedTuple):
+    matched: Array  # for each arc
+    held: Array  # each agent's number of partners
+    seat_start: Array
+    seats: Array  # each agent's matched arcs, rising, so the worst is last
+    worst: Array  # the rank that a newcomer must beat
+    restless: Array  # a stack that holds one agent of each blocking pair
+    log: Array  # the arcs flipped in this trial
+    count: Array
+
+
+def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int) -> Mask:
+    """A stable matching at least as large as this one, after that many steps or at the goal."""
+    agents, seat_start = len(network.capacity), offsets(network.capacity + 1)
+    room = 4 * _LONGEST_TRIAL + 16
+    state = _State(
+        np.zeros(len(network.other), bool), filled(agents, 0), seat_start, filled(seat_start[-1], 0),
+        filled(agents, _FREE), filled(room, 0), filled(room, 0), np.zeros(5, np.int64),
+    )  # fmt: skip
+    state.count[_RANDOM] = 1 + seed % (_MODULUS - 1)
+    _flip_all(network, state, np.flatnonzero(matched))
+    state.count[_STEPS] = 0
+    # Short slices at first, so that a long search gets compiled early.
+    while (done := int(state.count[_STEPS])) < steps and state.count[_PLACED] < goal:
+        _search(
+            network, state, int(min(steps, 2 * done + 10_000, done + _STEPS_PER_SLICE)) + 1, goal
+        )
+    return state.matched[: network.pairs]
+
+
+@kernel
+def _flip_all(network: Network, state: _State, arcs: Array) -> None:
+    for index in range(len(arcs)):
+        _flip(network, state, arcs[index])
+
+
+@kernel
+def _search(network: Network, state: _State, steps: int, goal: int) -> None:
+    count = state.count
+    while count[_STEPS] < steps and count[_PLACED] < goal:
+        arc = _pick_kick(network, state)
+        if arc == NOBODY:
+            continue
+        placed = count[_PLACED]
+        count[_LOGGED] = count[_RESTLESS] = 0
+        while True:
+            if arc != NOBODY:
+                _join(network, state, arc)
+            if count[_RESTLESS] == 0 or count[_LOGGED] > _LONGEST_TRIAL:
+                break
+            count[_RESTLESS] -= 1
+            agent = state.restless[count[_RESTLESS]]
+            arc = _best_willing(network, state, agent)
+            if arc != NOBODY:
+                _unsettle(state, agent)
+        if count[_RESTLESS] > 0 or count[_PLACED] < placed:
+            for logged in range(count[_LOGGED]):
+                _flip(network, state, state.log[count[_LOGGED] - 1 - logged])
+
+
+@helper
+def _pick_kick(network: Network, state: _State) -> int:
+    """A random pair that neither agent would refuse, or NOBODY."""
+    state.count[_STEPS] += 8
+    arc = _random(state, len(network.other))
+    agent, other = network.other[network.twin[arc]], network.other[arc]
+    refused = network.rank[arc] > state.worst[agent] or network.rank_back[arc] > state.worst[other]
+    return NOBODY if refused or state.matched[arc] else arc
+
+
+@helper
+def _best_willing(network: Network, state: _State, agent: int) -> int:
+    """The arc of the agent's best blocking pair, drawn among equals, or NOBODY."""
+    limit = state.worst[agent] - 1
+    chosen, options = NOBODY, 0
+    arc = network.start[agent]
+    while arc < network.start[agent + 1] and network.rank[arc] <= limit:
+        if network.rank_back[arc] < state.worst[network.other[arc]] and not state.matched[arc]:
+            limit, options = network.rank[arc], options + 1
+            if options == 1 or _random(state, options) == 0:
+                chosen = arc
+        arc += 1
+    state.count[_STEPS] += 8 + arc - network.start[agent]
+    return chosen
+
+
+@helper
+def _join(network: Network, state: _State, arc: int) -> None:
+    """Match a pair. Each of the two who is full drops a worst partner first."""
+    for end in range(2):
+        agent = network.other[network.twin[arc] if end else arc]
+        if state.worst[agent] != _FREE:
+            last = first = state.seat_start[agent] + state.held[agent] - 1
+            while (
+                first > state.seat_start[agent]
+                and network.rank[state.seats[first - 1]] == state.worst[agent]
+            ):
+                first -= 1
+            dropped = state.seats[first + _random(state, last - first + 1)]
+            _flip_and_log(network, state, dropped)
+            _unsettle(state, network.other[dropped])
+    _flip_and_log(network, state, arc)
+
+
+@helper
+def _flip_and_log(network: Network, state: _State, arc: int) -> None:
+    state.log[state.count[_LOGGED]] = arc
+    state.count[_LOGGED] += 1
+    _flip(network, state, arc)
+
+
+@helper
+def _flip(network: Network, state: _State, pair: int) -> None:
+    joining = not state.matched[pair]
+    state.count[_PLACED] += 1 if joining else -1
+    for end in range(2):
+        arc = network.twin[pair] if end else pair
+        agent = network.other[network.twin[arc]]
+        seats = state.seats[state.seat_start[agent] : state.seat_start[agent + 1]]
+        held = seat = state.held[agent]
+        state.matched[arc] = joining
+        if joining:
+            while seat > 0 and seats[seat - 1] > arc:
+                seats[seat] = seats[seat - 1]
+                seat -= 1
+            seats[seat] = arc
+        else:
+            seat -= 1
+            moving = seats[seat]
+            while moving != arc:
+                seat -= 1
+                moving, seats[seat] = seats[seat], moving
+        state.held[agent] = held + 1 if joining else held - 1
+        full = state.held[agent] == network.capacity[agent]
+        state.worst[agent] = network.rank[seats[held]] if full else _FREE
+        state.count[_STEPS] += 8 + held - seat
+
+
+@helper
+def _unsettle(state: _State, agent: int) -> None:
+    state.restless[state.count[_RESTLESS]] = agent
+    state.count[_RESTLESS] += 1
+
+
+@helper
+def _random(state: _State, below: int) -> int:
+    """Park and Miller's generator, whose arithmetic fits a signed word."""
+    state.count[_RANDOM] = state.count[_RANDOM] * 48271 % _MODULUS
+    number: int = state.count[_RANDOM] * below >> 31
+    return number
