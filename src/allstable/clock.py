@@ -5,7 +5,13 @@ from numbers import Real
 from time import monotonic
 
 from allstable.errors import InputError, TimeLimitExceeded
+from allstable.jit import kernel
 from allstable.text import quote
+
+
+def _now() -> float:
+    """Without compilation, so that a first run gets as far as any other."""
+    return monotonic() - kernel.compile_seconds
 
 
 class Clock:
@@ -15,12 +21,12 @@ class Clock:
         if limit is not None and not (isinstance(limit, Real) and limit >= 0):
             raise InputError(f"The time limit is {quote(limit)}. Give 0 or more seconds.")
         self.limit = math.inf if limit is None else float(limit)
-        self._end = monotonic() + self.limit
+        self._end = _now() + self.limit
 
     @property
     def left(self) -> float:
         """The seconds that remain."""
-        return max(0.0, self._end - monotonic())
+        return max(0.0, self._end - _now())
 
     def check(self) -> None:
         if not self.left:

@@ -1,6 +1,7 @@
 """Families of markets. Agents are numbered from 0, and a seed always gives the same market."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Iterable
 from numbers import Real
 
 import numpy as np
@@ -9,7 +10,7 @@ from allstable.arrays import Array, offsets
 from allstable.errors import InputError
 from allstable.market import Market
 from allstable.model.given import whole_number
-from allstable.text import quote
+from allstable.text import quote, suggestion
 
 __all__ = [
     "FAMILIES",
@@ -114,6 +115,26 @@ FAMILIES: dict[str, Callable[..., Market]] = {
         uniform, correlated, school_choice, irving_leather, disjoint_copies, identical, cyclic,
     )
 }  # fmt: skip
+
+
+def _family(
+    family: str | Callable[..., Market], parameters: Iterable[str]
+) -> Callable[..., Market]:
+    """The family's function, once it is known to take just these parameters."""
+    function = FAMILIES.get(family.replace("_", "-")) if isinstance(family, str) else family
+    if not callable(function):
+        raise InputError(
+            f"There is no family {quote(family)}.{suggestion(family, FAMILIES)} The families are"
+            f" {', '.join(FAMILIES)}."
+        )
+    taken = inspect.signature(function)
+    try:
+        taken.bind(**dict.fromkeys({*parameters, *({"seed"} & set(taken.parameters))}))
+    except TypeError as error:
+        raise InputError(
+            f"The family {quote(family)}: {error}. Its parameters are {', '.join(taken.parameters)}."
+        ) from None
+    return function
 
 
 def _sizes(n: int, right: int | None) -> tuple[int, int]:

@@ -8,7 +8,9 @@ is quicker to index and yields Python integers, so that nothing overflows in one
 import hashlib
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import update_wrapper
 from itertools import pairwise
 from pathlib import Path
@@ -36,6 +38,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 _helpers: dict[Any, bool] = {}  # whether Numba knows of it yet
 _compiling = threading.Lock()
+_repeats = ContextVar("repeats", default=1)
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
@@ -47,6 +50,8 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
 class kernel(Generic[P, R]):  # noqa: N801 - a decorator
     """Mark a loop that is compiled when that pays, or as `ALLSTABLE_JIT` says."""
 
+    compile_seconds = 0.0  # in all; time limits do not count them
+
     def __init__(self, function: Callable[P, R]) -> None:
         update_wrapper(self, function)
         self._plain: Callable[..., R] = function
@@ -55,21 +60,44 @@ class kernel(Generic[P, R]):  # noqa: N801 - a decorator
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._should_compile(args):
-            with _compiling:
-                self._compiled = self._compiled or _compile(self._plain)
-            return self._compiled(*args)
+            return self._run_compiled(args)
         began = perf_counter()
         result = self._plain(*map(_viewed, args))
         self._spent += perf_counter() - began
         return result
 
+    def _run_compiled(self, args: tuple[Any, ...]) -> R:
+        if self._compiled:
+            return self._compiled(*args)
+        from numba import typeof
+
+        with _compiling:
+            if not self._compiled:
+                began, dispatcher = perf_counter(), _compile(self._plain)
+                dispatcher.compile(tuple(map(typeof, args)))
+                self._compiled = dispatcher
+                kernel.compile_seconds += perf_counter() - began
+        return self._run_compiled(args)
+
     def _should_compile(self, args: tuple[Any, ...]) -> bool:
         mode = os.environ.get("ALLSTABLE_JIT") or "auto"
         if mode == "auto":
-            return bool(self._compiled) or self._spent > _PATIENCE or _size(args) > _LARGE
+            if self._compiled or self._spent > _PATIENCE:
+                return True
+            return _size(args) * _repeats.get() > _LARGE
         if mode not in ("always", "never"):
             raise InputError(f"ALLSTABLE_JIT is {quote(mode)}. Set it to auto, always or never.")
         return mode == "always"
+
+
+@contextmanager
+def repeating(times: int) -> Iterator[None]:
+    """Say that the work inside will be done this many times, so that it is judged as a whole."""
+    token = _repeats.set(times)
+    try:
+        yield
+    finally:
+        _repeats.reset(token)
 
 
 def cores() -> int:

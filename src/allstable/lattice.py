@@ -10,7 +10,7 @@ import numpy as np
 
 from allstable.arrays import Array, Mask
 from allstable.choose import objectives, tradeoff
-from allstable.choose.constraints import Constraint, restricted
+from allstable.choose.constraints import Constraint, constraints_on, restricted
 from allstable.choose.weights import Weights, whole_weights
 from allstable.clock import Clock
 from allstable.core.tables import entries_of
@@ -240,10 +240,7 @@ class Lattice:
 
         The new lattice has its own rotation ids. If it is empty, this raises `NoStableMatching`.
         """
-        constraints = list(self._constraints)
-        for required, pairs in ((True, require), (False, forbid)):
-            left, right = self._profile.indices(pairs, "require" if required else "forbid")
-            constraints += map(Constraint, [required] * len(left), left.tolist(), right.tolist())
+        constraints = [*self._constraints, *constraints_on(self._profile, require, forbid)]
         if not constraints:
             return self
         return Lattice(restricted(self._whole, constraints), self._whole, constraints)

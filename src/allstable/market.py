@@ -15,8 +15,8 @@ from allstable.model import given, scores
 from allstable.model.given import Capacity, Preferences
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
-from allstable.model.profile import TieBreaking
-from allstable.model.side import Name, Pair, Side, SideName
+from allstable.model.profile import Profile, TieBreaking
+from allstable.model.side import Name, Pair, SideName
 from allstable.notebook import SHOWN, html_table
 from allstable.text import plural, some
 from allstable.ties.lottery import Seed, Ticket, tickets
@@ -41,6 +41,9 @@ class Market:
     agents, best first, to settle ties among them before that rule does; `right_priority` likewise.
     """
 
+    notes: tuple[str, ...] = ()
+    """How the files were read, for a market from `allstable.read`."""
+
     def __init__(
         self,
         left: Preferences,
@@ -56,14 +59,16 @@ class Market:
         right_priority: Sequence[Any] | None = None,
     ) -> None:
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
-        self._set_up(*given.from_mappings(left, right, left_capacity, right_capacity), rule)
+        sides = given.from_mappings(left, right, left_capacity, right_capacity)
+        self._profile = break_ties(*sides, rule)
 
     @classmethod
     def from_arrays(
         cls, left: Any, right: Any, *, left_capacity: Capacity = 1, right_capacity: Capacity = 1
     ) -> Self:
         """Agents are 0, 1, …. A side is a 2-D integer array padded with -1, or a sequence of rows."""
-        return cls._of(*given.from_arrays(left, right, left_capacity, right_capacity), TieRule())
+        sides = given.from_arrays(left, right, left_capacity, right_capacity)
+        return cls._of(break_ties(*sides, TieRule()))
 
     @classmethod
     def from_scores(
@@ -86,19 +91,14 @@ class Market:
         `right[i, j]` is j's score for i. NaN, and scores at or under `cutoff`, are unacceptable.
         """
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
-        return cls._of(
-            *scores.from_scores(left, right, cutoff, left_capacity, right_capacity), rule
-        )
+        sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
+        return cls._of(break_ties(*sides, rule))
 
     @classmethod
-    def _of(cls, left: Side, right: Side, rule: TieRule) -> Self:
+    def _of(cls, profile: Profile) -> Self:
         market = cls.__new__(cls)
-        market._set_up(left, right, rule)
+        market._profile = profile
         return market
-
-    def _set_up(self, left: Side, right: Side, rule: TieRule) -> None:
-        self._profile = break_ties(left, right, rule)
-        self._untied = rule.prioritised(left, right)  # what the tie rule had left to decide
 
     @cached_property
     def left_agents(self) -> tuple[Name, ...]:
@@ -128,7 +128,7 @@ class Market:
         if record is None or record.seed is None:
             how = "has no ties" if record is None else f"had its ties broken {record}"
             raise InputError(f"No lottery was drawn: this market {how}.")
-        left, right = self._untied
+        left, right = self._profile.undecided
         return [
             *tickets(right, left.agents, record.seed, record.draw),
             *tickets(left, right.agents, record.seed, record.draw),
@@ -169,7 +169,7 @@ class Market:
 
     def _repr_html_(self) -> str:
         rows = []
-        for own, other in map(self._profile.sides, ("left", "right")):
+        for own, other in (self._profile.sides("left"), self._profile.sides("right")):
             for agent, name in enumerate(own.agents.names[: SHOWN // 2]):
                 listed = some(other.agents.named(own.lists.of(agent)))
                 rows.append((own.agents.side, name, own.capacity[agent], listed))

@@ -1,6 +1,7 @@
 """Names and numbers as people read them."""
 
 import difflib
+import json
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -8,7 +9,7 @@ from decimal import Decimal
 from itertools import islice
 
 # What would move a terminal's cursor, reorder its line, or fail to encode.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def plain(name: object) -> str:
@@ -21,6 +22,12 @@ def quote(name: object) -> str:
     shown = plain(printable(name) if type(name) is int else name)
     shown = shown if len(shown) <= 80 else shown[:77] + "..."
     return f'"{shown}"' if isinstance(name, str) else shown
+
+
+def json_text(value: object) -> str:
+    """JSON with readable accents, and nothing in it that a terminal would obey."""
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False, default=str)
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found.group()):04x}", text)
 
 
 def plural(number: int, noun: str, nouns: str = "") -> str:

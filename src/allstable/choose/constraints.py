@@ -6,7 +6,7 @@ could then no longer block.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,8 @@ from allstable.arrays import NOBODY
 from allstable.core.tables import entries_of
 from allstable.errors import NoStableMatching
 from allstable.model.graph import Graph
-from allstable.model.profile import pair_text
+from allstable.model.profile import Profile, pair_text
+from allstable.model.side import Pair
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
 
 
@@ -23,6 +24,16 @@ class Constraint(NamedTuple):
     required: bool
     left: int
     right: int
+
+
+def constraints_on(
+    profile: Profile, require: Iterable[Pair], forbid: Iterable[Pair]
+) -> list[Constraint]:
+    constraints: list[Constraint] = []
+    for required, pairs in ((True, require), (False, forbid)):
+        left, right = profile.indices(pairs, "require" if required else "forbid")
+        constraints += map(Constraint, [required] * len(left), left.tolist(), right.tolist())
+    return constraints
 
 
 def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:

@@ -17,12 +17,16 @@ from allstable.text import quote, suggestion
 
 def best(graph: Graph, objective: str, clock: Clock) -> Mask:
     """Out of time, the error's `best` is a closed set too."""
+    check_name(objective)
+    return OBJECTIVES[objective](graph, clock) if graph.size else np.zeros(0, bool)
+
+
+def check_name(objective: str) -> None:
     if not isinstance(objective, str) or objective not in OBJECTIVES:
         raise InputError(
             f"There is no objective {quote(objective)}.{suggestion(objective, OBJECTIVES)}"
             f" The objectives are {', '.join(OBJECTIVES)}."
         )
-    return OBJECTIVES[objective](graph, clock) if graph.size else np.zeros(0, bool)
 
 
 def cheapest(graph: Graph, weights: Array) -> Mask:

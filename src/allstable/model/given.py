@@ -1,7 +1,7 @@
 """From what a program passes (mappings, arrays, scores) to two checked sides."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -59,7 +59,7 @@ def capacities(agents: Agents, given: Any) -> Array:
                 f"{argument} leaves out {some(missing)}. Name every agent of the side."
             )
         given = [found[index] for index in range(len(agents))]
-    elif isinstance(given, str | bytes) or not isinstance(given, Iterable):
+    elif isinstance(given, str | bytes) or not isinstance(given, Collection):
         return np.full(len(agents), _places(given, argument))
     elif type(agents.names) is not range or not _is_sequence(given):
         raise InputError(f"{argument} must be one number, or a mapping from names to numbers.")
@@ -68,9 +68,13 @@ def capacities(agents: Agents, given: Any) -> Array:
             f"{argument} has {plural(len(given), 'value')} for {plural(len(agents), 'agent')}."
             " Give one for each."
         )
-    elif type(given) is np.ndarray and given.ndim == 1 and given.dtype.kind == "i":
-        if (given >= 0).all():
-            return given.astype(np.int64)
+    elif (
+        type(given) is np.ndarray
+        and given.ndim == 1
+        and given.dtype.kind == "i"
+        and (given >= 0).all()
+    ):
+        return given.astype(np.int64)
     places = [_places(each, f"{argument} of {agents.describe(i)}") for i, each in enumerate(given)]
     return np.array(places, np.int64)
 
@@ -175,7 +179,7 @@ def _integers(array: Array, place: str) -> Array:
     if not np.can_cast(array.dtype, np.int64) and array.max() >= 2**63:
         raise InputError(f"{place} holds {array.max()}, which is no agent. Pad with a signed -1.")
     wide = np.int32 if np.can_cast(array.dtype, np.int32) else np.int64
-    return np.require(np.asarray(array), wide, "CA").reshape(-1).view(wide)
+    return np.require(np.asarray(array), wide, ["C", "A"]).reshape(-1).view(wide)
 
 
 def _numbered_side(

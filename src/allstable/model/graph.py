@@ -100,6 +100,11 @@ class Graph:
         span = slice(*self.rotations.move_start[rotation : rotation + 2])
         return self.rotations.broken[span], self.rotations.made[span]
 
+    def movers(self) -> tuple[Array, Array]:
+        """The left and the right agents whose partners differ between stable matchings."""
+        left, right = agents_of(self.profile.tables, self.rotations.made)
+        return distinct(left), distinct(right)
+
     def holds(self, closed: Mask) -> Mask:
         """Which stable pairs the matching of a closed set holds."""
         applied = extended(closed)

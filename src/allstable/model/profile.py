@@ -37,6 +37,12 @@ class TieBreaking:
         how += ", drawn for each list" if self.draw == "list" else ""
         return ", then ".join(filter(None, ["by the priorities given" * self.priority, how]))
 
+    def _verdict(self) -> str:
+        """What the most-placed search knows of its result."""
+        if self.proved:
+            return f"It places {self.placed:,}, which is proved to be the most."
+        return f"It places {self.placed:,}: not proved the most, and at most {self.upper_bound:,} are possible."
+
 
 class Members(NamedTuple):
     """One side's half of some pairs: who, and the rank that each gives the other half."""
@@ -51,6 +57,7 @@ class Profile:
     right: Side
     tables: Tables
     tie_breaking: TieBreaking | None
+    undecided: tuple[Side, Side]  # the sides with only the ties that priorities left to the rule
 
     def sides(self, side: SideName) -> tuple[Side, Side]:
         """The side of this name, and then the other."""

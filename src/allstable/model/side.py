@@ -65,7 +65,8 @@ class Side:
     def ranks_at(self, agents: Array, positions: Array) -> Array:
         if self.ranks is None:
             return positions + 1
-        return self.ranks[self.lists.start[agents] + positions].astype(np.int64)
+        ranks: Array = self.ranks[self.lists.start[agents] + positions]
+        return ranks.astype(np.int64)
 
     def ranks_of(self, agent: int) -> Array:
         """The ranks along one list."""
@@ -80,6 +81,8 @@ class Side:
 
     def count_ties(self) -> int:
         """How many groups of two or more agents share a rank."""
+        if self.ranks is None:
+            return 0
         return int(np.count_nonzero(np.bincount(self.tie_starts()) > 1))
 
     def preferences(self, others: Agents) -> dict[Name, list[Name]]:
@@ -107,3 +110,13 @@ def ranked_side(
     firsts = np.maximum.accumulate(np.where(opens_tie, np.arange(len(levels)), 0))
     ranks = firsts - np.repeat(lists.start[:-1], lengths) + 1
     return Side(agents, lists, ranks.astype(np.int32), capacity)
+
+
+def same_market(one: Sequence[Side], other: Sequence[Side]) -> bool:
+    """Whether two markets have the same names as text, lists, ties and capacities."""
+    return all(
+        list(map(str, a.agents.names)) == list(map(str, b.agents.names))
+        and all(map(np.array_equal, (*a.lists, a.capacity), (*b.lists, b.capacity)))
+        and np.array_equal(a.tie_starts(), b.tie_starts())
+        for a, b in zip(one, other, strict=True)
+    )

@@ -50,7 +50,7 @@ def contract(dag: Dag, if_in: Array, then_in: Array) -> Contraction | None:
         np.concatenate([dag.before + 1, shifted[then_in], np.zeros_like(nodes), nodes]),
         np.concatenate([dag.after + 1, shifted[if_in], nodes, np.full(size, size - 1)]),
     )
-    search = _Search(*(filled(size, NOBODY) for _ in range(5)), needs.start[:-1].copy())
+    search = _Search(needs.start[:-1].copy(), *(filled(size, NOBODY) for _ in range(5)))
     count = _strong_components(needs, search)
     if count == 1:
         return None
@@ -67,12 +67,12 @@ def force(dag: Dag, inside: Array, outside: Array) -> Contraction | None:
 
 
 class _Search(NamedTuple):
+    next_edge: Array
     component: Array
     seen_at: Array
     lowest: Array
     path: Array
     open: Array
-    next_edge: Array
 
 
 @kernel

@@ -32,7 +32,7 @@ def steps(dag: Dag, limit: int | None = None) -> Iterator[Steps]:
     successors = opposite(dag)
     missing = np.diff(dag.start).astype(np.int32)
     ready = np.argsort(missing > 0, kind="stable").astype(np.int32)
-    ready_end = filled(dag.size + 1, np.count_nonzero(missing == 0))
+    ready_end = filled(dag.size + 1, int(np.count_nonzero(missing == 0)))
     search = _Search(missing, ready, ready_end, filled(dag.size + 1, 0), filled(1, 0))
     room, listed = 64, 0
     while listed != limit:

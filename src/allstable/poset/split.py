@@ -33,7 +33,7 @@ def nodes_of(packed: bytes) -> Array:
 
 class _Scratch(NamedTuple):
     members: Array
-    index: Array  # each node's index among the members, or NOBODY
+    place: Array  # each node's index among the members, or NOBODY
     before: Array  # the edges among the members
     after: Array
     words: Array
@@ -52,7 +52,7 @@ class Splitter:
         size, edges = dag.size, len(dag.before)
         self._dag = dag
         self._scratch = _Scratch(
-            members=filled(size, 0), index=filled(size, NOBODY),
+            members=filled(size, 0), place=filled(size, NOBODY),
             before=filled(edges, 0), after=filled(edges, 0), words=np.zeros(size, np.int64),
             below=np.zeros(size, np.int64), above=np.zeros(size, np.int64),
             group=filled(size, 0), root=filled(size, 0),
@@ -114,14 +114,14 @@ def _gather_edges(dag: Dag, scratch: _Scratch, size: int) -> int:
     edges = 0
     for member in range(size):
         node = scratch.members[member]
-        scratch.index[node] = member
+        scratch.place[node] = member
         for edge in range(dag.start[node], dag.start[node + 1]):
-            if scratch.index[dag.before[edge]] != NOBODY:
-                scratch.before[edges] = scratch.index[dag.before[edge]]
+            if scratch.place[dag.before[edge]] != NOBODY:
+                scratch.before[edges] = scratch.place[dag.before[edge]]
                 scratch.after[edges] = member
                 edges += 1
     for member in range(size):
-        scratch.index[scratch.members[member]] = NOBODY
+        scratch.place[scratch.members[member]] = NOBODY
     return edges
 
 

@@ -27,7 +27,7 @@ class _State(NamedTuple):
     worst: Array  # the rank that a newcomer must beat
     restless: Array  # a stack that holds one agent of each blocking pair
     log: Array  # the arcs flipped in this trial
-    count: Array
+    tally: Array  # indexed by the five names above
 
 
 def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int) -> Mask:
@@ -38,11 +38,11 @@ def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int)
         np.zeros(len(network.other), bool), filled(agents, 0), seat_start, filled(seat_start[-1], 0),
         filled(agents, _FREE), filled(room, 0), filled(room, 0), np.zeros(5, np.int64),
     )  # fmt: skip
-    state.count[_RANDOM] = 1 + seed % (_MODULUS - 1)
+    state.tally[_RANDOM] = 1 + seed % (_MODULUS - 1)
     _flip_all(network, state, np.flatnonzero(matched))
-    state.count[_STEPS] = 0
+    state.tally[_STEPS] = 0
     # Short slices at first, so that a long search gets compiled early.
-    while (done := int(state.count[_STEPS])) < steps and state.count[_PLACED] < goal:
+    while (done := int(state.tally[_STEPS])) < steps and state.tally[_PLACED] < goal:
         _search(
             network, state, int(min(steps, 2 * done + 10_000, done + _STEPS_PER_SLICE)) + 1, goal
         )
@@ -57,32 +57,32 @@ def _flip_all(network: Network, state: _State, arcs: Array) -> None:
 
 @kernel
 def _search(network: Network, state: _State, steps: int, goal: int) -> None:
-    count = state.count
-    while count[_STEPS] < steps and count[_PLACED] < goal:
+    tally = state.tally
+    while tally[_STEPS] < steps and tally[_PLACED] < goal:
         arc = _pick_kick(network, state)
         if arc == NOBODY:
             continue
-        placed = count[_PLACED]
-        count[_LOGGED] = count[_RESTLESS] = 0
+        placed = tally[_PLACED]
+        tally[_LOGGED] = tally[_RESTLESS] = 0
         while True:
             if arc != NOBODY:
                 _join(network, state, arc)
-            if count[_RESTLESS] == 0 or count[_LOGGED] > _LONGEST_TRIAL:
+            if tally[_RESTLESS] == 0 or tally[_LOGGED] > _LONGEST_TRIAL:
                 break
-            count[_RESTLESS] -= 1
-            agent = state.restless[count[_RESTLESS]]
+            tally[_RESTLESS] -= 1
+            agent = state.restless[tally[_RESTLESS]]
             arc = _best_willing(network, state, agent)
             if arc != NOBODY:
                 _unsettle(state, agent)
-        if count[_RESTLESS] > 0 or count[_PLACED] < placed:
-            for logged in range(count[_LOGGED]):
-                _flip(network, state, state.log[count[_LOGGED] - 1 - logged])
+        if tally[_RESTLESS] > 0 or tally[_PLACED] < placed:
+            for logged in range(tally[_LOGGED]):
+                _flip(network, state, state.log[tally[_LOGGED] - 1 - logged])
 
 
 @helper
 def _pick_kick(network: Network, state: _State) -> int:
     """A random pair that neither agent would refuse, or NOBODY."""
-    state.count[_STEPS] += 8
+    state.tally[_STEPS] += 8
     arc = _random(state, len(network.other))
     agent, other = network.other[network.twin[arc]], network.other[arc]
     refused = network.rank[arc] > state.worst[agent] or network.rank_back[arc] > state.worst[other]
@@ -101,7 +101,7 @@ def _best_willing(network: Network, state: _State, agent: int) -> int:
             if options == 1 or _random(state, options) == 0:
                 chosen = arc
         arc += 1
-    state.count[_STEPS] += 8 + arc - network.start[agent]
+    state.tally[_STEPS] += 8 + arc - network.start[agent]
     return chosen
 
 
@@ -125,15 +125,15 @@ def _join(network: Network, state: _State, arc: int) -> None:
 
 @helper
 def _flip_and_log(network: Network, state: _State, arc: int) -> None:
-    state.log[state.count[_LOGGED]] = arc
-    state.count[_LOGGED] += 1
+    state.log[state.tally[_LOGGED]] = arc
+    state.tally[_LOGGED] += 1
     _flip(network, state, arc)
 
 
 @helper
 def _flip(network: Network, state: _State, pair: int) -> None:
     joining = not state.matched[pair]
-    state.count[_PLACED] += 1 if joining else -1
+    state.tally[_PLACED] += 1 if joining else -1
     for end in range(2):
         arc = network.twin[pair] if end else pair
         agent = network.other[network.twin[arc]]
@@ -154,18 +154,18 @@ def _flip(network: Network, state: _State, pair: int) -> None:
         state.held[agent] = held + 1 if joining else held - 1
         full = state.held[agent] == network.capacity[agent]
         state.worst[agent] = network.rank[seats[held]] if full else _FREE
-        state.count[_STEPS] += 8 + held - seat
+        state.tally[_STEPS] += 8 + held - seat
 
 
 @helper
 def _unsettle(state: _State, agent: int) -> None:
-    state.restless[state.count[_RESTLESS]] = agent
-    state.count[_RESTLESS] += 1
+    state.restless[state.tally[_RESTLESS]] = agent
+    state.tally[_RESTLESS] += 1
 
 
 @helper
 def _random(state: _State, below: int) -> int:
     """Park and Miller's generator, whose arithmetic fits a signed word."""
-    state.count[_RANDOM] = state.count[_RANDOM] * 48271 % _MODULUS
-    number: int = state.count[_RANDOM] * below >> 31
+    state.tally[_RANDOM] = state.tally[_RANDOM] * 48271 % _MODULUS
+    number: int = state.tally[_RANDOM] * below >> 31
     return number

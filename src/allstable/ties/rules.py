@@ -14,7 +14,7 @@ from allstable.model.given import read_list
 from allstable.model.profile import Profile, TieBreaking
 from allstable.model.side import Agents, Side, ranked_side
 from allstable.text import quote, some
-from allstable.ties.lottery import Seed, drawn_lists
+from allstable.ties.lottery import Seed, drawn_sides
 
 RULES = ("lottery", "order", "most-placed", "error")
 
@@ -70,21 +70,18 @@ def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
             )
         seed = 0 if rule.seed is None else rule.seed
         record = TieBreaking(rule.ties, seed, rule.draw, priority)
-        lists = (
-            drawn_lists(left, right.agents, seed, rule.draw),
-            drawn_lists(right, left.agents, seed, rule.draw),
-        )
+        drawn = drawn_sides(left, right, seed, rule.draw)
+        lists = drawn[0].lists, drawn[1].lists
         if rule.ties == "most-placed":
             from allstable.ties.most_placed import most_placed
 
-            drawn = replace(left, lists=lists[0]), replace(right, lists=lists[1])
             lists, placed, bound = most_placed(*drawn, seed, rule.effort)
             record = replace(
                 record, effort=float(rule.effort), placed=placed, upper_bound=bound,
                 proved=placed == bound,
             )  # fmt: skip
     tables = build_tables(*lists, left.capacity, right.capacity)
-    return Profile(given_left, given_right, tables, record)
+    return Profile(given_left, given_right, tables, record, (left, right))
 
 
 def _refined(side: Side, others: Agents, priority: Sequence[Any] | None) -> Side:

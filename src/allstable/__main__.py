@@ -1,0 +1,6 @@
+"""python -m allstable"""
+
+from allstable.cli import main
+
+if __name__ == "__main__":
+    main()

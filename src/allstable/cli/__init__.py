@@ -1,0 +1,86 @@
+"""The command line: each command parses, calls the library, and prints."""
+
+import io
+import os
+import sys
+import warnings
+
+import click
+
+from allstable.cli import answering, experimenting, inspecting, writing
+from allstable.cli.terminal import note
+from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
+from allstable.text import plain
+from allstable.version import __version__
+
+_COMMANDS = {
+    "Look at a market": (
+        inspecting.demo,
+        inspecting.analyze,
+        writing.report,
+        inspecting.rotations,
+        inspecting.trace,
+    ),
+    "Find matchings": (
+        answering.match,
+        answering.list_,
+        answering.count,
+        answering.sample,
+        answering.chances,
+    ),
+    "Account for a result": (inspecting.check, inspecting.explain, writing.lottery),
+    "Make markets": (writing.convert, experimenting.generate, experimenting.simulate),
+}
+_STATUS = {NoStableMatching: 1, InputError: 2, TimeLimitExceeded: 3}
+
+
+class _Sections(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _COMMANDS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(f"{each.name:9}", each.get_short_help_str(100)) for each in commands]
+                )
+
+
+@click.group(
+    cls=_Sections,
+    commands=[command for section in _COMMANDS.values() for command in section],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="allstable %(version)s")
+def _allstable() -> None:
+    """All the stable matchings of a two-sided market. Start with: allstable demo
+
+    MARKET is one file with both sides, or the left side's file and then the right side's.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 1 for "no", 2 for bad input, 3 out of time, 4 for a fault of ours."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AllstableWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            _allstable(arguments, prog_name="allstable", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(2)
+    except (click.Abort, KeyboardInterrupt):
+        sys.exit(130)
+    except (NoStableMatching, InputError, TimeLimitExceeded) as error:
+        note(f"Error: {error}" if isinstance(error, InputError) else str(error))
+        sys.exit(next(status for kind, status in _STATUS.items() if isinstance(error, kind)))
+    except MemoryError:
+        note("Error: the memory ran out. Try a smaller market, or a machine with more.")
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("ALLSTABLE_DEBUG"):
+            raise
+        note(
+            f"This is a fault in allstable {__version__}: {plain(repr(error))}. Please report it; with"
+            " ALLSTABLE_DEBUG=1 the command shows where it happened."
+        )
+        sys.exit(4)

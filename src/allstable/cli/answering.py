@@ -1,0 +1,260 @@
+"""match, list, count, sample and chances."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import click
+
+from allstable.choose.objectives import check_name
+from allstable.cli import flags
+from allstable.cli.flags import Pairs, at_most_one
+from allstable.cli.market_input import Input, pairs_named, reads_market
+from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
+from allstable.cli.terminal import note, say, say_json, table, working
+from allstable.clock import Clock
+from allstable.errors import InputError, TimeLimitExceeded
+from allstable.io.log import Log
+from allstable.io.output.files import write_file
+from allstable.io.output.matching import SUFFIXES, matching_file, matching_json, rows_by, ties_json
+from allstable.io.pair_files import read_matching, read_weights
+from allstable.lattice import Lattice
+from allstable.market import Market
+from allstable.model.matching import Matching
+from allstable.text import plain, plural
+
+
+@click.command()
+@flags.by
+@flags.file("--weights", help="Least total weight: rows of left, right, weight.")
+@flags.file("--closest-to", help="Keep the most of these pairs.")
+@flags.output(".csv, .xlsx or .json")
+@flags.constraints
+@flags.time_limit(60)
+@reads_market
+def match(
+    given: Input,
+    by: str | None,
+    weights: Path | None,
+    closest_to: Path | None,
+    output: Path | None,
+    require: Pairs,
+    forbid: Pairs,
+    time_limit: float,
+    json: bool,
+) -> None:
+    """One stable matching, chosen by an objective."""
+    at_most_one(by=by, weights=weights, closest_to=closest_to)
+    check_name(by := by or "left")
+    suffix = given.check_output(output, SUFFIXES, weights, closest_to) if output else ""
+    market = given.read()
+    lattice, proved = restricted(market, require, forbid), True
+    if weights:
+        by = f"least weight in {weights.name}"
+        matching = lattice.cheapest(read_weights(weights, market._profile, Log()))
+    elif closest_to:
+        by = f"closest to {closest_to.name}"
+        matching = lattice.closest(read_matching(closest_to, market._profile, Log()))
+    else:
+        matching, proved = best_in_time(lattice, by, time_limit)
+    how = {"objective": by, "proved": proved, "require": list(require), "forbid": list(forbid)}
+    if output:
+        write_file(output, matching_file(matching, suffix, how))
+    if json:
+        say_json(matching_json(matching) | how)
+    else:
+        rows = (
+            []
+            if output
+            else [
+                (a, "(unmatched)" if b is None else b, *c) for a, b, *c in rows_by(matching, "left")
+            ]
+        )
+        chosen = plain(by) if proved else f"{by} (the best found, not proved)"
+        say(
+            *table(rows, 2),
+            *[""] * bool(rows),
+            f"{plural(len(matching), 'pair')}, by {chosen}: {_costs(matching)}.",
+        )
+    if output:
+        note(f"Wrote {output}.")
+    if not proved:
+        raise SystemExit(3)
+
+
+@click.command("list")
+@flags.number("--limit", least=0, help="Stop after N.")
+@flags.constraints
+@reads_market
+def list_(given: Input, limit: int | None, require: Pairs, forbid: Pairs, json: bool) -> None:
+    """Every stable matching, one to a line."""
+    _stream(
+        islice(restricted(given.read(), require, forbid), limit and min(limit, sys.maxsize)), json
+    )
+
+
+@click.command()
+@flags.number("-n", "--number", least=0, default=1, help="How many draws.")
+@click.option("--sample-seed", default="0", metavar="SEED", help="Of the draws.")
+@flags.constraints
+@flags.time_limit(60)
+@reads_market
+def sample(
+    given: Input,
+    number: int,
+    sample_seed: str,
+    require: Pairs,
+    forbid: Pairs,
+    time_limit: float,
+    json: bool,
+) -> None:
+    """Stable matchings drawn exactly uniformly."""
+    draws = restricted(given.read(), require, forbid)._draws(number, sample_seed, Clock(time_limit))
+    with _advice(
+        "Any draws above stand. Raise --time-limit, or narrow the lattice with --require or --forbid."
+    ):
+        with working("Preparing to sample", time_limit):
+            first = list(islice(draws, 1))
+        _stream(first, json)
+        _stream(draws, json)
+
+
+@click.command()
+@flags.switch("--estimate", help="If half the time does not give the count, estimate it.")
+@flags.constraints
+@flags.time_limit(60)
+@reads_market
+def count(
+    given: Input, estimate: bool, require: Pairs, forbid: Pairs, time_limit: float, json: bool
+) -> None:
+    """The exact number of stable matchings."""
+    market = given.read()
+    lattice = restricted(market, require, forbid)
+    answer: dict[str, Any] = {"count": None, "ties": ties_json(market.tie_breaking)}
+    way_out = (
+        "Raise --time-limit"
+        + ", try --estimate" * (not estimate)
+        + ", or narrow the lattice with --require or --forbid."
+    )
+    with _advice(way_out), working("Counting", time_limit):
+        try:
+            words = answer["count"] = str(lattice.count(time_limit / (1 + estimate)))
+        except TimeLimitExceeded:
+            if not estimate:
+                raise
+            found = lattice.estimate_count(time_limit / 2)
+            numbers = {name: str(getattr(found, name)) for name in ("value", "low", "high")}
+            words, answer["estimate"] = str(found), numbers | {"rough": found.rough}
+    if json:
+        say_json(answer)
+    else:
+        say(words)
+
+
+@click.command()
+@flags.number("--lotteries", least=1, help="Over N fresh draws of the ties.")
+@flags.by
+@flags.constraints
+@flags.time_limit(60)
+@flags.workers
+@reads_market
+def chances(
+    given: Input,
+    lotteries: int | None,
+    by: str | None,
+    require: Pairs,
+    forbid: Pairs,
+    time_limit: float,
+    workers: int | None,
+    scheduler: str | None,
+    json: bool,
+) -> None:
+    """Each pair's chance, over all stable matchings or over lotteries."""
+    if lotteries:
+        market = given.read_lists()
+        with _advice("Raise --time-limit, or choose another objective."):
+            chances_over_lotteries(
+                market, lotteries, json, by=by or "left", time_limit=time_limit, workers=workers, scheduler=scheduler,
+                require=pairs_named(market, require, "--require"), forbid=pairs_named(market, forbid, "--forbid"),
+            )  # fmt: skip
+        return
+    if by or workers or scheduler:
+        raise InputError(
+            "--by, --workers and --scheduler are for lotteries. Add --lotteries N, or drop them."
+        )
+    market = given.read()
+    lattice = restricted(market, require, forbid)
+    if market.tie_breaking:
+        note(
+            "Warning: these chances cover one tie-breaking. For the chances over lotteries, pass --lotteries 1000."
+        )
+    with (
+        _advice("Raise --time-limit, or estimate the chances from `allstable sample`."),
+        working("Counting", time_limit),
+    ):
+        shares = lattice.probabilities(time_limit)
+    rows = [(*pair, float(share)) for pair, share in shares.items()]
+    if json:
+        say_json(
+            {
+                "over": "matchings",
+                "chances": rows,
+                "count": str(lattice.count()),
+                "ties": ties_json(market.tie_breaking),
+            }
+        )
+    else:
+        heading = (
+            f"The share of the {plural(lattice.count(), 'stable matching')} that hold each pair:"
+        )
+        say(
+            heading,
+            *table([("left", "right", "chance"), *((a, b, percent(c)) for a, b, c in rows)], 2),
+        )
+
+
+def restricted(market: Market, require: Pairs, forbid: Pairs) -> Lattice:
+    note_ties(market)
+    return market.lattice().restrict(
+        pairs_named(market, require, "--require"), pairs_named(market, forbid, "--forbid")
+    )
+
+
+def best_in_time(lattice: Lattice, objective: str, time_limit: float) -> tuple[Matching, bool]:
+    """The optimum, or else the best found; and whether it is proved."""
+    try:
+        with working(f"Finding the {objective} matching", time_limit):
+            return lattice.best(objective, time_limit), True
+    except TimeLimitExceeded as error:
+        gap = (
+            ""
+            if error.lower is None
+            else f" Its value is {error.upper:,}, and none is under {error.lower:,}."
+        )
+        note(
+            f"{error} This is the best stable matching found, not proved optimal.{gap} Raise --time-limit to go on."
+        )
+        return error.best, False
+
+
+@contextmanager
+def _advice(way_out: str) -> Iterator[None]:
+    try:
+        yield
+    except TimeLimitExceeded as error:
+        raise TimeLimitExceeded(f"{error} {way_out}") from None
+
+
+def _costs(matching: Matching) -> str:
+    return f"left cost {matching.left_cost}, right cost {matching.right_cost}, worst rank {matching.regret}"
+
+
+def _stream(matchings: Iterable[Matching], json: bool) -> None:
+    for matching in matchings:
+        if json:
+            say_json(matching_json(matching))
+        else:
+            say(plain(f"{_costs(matching)}: " + "; ".join(f"{a} - {b}" for a, b in matching.pairs)))

@@ -1,0 +1,86 @@
+"""The flags that several commands share."""
+
+import textwrap
+from collections.abc import Callable
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any
+
+import click
+
+from allstable.choose.objectives import OBJECTIVES
+from allstable.errors import InputError
+
+Command = Callable[..., None]
+Flag = Callable[[Command], Command]
+Pairs = tuple[tuple[str, str], ...]
+
+switch = partial(click.option, is_flag=True)
+file = partial(click.option, type=click.Path(path_type=Path), metavar="FILE")
+
+
+def together(*flags: Flag) -> Flag:
+    return lambda command: reduce(lambda inner, flag: flag(inner), reversed(flags), command)
+
+
+def number(*spellings: str, least: int, **more: Any) -> Flag:
+    return click.option(
+        *spellings, type=click.IntRange(min=least), metavar="N", show_default=True, **more
+    )
+
+
+def output(help: str, required: bool = False) -> Flag:
+    return file("-o", "--output", required=required, help=help)
+
+
+def time_limit(default: float) -> Flag:
+    return click.option(
+        "--time-limit",
+        type=float,
+        default=default,
+        metavar="SECONDS",
+        help=f"For work that can be exponential ({default}).",
+    )
+
+
+json: Flag = switch("--json", help="Answer in JSON.")
+by: Flag = click.option(
+    "--by",
+    metavar="OBJECTIVE",
+    help="\b\n"
+    + textwrap.fill(
+        f"One of: {', '.join(OBJECTIVES)}. By default left.", 44, break_on_hyphens=False
+    ),
+)
+constraints = together(
+    click.option(
+        "--require",
+        nargs=2,
+        multiple=True,
+        metavar="LEFT RIGHT",
+        help="Only matchings with this pair. Repeatable.",
+    ),
+    click.option(
+        "--forbid",
+        nargs=2,
+        multiple=True,
+        metavar="LEFT RIGHT",
+        help="Only matchings without it. Repeatable.",
+    ),
+)
+workers = together(
+    number("--workers", least=1, help="Local workers; by default one for each core."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
+)
+
+
+def at_most_one(**flags: object) -> None:
+    if (
+        len(
+            given := [
+                f"--{name.replace('_', '-')}" for name, value in flags.items() if value is not None
+            ]
+        )
+        > 1
+    ):
+        raise InputError(f"{' and '.join(given)} exclude each other. Give one.")

@@ -1,0 +1,202 @@
+"""demo, analyze, rotations, trace, check and explain."""
+
+from contextlib import suppress
+from dataclasses import asdict
+from importlib.resources import files
+from pathlib import Path
+
+import click
+
+from allstable.cli import flags
+from allstable.cli.answering import best_in_time
+from allstable.cli.flags import at_most_one
+from allstable.cli.market_input import Input, agent_named, reads_market
+from allstable.cli.summaries import note_ties, overview_of
+from allstable.cli.terminal import note, say, say_json, say_wrapped
+from allstable.errors import InputError
+from allstable.io.log import Log
+from allstable.io.output.files import write_file
+from allstable.io.output.matching import ties_json
+from allstable.io.pair_files import read_matching
+from allstable.io.read import read
+from allstable.model.matching import Matching, entries_in
+from allstable.model.side import Name, Pair, SideName
+from allstable.text import plain, plural, some
+
+_DEMO_FILES = ("residents.csv", "hospitals.csv")
+
+
+@click.command()
+@flags.file("--save", metavar="FOLDER", help="Also copy its two files there.")
+@flags.json
+def demo(save: Path | None, json: bool) -> None:
+    """Analyse a small invented market of residents and hospitals."""
+    sources = [files("allstable") / "demo" / name for name in _DEMO_FILES]
+    market = read(*map(str, sources))
+    for line in market.notes:
+        note(line.replace(str(sources[0]), _DEMO_FILES[0]).replace(str(sources[1]), _DEMO_FILES[1]))
+    if save:
+        copies = {save / source.name: source.read_bytes() for source in sources}
+        if taken := [
+            path
+            for path, data in copies.items()
+            if path.exists() and (path.is_dir() or path.read_bytes() != data)
+        ]:
+            raise InputError(
+                f"{plain(taken[0])} exists, and is not the demo's. Choose another folder."
+            )
+        with suppress(OSError):  # writing then says why
+            save.mkdir(parents=True, exist_ok=True)
+        for path, data in copies.items():
+            write_file(path, data)
+    overview_of(market, 5, json)
+    if not json:
+        where = " ".join(str((save or Path()) / name) for name in _DEMO_FILES)
+        say(
+            "",
+            f"Next: {'allstable demo --save . && ' * (not save)}allstable match {plain(where)} --by egalitarian",
+        )
+
+
+@click.command()
+@flags.time_limit(4)
+@reads_market
+def analyze(given: Input, time_limit: float, json: bool) -> None:
+    """The overview: who is placed, how many stable matchings there are, and how they differ."""
+    overview_of(given.read(), time_limit, json)
+
+
+@click.command()
+@flags.output(".svg, .png, .dot, .graphml or .json")
+@flags.switch("--reduced", help="Only the edges that no path implies.")
+@flags.switch("--hasse", help="The lattice itself: a node for each matching.")
+@reads_market
+def rotations(given: Input, output: Path | None, reduced: bool, hasse: bool, json: bool) -> None:
+    """The graph whose closed sets are the stable matchings."""
+    from allstable.report import drawing, pictures
+
+    if output:
+        given.check_output(output, pictures.SUFFIXES)
+    note_ties(market := given.read())
+    lattice = market.lattice()
+    if output:
+        pictures.write_graph(lattice, output, reduced=reduced, hasse=hasse)
+        note(f"Wrote {output}.")
+        if not json:
+            return
+    shown = drawing.hasse_diagram(lattice) if hasse else drawing.rotation_graph(lattice, reduced)
+    if json:
+        say_json(drawing.as_json(shown))
+        return
+    earlier: dict[int, list[str]] = {}
+    for (before, after), marks in shown.edges.items():
+        mark = f"by rotation {marks[0]}" if hasse else f"type {' and '.join(map(str, marks))}"
+        earlier.setdefault(after, []).append(f"{before} ({mark})")
+    for number, node in enumerate(shown.nodes):
+        title = f"Matching {number}, {node.lines[0]}" if hasse else node.lines[0]
+        needs = f", after {', '.join(earlier[number])}" if number in earlier else ""
+        say(title + needs, *(f"  {plain(line)}" for line in node.lines[1:]))
+    if not shown.nodes:
+        say(shown.caption)
+
+
+@click.command()
+@reads_market
+def trace(given: Input, json: bool) -> None:
+    """The paper's walk from the bottom to the top, step by step. Capacities must be 1."""
+    from allstable.theory import walk
+
+    note_ties(market := given.read())
+    for event in walk(market):
+        if json:
+            say_json({"event": event.kind, **asdict(event), "ties": ties_json(market.tie_breaking)})
+        else:
+            say(str(event))
+
+
+@click.command()
+@flags.file("--matching", required=True, help="What `match -o` writes, or any table of pairs.")
+@reads_market
+def check(given: Input, matching: Path, json: bool) -> None:
+    """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is no valid matching."""
+    market = given.read_lists()
+    profile = market._profile
+    held = Matching(profile, entries_in(profile, read_matching(matching, profile, Log())))
+    blocking = market.blocking_pairs(held)
+    partners: dict[tuple[SideName, Name], list[Name]] = {}
+    for left, right in held:
+        partners.setdefault(("left", left), []).append(right)
+        partners.setdefault(("right", right), []).append(left)
+
+    def holds(side: SideName, name: Name) -> str:
+        own, now = profile.sides(side)[0], partners.get((side, name), [])
+        free = int(own.capacity[own.agents.index(name)]) - len(now)
+        return (
+            f"{plain(name)} holds {some(now) or 'nobody'}"
+            + f" and has {plural(free, 'place')} free" * bool(now and free)
+        )
+
+    def sentence(pair: Pair) -> str:
+        return f"- {plain(pair[0])} and {plain(pair[1])} prefer each other: {holds('left', pair[0])}; {holds('right', pair[1])}."
+
+    if json:
+        now = [[partners.get(("left", a), []), partners.get(("right", b), [])] for a, b in blocking]
+        say_json(
+            {
+                "stable": not blocking,
+                "blocking_pairs": blocking,
+                "holding": now,
+                "matched": len(held),
+                "ties": ties_json(market.tie_breaking),
+            }
+        )
+    elif blocking:
+        say_wrapped(
+            f"Unstable: the matching is valid, but has {plural(len(blocking), 'blocking pair')}.",
+            *map(sentence, blocking),
+        )
+    else:
+        say(f"Stable: {plural(len(held), 'pair')}, and no blocking pair on the lists as given.")
+    if blocking:
+        raise SystemExit(1)
+
+
+@click.command()
+@click.option("--left", metavar="NAME", help="The left agent to explain.")
+@click.option("--right", metavar="NAME", help="Or the right agent.")
+@flags.by
+@flags.file("--matching", help="Explain this matching instead.")
+@flags.time_limit(60)
+@reads_market
+def explain(
+    given: Input,
+    left: str | None,
+    right: str | None,
+    by: str | None,
+    matching: Path | None,
+    time_limit: float,
+    json: bool,
+) -> None:
+    """Why one agent got nothing better."""
+    at_most_one(left=left, right=right)
+    at_most_one(by=by, matching=matching)
+    side: SideName = "right" if left is None else "left"
+    if (name := right if left is None else left) is None:
+        raise InputError("No agent was named. Pass --left NAME or --right NAME.")
+    market = given.read()
+    agent, lattice, proved = agent_named(market, side, name, f"--{side}"), market.lattice(), True
+    if matching:
+        pairs = read_matching(matching, market._profile, Log())
+    else:
+        best, proved = best_in_time(lattice, by or "left", time_limit)
+        pairs = list(best)
+    found = lattice.explain(agent, side, pairs)
+    if json:
+        answer = asdict(found)
+        for choice in answer["choices"]:
+            choice["moves"] = [move._asdict() for move in choice["moves"]]
+        say_json(answer | {"text": str(found)})
+    else:
+        say_wrapped(str(found))
+    if not proved:
+        raise SystemExit(3)

@@ -1,0 +1,172 @@
+"""The longer answers, in words and as JSON: the overview, and the chances over lotteries."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
+from allstable.io.output.matching import ties_json
+from allstable.market import Market
+from allstable.model.side import SideName
+from allstable.report.overview import Overview, TieFindings, fare, tie_findings
+from allstable.text import plural
+
+_SIDES: tuple[SideName, SideName] = ("left", "right")
+
+
+def note_ties(market: Market) -> None:
+    if record := market.tie_breaking:
+        verdict = f" {record._verdict()}" if record.rule == "most-placed" else ""
+        note(
+            f"Ties were broken {record}.{verdict} The answer holds for that tie-breaking; another may differ."
+        )
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% for what is not."""
+    if 0 < share < 0.0005 or 0.9995 < share < 1:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}"
+
+
+def overview_of(market: Market, time_limit: float, json: bool) -> None:
+    with working("Analysing"):
+        overview, findings = Overview(market, time_limit), tie_findings(market)
+    if json:
+        say_json(_overview_json(overview, findings))
+        return
+    say_wrapped(overview.sizes(), *overview.placement(), "", *overview.variety())
+    if overview.count is None:
+        say("To count for longer or to estimate, use `allstable count`.")
+    if len(overview.bottom):
+        say("", *_objectives_table(overview))
+    if overview.left_out:
+        say_wrapped(
+            f"Left out as too slow here: {', '.join(overview.left_out)}. Ask `allstable match --by` for one."
+        )
+    if market.tie_breaking:
+        say_wrapped("", *overview.tie_caveat(), _tie_advice(overview, findings))
+
+
+def _objectives_table(overview: Overview) -> list[str]:
+    rows: list[Sequence[object]] = [
+        ["", "left", "", "", "right", "", ""],
+        ["best by", *["mean", "worst", "firsts"] * 2],
+    ]
+    for names, matching in overview.optima:
+        fares = [fare(matching, side) for side in _SIDES]
+        cells = [
+            cell
+            for each in fares
+            for cell in (f"{each.mean_rank:.2f}", each.worst_rank, each.first_choices)
+        ]
+        ends = {"left": "left (the bottom)", "right": "right (the top)"}
+        lines = (
+            ["every objective"]
+            if overview.count == 1
+            else textwrap.wrap(
+                ", ".join(ends.get(name, name) for name in names),
+                34,
+                subsequent_indent="  ",
+                break_on_hyphens=False,
+            )
+        )
+        rows += [[lines[0], *cells], *([line, *[""] * 6] for line in lines[1:])]
+    return ["Ranks obtained (1 is best), and how many are first choices:", *table(rows, 1)]
+
+
+def _tie_advice(overview: Overview, found: TieFindings | None) -> str:
+    if found is None:
+        return "Trying other tie-breakings is left out as too slow here: see --ties most-placed, and chances --lotteries."
+    spread = f"{found.fewest:,}" + f" to {found.most:,}" * (found.most > found.fewest)
+    gain = found.searched - len(overview.bottom)
+    if gain > 0:
+        search = f"A quick search placed {found.searched:,}, which is {gain:,} more and just as stable: pass --ties most-placed."
+    elif len(overview.bottom) == found.upper_bound:
+        search = "No tie-breaking can place more than this one."
+    else:
+        search = "A quick search placed no more than this tie-breaking; --ties most-placed searches longer."
+    return f"{found.lotteries} lotteries placed {spread}. {search}"
+
+
+def _overview_json(overview: Overview, findings: TieFindings | None) -> dict[str, Any]:
+    market, lattice = overview.market, overview.lattice
+    return {
+        "left": len(market.left_agents),
+        "right": len(market.right_agents),
+        "acceptable_pairs": overview.acceptable_pairs,
+        "matched": len(overview.bottom),
+        "rotations": len(lattice.rotations),
+        "stable_pairs": len(lattice._graph.pairs.entries),
+        "count": None if overview.count is None else str(overview.count),
+        "count_bounds": [str(overview.lower), str(overview.upper)],
+        "unmatched": {side: overview.bottom.unmatched(side) for side in _SIDES},
+        "free_places": {side: sum(overview.free_places(side).values()) for side in _SIDES},
+        "with_choice": {side: overview.with_choice(side) for side in _SIDES},
+        "objectives": [
+            {"names": names, **{side: fare(matching, side)._asdict() for side in _SIDES}}
+            for names, matching in overview.optima
+        ],
+        "left_out": overview.left_out,
+        "ties": ties_json(market.tie_breaking),
+        "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
+        "tie_findings": findings and findings._asdict(),
+    }
+
+
+def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options: Any) -> None:
+    from allstable.experiments.lotteries import lottery_chances
+
+    if not market.tie_breaking:
+        note("Warning: this market has no ties, so every lottery gives the same matching.")
+    with working("Lotteries") as progress:
+        found = lottery_chances(market, lotteries, progress=progress, **options)
+    unmatched = {"left": found.left_unmatched, "right": found.right_unmatched}
+    mean = sum(size * times for size, times in found.placed.items()) / found.lotteries
+    if json:
+        say_json(
+            {
+                "over": "lotteries",
+                "lotteries": found.lotteries,
+                "infeasible": found.infeasible,
+                "chances": [(*pair, share) for pair, share in found.pairs.items()],
+                "standard_errors": list(map(found.standard_error, found.pairs.values())),
+                "unmatched": {
+                    side: [
+                        (name, share, found.standard_error(share)) for name, share in shares.items()
+                    ]
+                    for side, shares in unmatched.items()
+                },
+                "placed": {
+                    "fewest": min(found.placed),
+                    "mean": mean,
+                    "most": max(found.placed),
+                    "counts": list(found.placed.items()),
+                },
+                "ties": ties_json(market.tie_breaking),
+            }
+        )
+        return
+    turn = {name: index for index, name in enumerate(market.left_agents)}
+    rows = [(turn[left], -share, left, right) for (left, right), share in found.pairs.items()]
+    rows += [
+        (turn[name], -share, name, "(unmatched)")
+        for name, share in unmatched["left"].items()
+        if share
+    ]
+    rows += [
+        (len(turn), -share, "(unmatched)", name)
+        for name, share in unmatched["right"].items()
+        if share
+    ]
+    cells = [
+        (a, b, percent(-share), percent(found.standard_error(-share)))
+        for _, share, a, b in sorted(rows)
+    ]
+    say(*table([("left", "right", "chance", "standard error"), *cells], 2), "")
+    say_wrapped(
+        f"Estimates from {plural(found.lotteries, 'lottery', 'lotteries')}, which placed"
+        f" {min(found.placed):,} to {max(found.placed):,} (mean {mean:,.1f})."
+        + f" In {found.infeasible:,} more, nothing obeyed the constraints."
+        * bool(found.infeasible)
+    )

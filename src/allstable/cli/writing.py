@@ -1,0 +1,138 @@
+"""convert, report and lottery."""
+
+from pathlib import Path
+
+import click
+
+from allstable.cli import flags
+from allstable.cli.market_input import Input, reads_market
+from allstable.cli.terminal import note, say, say_json, table, working
+from allstable.errors import InputError
+from allstable.io.formats.documents import market_text
+from allstable.io.options import TEXT_LAYOUTS
+from allstable.io.output import market as formats
+from allstable.io.output.files import write_file
+from allstable.io.output.matching import ties_json
+from allstable.io.output.sheets import csv_text
+from allstable.market import Market
+from allstable.ties.lottery import Ticket
+
+market_output = flags.together(
+    flags.output(".json, .yaml, .npz, .xlsx, .csv or .txt; by default JSON to standard output."),
+    flags.file("--right-output", help="With CSV, the right side's file."),
+    click.option(
+        "--format",
+        "text_format",
+        type=click.Choice(TEXT_LAYOUTS),
+        metavar="FORMAT",
+        help="For .txt: numbered (the default) or algmatch.",
+    ),
+)
+
+
+@click.command()
+@market_output
+@flags.switch("--renumber", help="Replace the names by 1, 2, 3, ...")
+@reads_market
+def convert(
+    given: Input,
+    output: Path | None,
+    right_output: Path | None,
+    text_format: str | None,
+    renumber: bool,
+    json: bool,
+) -> None:
+    """Write the market as it was read, ties and one-sided listings kept."""
+    paths = market_outputs(given, output, right_output)
+    if given.options["ties"] == "most-placed":
+        given.options["ties"] = "lottery"  # no tie-breaking is written, so do not search for one
+    save_market(given.read_lists(), paths, text_format, renumber, json)
+
+
+def market_outputs(given: Input, output: Path | None, right_output: Path | None) -> list[Path]:
+    if output:
+        given.check_output(output, formats.SUFFIXES)
+    if right_output:
+        given.check_output(right_output, [".csv"])
+        if not output or output.resolve() == right_output.resolve():
+            raise InputError(
+                "--right-output needs another file for the left side. Give it with -o."
+            )
+    return [path for path in (output, right_output) if path]
+
+
+def save_market(
+    market: Market, paths: list[Path], text_format: str | None, renumber: bool, json: bool
+) -> None:
+    left, right = market._profile.left, market._profile.right
+    if renumber:
+        left, right = formats.renumbered(left), formats.renumbered(right)
+    if not paths:
+        if text_format:
+            raise InputError(f"The format {text_format} needs a file. Pass -o market.txt.")
+        say(market_text(left, right, as_yaml=False).rstrip())
+        return
+    formats.write_market(left, right, paths, text_format)
+    note(f"Wrote {' and '.join(map(str, paths))}.")
+    if json:
+        say_json(
+            {
+                "files": list(map(str, paths)),
+                "left": len(left.agents),
+                "right": len(right.agents),
+                "ties": ties_json(market.tie_breaking),
+            }
+        )
+
+
+@click.command()
+@flags.output("The page to write, as .html.", required=True)
+@flags.switch("--anonymise", "--anonymize", help="Replace every name.")
+@click.option("--title", default="Stable matchings", help="The page's heading.")
+@flags.time_limit(5)
+@reads_market
+def report(
+    given: Input, output: Path, anonymise: bool, title: str, time_limit: float, json: bool
+) -> None:
+    """One page to explore, which works from disk."""
+    from allstable.report.page import SUFFIXES, write_report
+
+    given.check_output(output, SUFFIXES)
+    market = given.read()
+    with working("Writing the report"):
+        write_report(market, output, anonymise=anonymise, title=title, time_limit=time_limit)
+    note(
+        f"Wrote {output}. It holds everyone's preferences"
+        + ("." if anonymise else "; --anonymise replaces the names.")
+    )
+    if json:
+        say_json({"files": [str(output)], "ties": ties_json(market.tie_breaking)})
+
+
+@click.command()
+@flags.output("Write it there, as .csv.")
+@reads_market
+def lottery(given: Input, output: Path | None, json: bool) -> None:
+    """The draw that breaks the ties, for an audit."""
+    if output:
+        given.check_output(output, [".csv"])
+    market = given.read()
+    tickets = market.lottery()
+    note(
+        f"Ties were broken {market.tie_breaking}. In a tie, the smaller SHA-256 digest wins the draw."
+    )
+    if output:
+        seed = str(market.tie_breaking and market.tie_breaking.seed)
+        write_file(
+            output, csv_text([(*Ticket._fields, "seed"), *((*ticket, seed) for ticket in tickets)])
+        )
+        note(f"Wrote {output}.")
+    if json:
+        say_json(
+            {
+                "tickets": [ticket._asdict() for ticket in tickets],
+                "ties": ties_json(market.tie_breaking),
+            }
+        )
+    elif not output:
+        say(*table([Ticket._fields, *tickets], 5))

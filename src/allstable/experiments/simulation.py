@@ -1,0 +1,214 @@
+"""Statistics over many generated markets."""
+
+import hashlib
+import inspect
+import json
+import math
+import statistics
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from allstable.choose.objectives import check_name
+from allstable.errors import InputError, TimeLimitExceeded
+from allstable.experiments.journal import Journal, Row
+from allstable.experiments.workers import Progress, Workers
+from allstable.generate import _family
+from allstable.lattice import Lattice
+from allstable.market import Market
+from allstable.model.given import whole_number
+from allstable.text import printable, quote
+
+_FORMAT = 1
+_STANDARD = [
+    "rotations", "matchings", "stable_pairs", "matched", "left_rank_bottom", "right_rank_bottom",
+    "left_rank_top", "right_rank_top", "share_with_choice",
+]  # fmt: skip
+_COSTS = ("left_cost", "right_cost", "regret")
+
+Measure = Callable[[Lattice], Any]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`rows` has a dict for each market. `summary` has one for each point of the grid, with each
+    numeric column's mean, and its standard error as `<column>_se`; both are `None` if a row's is.
+    """
+
+    rows: list[Row]
+    summary: list[Row]
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {len(self.rows):,} markets at {len(self.summary):,} points>"
+
+
+def simulate(
+    family: str | Callable[..., Market],
+    *,
+    markets: int = 100,
+    seed: int = 0,
+    objectives: Sequence[str] = (),
+    measures: Mapping[str, Measure] | None = None,
+    time_limit: float | None = 60,
+    output: Any = None,
+    workers: int | None = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **grid: Any,
+) -> Simulation:
+    """Generate `markets` markets at each point of a grid, and measure their lattices.
+
+    `family` is a name in `generate.FAMILIES`, or a function that returns a market and may take
+    `seed`. Other keywords are its parameters, each one value or several. `measures` maps column
+    names to functions of the lattice. `output` (.csv or .jsonl) is written as rows finish, and
+    resumed. A count or objective that takes longer than `time_limit` gives `None`.
+    """
+    plan = _Plan(
+        _family(family, grid), whole_number(seed, "The seed"),
+        [objectives] if isinstance(objectives, str) else list(objectives), dict(measures or {}), time_limit,
+    )  # fmt: skip
+    axes = {name: _values(name, grid[name]) for name in sorted(grid)}
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    total = len(points) * whole_number(markets, "The number of markets", least=1)
+    columns = [*axes, "market", "seed", *plan.columns()]
+    if len(set(columns)) < len(columns) or "experiment" in columns:
+        raise InputError(
+            "A measure, objective or parameter repeats the name of a column. Rename it."
+        )
+    spread = Workers(workers, executor, scheduler)
+    journal = None if output is None else Journal(output, plan.identity(axes, markets), columns)
+
+    def key(row: Row) -> str:
+        return json.dumps([row[name] for name in (*axes, "market")])
+
+    done = {key(row): row for row in (journal.resume() if journal else ())}
+    tasks = [{**point, "market": index} for point in points for index in range(markets)]
+    missing = [task for task in tasks if key(task) not in done]
+    size = max(1, min(20, len(missing) // 200))
+    batches = (missing[first : first + size] for first in range(0, len(missing), size))
+    for rows in spread.results(plan.run, batches, threads=False) if missing else ():
+        done |= {key(row): row for row in rows}
+        if journal:
+            journal.append(rows)
+        if progress:
+            progress(len(done), total)
+    rows = [done[key(task)] for task in tasks]
+    if journal:
+        journal.rewrite(rows)
+    summary = [
+        {
+            **point,
+            "markets": markets,
+            **_means(rows[at * markets : (at + 1) * markets], plan.columns()),
+        }
+        for at, point in enumerate(points)
+    ]
+    return Simulation(rows, summary)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """All that a worker gets, beside the parameters and the number of each market."""
+
+    family: Callable[..., Market]
+    seed: int
+    objectives: list[str]
+    measures: dict[str, Measure]
+    time_limit: float | None
+
+    def __post_init__(self) -> None:
+        for objective in self.objectives:
+            check_name(objective)
+
+    def columns(self) -> list[str]:
+        costs = [_column(objective, cost) for objective in self.objectives for cost in _COSTS]
+        return [*_STANDARD, *costs, *self.measures]
+
+    def identity(self, axes: dict[str, list[Any]], markets: int) -> str:
+        name = getattr(self.family, "__name__", type(self.family).__name__)
+        limit = self.time_limit and float(self.time_limit)
+        return f"f{_FORMAT}-{_digest([name, axes, markets, self.seed, self.columns(), limit])}"
+
+    def run(self, tasks: list[Row]) -> list[Row]:
+        return [self._row(task) for task in tasks]
+
+    def _row(self, task: Row) -> Row:
+        seed = int(_digest([self.seed, task]), 16)
+        parameters = {name: value for name, value in task.items() if name != "market"}
+        seeded = {"seed": seed} if "seed" in inspect.signature(self.family).parameters else {}
+        lattice = self.family(**parameters, **seeded).lattice()
+        row = {**task, "seed": seed, **dict.fromkeys(self.columns()), **_standard(lattice)}
+        with suppress(TimeLimitExceeded):
+            row["matchings"] = printable(lattice.count(self.time_limit))
+        for objective in self.objectives:
+            with suppress(TimeLimitExceeded):
+                best = lattice.best(objective, self.time_limit)
+                row |= {_column(objective, cost): getattr(best, cost) for cost in _COSTS}
+        return row | {
+            name: _storable(name, measure(lattice)) for name, measure in self.measures.items()
+        }
+
+
+def _standard(lattice: Lattice) -> Row:
+    graph, matched = lattice._graph, len(lattice.bottom)
+    row: Row = {
+        "rotations": graph.size,
+        "stable_pairs": len(graph.pairs.entries),
+        "matched": matched,
+    }
+    for end, matching in (("bottom", lattice.bottom), ("top", lattice.top)):
+        if matched:
+            row[f"left_rank_{end}"] = matching.left_cost / matched
+            row[f"right_rank_{end}"] = matching.right_cost / matched
+    if agents := len(graph.profile.left.agents) + len(graph.profile.right.agents):
+        row["share_with_choice"] = sum(map(len, graph.movers())) / agents
+    return row
+
+
+def _means(rows: list[Row], columns: list[str]) -> Row:
+    means: Row = {}
+    for column in columns:
+        values = [row[column] for row in rows]
+        if all(isinstance(value, int | float | None) for value in values):
+            means[column] = means[f"{column}_se"] = None
+            if None not in values:
+                with suppress(OverflowError):  # a count beyond what a float holds
+                    means[column] = statistics.fmean(values)
+                    if len(values) > 1:
+                        means[f"{column}_se"] = statistics.stdev(values) / math.sqrt(len(values))
+    return means
+
+
+def _values(name: str, given: Any) -> list[Any]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    values = [_storable(name, value) for value in (given if several else [given])]
+    if not values or len(set(map(json.dumps, values))) < len(values):
+        raise InputError(f"The values of {name} are none, or repeat. Give each once.")
+    return values
+
+
+def _storable(name: str, value: Any) -> Any:
+    """The value as it would come back from a file, so that resumed rows equal fresh ones."""
+
+    def convert(item: Any) -> Any:
+        return item.tolist() if isinstance(item, np.ndarray | np.generic) else float(item)
+
+    try:
+        return json.loads(json.dumps(value, default=convert), parse_constant=lambda _: None)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} is {quote(value)}. Give a number, a text, or a list of those."
+        ) from None
+
+
+def _column(objective: str, cost: str) -> str:
+    return f"{objective.replace('-', '_')}_{cost}"
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]

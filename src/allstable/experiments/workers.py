@@ -1,0 +1,102 @@
+"""One way to spread tasks: over threads, processes, a Dask cluster or any executor."""
+
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar
+
+from allstable.errors import InputError
+from allstable.jit import cores
+from allstable.model.given import whole_number
+from allstable.text import plain
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Progress = Callable[[int, int], None]  # how many are done, of how many
+
+_IN_FLIGHT = 1_000
+
+
+@dataclass(frozen=True)
+class Workers:
+    count: int | None = None
+    executor: Any = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if sum(each is not None for each in (self.count, self.executor, self.scheduler)) > 1:
+            raise InputError("Workers, an executor and a scheduler exclude each other. Give one.")
+        if self.count is not None:
+            whole_number(self.count, "The number of workers", least=1)
+
+    def results(
+        self, function: Callable[[T], R], tasks: Iterable[T], *, threads: bool
+    ) -> Iterator[R]:
+        """Each task's result as it comes. `threads` says that the work is mostly compiled."""
+        if self.executor is None and self.scheduler is None and (self.count or cores()) == 1:
+            yield from map(function, tasks)
+            return
+        with self._opened(threads) as executor:
+            waiting = iter(tasks)
+            running: set[Future[R]] = set()
+            try:
+                while True:
+                    running |= {
+                        executor.submit(function, task)
+                        for task in islice(waiting, _IN_FLIGHT - len(running))
+                    }
+                    if not running:
+                        return
+                    done, running = wait(running, return_when=FIRST_COMPLETED)
+                    yield from (future.result() for future in done)
+            finally:
+                for future in running:
+                    future.cancel()
+
+    @contextmanager
+    def _opened(self, threads: bool) -> Iterator[Executor]:
+        if self.scheduler is not None:
+            with _client(self.scheduler) as client:
+                yield client.get_executor(pure=False)
+        elif hasattr(self.executor, "get_executor"):  # a Dask client
+            yield self.executor.get_executor(pure=False)
+        elif self.executor is not None:
+            yield self.executor
+        elif threads:
+            with ThreadPoolExecutor(self.count or cores()) as pool:
+                yield pool
+        else:
+            # Unlike the standard pool, it takes lambdas and needs no guard around a script's body.
+            from loky import ProcessPoolExecutor
+
+            processes = ProcessPoolExecutor(
+                self.count or cores(), initializer=_leave_ctrl_c_to_parent
+            )
+            try:
+                yield processes
+            finally:
+                processes.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "A scheduler needs Dask. Install allstable with the extra [dask]."
+        ) from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {plain(address)}. Start one with `dask scheduler`, and give"
+            " the address that it prints."
+        ) from None

@@ -1,0 +1,1 @@
+"""Files that hold a whole market in a fixed form, read and written."""

@@ -1,0 +1,134 @@
+"""Large markets as NumPy archives, without pickles.
+
+Format 1 holds `format`, and for each side `<side>_start`, `<side>_choices` and `<side>_capacity`;
+with ties also `<side>_ranks`, and with names `<side>_names` as JSON bytes. An archive of just two
+padded tables, `left` and `right`, is read too.
+"""
+
+import io
+import json
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from allstable.arrays import Array
+from allstable.core.lists import BadChoice
+from allstable.errors import InputError
+from allstable.io import limits
+from allstable.io.containers.source import Source
+from allstable.io.containers.workbook import damaged, opened_archive
+from allstable.io.formats.documents import FORMAT, check_format
+from allstable.model.given import agents_named, capacities, from_arrays
+from allstable.model.side import Agents, Side, SideName, ranked_side
+from allstable.text import quote
+
+_SIDES: tuple[SideName, SideName] = ("left", "right")
+
+
+def is_npz(source: Source) -> bool:
+    return source.data.startswith(b"PK") and (
+        source.suffix == ".npz" or b".npy" in source.data[:100]
+    )
+
+
+def read_npz(source: Source) -> tuple[Side, Side]:
+    with damaged(source):
+        archive = opened_archive(source)
+        arrays = {
+            name.removesuffix(".npy"): _array(source.label, archive.read(name))
+            for name in archive.namelist()
+        }
+    check_format(source.label, arrays.pop("format", FORMAT))
+    try:
+        sides = _from_tables(arrays) if "left" in arrays else _from_flat(arrays)
+        if arrays:
+            raise InputError(
+                f"The array {quote(next(iter(arrays)))} is unknown. Remove or rename it."
+            )
+    except KeyError as missing:
+        raise InputError(
+            f"{source.label} has no array {missing}. Save two tables named left and right."
+        ) from None
+    except InputError as error:
+        raise InputError(f"{source.label}: {error}") from None
+    return sides
+
+
+def _array(label: str, data: bytes) -> Array:
+    """The header's claim of a size is checked before anything is allocated for it."""
+    stream = io.BytesIO(data)
+    major, _ = np.lib.format.read_magic(stream)
+    read_header = (
+        np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    )
+    shape, fortran, dtype = read_header(stream)
+    if dtype.kind not in "iu":
+        raise InputError(f"{label} holds an array of {dtype}. Save arrays of integers.")
+    limits.check(
+        label, "the number of agents", max(shape[:1], default=0), max(len(data), limits.CELLS // 20)
+    )
+    flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+    return flat.reshape(shape, order="F" if fortran else "C")
+
+
+def _from_tables(arrays: dict[str, Array]) -> tuple[Side, Side]:
+    tables = [arrays.pop(side) for side in _SIDES]
+    places = [arrays.pop(f"{side}_capacity", np.array(1))[()] for side in _SIDES]
+    left, right = (
+        replace(side, agents=_numbered(side.agents.side, len(side.agents)))
+        for side in from_arrays(tables[0], tables[1], places[0], places[1])
+    )
+    return left, right
+
+
+def _from_flat(arrays: dict[str, Array]) -> tuple[Side, Side]:
+    sizes = [arrays[f"{side}_start"].size - 1 for side in _SIDES]
+    return _flat_side(arrays, "left", sizes[1]), _flat_side(arrays, "right", sizes[0])
+
+
+def _flat_side(arrays: dict[str, Array], side: SideName, others: int) -> Side:
+    start, choices = arrays.pop(f"{side}_start").astype(np.int64), arrays.pop(f"{side}_choices")
+    ranks = arrays.pop(f"{side}_ranks", np.arange(choices.size))
+    broken = InputError(
+        f"The {side} side's arrays do not agree. Write the file again with convert."
+    )
+    if start.ndim != 1 or choices.ndim != 1 or ranks.shape != choices.shape or others < 0:
+        raise broken
+    if start[:1].tolist() != [0] or start[-1] != len(choices) or (start[1:] < start[:-1]).any():
+        raise broken
+    agents = _numbered(side, len(start) - 1)
+    capacity = capacities(Agents(side, range(len(agents))), arrays.pop(f"{side}_capacity")[()])
+    try:
+        if (text := arrays.pop(f"{side}_names", None)) is not None:
+            names = json.loads(text.tobytes())
+            if (
+                not isinstance(names, list)
+                or len(names) != len(agents)
+                or set(map(type, names)) - {str}
+            ):
+                raise broken
+            agents = agents_named(side, names)
+        return ranked_side(agents, others, np.diff(start), choices, ranks, capacity)
+    except (BadChoice, ValueError, RecursionError):
+        raise broken from None
+
+
+def _numbered(side: SideName, size: int) -> Agents:
+    return Agents(side, tuple(map(str, range(size))))
+
+
+def npz_bytes(left: Side, right: Side) -> bytes:
+    arrays: dict[str, Any] = {"format": np.array(FORMAT)}
+    for side in (left, right):
+        prefix, names = side.agents.side, tuple(map(str, side.agents.names))
+        arrays |= {f"{prefix}_start": side.lists.start, f"{prefix}_choices": side.lists.choices}
+        arrays[f"{prefix}_capacity"] = side.capacity
+        if side.ranks is not None:
+            arrays[f"{prefix}_ranks"] = side.ranks
+        if names != _numbered(prefix, len(names)).names:
+            arrays[f"{prefix}_names"] = np.frombuffer(json.dumps(names).encode(), np.uint8)
+    stream = io.BytesIO()
+    np.savez(stream, **arrays)
+    return stream.getvalue()

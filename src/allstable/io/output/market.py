@@ -1,0 +1,119 @@
+"""A market in another format. Where a format might lose something, the draft is read back first."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from allstable.errors import InputError
+from allstable.io.formats.documents import market_text
+from allstable.io.formats.npz import npz_bytes
+from allstable.io.formats.numbered import numbered_text
+from allstable.io.log import Log
+from allstable.io.options import for_each_side
+from allstable.io.output.files import write_file
+from allstable.io.output.sheets import Rows, csv_text, xlsx_bytes
+from allstable.io.sides import read_sides
+from allstable.model.side import Agents, Side, same_market
+from allstable.text import plain, quote
+
+SUFFIXES = (".json", ".yaml", ".yml", ".npz", ".xlsx", ".csv", ".txt")
+
+
+def write_market(
+    left: Side, right: Side, paths: list[Path], text_format: str | None = None
+) -> None:
+    """`paths` is one file, or for CSV the left side's and the right side's."""
+    suffix, layout = paths[0].suffix.lower(), None
+    if text_format and suffix != ".txt":
+        raise InputError(f"The format {text_format} is text. End the name in .txt.")
+    if (suffix == ".csv") != (len(paths) == 2):
+        raise InputError(
+            "One CSV file holds one side, and would lose the other. Name two with -o left.csv"
+            " --right-output right.csv, or write one file as .xlsx or .json."
+        )
+    contents: list[str | bytes]
+    if suffix == ".npz":
+        contents = [npz_bytes(left, right)]
+    elif suffix == ".xlsx":
+        contents = [xlsx_bytes({"Left": _rows(left, right), "Right": _rows(right, left)})]
+    elif suffix == ".csv":
+        contents = [csv_text(_rows(left, right)), csv_text(_rows(right, left))]
+    elif suffix == ".txt":
+        layout = _text_layout(left, right, text_format or "numbered")
+        contents = [numbered_text(left, right, layout)]
+    else:
+        contents = [market_text(left, right, as_yaml=suffix != ".json")]
+    if suffix in (".xlsx", ".csv", ".txt"):
+        _check_lossless((left, right), contents, paths[0], layout)
+    for path, content in zip(paths, contents, strict=True):
+        write_file(path, content)
+
+
+def renumbered(side: Side) -> Side:
+    """The agents as 1, 2, 3, …"""
+    return replace(side, agents=Agents(side.agents.side, range(1, len(side.agents) + 1)))
+
+
+def _text_layout(left: Side, right: Side, text_format: str) -> str:
+    hospitals = (right.capacity != 1).any()
+    if text_format == "algmatch":
+        text_format += "-hospitals" if hospitals else "-marriage"
+    if (left.capacity != 1).any() or (hospitals and text_format != "algmatch-hospitals"):
+        raise InputError(
+            f"The format {text_format} would lose the capacities. --format algmatch holds the right"
+            " side's; .json and .xlsx hold both."
+        )
+    for name in (*left.agents.names, *right.agents.names):
+        if not re.fullmatch("[0-9]+", str(name)):
+            raise InputError(
+                f"The format {text_format} has only numbers for names, and would lose {quote(name)}."
+                " Pass --renumber to count the agents from 1, or write .json."
+            )
+    return text_format
+
+
+def _rows(side: Side, other: Side) -> Rows:
+    """Choices in columns; with ties or very long lists, a row for each pair."""
+    names = [str(name) for name in other.agents.names]
+    capacity = ["Capacity"] if (side.capacity != 1).any() else []
+    longest = max((len(side.lists.of(agent)) for agent in range(len(side.agents))), default=0)
+    as_pairs = side.ranks is not None or longest > 16_000
+    titles = (
+        [other.agents.side, "Rank"]
+        if as_pairs
+        else [f"Choice {n + 1}" for n in range(max(longest, 1))]
+    )
+    yield [side.agents.side, *capacity, *titles]
+    for agent, name in enumerate(side.agents.names):
+        lead: list[Any] = [str(name), *[int(side.capacity[agent])] * len(capacity)]
+        listed = [names[choice] for choice in side.lists.of(agent).tolist()]
+        if as_pairs and listed:
+            yield from (
+                [*lead, *cells] for cells in zip(listed, side.ranks_of(agent).tolist(), strict=True)
+            )
+        else:
+            yield [*lead, *listed]
+
+
+def _check_lossless(
+    sides: tuple[Side, Side], contents: list[str | bytes], path: Path, layout: str | None
+) -> None:
+    with TemporaryDirectory() as folder:
+        drafts = [Path(folder, f"{number}{path.suffix}") for number in range(len(contents))]
+        for draft, content in zip(drafts, contents, strict=True):
+            write_file(draft, content)
+        paths = drafts[0], drafts[1] if len(drafts) > 1 else None
+        try:
+            same = same_market(
+                sides,
+                read_sides(paths, (None, None), None, for_each_side({"layout": layout}), Log()),
+            )
+        except InputError:
+            same = False
+    if not same:
+        raise InputError(
+            f"{plain(path)} would not read back as the same market: a name would change (such as one"
+            " with outer spaces, or 1.0), or too little is listed. Write .json or .npz instead."
+        )

@@ -1,0 +1,93 @@
+"""One matching as CSV, JSON or a workbook."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from allstable.io.formats.documents import FORMAT
+from allstable.io.output.sheets import Rows, csv_text, xlsx_bytes
+from allstable.model.matching import Matching
+from allstable.model.profile import TieBreaking
+from allstable.model.side import SideName
+from allstable.text import json_text
+from allstable.version import __version__
+
+SUFFIXES = (".csv", ".json", ".xlsx")
+
+
+def ties_json(ties: TieBreaking | None) -> dict[str, Any] | None:
+    return None if ties is None else asdict(ties)
+
+
+def matching_json(matching: Matching) -> dict[str, Any]:
+    return {
+        "pairs": matching.pairs,
+        "left_cost": matching.left_cost,
+        "right_cost": matching.right_cost,
+        "regret": matching.regret,
+        "ties": ties_json(matching._profile.tie_breaking),
+    }
+
+
+def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str | bytes:
+    """`how` says how the matching was chosen, so that the result can be made again."""
+    if suffix == ".csv":
+        return csv_text(rows_by(matching, "left"))
+    if suffix == ".json":
+        return (
+            json_text({"format": FORMAT, **matching_json(matching), **how, "version": __version__})
+            + "\n"
+        )
+    ties = matching._profile.tie_breaking
+    summary = {
+        **how,
+        "tie rule": ties.rule if ties else "there are no ties",
+        "seed": ties and ties.seed,
+        "ties were broken": ties,
+        "tie effort": ties and ties.effort,
+        "pairs": len(matching),
+        "left cost": matching.left_cost,
+        "right cost": matching.right_cost,
+        "worst rank": matching.regret,
+        "allstable version": __version__,
+    }
+    return xlsx_bytes(
+        {
+            "By left agent": rows_by(matching, "left"),
+            "By right agent": rows_by(matching, "right"),
+            "Unmatched and free places": _free_places(matching),
+            "Summary": [
+                ("item", "value"),
+                *((k, str(v)) for k, v in summary.items() if v is not None),
+            ],
+        }
+    )
+
+
+def rows_by(matching: Matching, side: SideName) -> list[tuple[Any, ...]]:
+    """A header, then a row for each pair and for each unmatched agent of the side."""
+    own, other = matching._profile.sides(side)
+    mine, theirs = matching._members if side == "left" else matching._members[::-1]
+    columns = other.agents.named(theirs.agents), mine.ranks.tolist(), theirs.ranks.tolist()
+    found: list[list[tuple[Any, ...]]] = [[] for _ in own.agents.names]
+    for agent, *cells in zip(mine.agents.tolist(), *columns, strict=True):
+        found[agent].append(tuple(cells))
+    rows: list[tuple[Any, ...]] = [
+        (side, other.agents.side, f"{side}_rank", f"{other.agents.side}_rank")
+    ]
+    for name, partners in zip(own.agents.names, found, strict=True):
+        rows += [
+            (name, *cells)
+            for cells in sorted(partners, key=lambda cells: cells[1]) or [(None,) * 3]
+        ]
+    return rows
+
+
+def _free_places(matching: Matching) -> Rows:
+    yield "side", "agent", "capacity", "matched", "free"
+    for side in (matching._profile.left, matching._profile.right):
+        held = matching._held(side.agents.side)
+        for agent in np.flatnonzero((held < side.capacity) | (held == 0)).tolist():
+            places, taken = int(side.capacity[agent]), int(held[agent])
+            yield side.agents.side, side.agents.names[agent], places, taken, places - taken

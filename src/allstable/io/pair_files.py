@@ -1,0 +1,203 @@
+"""Files of pairs: a matching, and weights."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array
+from allstable.errors import InputError
+from allstable.io import headers, numbers
+from allstable.io.capacities import roster_of
+from allstable.io.containers.opening import tables_of
+from allstable.io.containers.source import Source
+from allstable.io.containers.table import Table
+from allstable.io.formats import documents
+from allstable.io.log import Log
+from allstable.io.names import NOTHING, Directory, fold
+from allstable.model.profile import Profile, pair_text
+from allstable.model.side import Agents, Pair
+from allstable.text import quote
+
+_STRICT = "The file must use the names of the market."
+
+
+class _PairTable(NamedTuple):
+    table: Table
+    header: dict[int, str]
+    first_row: int
+    left: int
+    right: int
+
+
+def read_matching(path: Any, profile: Profile, log: Log) -> list[Pair]:
+    """What `match -o` writes, or any table with a column for each side. It may be invalid."""
+    source = Source.open(path, None, log)
+    if documents.is_document(source):
+        pairs = _document_pairs(source)
+        ends = [
+            Directory(agents).resolve(
+                [pair[end] for pair in pairs],
+                np.arange(len(pairs)),
+                lambda at: f"{source.label}, pair {at + 1}",
+                _STRICT,
+                log,
+            )
+            for end, agents in enumerate((profile.left.agents, profile.right.agents))
+        ]
+    else:
+        ends = _resolved(_pair_table(source, profile), profile, log)[1:]
+    if log.problems:
+        log.problems[0] = f"Not a valid matching: {log.problems[0]}"
+    log.refuse_if_problems()
+    return list(
+        zip(profile.left.agents.named(ends[0]), profile.right.agents.named(ends[1]), strict=True)
+    )
+
+
+def read_weights(path: Any, profile: Profile, log: Log) -> dict[Pair, Decimal]:
+    """Rows of left agent, right agent and weight, or a matrix with a row for each left agent."""
+    source = Source.open(path, None, log)
+    tables = tables_of(source)
+    if matrix := _weight_matrix(tables, profile, log):
+        table, cells, left, right = matrix
+    else:
+        found = _pair_table(source, profile, tables)
+        table, (rows, left, right) = found.table, _resolved(found, profile, log)
+        spare = sorted(
+            set(table.column[table.row >= found.first_row].tolist()) - {found.left, found.right}
+        )
+        if len(spare) != 1:
+            raise InputError(
+                f"{source.label}: it needs three columns: left agent, right agent and weight."
+            )
+        cells = table.at(rows, spare[0])
+    log.refuse_if_problems()
+    texts = [table.text(cell) for cell in cells.tolist()]
+    mark = numbers.decimal_mark(texts, None, table.separator == ";")
+    weights: dict[Pair, Decimal] = {}
+    pairs = zip(profile.left.agents.named(left), profile.right.agents.named(right), strict=True)
+    for pair, text in zip(pairs, texts, strict=True):
+        if (weight := numbers.number(text, mark) if mark else None) is None:
+            log.problem(
+                f"{table.label}: the weight of {pair_text(pair)} is {quote(text)}. Give a plain number, with no thousands mark."
+            )
+        elif weights.setdefault(pair, weight) != weight:
+            log.problem(f"{table.label}: {pair_text(pair)} has two weights. Keep one.")
+    log.refuse_if_problems()
+    return weights
+
+
+def _weight_matrix(
+    tables: list[Table], profile: Profile, log: Log
+) -> tuple[Table, Array, Array, Array] | None:
+    lefts, rights = profile.left.agents, profile.right.agents
+    for table in tables:
+        top = int(table.rows[0])
+        header = table.in_row(top)
+        corner = fold(header.pop(0, ""))
+        if (
+            header
+            and corner not in roster_of(lefts)
+            and 2 * len(set(map(fold, header.values())) & roster_of(rights)) > len(header)
+        ):
+            cells = np.flatnonzero((table.row > top) & (table.column > 0))
+            heads = np.full(table.width, NOBODY)
+            heads[table.column[table.row == top]] = np.flatnonzero(table.row == top)
+            ends = table.at(table.row[cells], 0), heads[table.column[cells]]
+            if any((each == NOBODY).any() for each in ends):
+                raise InputError(f"{table.label}: a row or column of weights has no name. Add it.")
+            return (
+                table,
+                cells,
+                _agents(table, ends[0], lefts, log),
+                _agents(table, ends[1], rights, log),
+            )
+    return None
+
+
+def _document_pairs(source: Source) -> list[list[str]]:
+    document = documents.load(source)
+    if isinstance(document, dict) and isinstance(document.get("pairs"), list):
+        documents.check_format(source.label, document.get("format", documents.FORMAT))
+        document = document["pairs"]
+    elif isinstance(document, dict):
+        document = [
+            [left, right]
+            for left, partners in document.items()
+            for right in (
+                partners if isinstance(partners, list) else [partners] * (partners is not None)
+            )
+        ]
+    if not isinstance(document, list) or not all(
+        isinstance(pair, list) and list(map(type, pair)) == [str, str] for pair in document
+    ):
+        raise InputError(
+            f'{source.label} holds no matching. Give {{"pairs": [[left, right], ...]}}.'
+        )
+    return document
+
+
+def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = None) -> _PairTable:
+    """The two columns headed left and right, or else those that name the most of each side."""
+    tables = tables or tables_of(source)
+    for table in tables:
+        for row in table.rows[:5].tolist():
+            titles = {fold(text): column for column, text in table.in_row(row).items()}
+            if "left" in titles and "right" in titles:
+                return _PairTable(
+                    table, table.in_row(row), row + 1, titles["left"], titles["right"]
+                )
+    rosters = roster_of(profile.left.agents), roster_of(profile.right.agents)
+    options = []
+    for table in tables[:1] if tables[0].sheet else tables:
+        hits = [
+            np.bincount(table.column[table.among(roster)], minlength=table.width)[:10]
+            for roster in rosters
+        ]
+        options += [
+            (hits[0][a] + hits[1][b], table, a, b)
+            for a in range(len(hits[0]))
+            for b in range(len(hits[1]))
+            if a != b
+        ]
+    if not options:
+        raise InputError(
+            f"{source.label} holds no pairs. Give a column of left agents and one of right agents."
+        )
+    # Where numbers are names, other columns fit by chance: stay with the first unless it fits badly.
+    most = max(option[0] for option in options)
+    _, table, left, right = next(option for option in options if option[0] >= 0.8 * most)
+    header: dict[int, str] = {}
+    for row in table.rows[:20].tolist():
+        cells = table.in_row(row)
+        names_agents = (
+            fold(cells.get(left, "")) in rosters[0] or fold(cells.get(right, "")) in rosters[1]
+        )
+        if names_agents or (header and len(cells) > 1):
+            return _PairTable(table, header, row, left, right)
+        header = cells if len(cells) > 1 else header
+    if not any(map(headers.agent, header.values())):
+        raise InputError(f"{source.label} names no agent of this market. {_STRICT}")
+    return _PairTable(table, header, int(table.rows[-1]) + 1, left, right)
+
+
+def _resolved(found: _PairTable, profile: Profile, log: Log) -> list[Array]:
+    """The rows that hold a pair, and their two agents. A row with one name is an unmatched agent."""
+    table, rows = found.table, found.table.rows[found.table.rows >= found.first_row]
+    ends = []
+    for column, agents in ((found.left, profile.left.agents), (found.right, profile.right.agents)):
+        cells = table.at(rows, column)
+        named = (cells != NOBODY) & ~table.among(NOTHING - roster_of(agents))[cells]
+        ends.append(np.full(len(rows), NOBODY))
+        ends[-1][named] = _agents(table, cells[named], agents, log, found.header)
+    paired = (ends[0] != NOBODY) & (ends[1] != NOBODY)
+    return [rows[paired], ends[0][paired], ends[1][paired]]
+
+
+def _agents(
+    table: Table, cells: Array, agents: Agents, log: Log, header: dict[int, str] | None = None
+) -> Array:
+    return Directory(agents).resolve(
+        table.words, table.word[cells], lambda at: table.place(cells[at], header), _STRICT, log
+    )

@@ -1,0 +1,176 @@
+"""The ways in which one table might hold a side, and how well each fits the other side's names."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from allstable.arrays import Array, distinct
+from allstable.io import headers, numbers
+from allstable.io.containers.table import Table
+from allstable.io.names import NOTHING, fold
+from allstable.io.options import SideOptions
+from allstable.io.tables.cell_lists import ListParser
+from allstable.io.tables.times import is_time
+
+_ID_COLUMNS = 5
+_SAMPLED_ROWS, _SAMPLED_COLUMNS = 60, 40
+_GRID = re.compile(r"(?s)(.*?)\[(.+)\]\s*|(.+?) - (.+)")
+
+
+def grid_name(header: str, known: set[str] | None = None) -> tuple[str, str]:
+    """A form grid's header as its question and its agent: "Rank these [Bridges]"."""
+    if (known is None or fold(header) not in known) and (parts := _GRID.fullmatch(header)):
+        if parts[2]:
+            return parts[1], parts[2]
+        if known and fold(parts[4]) in known:
+            return parts[3], parts[4]
+    return "", header
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """`names` is the column that labels the rows: with this side, unless the matrix is turned."""
+
+    table: Table
+    kind: Literal["lists", "matrix", "turned"]
+    names: int
+    header_row: int | None = None  # of a matrix
+    valued: tuple[int, ...] = ()  # the columns of a matrix that hold its values
+
+    @cached_property
+    def labels(self) -> Array:
+        return self.table.in_column(
+            self.names, 0 if self.header_row is None else self.header_row + 1
+        )
+
+    @cached_property
+    def header(self) -> dict[int, str]:
+        return self.table.in_row(self.header_row)
+
+    @cached_property
+    def roster(self) -> set[str]:
+        """The folded names of this side, with perhaps a header or title among them."""
+        if self.kind == "turned":
+            return {fold(self.header[column]) for column in self.valued if column in self.header}
+        return self.table.keys_in(self.labels)
+
+    def mismatch(self, others: set[str]) -> int:
+        """How many names a matrix has that the other side lacks, and the reverse."""
+        if self.kind == "lists":
+            return 0
+        if self.kind == "turned":
+            return len(self.table.keys_in(self.labels) ^ others)
+        texts = (grid_name(self.header.get(column, ""), others)[1] for column in self.valued)
+        return len(set(map(fold, texts)) ^ others)
+
+
+def shapes(table: Table, options: SideOptions) -> list[Shape]:
+    found = []
+    may_be_matrix = options.layout in (None, "matrix") and options.header_row != 0
+    for column in _name_columns(table, options):
+        if options.layout != "matrix":
+            found.append(Shape(table, "lists", column))
+        if may_be_matrix and (matrix := _matrix(table, column, options)):
+            if options.orientation != "columns":
+                found.append(Shape(table, "matrix", column, *matrix))
+            if options.orientation != "rows":
+                found.append(Shape(table, "turned", column, *matrix))
+    return found
+
+
+def sample(table: Table) -> Array:
+    """The cells of the first rows and columns."""
+    end = int(np.searchsorted(table.row, table.rows[:_SAMPLED_ROWS][-1], side="right"))
+    return np.flatnonzero(table.column[:end] < table.column[:end].min() + _SAMPLED_COLUMNS)
+
+
+class Fits:
+    """The share of a table's first cells that each shape explains, given the other side's names."""
+
+    def __init__(self, table: Table, others: set[str]) -> None:
+        self._table, self._others, self._cells = table, others, sample(table)
+        self._rows, self._columns = table.row[self._cells], table.column[self._cells]
+        self._parser = ListParser(others)
+        self._naming = table.where(self._names_others, self._cells)
+
+    def _names_others(self, text: str) -> bool:
+        if self._parser.knows(text) or text.isalnum():
+            return self._parser.knows(text)
+        start = text[:200] + text[-1] * (len(text) > 200 and text[-1] == "]")
+        names, _ = self._parser.parse(start)
+        return 2 * sum(map(self._parser.knows, names)) >= len(names) > 0
+
+    def of(self, shape: Shape) -> float:
+        if shape.kind == "lists":
+            explained = self._naming & (self._columns != shape.names)
+        else:
+            if shape.kind == "matrix":
+                known = [
+                    column
+                    for column in shape.valued[:_SAMPLED_COLUMNS]
+                    if self._parser.knows(grid_name(shape.header.get(column, ""), self._others)[1])
+                ]
+                explained = np.isin(self._columns, known)
+            else:
+                rows = self._rows[self._naming & (self._columns == shape.names)]
+                explained = np.isin(self._rows, rows) | (
+                    (self._rows == shape.header_row) & (len(rows) > 0)
+                )
+                explained &= np.isin(self._columns, shape.valued[:_SAMPLED_COLUMNS])
+        return float(explained.mean())
+
+    def choices_precede(self, shape: Shape) -> bool:
+        """Whether a column before the shape's names is mostly of the other side's."""
+        return any(
+            2 * self._naming[cells].sum() >= cells.sum() > 0
+            for cells in (
+                self._columns == column
+                for column in distinct(self._columns)
+                if column < shape.names
+            )
+        )
+
+
+def _name_columns(table: Table, options: SideOptions) -> list[int]:
+    """The first well-filled columns, and later ones whose headers speak of names."""
+    if options.id_column is not None:
+        return [table.find_column(options.id_column, options.flag("id-column"))]
+    cells, filled = sample(table), np.bincount(table.column)
+    columns: list[int] = []
+    for column in distinct(table.column[cells]).tolist():
+        own = cells[table.column[cells] == column]
+        titles = [table.text(cell) for cell in own[:3]]
+        wanted = len(columns) < _ID_COLUMNS or any(
+            headers.agent(t) or headers.identity(t) for t in titles
+        )
+        if wanted and 2 * filled[column] >= filled.max() and table.where(is_time, own).mean() < 0.5:
+            columns.append(column)
+    return columns
+
+
+def _matrix(table: Table, names: int, options: SideOptions) -> tuple[int, tuple[int, ...]] | None:
+    """The header row and the columns of values, if the table has those."""
+    widths = np.bincount(table.row[table.column != names], minlength=table.rows[-1] + 1)
+    row = int(np.argmax(widths >= max(1, widths.max() - (widths.max() > 3))))
+    row = options.header_row - 1 if options.header_row else row
+    header = table.in_row(row)
+    if numbers.is_numeral(header.get(names, "")) and options.layout != "matrix":
+        return None
+    cells = sample(table)
+    cells = cells[(table.row[cells] > row) & (table.column[cells] != names)]
+    if len(cells) and not table.where(numbers.is_value, cells).any():
+        return None
+    body = np.flatnonzero((table.row > row) & (table.column != names))
+    body = body[np.searchsorted(table.rows, table.row[body]) < 4 * _SAMPLED_ROWS]
+    values = table.where(lambda text: numbers.is_value(text) or fold(text) in NOTHING, body)
+    filled = np.bincount(table.column[body], minlength=table.width)
+    numeric = np.bincount(table.column[body[values]], minlength=table.width)
+    valued = [
+        column
+        for column in np.flatnonzero(2 * numeric >= filled).tolist()
+        if column != names and (column in header or filled[column])
+    ]
+    return (row, tuple(valued)) if valued else None

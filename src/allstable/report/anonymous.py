@@ -1,0 +1,42 @@
+"""The same market under other names."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from allstable.arrays import offsets, spans
+from allstable.core.lists import Lists
+from allstable.core.tables import build_tables
+from allstable.market import Market
+from allstable.model.profile import Profile
+from allstable.model.side import Agents, Side
+
+
+def anonymised(market: Market) -> Market:
+    """Agents become L1, L2, … and R1, R2, …, in an unrepeatable order: a file's own would tell who is who."""
+    profile, chance = market._profile, np.random.default_rng()
+    order = {side.agents.side: chance.permutation(len(side.agents)) for side in profile.undecided}
+
+    def renamed(side: Side) -> Side:
+        label = side.agents.side
+        rows, number = order[label], np.argsort(order["right" if label == "left" else "left"])
+        lengths = np.diff(side.lists.start)[rows]
+        entries = spans(side.lists.start[rows], lengths)
+        return Side(
+            Agents(label, tuple(f"{label[0].upper()}{index + 1}" for index in range(len(rows)))),
+            Lists(
+                offsets(lengths),
+                number[side.lists.choices[entries]].astype(side.lists.choices.dtype),
+            ),
+            None if side.ranks is None else side.ranks[entries],
+            side.capacity[rows],
+        )
+
+    left = renamed(replace(profile.left, lists=profile.tables.left))
+    right = renamed(replace(profile.right, lists=profile.tables.right))
+    tables = build_tables(left.lists, right.lists, left.capacity, right.capacity)
+    # With the seed, the order within a tie could be traced back to names.
+    record = profile.tie_breaking
+    record = replace(record, seed="(withheld)") if record and record.seed is not None else record
+    undecided = renamed(profile.undecided[0]), renamed(profile.undecided[1])
+    return Market._of(Profile(left, right, tables, record, undecided))

@@ -1,0 +1,164 @@
+"""What can be learnt of a market in a few seconds, and the plain words for it."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.choose.objectives import EXPONENTIAL, OBJECTIVES
+from allstable.clock import Clock
+from allstable.core.tables import acceptable
+from allstable.errors import TimeLimitExceeded
+from allstable.market import Market
+from allstable.model.matching import Matching
+from allstable.model.side import SideName
+from allstable.text import figure, plural, some
+
+# Beyond these sizes, work that has no clock of its own would take more than a moment.
+_MOST_ROTATIONS = 40_000
+_MOST_ENTRIES_WITH_TIES = 2_000_000
+
+
+class Fare(NamedTuple):
+    """How one side fares in a matching."""
+
+    mean_rank: float
+    worst_rank: int
+    first_choices: int
+
+
+class TieFindings(NamedTuple):
+    lotteries: int
+    fewest: int
+    most: int
+    searched: int
+    upper_bound: int
+
+
+def fare(matching: Matching, side: SideName) -> Fare:
+    ranks = matching._members[side == "right"].ranks
+    return Fare(
+        float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), int((ranks == 1).sum())
+    )
+
+
+class Overview:
+    """Counting and then the hard objectives share the time limit."""
+
+    def __init__(self, market: Market, time_limit: float) -> None:
+        self.market, self.lattice, self._profile = market, market.lattice(), market._profile
+        self.bottom, clock = self.lattice.bottom, Clock(time_limit)
+        self.acceptable_pairs = int(np.count_nonzero(acceptable(self._profile.tables)))
+        self.ties = self._profile.left.count_ties(), self._profile.right.count_ties()
+        self.count: int | None = None
+        try:
+            self.count = self.lower = self.upper = self.lattice.count(0.7 * time_limit)
+        except TimeLimitExceeded as error:
+            self.lower, self.upper = error.lower or 1, error.upper or 1
+        self.optima = self._optima(clock)
+        found = {name for names, _ in self.optima for name in names}
+        self.left_out = [name for name in OBJECTIVES if name not in found]
+
+    def _optima(self, clock: Clock) -> list[tuple[list[str], Matching]]:
+        """Each distinct optimum with its objectives, from left's best to right's."""
+        found: list[tuple[list[str], Matching]] = []
+        for name in OBJECTIVES:
+            slow = len(self.lattice.rotations) > _MOST_ROTATIONS or (
+                name in EXPONENTIAL and self.count is None
+            )
+            if slow and name not in ("left", "right"):
+                continue
+            with suppress(TimeLimitExceeded):
+                best = self.lattice.best(name, clock.left / (1 if name == "median" else 2))
+                if (
+                    names := next((names for names, known in found if known == best), None)
+                ) is None:
+                    found.append((names := [], best))
+                names.append(name)
+        return sorted(found, key=lambda each: (each[1].left_cost, -each[1].right_cost))
+
+    def free_places(self, side: SideName) -> dict[object, int]:
+        own, _ = self._profile.sides(side)
+        free = own.capacity - self.bottom._held(side)
+        return dict(
+            zip(own.agents.named(np.flatnonzero(free)), free[free > 0].tolist(), strict=True)
+        )
+
+    def with_choice(self, side: SideName) -> list[object]:
+        return self._profile.sides(side)[0].agents.named(
+            self.lattice._graph.movers()[side == "right"]
+        )
+
+    def sizes(self) -> str:
+        parts = []
+        for side in (self._profile.left, self._profile.right):
+            places = (
+                f" with {plural(sum(side.capacity.tolist()), 'place')}"
+                if (side.capacity != 1).any()
+                else ""
+            )
+            parts.append(plural(len(side.agents), f"{side.agents.side} agent") + places)
+        return f"{parts[0]} and {parts[1]}; {plural(self.acceptable_pairs, 'pair')} acceptable to both."
+
+    def placement(self) -> list[str]:
+        """What is the same in every stable matching."""
+        lines = [
+            f"{plural(len(self.bottom), 'pair')} matched, in every stable matching{' of this tie-breaking' * bool(self.market.tie_breaking)}."
+        ]
+        for side in (self._profile.left, self._profile.right):
+            label = side.agents.side
+            if unmatched := self.bottom.unmatched(label):
+                lines.append(
+                    f"{plural(len(unmatched), f'{label} agent')} unmatched: {some(unmatched)}."
+                )
+            if (side.capacity != 1).any() and (free := self.free_places(label)):
+                where = some([f"{name} ({places:,})" for name, places in free.items()])
+                lines.append(f"{plural(sum(free.values()), 'place')} free on the {label}: {where}.")
+        return (
+            lines if len(lines) > 1 else [*lines, "Nobody is unmatched, and no place stays free."]
+        )
+
+    def variety(self) -> list[str]:
+        """How many stable matchings there are, and for whom that matters."""
+        if self.count == 1:
+            return [
+                "There is exactly one stable matching: every objective gives it, whichever side proposes."
+            ]
+        rotations = plural(len(self.lattice.rotations), "rotation")
+        if self.count is None:
+            first = (
+                f"The stable matchings were not counted in time. There are at least {figure(self.lower)}"
+                f" and at most {figure(self.upper)}, from {rotations}."
+            )
+        else:
+            first = f"There are {plural(self.count, 'stable matching')}, from {rotations}."
+        left, right = self.with_choice("left"), self.with_choice("right")
+        return [
+            first,
+            f"Partners differ between them for {plural(len(left), 'left agent')} ({some(left, 4)}) and"
+            f" {plural(len(right), 'right agent')} ({some(right, 4)}).",
+        ]
+
+    def tie_caveat(self) -> list[str]:
+        if not (record := self.market.tie_breaking):
+            return []
+        lines = [
+            f"The lists hold {plural(sum(self.ties), 'tie')} ({self.ties[0]:,} left, {self.ties[1]:,}"
+            f" right), broken {record}. All this holds for that tie-breaking; another may differ."
+        ]
+        return lines + ([record._verdict()] if record.rule == "most-placed" else [])
+
+
+def tie_findings(market: Market) -> TieFindings | None:
+    """What a few lotteries place, and a quick search; `None` without ties or on a huge market."""
+    from allstable.experiments.lotteries import lottery_chances
+    from allstable.ties.lottery import drawn_sides
+    from allstable.ties.most_placed import most_placed
+
+    record, (left, right) = market.tie_breaking, market._profile.undecided
+    entries = len(left.lists.choices) + len(right.lists.choices)
+    if record is None or entries > _MOST_ENTRIES_WITH_TIES:
+        return None
+    chances, seed = lottery_chances(market, 10, workers=1), record.seed or 0
+    _, searched, bound = most_placed(*drawn_sides(left, right, seed, record.draw), seed, 0)
+    return TieFindings(chances.lotteries, min(chances.placed), max(chances.placed), searched, bound)

@@ -1,0 +1,93 @@
+"""Algorithm 2, one step at a time."""
+
+from collections.abc import Generator, Iterator
+
+from allstable.market import Market
+from allstable.model.side import Name, Pair
+from allstable.theory import events
+from allstable.theory.events import Event
+from allstable.theory.preferences import Pick, Preferences, picked
+from allstable.theory.proposals import deferred_acceptance
+
+
+def walk(market: Market, pick: Pick | None = None) -> Iterator[Event]:
+    """The events of one walk from the bottom to the top.
+
+    `pick` is given the right agents that are not settled, and returns ŵ. Any picks find the same
+    graph; without `pick`, rotations get the ids that they have in `market.lattice()`.
+    """
+    return _Walk(Preferences(market), deferred_acceptance(market).matching.pairs).run(pick)
+
+
+class _Walk:
+    """The tentative matching μ is left implicit: in V, each left agent holds the next right one."""
+
+    def __init__(self, P: Preferences, bottom: tuple[Pair, ...]) -> None:
+        self.P, self.bottom = P, bottom
+        self.stable = {w: m for m, w in bottom}  # μ̃
+        self.untried = {m: P.after(m, w)[::-1] for m, w in bottom}  # all but R(m), best last
+        self.V: list[Name] = []  # the chain's right agents; each comes with its partner in μ̃
+        self.pred1: dict[Name, int] = {}
+        self.pred2: dict[Name, set[int]] = {}
+        self.labels: dict[Pair, int] = {}
+        self.found = 0
+
+    def run(self, pick: Pick | None) -> Iterator[Event]:
+        yield events.Start(self.bottom)
+        S = [w for w in self.P.right if w not in self.stable]
+        if S:
+            yield events.Settled(tuple(S), ())
+        settled, turn = set(S), {m: index for index, m in enumerate(self.P.left)}
+        while unsettled := [w for w in self.stable if w not in settled]:
+            w = picked(pick, sorted(unsettled, key=lambda w: turn[self.stable[w]]))
+            yield events.Divorce(self.extend(w), w)
+            while self.V:
+                acceptor = yield from self.next_accepting(self.stable[self.V[-1]])
+                if not acceptor or acceptor[0] in settled:
+                    yield events.Settled(tuple(self.V), tuple((self.stable[w], w) for w in self.V))
+                    settled.update(self.V)
+                    self.V = []
+                elif (w := acceptor[0]) in self.V:
+                    yield from self.build_rotation(self.V.index(w))
+                else:
+                    yield events.Rejection(self.extend(w), w, displaced=True)
+
+    def extend(self, w: Name) -> Name:
+        """w joins the chain and rejects its partner, who proposes next."""
+        self.V.append(w)
+        self.pred2[self.stable[w]] = set()
+        return self.stable[w]
+
+    def next_accepting(self, m: Name) -> Generator[Event, None, list[Name]]:
+        """Return the right agent who accepts m, in a list that is empty if none does."""
+        while self.untried[m]:
+            w = self.untried[m][-1]
+            yield events.Proposal(m, w)
+            if self.P.prefers(w, m, self.stable):
+                return [w]
+            self.untried[m].pop()
+            if (label := self.labels.get((m, w))) is not None:
+                self.pred2[m].add(label)
+            yield events.Rejection(m, w, label=label)
+        return []
+
+    def build_rotation(self, ell: int) -> Iterator[Event]:
+        rho, women = self.found, self.V[ell:]
+        men = [self.stable[w] for w in women]
+        new_pairs = tuple(zip(men, women[1:] + women[:1], strict=True))
+        yield events.RotationFound(
+            rho,
+            tuple(zip(men, women, strict=True)),
+            new_pairs,
+            type1=tuple(sorted({self.pred1[m] for m in men if m in self.pred1})),
+            type2=tuple(sorted({label for m in men for label in self.pred2[m]})),
+        )
+        for m, w in new_pairs:
+            for passed in self.P.between(w, m, self.stable[w]):
+                self.labels[passed, w] = rho
+                yield events.Label(passed, w, rho)
+            self.stable[w] = m
+            self.untried[m].pop()
+            self.pred1[m] = rho
+        del self.V[ell:]
+        self.found += 1
