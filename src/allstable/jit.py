@@ -127,7 +127,10 @@ def _size(value: Any) -> int:
 def _viewed(value: Any) -> Any:
     if isinstance(value, tuple):
         return type(value)(*map(_viewed, value))
-    return value.data if isinstance(value, np.ndarray) else value
+    if not isinstance(value, np.ndarray):
+        return value
+    # An array that came over a network may be unaligned, which only a cast view can index.
+    return value.data if value.flags.aligned else value.data.cast("B").cast(value.dtype.char)
 
 
 def _compile(function: Any) -> Any:

@@ -15,9 +15,10 @@ from allstable.io.keyed import find_keyed, keyed
 from allstable.io.log import Log
 from allstable.io.names import NOTHING, Directory, fold, tidy
 from allstable.io.options import SideOptions
+from allstable.io.tables.fits import Fits
 from allstable.io.tables.header_row import is_near
 from allstable.io.tables.listing import Listing
-from allstable.io.tables.shapes import Fits, Shape, grid_name, shapes
+from allstable.io.tables.shapes import Shape, grid_name, shapes
 from allstable.io.tables.side_reader import SideReader
 from allstable.io.tables.values import levels, read_values
 from allstable.model.side import Agents, Side, ranked_side
@@ -31,7 +32,7 @@ def read_alone(
     rosters = _rosters(capacities)
     ordered = {key for table in order or () for key in table.keys}
 
-    def merit(choice: tuple[Shape, list[str]]) -> tuple[bool, bool, float, bool]:
+    def merit(choice: tuple[Shape, list[str]]) -> tuple[bool, bool, int, float, bool]:
         shape, names = choice
         fits = Fits(shape.table, set(map(fold, names)))
         fit = fits.of(shape)
@@ -39,6 +40,7 @@ def read_alone(
         return (
             fit > 0,
             in_order and not fits.choices_precede(shape),
+            shape.table.split_rows,
             round(fit, 1),
             shape.kind == "matrix",
         )

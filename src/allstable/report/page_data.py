@@ -65,7 +65,9 @@ class PageData:
             "before": graph.lean.before.tolist(),
             "after": graph.lean.after.tolist(),
             "optima": [
-                {"names": names, **self._point(best)} for names, best in self._overview.optima
+                {"names": names, **self._point(best)}
+                for names, best in self._overview.optima
+                if best in self.lattice
             ],
             "frontier": self._frontier(),
             "ties": ties and str(ties),

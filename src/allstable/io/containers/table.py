@@ -43,6 +43,11 @@ class Table:
         """The rows that hold something."""
         return np.flatnonzero(np.diff(self._row_start))
 
+    @cached_property
+    def split_rows(self) -> int:
+        """How many rows fill several cells: a sign of the right separator."""
+        return int(np.count_nonzero(np.diff(self._row_start) > 1))
+
     def text(self, cell: int) -> str:
         return "" if cell == NOBODY else self.words[self.word[cell]]
 

@@ -72,7 +72,7 @@ class ListParser:
         if not alone:
             if fold(name) in NOTHING:
                 return opens, [], closes, 1
-            for inner in ("=", "~", *(", " if opens and closes else "")):
+            for inner in (" = ", "=", "~", *(", " if opens and closes else "")):
                 tied = [each.strip() for each in name.split(inner) if each.strip()]
                 if len(tied) > 1 and all(map(self.knows, tied)):
                     return opens, tied, closes, 1

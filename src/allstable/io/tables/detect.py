@@ -6,26 +6,29 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from allstable.errors import InputError
 from allstable.io.containers.table import Table
 from allstable.io.log import Log
 from allstable.io.names import fold
 from allstable.io.options import SideOptions
-from allstable.io.tables.shapes import Fits, Shape, shapes
+from allstable.io.tables.fits import Fits
+from allstable.io.tables.shapes import Shape, shapes
 from allstable.io.tables.side_reader import SideReader
 from allstable.model.side import Side, same_market
 from allstable.text import quote, some
 
 Options = tuple[SideOptions, SideOptions]
 
-_AS_GOOD = 0.98
+_PLAUSIBLE, _AS_GOOD = 0.6, 0.98  # as shares of the best fit
+_TRACE = 0.001  # so that one side with no choices does not hide how the other fits
 
 
 class _Pairing(NamedTuple):
     left: Shape
     right: Shape
     fit: float
-    worse_fit: float
     left_unusual: bool  # choices stand before the names
     right_unusual: bool
 
@@ -40,11 +43,11 @@ def read_tables(lefts: list[Table], rights: list[Table], options: Options, log: 
     """Where both lists are one workbook's sheets, the earlier sheet is the left side."""
     pairings = _best_pairings(lefts, rights, options)
     attempts = [_Attempt(pairing, options) for pairing in pairings[:6]]
-    attempts = [each for each in attempts if not each.repeats_headers] or attempts
+    attempts = [each for each in attempts if each.heeds_headers] or attempts
     first = attempts[0]
     if not all(each.log.problems for each in attempts):
         for other in attempts[1:]:
-            if not first.agrees_with(other):
+            if other.is_rival_of(first):
                 raise _ambiguity(first.pairing, other.pairing, options)
     log.notes += first.log.notes
     log.warnings += first.log.warnings
@@ -61,15 +64,23 @@ class _Attempt:
         for one, other in ((left, right), (right, left)):
             _check_shared_flags(one, other, self.log)
         self.sides = left.side(right.agents), right.side(left.agents)
-        about = [tuple(map(fold, reader.listing.about)) for reader in (left, right)]
-        # Under the same two headers, the same column cannot hold both sides.
-        self.repeats_headers = (
-            about[0] == about[1] and all(about[0]) and right.listing.layout == "pairs"
+        (own, _), (right_own, right_other) = (
+            map(fold, each.listing.about) for each in (left, right)
+        )
+        # In the right side's pairs, the left side's header stands over the left agents.
+        self.heeds_headers = (
+            right.listing.layout == "pairs" and right_own != own == right_other != ""
+        )
+        self.unlisted = np.count_nonzero(
+            np.bincount(self.sides[0].lists.choices, minlength=len(right.agents)) == 0
         )
 
-    def agrees_with(self, other: "_Attempt") -> bool:
-        faultless = not (self.log.problems or other.log.problems)
-        return faultless and same_market(self.sides, other.sides)
+    def is_rival_of(self, first: "_Attempt") -> bool:
+        """A faulty reading counts too, as the file may hold a slip; but not if it is far-fetched."""
+        far_fetched = self.pairing.right_unusual and self.unlisted >= first.unlisted
+        if self.log.problems or first.log.problems:
+            return not (self.log.problems and far_fetched)
+        return not same_market(self.sides, first.sides)
 
 
 def _check_shared_flags(one: SideReader, other: SideReader, log: Log) -> None:
@@ -103,37 +114,37 @@ def _best_pairings(lefts: list[Table], rights: list[Table], options: Options) ->
         _check_layouts_fit(found, lefts, rights, options)
     if not found:
         raise _no_fit(lefts, rights)
-    best = max(found, key=lambda each: (each.worse_fit > 0, each.fit))
+    best = max(found, key=lambda each: each.fit)
     for rival in found:
-        if rival.worse_fit > best.worse_fit / 2 and _sheets(rival) != _sheets(best):
+        if rival.fit > best.fit / 4 and _sheets(rival) != _sheets(best):
             raise _ambiguity(best, rival, options)
-    near = [
-        each
-        for each in found
-        if each.fit >= best.fit * _AS_GOOD and (each.worse_fit > 0) == (best.worse_fit > 0)
-    ]
+    near = [each for each in found if each.fit >= best.fit * _PLAUSIBLE]
 
     def keep_least(
-        key: Callable[[_Pairing], int], group: Callable[[_Pairing], object] = lambda _: 0
+        key: Callable[[_Pairing], int], among: Callable[[_Pairing], object] = lambda _: 0
     ) -> None:
-        keys = [(group(each), key(each)) for each in near]
+        keys = [(among(each), key(each)) for each in near]
         least = {kind: min(value for other, value in keys if other == kind) for kind, _ in keys}
         near[:] = [
             each for each, (kind, value) in zip(near, keys, strict=True) if value == least[kind]
         ]
 
-    # Numbers as names fit many ways. A matrix spans the other side; the left file's rows are left
-    # agents; and a name comes before its choices, though a table of pairs may be either way round.
-    keep_least(
-        lambda each: each.left.mismatch(each.right.roster) + each.right.mismatch(each.left.roster),
-        lambda each: (
-            each.left.kind == "lists" and each.left,
-            each.right.kind == "lists" and each.right,
-        ),
-    )
-    keep_least(lambda each: each.left.kind == "turned")
+    def lists_of(each: _Pairing) -> object:
+        return tuple(shape.kind == "lists" and shape for shape in (each.left, each.right))
+
+    # Numbers as names fit in many ways. The right separator splits the most rows. A name comes
+    # before its choices, though the right side's table of pairs may be either way round.
+    keep_least(lambda each: -each.left.table.split_rows - each.right.table.split_rows, _sheets)
     keep_least(lambda each: each.left_unusual)
     keep_least(lambda each: each.right_unusual and not _may_be_pairs(each.right))
+    # A matrix spans the other side, and the left file's rows are left agents.
+    keep_least(
+        lambda each: each.left.mismatch(each.right.roster) + each.right.mismatch(each.left.roster),
+        lists_of,
+    )
+    keep_least(lambda each: each.left.kind == "turned", lambda each: each.left.kind == "lists")
+    best_fit = max(each.fit for each in near)
+    near[:] = [each for each in near if each.fit >= best_fit * _AS_GOOD]
     return sorted(near, key=lambda each: (each.right_unusual, -each.fit))
 
 
@@ -144,8 +155,8 @@ def _check_layouts_fit(
     free = _pairings(
         lefts, rights, (replace(options[0], layout=None), replace(options[1], layout=None))
     )
-    best = max(free, key=lambda each: each.worse_fit, default=None)
-    if best and max((each.worse_fit for each in flagged), default=0) < best.worse_fit / 2:
+    best = max(free, key=lambda each: each.fit, default=None)
+    if best and max((each.fit for each in flagged), default=0) < best.fit / 4:
         for shape, side in zip((best.left, best.right), options, strict=True):
             if side.layout and (side.layout == "matrix") == (shape.kind == "lists"):
                 raise InputError(_wrong_layout(shape.table.label, side))
@@ -163,11 +174,14 @@ def _pairings(lefts: list[Table], rights: list[Table], options: Options) -> list
             continue
         if left.table is right.table and left.table.sheet:
             continue
+        if left.is_headed_as_choices and right.is_headed_as_choices and not options[0].layout:
+            continue  # they share a header, which is no side's names
         left_fits, right_fits = fits(left.table, right), fits(right.table, left)
         both = left_fits.of(left), right_fits.of(right)
         if sum(both):
             unusual = left_fits.choices_precede(left), right_fits.choices_precede(right)
-            found.append(_Pairing(left, right, sum(both), min(both), *unusual))
+            fit = (both[0] + _TRACE) * (both[1] + _TRACE)
+            found.append(_Pairing(left, right, fit, *unusual))
     return found
 
 

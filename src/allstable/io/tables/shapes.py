@@ -1,8 +1,9 @@
-"""The ways in which one table might hold a side, and how well each fits the other side's names."""
+"""The ways in which one table might hold a side."""
 
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -12,11 +13,11 @@ from allstable.io import headers, numbers
 from allstable.io.containers.table import Table
 from allstable.io.names import NOTHING, fold
 from allstable.io.options import SideOptions
-from allstable.io.tables.cell_lists import ListParser
 from allstable.io.tables.times import is_time
 
 _ID_COLUMNS = 5
-_SAMPLED_ROWS, _SAMPLED_COLUMNS = 60, 40
+_SAMPLED_ROWS, SAMPLED_COLUMNS = 60, 40
+_VALUE_TITLE = re.compile("rank|score|points")
 _GRID = re.compile(r"(?s)(.*?)\[(.+)\]\s*|(.+?) - (.+)")
 
 
@@ -24,9 +25,9 @@ def grid_name(header: str, known: set[str] | None = None) -> tuple[str, str]:
     """A form grid's header as its question and its agent: "Rank these [Bridges]"."""
     if (known is None or fold(header) not in known) and (parts := _GRID.fullmatch(header)):
         if parts[2]:
-            return parts[1], parts[2]
+            return parts[1].strip(), parts[2]
         if known and fold(parts[4]) in known:
-            return parts[3], parts[4]
+            return parts[3].strip(), parts[4]
     return "", header
 
 
@@ -42,9 +43,8 @@ class Shape:
 
     @cached_property
     def labels(self) -> Array:
-        return self.table.in_column(
-            self.names, 0 if self.header_row is None else self.header_row + 1
-        )
+        top = worded_header(self.table) if self.header_row is None else self.header_row
+        return self.table.in_column(self.names, 0 if top is None else top + 1)
 
     @cached_property
     def header(self) -> dict[int, str]:
@@ -57,6 +57,11 @@ class Shape:
             return {fold(self.header[column]) for column in self.valued if column in self.header}
         return self.table.keys_in(self.labels)
 
+    @cached_property
+    def is_headed_as_choices(self) -> bool:
+        """Whether the header of this matrix reads "Choice 1", "Choice 2", …"""
+        return any(_is_numbered_choice(self.header.get(column, "")) for column in self.valued[:3])
+
     def mismatch(self, others: set[str]) -> int:
         """How many names a matrix has that the other side lacks, and the reverse."""
         if self.kind == "lists":
@@ -65,6 +70,35 @@ class Shape:
             return len(self.table.keys_in(self.labels) ^ others)
         texts = (grid_name(self.header.get(column, ""), others)[1] for column in self.valued)
         return len(set(map(fold, texts)) ^ others)
+
+
+def worded_header(table: Table) -> int | None:
+    """The row that is a header by its words alone, if one is."""
+    for row in table.rows[:10].tolist():
+        first, *texts = islice(table.in_row(row).values(), 8)
+        described = any(
+            _heads_no_names(text) or headers.choice(text) for text in texts if len(text) < 30
+        )
+        if texts and (
+            headers.agent(first) or (described and not any(map(numbers.is_numeral, texts)))
+        ):
+            return int(row)
+        if len(texts) > 1:
+            break
+    return None
+
+
+def _heads_no_names(title: str) -> bool:
+    return (
+        _is_numbered_choice(title)
+        or headers.is_capacity(title)
+        or bool(_VALUE_TITLE.fullmatch(fold(title)))
+    )
+
+
+def _is_numbered_choice(title: str) -> bool:
+    stem, number = headers.numbered(grid_name(title)[1])
+    return number is not None and (headers.choice(stem) or headers.ranks(stem))
 
 
 def shapes(table: Table, options: SideOptions) -> list[Shape]:
@@ -84,54 +118,7 @@ def shapes(table: Table, options: SideOptions) -> list[Shape]:
 def sample(table: Table) -> Array:
     """The cells of the first rows and columns."""
     end = int(np.searchsorted(table.row, table.rows[:_SAMPLED_ROWS][-1], side="right"))
-    return np.flatnonzero(table.column[:end] < table.column[:end].min() + _SAMPLED_COLUMNS)
-
-
-class Fits:
-    """The share of a table's first cells that each shape explains, given the other side's names."""
-
-    def __init__(self, table: Table, others: set[str]) -> None:
-        self._table, self._others, self._cells = table, others, sample(table)
-        self._rows, self._columns = table.row[self._cells], table.column[self._cells]
-        self._parser = ListParser(others)
-        self._naming = table.where(self._names_others, self._cells)
-
-    def _names_others(self, text: str) -> bool:
-        if self._parser.knows(text) or text.isalnum():
-            return self._parser.knows(text)
-        start = text[:200] + text[-1] * (len(text) > 200 and text[-1] == "]")
-        names, _ = self._parser.parse(start)
-        return 2 * sum(map(self._parser.knows, names)) >= len(names) > 0
-
-    def of(self, shape: Shape) -> float:
-        if shape.kind == "lists":
-            explained = self._naming & (self._columns != shape.names)
-        else:
-            if shape.kind == "matrix":
-                known = [
-                    column
-                    for column in shape.valued[:_SAMPLED_COLUMNS]
-                    if self._parser.knows(grid_name(shape.header.get(column, ""), self._others)[1])
-                ]
-                explained = np.isin(self._columns, known)
-            else:
-                rows = self._rows[self._naming & (self._columns == shape.names)]
-                explained = np.isin(self._rows, rows) | (
-                    (self._rows == shape.header_row) & (len(rows) > 0)
-                )
-                explained &= np.isin(self._columns, shape.valued[:_SAMPLED_COLUMNS])
-        return float(explained.mean())
-
-    def choices_precede(self, shape: Shape) -> bool:
-        """Whether a column before the shape's names is mostly of the other side's."""
-        return any(
-            2 * self._naming[cells].sum() >= cells.sum() > 0
-            for cells in (
-                self._columns == column
-                for column in distinct(self._columns)
-                if column < shape.names
-            )
-        )
+    return np.flatnonzero(table.column[:end] < table.column[:end].min() + SAMPLED_COLUMNS)
 
 
 def _name_columns(table: Table, options: SideOptions) -> list[int]:
@@ -139,8 +126,11 @@ def _name_columns(table: Table, options: SideOptions) -> list[int]:
     if options.id_column is not None:
         return [table.find_column(options.id_column, options.flag("id-column"))]
     cells, filled = sample(table), np.bincount(table.column)
+    header = table.in_row(worded_header(table))
     columns: list[int] = []
     for column in distinct(table.column[cells]).tolist():
+        if _heads_no_names(title := header.get(column, "")) or headers.remark(title):
+            continue
         own = cells[table.column[cells] == column]
         titles = [table.text(cell) for cell in own[:3]]
         wanted = len(columns) < _ID_COLUMNS or any(
@@ -160,6 +150,9 @@ def _matrix(table: Table, names: int, options: SideOptions) -> tuple[int, tuple[
     if numbers.is_numeral(header.get(names, "")) and options.layout != "matrix":
         return None
     cells = sample(table)
+    labels = table.word[cells[(table.row[cells] > row) & (table.column[cells] == names)]]
+    if 3 * len(distinct(labels)) < 2 * len(labels):
+        return None
     cells = cells[(table.row[cells] > row) & (table.column[cells] != names)]
     if len(cells) and not table.where(numbers.is_value, cells).any():
         return None
@@ -173,4 +166,7 @@ def _matrix(table: Table, names: int, options: SideOptions) -> tuple[int, tuple[
         for column in np.flatnonzero(2 * numeric >= filled).tolist()
         if column != names and (column in header or filled[column])
     ]
+    titles = [header.get(column, "") for column in valued[:SAMPLED_COLUMNS]]
+    if len(valued) < 3 and any(map(_VALUE_TITLE.fullmatch, map(fold, titles))):
+        return None
     return (row, tuple(valued)) if valued else None

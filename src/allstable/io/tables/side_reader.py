@@ -50,6 +50,11 @@ class SideReader:
             self.values = read_values(listing, self._owner, listing.value[self._kept], options, log)
         if len(self.agents) == 0:
             log.problem(f"{shape.table.label} has a header, but no agents. Add a row for each.")
+        elif len(self._kept) == 0 and listing.ignored:
+            log.problem(
+                f"{shape.table.label}: none of its columns names {options.other} agents. Check that"
+                f" both files call them the same, or pass --{options.other}-id-column."
+            )
 
     @property
     def choices(self) -> list[str]:

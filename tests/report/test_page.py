@@ -1,0 +1,211 @@
+"""The page, driven in a real browser."""
+
+import csv
+import os
+import random
+import shutil
+from pathlib import Path
+
+import pytest
+
+from allstable import OBJECTIVES, Market, generate, write_report
+from allstable.report import page_data
+from tests.markets import FIGURE_2, market_of, random_oracle
+from tests.oracle import transitive_closure
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not found:
+        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(
+            "Chromium is not on the PATH"
+        )
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--disable-gpu", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Open a market's report. Afterwards there must have been no error and no request."""
+    page, events = browser.new_page(), []
+    page.set_default_timeout(10_000)
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(str(error)))
+    page.on(
+        "request",
+        lambda request: request.url.startswith(("file:", "blob:")) or events.append(request.url),
+    )
+
+    def opened(market, **options):
+        write_report(market, tmp_path / "report.html", **options)
+        page.goto((tmp_path / "report.html").as_uri())
+        return page
+
+    yield opened
+    page.close()
+    assert events == []
+
+
+def rows(page, table):
+    return page.eval_on_selector_all(
+        f"{table} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def downloaded(page):
+    with page.expect_download() as download:
+        page.click("#download")
+    return Path(download.value.path()).read_text("utf-8")
+
+
+def assert_shows(page, matching):
+    expected = [list(map(str, row)) for row in matching.to_frame().to_numpy().tolist()]
+    assert [row[:4] for row in rows(page, "#matching") if row[1] != "unmatched"] == expected
+    assert [row for row in csv.reader(downloaded(page).splitlines()[1:]) if row[1]] == expected
+    assert [row[1] for row in rows(page, "#costs")] == [
+        str(matching.left_cost),
+        str(matching.right_cost),
+    ]
+
+
+def with_capacities():
+    markets = (market_of(random_oracle("many-to-many", seed)) for seed in range(60))
+    return max(markets, key=lambda market: len(market.lattice().rotations))
+
+
+@pytest.mark.parametrize("market", [FIGURE_2, with_capacities()])
+def test_clicks_give_the_librarys_matching_for_that_closed_set(opened, market):
+    page, lattice, applied = opened(market), market.lattice(), set()
+    size, order = len(lattice.rotations), transitive_closure(lattice.edges)
+    assert_shows(page, lattice.bottom)
+    for clicked in [size - 1, 0, *random.Random(0).choices(range(size), k=6)]:
+        before = lattice.matching(applied)
+        if clicked in applied:
+            applied -= {clicked, *(b for a, b in order if a == clicked)}
+        else:
+            applied |= {clicked, *(a for a, b in order if b == clicked)}
+        page.click(f"#rotation-{clicked}")
+        assert_shows(page, now := lattice.matching(applied))
+        assert {(row[0], row[1]) for row in rows(page, "#matching") if row[4] == "moved"} == {
+            (str(a), str(b)) for a, b in set(now) - set(before)
+        }
+        assert page.locator("#graph .applied").count() == len(applied)
+    for objective in OBJECTIVES:
+        page.click(f"#optima button:has-text('{objective}')")
+        assert_shows(page, lattice.best(objective))
+
+
+def test_the_keyboard_and_the_hasse_diagram(opened):
+    page, lattice = opened(FIGURE_2), FIGURE_2.lattice()
+    page.locator("#optima button").last.focus()
+    for key in ("Tab", "ArrowRight", "Enter"):
+        page.keyboard.press(key)
+    assert_shows(page, lattice.matching([1]))
+    for index, matching in enumerate(lattice):
+        page.click(f"#matching-{index}")
+        assert_shows(page, matching)
+    assert (page.locator("#graph .type1").count(), page.locator("#graph .type2").count()) == (1, 1)
+
+
+def test_names_show_as_typed_and_stay_text_in_the_download(opened, run, saved):
+    a, b, x, y = "</script><b>x", 'a"b\\N', "=1+1", "<!--<script>"
+    market = Market({a: [x, y], b: [y, x]}, {x: [b, a], y: [a, b]})
+    page = opened(market, title=a)
+    assert [row[:2] for row in rows(page, "#matching")] == [[a, x], [b, y]]
+    assert (page.inner_text("h1"), page.locator("b").count()) == (a, 0)
+    run("match", saved(market), "-o", "out.csv")
+    assert downloaded(page) == Path("out.csv").read_text("utf-8")
+    assert ",'=1+1," in downloaded(page)
+
+
+def test_the_search_gives_the_librarys_reasons(opened):
+    words = {
+        "not-listed": "did not list",
+        "no-places": "no places",
+        "full": "Full up to",
+        "lost-tie": "lost a tie",
+    }
+    seen = set()
+    for seed in (1, 3, 5, 7):
+        market = market_of(random_oracle("many-to-many", seed, 0.3), seed=seed)
+        page = opened(market)
+        for side, agents in (("left", market.left_agents), ("right", market.right_agents)):
+            for agent in agents:
+                page.fill("#search", agent.upper())
+                shown = {
+                    row[1]: row[2] for row in rows(page, "#agent") if row[2] not in ("", "Matched.")
+                }
+                choices = market.lattice().explain(agent, side).choices
+                assert list(shown) == [choice.name for choice in choices]
+                for choice in choices:
+                    assert words[choice.reason] in shown[choice.name]
+                    assert ("Another stable matching" in shown[choice.name]) == choice.possible
+                    seen.add(choice.reason)
+    assert seen == set(words)
+
+
+def test_one_stable_matching_gives_a_useful_page(opened):
+    page = opened(
+        Market(
+            {"a": ["x"], "b": ["x"], "c": ["x"]},
+            {"x": ["a", ["b", "c"]]},
+            right_capacity=2,
+            ties="order",
+        )
+    )
+    assert (page.locator("#graph").count(), page.locator("#lotteries .bar").count()) == (0, 1)
+    assert rows(page, "#demand") == [["x", "2", "2", "3", "3", "2"]]
+    assert "1 left agent unmatched: c" in page.inner_text("header")
+
+
+def test_a_large_graph_is_summarised_and_long_tables_page(opened):
+    market = generate.irving_leather(64)
+    page = opened(market, time_limit=1)
+    assert "too large to draw" in page.inner_text("footer")
+    page.click("#steps button:has-text('Apply 0')")
+    page.click("#matching button:has-text('Next')")
+    assert [row[:2] for row in rows(page, "#matching")] == [
+        [str(a), str(b)] for a, b in market.lattice().matching([0]).pairs[15:30]
+    ]
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_huge_graph_keeps_its_two_ends(opened, monkeypatch):
+    monkeypatch.setattr(page_data, "_MOST_ROTATIONS", 2)
+    page = opened(FIGURE_2)
+    assert "only the bottom and the top" in page.inner_text("footer")
+    assert page.locator("#optima button").count() == 2
+    page.click("#optima button:has-text('right')")
+    assert_shows(page, FIGURE_2.lattice().top)
+
+
+def test_anonymise_replaces_every_name_and_keeps_the_market(opened, tmp_path):
+    oracle = random_oracle("many-to-one", 2, 0.3)
+    market = market_of(oracle, seed="drawn-in-secret")
+    page = opened(market, anonymise=True)
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert not any(
+        f'"{name}"' in text or f"{name}," in text for name in [*oracle.left, "drawn-in-secret"]
+    )
+    ranks = (
+        market.lattice()
+        .bottom.to_frame()[["left_rank", "right_rank"]]
+        .astype(str)
+        .to_numpy()
+        .tolist()
+    )
+    assert sorted(row[2:4] for row in rows(page, "#matching")) == sorted(ranks)
+
+
+def test_the_page_of_a_thousand_agents_is_under_5_mb(run, tmp_path):
+    run("generate", "uniform", "-n", 1000, "-o", "large.npz")
+    assert run("report", "large.npz", "-o", "large.html").status == 0
+    assert (tmp_path / "large.html").stat().st_size < 5_000_000
