@@ -1,0 +1,98 @@
+"""Runs in the peers' environment: `peer_jobs.py JOB INPUT` prints the seconds and the answer.
+
+Only the peer's own calls are timed, from input already in the form that it takes.
+"""
+
+import json
+import signal
+import sys
+import threading
+import warnings
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+
+def tables(path):
+    with np.load(path) as archive:
+        return archive["left"], archive["right"]
+
+
+def matching(path):
+    from matching.games import StableMarriage
+
+    sides = [dict(enumerate(table.tolist())) for table in tables(path)]
+    return lambda: [
+        (a.name, b.name) for a, b in StableMarriage.create_from_dictionaries(*sides).solve().items()
+    ]
+
+
+def matching_hospitals(path):
+    from matching.games import HospitalResident
+
+    market = json.loads(Path(path).read_text())
+    return lambda: [
+        (resident.name, hospital.name)
+        for hospital, residents in HospitalResident.create_from_dictionaries(*market)
+        .solve()
+        .items()
+        for resident in residents
+    ]
+
+
+def algmatch(path):
+    from algmatch import SM
+
+    men, women = (dict(enumerate(table.tolist())) for table in tables(path))
+    return lambda: [
+        (int(a[1:]), int(b[1:]))
+        for a, b in SM(dictionary={"men": men, "women": women})
+        .get_stable_matching()["man_sided"]
+        .items()
+    ]
+
+
+def algmatch_file(path):
+    """What algmatch's own readers make of a file, with ties as sorted lists."""
+    from algmatch import HR, HRT, SM, SMT
+
+    problem = {"SM": SM, "HR": HR, "SMT": SMT, "HRT": HRT}[Path(path).stem](filename=path)
+    algorithm = next(value for name, value in vars(problem).items() if name.endswith("_alg"))
+    names = ("men", "women") if Path(path).stem[0] == "S" else ("residents", "hospitals")
+    return lambda: json.loads(
+        json.dumps([getattr(algorithm, name) for name in names], default=sorted)
+    )
+
+
+def socialchoicekit(path):
+    from socialchoicekit.deterministic_matching import Irving
+    from socialchoicekit.profile_utils import IntegerValuationProfile, StrictCompleteProfile
+
+    ranks = [np.argsort(table, axis=1) + 1 for table in tables(path)]
+    values = [IntegerValuationProfile.of(len(each) + 1 - each) for each in ranks]
+    return lambda: Irving(zero_indexed=True).scf(*values, *map(StrictCompleteProfile.of, ranks))
+
+
+def gale_shapley_algorithm(path):
+    from gale_shapley_algorithm.numeric import enumerate_stable_matchings
+
+    ranks = [(np.argsort(table, axis=1) + 1).astype(np.int16) for table in tables(path)]
+    return lambda: enumerate_stable_matchings(*ranks).tolist()
+
+
+def run(job, path):
+    work = globals()[job](path)
+    signal.alarm(60)  # ends the process
+    began = perf_counter()
+    answer = work()
+    spent = perf_counter() - began
+    signal.alarm(0)
+    print(json.dumps([spent, answer], default=int))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    sys.setrecursionlimit(10**7)  # `matching` copies its players recursively
+    threading.stack_size(1 << 30)
+    threading.Thread(target=run, args=sys.argv[1:]).start()
