@@ -38,7 +38,7 @@ def tidy(text: str) -> str:
     ('1', '007', '1.10')
     """
     text = text.strip() if text.isascii() else text.strip().strip(_INVISIBLE).strip()
-    if text[-1:] == "0" and (whole := _WHOLE.fullmatch(text)):
+    if ("." in text or "," in text) and (whole := _WHOLE.fullmatch(text)):
         return whole[1]
     return text
 
@@ -48,7 +48,8 @@ def fold(text: str) -> str:
     if text.isascii():
         if text.isalnum():
             return text.lower()
-        return tidy(" ".join(text.lower().split()))
+        text = " ".join(text.lower().split())
+        return tidy(text) if "." in text or "," in text else text
     text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
     return tidy(" ".join(text.translate(_ALIKE).split()))
 

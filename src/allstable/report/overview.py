@@ -112,7 +112,7 @@ class Overview:
                     f"{plural(len(unmatched), f'{label} agent')} unmatched: {some(unmatched)}."
                 )
             if (side.capacity != 1).any() and (free := self.free_places(label)):
-                where = some([f"{name} ({places:,})" for name, places in free.items()])
+                where = some([f"{places:,} at {name}" for name, places in free.items()])
                 lines.append(f"{plural(sum(free.values()), 'place')} free on the {label}: {where}.")
         return (
             lines if len(lines) > 1 else [*lines, "Nobody is unmatched, and no place stays free."]

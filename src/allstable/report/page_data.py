@@ -19,7 +19,7 @@ from allstable.report.overview import Overview
 
 _MOST_ROTATIONS = 40_000
 _MOST_ENTRIES = 180_000  # of each side's lists
-_MOST_POINTS = 600
+_MOST_POINTS = 1_000
 _MOST_LOTTERIES, _LOTTERY_ENTRIES = 1_000, 100_000_000
 
 

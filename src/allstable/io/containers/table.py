@@ -1,9 +1,11 @@
 """A table of text, kept sparsely: each distinct text once, and each filled cell as three numbers."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence, Set
 from functools import cached_property
 from itertools import count
+from operator import itemgetter
 
 import numpy as np
 
@@ -23,15 +25,18 @@ class Table:
         self.label, self.sheet, self.separator = label, sheet, separator
         number: dict[str, int] = defaultdict(count().__next__)
         lengths: list[int] = []
-        cells: list[int] = []
+        cells = array("i")
         for row in rows:
             lengths.append(len(row))
-            cells += map(number.__getitem__, row)
+            if len(row) > 1:  # one call for the whole row lets its cache misses overlap
+                cells.fromlist(list(itemgetter(*row)(number)))
+            elif row:
+                cells.append(number[row[0]])
             if len(cells) > limits.CELLS:
                 limits.check(label, "the number of cells", len(cells), limits.CELLS)
         self.words = list(number)
         self.keys = list(map(fold, self.words))
-        word, start = np.array(cells, np.int32), offsets(np.array(lengths, np.int64))
+        word, start = np.frombuffer(cells, np.int32), offsets(np.array(lengths, np.int64))
         kept = np.flatnonzero(np.array(list(map(bool, self.keys)), bool)[word])
         self.row, self.word = owners(start)[kept], word[kept]
         self.column = (kept - start[self.row]).astype(np.int32)

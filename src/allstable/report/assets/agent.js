@@ -5,12 +5,20 @@ let refreshAgent = () => {};
 const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
 
 function setUpSearch() {
-  const agents = SIDES.flatMap((side) => data[side].names.map((name, agent) => ({ side, agent, name, key: searchable(name) })));
+  const agents = SIDES.flatMap((side) =>
+    data[side].names.map((name, agent) => ({ side, agent, name, key: searchable(name) })),
+  );
   byId("search").oninput = ({ target }) => {
     const wanted = searchable(target.value);
-    const found = agents.filter(({ key }) => wanted && key.includes(wanted)).sort((a, b) => a.key.length - b.key.length);
-    const choices = found.slice(0, 8).map(({ side, agent, name }) => button(`${name} (${side})`, () => selectAgent(side, agent)));
-    byId("found").replaceChildren(...(wanted && !found.length ? ["Nobody has that name."] : choices));
+    const found = agents
+      .filter(({ key }) => wanted && key.includes(wanted))
+      .sort((a, b) => a.key.length - b.key.length);
+    const choices = found
+      .slice(0, 8)
+      .map(({ side, agent, name }) => button(`${name} (${side})`, () => selectAgent(side, agent)));
+    byId("found").replaceChildren(
+      ...(wanted && !found.length ? ["Nobody has that name."] : choices),
+    );
     if (found.length) selectAgent(found[0].side, found[0].agent);
   };
   listeners.push(() => refreshAgent());
@@ -26,45 +34,74 @@ function selectAgent(side, agent) {
   const [own, other] = [data[side], opposite(side)];
   const stable = new Map(stablePairs[side][agent].map((pair) => [pairs[other][pair], pair]));
   const drawn = new Map();
-  data.lotteries?.[side].forEach((who, i) => who === agent && drawn.set(data.lotteries[other][i], data.lotteries.chance[i]));
+  data.lotteries?.[side].forEach(
+    (who, i) => who === agent && drawn.set(data.lotteries[other][i], data.lotteries.chance[i]),
+  );
   const rankAt = (entry) => own.rank?.[entry] ?? entry - own.start[agent] + 1;
 
   const [outcome, partners, list] = [html("p"), html("p"), html("div")];
-  const titles = ["#Rank", "Choice", "In this matching", ...(data.lotteries ? ["#Over lotteries"] : [])];
+  const titles = [
+    "#Rank",
+    "Choice",
+    "In this matching",
+    ...(data.lotteries ? ["#Over lotteries"] : []),
+  ];
   const update = pagedTable(list, titles, (entry) => {
     const choice = own.choice[entry];
     const marked = Boolean(state.held[stable.get(choice)]);
-    const words = marked ? "Matched." : verdict(side, agent, choice, rankAt(entry), own.theirRank[entry], stable.has(choice));
+    const words = marked
+      ? "Matched."
+      : verdict(side, agent, choice, rankAt(entry), own.theirRank[entry], stable.has(choice));
     const chance = data.lotteries ? [drawn.has(choice) ? percent(drawn.get(choice)) : "–"] : [];
     return { marked, cells: [rankAt(entry), nameButton(other, choice), words, ...chance] };
   });
   const entries = range(own.start[agent + 1] - own.start[agent]).map((i) => own.start[agent] + i);
   const notes = [
-    entries.length < own.listed[agent] && `The list goes on to ${counted(own.listed[agent], "choice")}.`,
+    entries.length < own.listed[agent] &&
+      `The list goes on to ${counted(own.listed[agent], "choice")}.`,
     data.ties && "What is said of other stable matchings holds for this tie-breaking only.",
-    data.lotteries && `Estimated from ${figure(data.lotteries.count)} lotteries, with a standard error of at most` +
-      ` ${(50 / Math.sqrt(data.lotteries.count)).toFixed(1)} points: unmatched in ${percent(data.lotteries.unmatched[side][agent])}.`,
+    data.lotteries &&
+      `Estimated from ${figure(data.lotteries.count)} lotteries, with a standard error of at most` +
+        ` ${(50 / Math.sqrt(data.lotteries.count)).toFixed(1)} points: unmatched in ${percent(data.lotteries.unmatched[side][agent])}.`,
   ];
   const heading = html("h3", {}, `${own.names[agent]} (${side})`);
-  byId("agent").replaceChildren(heading, outcome, partners, list, html("p", { class: "quiet" }, notes.filter(Boolean).join(" ")));
+  byId("agent").replaceChildren(
+    heading,
+    outcome,
+    partners,
+    list,
+    html("p", { class: "quiet" }, notes.filter(Boolean).join(" ")),
+  );
   if (data.rotations && stable.size) {
     const share = (pair) => (pairs.chance ? ` (${percent(pairs.chance[pair])})` : "");
-    const intro = pairs.chance ? "Stable partners, with the share of stable matchings" : "Stable partners";
+    const intro = pairs.chance
+      ? "Stable partners, with the share of stable matchings"
+      : "Stable partners";
     partners.textContent = `${intro}: ${namesOf(side, [...stable.values()], share)}.`;
   }
   refreshAgent = () => {
     const held = state.partners[side][agent];
     const withRank = (pair) => ` (rank ${rankOf(side, pair)})`;
-    outcome.textContent = held.length ? `Matched with ${namesOf(side, held, withRank)}.` : "Unmatched, here and in every stable matching.";
+    outcome.textContent = held.length
+      ? `Matched with ${namesOf(side, held, withRank)}.`
+      : "Unmatched, here and in every stable matching.";
     update(entries);
   };
   refreshAgent();
 }
 
 function namesOf(side, own, suffix) {
-  const best = own.slice().sort((a, b) => rankOf(side, a) - rankOf(side, b)).slice(0, 40);
-  const names = best.map((pair) => data[opposite(side)].names[pairs[opposite(side)][pair]] + suffix(pair));
-  return names.join(", ") + (own.length > best.length ? ` and ${figure(own.length - best.length)} more` : "");
+  const best = own
+    .slice()
+    .sort((a, b) => rankOf(side, a) - rankOf(side, b))
+    .slice(0, 40);
+  const names = best.map(
+    (pair) => data[opposite(side)].names[pairs[opposite(side)][pair]] + suffix(pair),
+  );
+  return (
+    names.join(", ") +
+    (own.length > best.length ? ` and ${figure(own.length - best.length)} more` : "")
+  );
 }
 
 // `theirRank` is 0 where the choice does not list the agent.
@@ -73,6 +110,9 @@ function verdict(side, agent, choice, rank, theirRank, isStable) {
   if (own !== null && rank >= own) return "";
   if (!theirRank) return "It did not list them.";
   if (theirs === 0) return "It has no places.";
-  const why = theirRank === theirs ? `Full; lost a tie at its cut-off, rank ${theirs}.` : `Full up to its rank ${theirs}; it ranks them ${theirRank}.`;
+  const why =
+    theirRank === theirs
+      ? `Full; lost a tie at its cut-off, rank ${theirs}.`
+      : `Full up to its rank ${theirs}; it ranks them ${theirRank}.`;
   return isStable ? `${why} Another stable matching gives it.` : why;
 }

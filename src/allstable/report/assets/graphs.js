@@ -2,7 +2,9 @@
 
 function movesOf(rotation) {
   const moves = made[rotation].slice(0, 6).map((pair, i) => {
-    const [from, to] = [broken[rotation][i], pair].map((each) => data.right.names[pairs.right[each]]);
+    const [from, to] = [broken[rotation][i], pair].map(
+      (each) => data.right.names[pairs.right[each]],
+    );
     return `${data.left.names[pairs.left[pair]]} from ${from} to ${to}`;
   });
   const more = made[rotation].length - moves.length;
@@ -10,10 +12,12 @@ function movesOf(rotation) {
 }
 
 function setUpOptima() {
-  for (const { names, set } of data.optima) {
+  for (const [index, { names, set }] of data.optima.entries()) {
     const applied = unpacked(set);
-    const words = names.map((name) => (SIDES.includes(name) ? `best for ${name}` : name)).join(" · ");
-    const choice = button(words, () => {
+    const words = names
+      .map((name) => (SIDES.includes(name) ? `best for ${name}` : name))
+      .join(" · ");
+    const choice = button([html("b", {}, letter(index)), ` ${words}`], () => {
       show(applied);
       reveal(byId("graph")?.querySelector(".ready") ?? byId(`rotation-${data.rotations - 1}`));
     });
@@ -22,18 +26,30 @@ function setUpOptima() {
   }
 }
 
-// Scroll a drawing sideways to a node, without moving the page.
+// Scroll a drawing to a node, without moving the page.
 function reveal(node) {
   if (!node) return;
   const box = node.closest(".drawing");
-  box.scrollLeft += node.getBoundingClientRect().left - box.getBoundingClientRect().left - box.clientWidth / 2;
+  box.scrollLeft +=
+    node.getBoundingClientRect().left - box.getBoundingClientRect().left - box.clientWidth / 2;
+  box.scrollTop +=
+    node.getBoundingClientRect().top - box.getBoundingClientRect().top - box.clientHeight / 2;
 }
 
 // Nodes act as buttons. One is in the tab order, and the arrow keys lead to the others.
 function makeButtons(prefix, count, describe, press) {
   const nodes = range(count).map((id) => byId(`${prefix}-${id}`));
   nodes.forEach((node, id) => {
-    fill(node, { role: "button", tabindex: id ? -1 : 0, "aria-label": describe(id), onclick: () => press(id) }, []);
+    fill(
+      node,
+      {
+        role: "button",
+        tabindex: id ? -1 : 0,
+        "aria-label": describe(id),
+        onclick: () => press(id),
+      },
+      [],
+    );
     node.onkeydown = (event) => {
       const step = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
       if (!step && event.key !== "Enter" && event.key !== " ") return;
@@ -53,6 +69,9 @@ function markApplied(node, applied) {
 
 function setUpGraph() {
   const describe = (id) => `Rotation ${id} moves ${movesOf(id)}.`;
+  const box = byId("graph");
+  byId("scrolls").hidden =
+    box.scrollWidth <= box.clientWidth && box.scrollHeight <= box.clientHeight;
   const nodes = makeButtons("rotation", data.rotations, describe, toggle);
   nodes.forEach((node, id) => {
     node.onpointerenter = node.onfocus = () => (byId("rotation").textContent = describe(id));
@@ -61,7 +80,8 @@ function setUpGraph() {
     nodes.forEach((node, id) => {
       markApplied(node, isApplied(id));
       node.classList.toggle("ready", isReady(id));
-    }));
+    }),
+  );
 }
 
 function setUpSteps() {
@@ -72,13 +92,20 @@ function setUpSteps() {
   }));
   listeners.push(() => {
     summary.textContent = `${figure(sum(state.applied))} of ${figure(data.rotations)} rotations are applied.`;
-    update(range(data.rotations).filter((id) => isReady(id) || (isApplied(id) && !successors[id].some(isApplied))));
+    update(
+      range(data.rotations).filter(
+        (id) => isReady(id) || (isApplied(id) && !successors[id].some(isApplied)),
+      ),
+    );
   });
 }
 
 function setUpHasse() {
-  const sets = data.hasse.map((ids) => Uint8Array.from(range(data.rotations), (id) => ids.includes(id)));
-  const describe = (index) => `The matching with costs ${byId(`matching-${index}`).textContent.trim()}`;
+  const sets = data.hasse.map((ids) =>
+    Uint8Array.from(range(data.rotations), (id) => ids.includes(id)),
+  );
+  const describe = (index) =>
+    `The matching with costs ${byId(`matching-${index}`).textContent.trim()}`;
   const nodes = makeButtons("matching", sets.length, describe, (index) => show(sets[index]));
   listeners.push(() => nodes.forEach((node, index) => markApplied(node, isCurrent(sets[index]))));
 }

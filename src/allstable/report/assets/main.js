@@ -1,15 +1,19 @@
 // Set up the parts that this page has, and show the bottom matching.
 
-show(state.applied);
-const parts = { optima: setUpOptima, graph: setUpGraph, steps: setUpSteps, hasse: setUpHasse, matching: setUpMatching, demand: setUpDemand, search: setUpSearch };
-for (const [id, setUp] of Object.entries(parts)) if (byId(id)) setUp();
+const parts = {
+  optima: setUpOptima,
+  graph: setUpGraph,
+  steps: setUpSteps,
+  hasse: setUpHasse,
+  matching: setUpMatching,
+  demand: setUpDemand,
+  search: setUpSearch,
+};
 
-function drawCharts() {
-  drawRanks();
-  if (byId("tradeoff")) drawTradeoff();
-  if (byId("lotteries")) drawLotteries();
-}
-listeners.push(drawCharts);
-window.onresize = drawCharts;
-byId("download").onclick = download;
 show(state.applied);
+for (const [id, setUp] of Object.entries(parts)) if (byId(id)) setUp();
+listeners.push(drawRanks, () => moveRing());
+show(state.applied);
+layOutCharts();
+window.onresize = layOutCharts;
+byId("download").onclick = download;

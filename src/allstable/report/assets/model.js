@@ -15,13 +15,25 @@ function grouped(keys, size) {
   return groups;
 }
 
-const predecessors = grouped(data.after, data.rotations).map((edges) => edges.map((e) => data.before[e]));
-const successors = grouped(data.before, data.rotations).map((edges) => edges.map((e) => data.after[e]));
+const predecessors = grouped(data.after, data.rotations).map((edges) =>
+  edges.map((e) => data.before[e]),
+);
+const successors = grouped(data.before, data.rotations).map((edges) =>
+  edges.map((e) => data.after[e]),
+);
 const made = grouped(pairs.maker, data.rotations);
 const broken = grouped(pairs.breaker, data.rotations);
-const stablePairs = Object.fromEntries(SIDES.map((side) => [side, grouped(pairs[side], data[side].names.length)]));
+const stablePairs = Object.fromEntries(
+  SIDES.map((side) => [side, grouped(pairs[side], data[side].names.length)]),
+);
 
-const state = { applied: new Uint8Array(data.rotations), held: null, moved: new Set(), partners: {} };
+const state = {
+  applied: new Uint8Array(data.rotations),
+  held: null,
+  moved: new Set(),
+  partners: {},
+  ranks: {},
+};
 const listeners = [];
 
 const isApplied = (rotation) => rotation === ALWAYS || state.applied[rotation] === 1;
@@ -29,16 +41,24 @@ const isReady = (rotation) => !isApplied(rotation) && predecessors[rotation].eve
 const isCurrent = (set) => set.every((bit, rotation) => bit === state.applied[rotation]);
 
 function unpacked(hex) {
-  return Uint8Array.from(range(data.rotations), (id) => (parseInt(hex[id >> 2], 16) >> (3 - (id & 3))) & 1);
+  return Uint8Array.from(
+    range(data.rotations),
+    (id) => (parseInt(hex[id >> 2], 16) >> (3 - (id & 3))) & 1,
+  );
 }
 
 function show(applied) {
   const before = state.held;
   state.applied = applied;
-  state.held = pairs.maker.map((maker, pair) => isApplied(maker) && !isApplied(pairs.breaker[pair]));
-  state.moved = new Set(range(state.held.length).filter((pair) => before && state.held[pair] && !before[pair]));
+  state.held = pairs.maker.map(
+    (maker, pair) => isApplied(maker) && !isApplied(pairs.breaker[pair]),
+  );
+  state.moved = new Set(
+    range(state.held.length).filter((pair) => before && state.held[pair] && !before[pair]),
+  );
   for (const side of SIDES) {
     state.partners[side] = stablePairs[side].map((own) => own.filter((pair) => state.held[pair]));
+    state.ranks[side] = pairs[`${side}Rank`].filter((_, pair) => state.held[pair]);
   }
   listeners.forEach((listener) => listener());
 }
@@ -57,17 +77,21 @@ function toggle(rotation) {
 }
 
 const rankOf = (side, pair) => pairs[`${side}Rank`][pair];
-const ranks = (side) => state.partners[side].flat().map((pair) => rankOf(side, pair));
+const ranks = (side) => state.ranks[side];
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
 
 // The rank of a full agent's worst partner: 0 without places, and null while a place is free.
 function cutoff(side, agent) {
   const held = state.partners[side][agent];
-  return held.length < data[side].capacity[agent] ? null : largest(held.map((pair) => rankOf(side, pair)));
+  return held.length < data[side].capacity[agent]
+    ? null
+    : largest(held.map((pair) => rankOf(side, pair)));
 }
 
 // A row for each pair, and for each unmatched left agent.
 function matchingRows() {
-  return state.partners.left.flatMap((held, agent) => (held.length ? held : [null]).map((pair) => ({ agent, pair })));
+  return state.partners.left.flatMap((held, agent) =>
+    (held.length ? held : [null]).map((pair) => ({ agent, pair })),
+  );
 }

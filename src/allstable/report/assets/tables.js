@@ -3,24 +3,47 @@
 function setUpMatching() {
   const filter = html("div", { class: "buttons", role: "group", "aria-label": "Rows to show" });
   byId("matching").append(filter);
-  const titles = ["Left", "Right", "#Left’s rank", "#Right’s rank", ...(data.rotations ? ["Change"] : [])];
+  const titles = [
+    "Left",
+    "Right",
+    "#Left’s rank",
+    "#Right’s rank",
+    ...(data.rotations ? ["Change"] : []),
+  ];
   const update = pagedTable(byId("matching"), titles, ({ agent, pair }) => {
     const marked = state.moved.has(pair);
-    const partner = pair === null ? ["unmatched", "", ""] : [nameButton("right", pairs.right[pair]), ...SIDES.map((side) => rankOf(side, pair))];
-    return { marked, cells: [nameButton("left", agent), ...partner, marked ? "moved" : ""].slice(0, titles.length) };
+    const partner =
+      pair === null
+        ? ["unmatched", "", ""]
+        : [nameButton("right", pairs.right[pair]), ...SIDES.map((side) => rankOf(side, pair))];
+    return {
+      marked,
+      cells: [nameButton("left", agent), ...partner, marked ? "moved" : ""].slice(0, titles.length),
+    };
   });
-  const tests = { All: () => true, Moved: ({ pair }) => state.moved.has(pair), Unmatched: ({ pair }) => pair === null };
+  const tests = {
+    All: () => true,
+    Moved: ({ pair }) => state.moved.has(pair),
+    Unmatched: ({ pair }) => pair === null,
+  };
   let chosen = "All";
   function refresh(restart = false) {
     const rows = matchingRows();
-    const kinds = Object.keys(tests).map((name) => [name, rows.filter(tests[name])]).filter(([name, found]) => found.length || name === "All");
+    const kinds = Object.keys(tests)
+      .map((name) => [name, rows.filter(tests[name])])
+      .filter(([name, found]) => found.length || name === "All");
     if (!kinds.some(([name]) => name === chosen)) chosen = "All";
     const choices = kinds.map(([name, found]) =>
-      button(`${name} (${figure(found.length)})`, () => ((chosen = name), refresh(true)), { "aria-pressed": name === chosen }));
+      button(`${name} (${figure(found.length)})`, () => ((chosen = name), refresh(true)), {
+        "aria-pressed": name === chosen,
+      }),
+    );
     redraw(filter, rows.length > PAGE && kinds.length > 1 ? choices : []);
     update(rows.filter(tests[chosen]), restart);
     const costs = `Left cost ${figure(sum(ranks("left")))}, right cost ${figure(sum(ranks("right")))}.`;
-    byId("status").textContent = state.moved.size ? `${costs} The last step made ${counted(state.moved.size, "new pair")}.` : costs;
+    byId("status").textContent = state.moved.size
+      ? `${costs} The last step made ${counted(state.moved.size, "new pair")}.`
+      : costs;
   }
   listeners.push(refresh);
 }
@@ -31,9 +54,20 @@ function setUpDemand() {
   const update = pagedTable(byId("demand"), titles, (agent) => {
     const last = cutoff("right", agent);
     const filled = state.partners.right[agent].length;
-    return { cells: [nameButton("right", agent), right.capacity[agent], filled, right.demand[agent], right.firstDemand[agent], last === null ? "not full" : last || "–"] };
+    return {
+      cells: [
+        nameButton("right", agent),
+        right.capacity[agent],
+        filled,
+        right.demand[agent],
+        right.firstDemand[agent],
+        last === null ? "not full" : last || "–",
+      ],
+    };
   });
-  const mostWanted = range(right.names.length).sort((a, b) => right.firstDemand[b] - right.firstDemand[a]);
+  const mostWanted = range(right.names.length).sort(
+    (a, b) => right.firstDemand[b] - right.firstDemand[a],
+  );
   listeners.push(() => update(mostWanted));
 }
 
@@ -44,7 +78,10 @@ function download() {
     return /[",;\t\r\n]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
   const lines = matchingRows().map(({ agent, pair }) => {
-    const partner = pair === null ? ["", "", ""] : [cell(data.right.names[pairs.right[pair]]), ...SIDES.map((side) => rankOf(side, pair))];
+    const partner =
+      pair === null
+        ? ["", "", ""]
+        : [cell(data.right.names[pairs.right[pair]]), ...SIDES.map((side) => rankOf(side, pair))];
     return [cell(data.left.names[agent]), ...partner].join(",");
   });
   const text = ["\ufeffleft,right,left_rank,right_rank", ...lines, ""].join("\r\n");

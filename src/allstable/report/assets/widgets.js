@@ -2,7 +2,8 @@
 
 const PAGE = 15;
 const byId = (id) => document.getElementById(id);
-const figure = (number) => number.toLocaleString("en");
+const figure = new Intl.NumberFormat("en").format;
+const letter = (index) => String.fromCharCode(65 + index);
 const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 
 function percent(share) {
@@ -19,11 +20,14 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+const html = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-const button = (label, onclick, attributes = {}) => html("button", { type: "button", onclick, ...attributes }, label);
-const nameButton = (side, agent) => button(data[side].names[agent], () => openAgent(side, agent), { class: "name" });
+const button = (label, onclick, attributes = {}) =>
+  html("button", { type: "button", onclick, ...attributes }, label);
+const nameButton = (side, agent) =>
+  button(data[side].names[agent], () => openAgent(side, agent), { class: "name" });
 
 // Redraw a part of the page, and keep the keyboard's focus on the same button of it.
 function redraw(container, ...children) {
@@ -36,10 +40,20 @@ function redraw(container, ...children) {
 // A title that begins with # heads a column of numbers.
 function table(titles, rows) {
   const cell = (tag) => (content, column) =>
-    html(tag, titles[column][0] === "#" ? { class: "number" } : {}, typeof content === "number" ? figure(content) : content);
+    html(
+      tag,
+      titles[column][0] === "#" ? { class: "number" } : {},
+      typeof content === "number" ? figure(content) : content,
+    );
   const head = html("tr", {}, titles.map((title) => title.replace("#", "")).map(cell("th")));
-  const body = rows.map(({ cells, marked }) => html("tr", marked ? { class: "marked" } : {}, cells.map(cell("td"))));
-  return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, head), html("tbody", {}, body)));
+  const body = rows.map(({ cells, marked }) =>
+    html("tr", marked ? { class: "marked" } : {}, cells.map(cell("td"))),
+  );
+  return html(
+    "div",
+    { class: "scroll" },
+    html("table", {}, html("thead", {}, head), html("tbody", {}, body)),
+  );
 }
 
 // Returns a function that shows items in the container, a page at a time.
