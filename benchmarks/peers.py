@@ -184,7 +184,8 @@ def check_algmatch_reads_our_files(folder):
                 assert agent.get("capacity", 1) == market.capacities(side)[int(name[1:])]
             assert len(theirs) == len(market.preferences(side))
     print(
-        "| `algmatch` reads what `convert` writes | equal lists and capacities, with and without ties | |"
+        "| `algmatch` reads what `convert` writes | equal lists and capacities, with and without"
+        " ties | |"
     )
 
 

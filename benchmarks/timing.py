@@ -8,7 +8,7 @@ import numpy as np
 
 
 def seconds(work, prepare=None, runs=7):
-    """The median after one warm-up. `prepare` makes the work's argument afresh, and is not timed."""
+    """The median after one warm-up. `prepare` makes the work's argument afresh, untimed."""
     times = []
     for _ in range(runs + 1):
         arguments = [prepare()] if prepare else []
@@ -37,7 +37,8 @@ def row(work, value, unit, *, at_most=None, at_least=None, detail=""):
     missed = (at_most and value > at_most) or (at_least and value < at_least)
     shown = f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.3g}"
     print(
-        f"| {work} | {shown} {unit}{f' ({detail})' * bool(detail)} | {target}{': **missed**' * bool(missed)} |",
+        f"| {work} | {shown} {unit}{f' ({detail})' * bool(detail)} |"
+        f" {target}{': **missed**' * bool(missed)} |",
         flush=True,
     )
 

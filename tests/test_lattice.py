@@ -1,6 +1,6 @@
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice, product
+from itertools import islice, pairwise, product
 
 import networkx
 import pytest
@@ -33,7 +33,7 @@ def test_the_order_equals_exhaustive_search(kind):
             if a <= b:
                 chain = as_sets(lattice.maximal_chain(start=a, end=b))
                 assert (chain[0], chain[-1]) == (x, y)
-                assert set(zip(chain, chain[1:], strict=False)) <= oracle.covers
+                assert set(pairwise(chain)) <= oracle.covers
         steps = [(m, lattice.eliminate(m, i)) for m in lattice for i in lattice.exposed(m)]
         assert {tuple(as_sets(step)) for step in steps} == oracle.covers
 

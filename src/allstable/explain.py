@@ -93,15 +93,23 @@ class Explanation:
 
     def _why(self, choice: MissedChoice) -> str:
         me = plain(self.agent)
-        full = f"filled {'its one place' if choice.capacity == 1 else f'all {choice.capacity:,} places'}"
+        full = (
+            "filled"
+            f" {'its one place' if choice.capacity == 1 else f'all {choice.capacity:,} places'}"
+        )
         return {
             "not-listed": f"did not list {me}.",
             "no-places": "has no places.",
             "full": f"{full} from those it prefers: it ranks {me} at {choice.their_rank}, and its"
             f" cut-off was rank {choice.cutoff}.",
-            "lost-tie": f"{full}. It ranks {me} at {choice.their_rank}, level with the last it took:"
-            f" {me} lost that tie" + (f", broken {self.ties}." if self.in_lattice else "."),
-            "blocking": f"would take {me}: the two are a blocking pair, so this matching is unstable.",
+            "lost-tie": (
+                f"{full}. It ranks {me} at {choice.their_rank}, level with the last it took: {me}"
+                " lost that tie"
+            )
+            + (f", broken {self.ties}." if self.in_lattice else "."),
+            "blocking": (
+                f"would take {me}: the two are a blocking pair, so this matching is unstable."
+            ),
         }[choice.reason]
 
     def _elsewhere(self, choice: MissedChoice) -> str:

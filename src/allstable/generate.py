@@ -132,7 +132,8 @@ def _family(
         taken.bind(**dict.fromkeys({*parameters, *({"seed"} & set(taken.parameters))}))
     except TypeError as error:
         raise InputError(
-            f"The family {quote(family)}: {error}. Its parameters are {', '.join(taken.parameters)}."
+            f"The family {quote(family)}: {error}. Its parameters are"
+            f" {', '.join(taken.parameters)}."
         ) from None
     return function
 

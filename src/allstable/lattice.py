@@ -63,7 +63,7 @@ class Lattice:
         return sorted(zip(reduced.before.tolist(), reduced.after.tolist(), strict=True))
 
     def to_networkx(self, reduced: bool = False) -> Any:
-        """A `networkx.DiGraph` on the ids. Nodes have `pairs` and `new_pairs`, and edges `types`."""
+        """A `networkx.DiGraph` on the ids. Nodes have `pairs` and `new_pairs`; edges `types`."""
         import networkx
 
         graph = networkx.DiGraph()
@@ -206,7 +206,7 @@ class Lattice:
     # Choosing
 
     def best(self, objective: str, time_limit: float | None = None) -> Matching:
-        """The optimum of an objective in `allstable.OBJECTIVES`; of equals the lowest, if one is."""
+        """The optimum of one of `allstable.OBJECTIVES`; of equals the lowest, if one is."""
         try:
             return self._matching(objectives.best(self._graph, objective, Clock(time_limit)))
         except TimeLimitExceeded as error:

@@ -36,7 +36,7 @@ class Market:
     Each side maps a name to its list, best first; inside a list, a `list` is a tie. A capacity is
     one number, or a mapping that names every agent of its side.
 
-    `ties` is "lottery" (drawn from `seed`, once for each `draw="side"` or for each "list"), "order",
+    `ties` is "lottery" (drawn from `seed`, once for each `draw="side"` or each "list"), "order",
     "most-placed" (a search of about `tie_effort` seconds) or "error". `left_priority` lists left
     agents, best first, to settle ties among them before that rule does; `right_priority` likewise.
     """
@@ -66,7 +66,7 @@ class Market:
     def from_arrays(
         cls, left: Any, right: Any, *, left_capacity: Capacity = 1, right_capacity: Capacity = 1
     ) -> Self:
-        """Agents are 0, 1, …. A side is a 2-D integer array padded with -1, or a sequence of rows."""
+        """Agents are 0, 1, …. A side is a 2-D integer array padded with -1, or a list of rows."""
         sides = given.from_arrays(left, right, left_capacity, right_capacity)
         return cls._of(break_ties(*sides, TieRule()))
 

@@ -41,7 +41,10 @@ def figure(saved):
 
 
 def test_the_demo_has_several_matchings_and_loads_no_compiler(tmp_path):
-    script = "import sys, allstable.cli as c; c.main(['demo', '--json']); assert 'numba' not in sys.modules"
+    script = (
+        "import sys, allstable.cli as c; c.main(['demo', '--json']); assert 'numba' not in"
+        " sys.modules"
+    )
     environment = os.environ | {"ALLSTABLE_JIT": "auto"}
     output = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, check=True, env=environment
@@ -301,9 +304,12 @@ def test_out_of_time(run, saved):
 def test_a_hopeless_count_ends_under_a_memory_cap(run):
     run("generate", "irving-leather", "-n", 1024, "-o", "hard.npz")
     result = subprocess.run(
-        [*COMMAND, "count", "hard.npz", "--time-limit", "2"], capture_output=True, text=True, timeout=120,
+        [*COMMAND, "count", "hard.npz", "--time-limit", "2"],
+        capture_output=True,
+        text=True,
+        timeout=120,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
-    )  # fmt: skip
+    )
     assert (result.returncode, result.stdout) == (3, "")
     assert all(words in result.stderr for words in ("at least", "--time-limit", "--estimate"))
 

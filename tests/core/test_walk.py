@@ -143,7 +143,7 @@ def test_cut_irving_leather_counts_follow_oeis_a069124():
 
 
 def test_all_three_by_three_markets_follow_oeis_a344666():
-    """Renaming the right agents changes no count, so the first list is fixed and counts six times."""
+    """Renaming the right agents changes no count, so the first list is fixed, for six."""
     counts = Counter()
     for rows in product(permutations(range(3)), repeat=5):
         table = np.array([(0, 1, 2), *rows])

@@ -134,7 +134,8 @@ def test_what_is_plain_is_read(convert, left, flags):
         (FORM.format("2026-03-01", "", "2026-03-01"), RIGHT, "", ['"Ann" has different lists']),
         (FORM.format(*["2026-03-01 10:00"] * 3), RIGHT, "", ['"Ann" has different lists']),
         (
-            "Time,Mail,Name,Choice 1\n2026-03-01,a@x.org,Ann,Art\n2026-03-02,b@x.org,Ann,Law\n2026-03-02,c@x.org,Bob,Law\n",
+            "Time,Mail,Name,Choice 1\n2026-03-01,a@x.org,Ann,Art\n2026-03-02,b@x.org,Ann,Law\n"
+            "2026-03-02,c@x.org,Bob,Law\n",
             RIGHT,
             "",
             ["different people"],
@@ -336,7 +337,10 @@ BAD_FILES = {
     "far.ods": (
         lambda: zipped(
             {
-                "content.xml": '<table:table-row table:number-rows-repeated="999999"><table:table-cell office:value-type="float" table:number-columns-repeated="9999">'
+                "content.xml": (
+                    '<table:table-row table:number-rows-repeated="999999"><table:table-cell'
+                    ' office:value-type="float" table:number-columns-repeated="9999">'
+                )
             }
         ),
         "area",

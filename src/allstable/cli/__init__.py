@@ -80,7 +80,7 @@ def main(arguments: list[str] | None = None) -> None:
         if os.environ.get("ALLSTABLE_DEBUG"):
             raise
         note(
-            f"This is a fault in allstable {__version__}: {plain(repr(error))}. Please report it; with"
-            " ALLSTABLE_DEBUG=1 the command shows where it happened."
+            f"This is a fault in allstable {__version__}: {plain(repr(error))}. Please report it;"
+            " with ALLSTABLE_DEBUG=1 the command shows where it happened."
         )
         sys.exit(4)

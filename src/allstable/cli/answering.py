@@ -114,7 +114,8 @@ def sample(
     """Stable matchings drawn exactly uniformly."""
     draws = restricted(given.read(), require, forbid)._draws(number, sample_seed, Clock(time_limit))
     with _advice(
-        "Any draws above stand. Raise --time-limit, or narrow the lattice with --require or --forbid."
+        "Any draws above stand. Raise --time-limit, or narrow the lattice with --require or"
+        " --forbid."
     ):
         with working("Preparing to sample", time_limit):
             first = list(islice(draws, 1))
@@ -177,9 +178,16 @@ def chances(
         market = given.read_lists()
         with _advice("Raise --time-limit, or choose another objective."):
             chances_over_lotteries(
-                market, lotteries, json, by=by or "left", time_limit=time_limit, workers=workers, scheduler=scheduler,
-                require=pairs_named(market, require, "--require"), forbid=pairs_named(market, forbid, "--forbid"),
-            )  # fmt: skip
+                market,
+                lotteries,
+                json,
+                by=by or "left",
+                time_limit=time_limit,
+                workers=workers,
+                scheduler=scheduler,
+                require=pairs_named(market, require, "--require"),
+                forbid=pairs_named(market, forbid, "--forbid"),
+            )
         return
     if by or workers or scheduler:
         raise InputError(
@@ -189,7 +197,8 @@ def chances(
     lattice = restricted(market, require, forbid)
     if market.tie_breaking:
         note(
-            "Warning: these chances cover one tie-breaking. For the chances over lotteries, pass --lotteries 1000."
+            "Warning: these chances cover one tie-breaking. For the chances over lotteries, pass"
+            " --lotteries 1000."
         )
     with (
         _advice("Raise --time-limit, or estimate the chances from `allstable sample`."),
@@ -235,7 +244,8 @@ def best_in_time(lattice: Lattice, objective: str, time_limit: float) -> tuple[M
             else f" Its value is {error.upper:,}, and none is under {error.lower:,}."
         )
         note(
-            f"{error} This is the best stable matching found, not proved optimal.{gap} Raise --time-limit to go on."
+            f"{error} This is the best stable matching found, not proved optimal.{gap} Raise"
+            " --time-limit to go on."
         )
         return error.best, False
 
@@ -249,7 +259,10 @@ def _advice(way_out: str) -> Iterator[None]:
 
 
 def _costs(matching: Matching) -> str:
-    return f"left cost {matching.left_cost}, right cost {matching.right_cost}, worst rank {matching.regret}"
+    return (
+        f"left cost {matching.left_cost}, right cost {matching.right_cost}, worst rank"
+        f" {matching.regret}"
+    )
 
 
 def _stream(matchings: Iterable[Matching], json: bool) -> None:

@@ -54,7 +54,10 @@ def demo(save: Path | None, json: bool) -> None:
         where = " ".join(str((save or Path()) / name) for name in _DEMO_FILES)
         say(
             "",
-            f"Next: {'allstable demo --save . && ' * (not save)}allstable match {plain(where)} --by egalitarian",
+            (
+                f"Next: {'allstable demo --save . && ' * (not save)}allstable match {plain(where)}"
+                " --by egalitarian"
+            ),
         )
 
 
@@ -137,7 +140,10 @@ def check(given: Input, matching: Path, json: bool) -> None:
         )
 
     def sentence(pair: Pair) -> str:
-        return f"- {plain(pair[0])} and {plain(pair[1])} prefer each other: {holds('left', pair[0])}; {holds('right', pair[1])}."
+        return (
+            f"- {plain(pair[0])} and {plain(pair[1])} prefer each other: {holds('left', pair[0])};"
+            f" {holds('right', pair[1])}."
+        )
 
     if json:
         now = [[partners.get(("left", a), []), partners.get(("right", b), [])] for a, b in blocking]

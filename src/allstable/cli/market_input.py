@@ -44,7 +44,10 @@ _SIDED = {
     "layout": (
         "--layout",
         "LAYOUT",
-        "columns, cell, pairs or matrix; numbered, algmatch-marriage or algmatch-hospitals. This and the flags below also come as --left-... and --right-...",
+        (
+            "columns, cell, pairs or matrix; numbered, algmatch-marriage or algmatch-hospitals."
+            " This and the flags below also come as --left-... and --right-..."
+        ),
     ),
     "values": ("--values", "ranks|scores", "Whether 1 is best, or higher is better."),
     "orientation": ("--orientation", "rows|columns", "Where a matrix has those who rank."),
@@ -69,7 +72,8 @@ class Input:
     def read(self, **overrides: Any) -> Market:
         if len(self.files) > 2:
             raise InputError(
-                f"{len(self.files)} files were given. A market is one or two; capacities go with --capacities."
+                f"{len(self.files)} files were given. A market is one or two; capacities go with"
+                " --capacities."
             )
         market = read(*self.files, **self.options | overrides)
         for line in market.notes:
@@ -95,7 +99,7 @@ class Input:
 
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command MARKET, --json and the flags for reading. Its first argument is the `Input`."""
+    """Give a command MARKET, --json and the flags for reading. It first takes the `Input`."""
     options = {}
     for name, (spellings, metavar, text) in (_PLAIN | _SIDED).items():
         kind, several = _TYPES.get(name, str), name.endswith("_columns")

@@ -18,7 +18,8 @@ def note_ties(market: Market) -> None:
     if record := market.tie_breaking:
         verdict = f" {record._verdict()}" if record.rule == "most-placed" else ""
         note(
-            f"Ties were broken {record}.{verdict} The answer holds for that tie-breaking; another may differ."
+            f"Ties were broken {record}.{verdict} The answer holds for that tie-breaking; another"
+            " may differ."
         )
 
 
@@ -42,7 +43,8 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
         say("", *_objectives_table(overview))
     if overview.left_out:
         say_wrapped(
-            f"Left out as too slow here: {', '.join(overview.left_out)}. Ask `allstable match --by` for one."
+            f"Left out as too slow here: {', '.join(overview.left_out)}. Ask `allstable match"
+            " --by` for one."
         )
     if market.tie_breaking:
         say_wrapped("", *overview.tie_caveat(), _tie_advice(overview, findings))
@@ -77,15 +79,24 @@ def _objectives_table(overview: Overview) -> list[str]:
 
 def _tie_advice(overview: Overview, found: TieFindings | None) -> str:
     if found is None:
-        return "Trying other tie-breakings is left out as too slow here: see --ties most-placed, and chances --lotteries."
+        return (
+            "Trying other tie-breakings is left out as too slow here: see --ties most-placed, and"
+            " chances --lotteries."
+        )
     spread = f"{found.fewest:,}" + f" to {found.most:,}" * (found.most > found.fewest)
     gain = found.searched - len(overview.bottom)
     if gain > 0:
-        search = f"A quick search placed {found.searched:,}, which is {gain:,} more and just as stable: pass --ties most-placed."
+        search = (
+            f"A quick search placed {found.searched:,}, which is {gain:,} more and just as stable:"
+            " pass --ties most-placed."
+        )
     elif len(overview.bottom) == found.upper_bound:
         search = "No tie-breaking can place more than this one."
     else:
-        search = "A quick search placed no more than this tie-breaking; --ties most-placed searches longer."
+        search = (
+            "A quick search placed no more than this tie-breaking; --ties most-placed searches"
+            " longer."
+        )
     return f"{found.lotteries} lotteries placed {spread}. {search}"
 
 

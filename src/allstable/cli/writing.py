@@ -119,7 +119,8 @@ def lottery(given: Input, output: Path | None, json: bool) -> None:
     market = given.read()
     tickets = market.lottery()
     note(
-        f"Ties were broken {market.tie_breaking}. In a tie, the smaller SHA-256 digest wins the draw."
+        f"Ties were broken {market.tie_breaking}. In a tie, the smaller SHA-256 digest wins the"
+        " draw."
     )
     if output:
         seed = str(market.tie_breaking and market.tie_breaking.seed)

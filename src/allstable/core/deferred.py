@@ -18,7 +18,7 @@ class Held(NamedTuple):
     worst_agent: Array  # once it is full, the partner at the cutoff; before that NOBODY
     worst_entry: Array
     # A right agent with several places has a seat for each position of its list, which holds an
-    # entry or NOBODY. The cutoff only moves up, so finding each next worst takes linear time in all.
+    # entry or NOBODY. The cutoff only moves up, so all the searches for the worst are linear.
     seat_start: Array
     seats: Array
 

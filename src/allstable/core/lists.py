@@ -73,7 +73,7 @@ def _drop_padding(start: Array, values: Array, lengths: Array) -> None:
 def _copy_rows(
     start: Array, values: Array, lists: Lists, first: int, last: int, listed_by: Array
 ) -> int:
-    """Return the first agent whose row is bad, or NOBODY. The loops have no exit: they vectorise."""
+    """Return the first agent whose row is bad, or NOBODY. Loops without an exit vectorise."""
     others = len(listed_by)
     for agent in range(first, last):
         copy = lists.choices[lists.start[agent] : lists.start[agent + 1]]

@@ -31,7 +31,7 @@ from allstable.ties.rules import checked_seed
 
 @dataclass(frozen=True)
 class LotteryChances:
-    """Shares of `lotteries` draws, so estimates. `placed` counts the draws by their number of pairs.
+    """Shares of `lotteries` draws, so estimates. `placed` counts the draws by pairs placed.
 
     Draws in which nothing obeyed the constraints are left out, and counted in `infeasible`.
     """
@@ -48,7 +48,10 @@ class LotteryChances:
         return math.sqrt(chance * (1 - chance) / self.lotteries)
 
     def __repr__(self) -> str:
-        return f"<LotteryChances over {self.lotteries:,} lotteries, placing {min(self.placed):,} to {max(self.placed):,}>"
+        return (
+            f"<LotteryChances over {self.lotteries:,} lotteries, placing {min(self.placed):,} to"
+            f" {max(self.placed):,}>"
+        )
 
 
 class _Tally(NamedTuple):
@@ -73,10 +76,10 @@ def lottery_chances(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> LotteryChances:
-    """Break the ties afresh in each lottery, and take that lattice's best matching `by` an objective.
+    """Break the ties afresh in each lottery, and take the best matching `by` an objective.
 
-    The market's priorities and kind of draw apply, and its seed unless one is given. The result does
-    not depend on the workers. `time_limit` is for each lottery's objective.
+    The market's priorities and kind of draw apply, and its seed unless one is given. The result
+    does not depend on the workers. `time_limit` is for each lottery's objective.
     """
     total, profile = whole_number(lotteries, "The number of lotteries", least=1), market._profile
     objectives.check_name(by)

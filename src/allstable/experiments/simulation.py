@@ -25,9 +25,16 @@ from allstable.text import printable, quote
 
 _FORMAT = 1
 _STANDARD = [
-    "rotations", "matchings", "stable_pairs", "matched", "left_rank_bottom", "right_rank_bottom",
-    "left_rank_top", "right_rank_top", "share_with_choice",
-]  # fmt: skip
+    "rotations",
+    "matchings",
+    "stable_pairs",
+    "matched",
+    "left_rank_bottom",
+    "right_rank_bottom",
+    "left_rank_top",
+    "right_rank_top",
+    "share_with_choice",
+]
 _COSTS = ("left_cost", "right_cost", "regret")
 
 Measure = Callable[[Lattice], Any]
@@ -69,9 +76,12 @@ def simulate(
     resumed. A count or objective that takes longer than `time_limit` gives `None`.
     """
     plan = _Plan(
-        _family(family, grid), whole_number(seed, "The seed"),
-        [objectives] if isinstance(objectives, str) else list(objectives), dict(measures or {}), time_limit,
-    )  # fmt: skip
+        _family(family, grid),
+        whole_number(seed, "The seed"),
+        [objectives] if isinstance(objectives, str) else list(objectives),
+        dict(measures or {}),
+        time_limit,
+    )
     axes = {name: _values(name, grid[name]) for name in sorted(grid)}
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     total = len(points) * whole_number(markets, "The number of markets", least=1)

@@ -97,6 +97,6 @@ def _client(address: str) -> Any:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {plain(address)}. Start one with `dask scheduler`, and give"
-            " the address that it prints."
+            f"No Dask scheduler answers at {plain(address)}. Start one with `dask scheduler`, and"
+            " give the address that it prints."
         ) from None

@@ -35,16 +35,16 @@ def capacities_from_cells(
             continue
         if places is None:
             log.problem(
-                f"{place(at)}: the capacity of {quote(agents.names[index])} is {quote(text.strip())}."
-                " Give a whole number, 0 or more, in plain digits."
+                f"{place(at)}: the capacity of {quote(agents.names[index])} is"
+                f" {quote(text.strip())}. Give a whole number, 0 or more, in plain digits."
             )
         elif found[index] not in (NOBODY, places):
             log.problem(f"{place(at)}: {quote(agents.names[index])} has two capacities. Keep one.")
         found[index] = places or 0
     if missing := agents.named(np.flatnonzero(found == NOBODY)):
         log.problem(
-            f"{label}: there is no capacity for {some([quote(name) for name in missing])}. Give every"
-            f" {agents.side} agent one; 0 means no places."
+            f"{label}: there is no capacity for {some([quote(name) for name in missing])}. Give"
+            f" every {agents.side} agent one; 0 means no places."
         )
     found[found == NOBODY] = 0
     return found
@@ -63,7 +63,8 @@ def capacities_in_table(agents: Agents, found: Keyed, unknown: str, log: Log) ->
     columns = found.titled(headers.is_capacity)
     if len(columns) != 1:
         raise InputError(
-            f"{table.label}: it needs one column of {agents.side} agents and one of capacities, but has"
+            f"{table.label}: it needs one column of {agents.side} agents and one of capacities,"
+            " but has"
             f' {plural(len(columns), "column")} of numbers. Head the right one "Capacity".'
         )
     if not found.known and len(agents):
@@ -80,7 +81,8 @@ def capacities_in_table(agents: Agents, found: Keyed, unknown: str, log: Log) ->
         agents, agent, texts, lambda at: found.place(cells[at]), table.label, log
     )
     log.notes.append(
-        f"{table.label}: the {agents.side} side's capacities, {plural(sum(places.tolist()), 'place')} in all."
+        f"{table.label}: the {agents.side} side's capacities,"
+        f" {plural(sum(places.tolist()), 'place')} in all."
     )
     return places
 

@@ -14,7 +14,7 @@ from allstable.text import plural, quote
 
 
 class Entries(NamedTuple):
-    """Agent `owner[i]` lists `words[word[i]]`. A lower level is better, and equal levels are tied."""
+    """Agent `owner[i]` lists `words[word[i]]`. A lower level is better; equal ones are tied."""
 
     owner: Array
     word: Array

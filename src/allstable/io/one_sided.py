@@ -28,7 +28,7 @@ from allstable.text import plain, quote, some
 def read_alone(
     tables: list[Table], capacities: Any, order: list[Table] | None, options: SideOptions, log: Log
 ) -> tuple[Side, Agents]:
-    """The left side, and the right agents: those of the capacities, or else those who are listed."""
+    """The left side, and the right agents: those of the capacities, or else those listed."""
     rosters = _rosters(capacities)
     ordered = {key for table in order or () for key in table.keys}
 
@@ -54,7 +54,8 @@ def read_alone(
     ]
     if not options_found or not merit(best := max(options_found, key=merit))[0]:
         raise InputError(
-            f"{tables[0].label}: no choices were found in it. Give the right agents with --capacities"
+            f"{tables[0].label}: no choices were found in it. Give the right agents with"
+            " --capacities"
             ' FILE, or head the columns "Choice 1", "Choice 2", ….'
         )
     shape, names = best
@@ -68,8 +69,9 @@ def read_alone(
             name for key, name in list(spelt.items())[:300] if is_near(name, set(spelt) - {key})
         ]
         log.warnings.append(
-            f"The right agents are whoever is listed: {some(others.names, 12)}. A misspelling would"
-            f" count as one more{f' (see {some(alike)})' if alike else ''}; --capacities FILE settles who they are."
+            f"The right agents are whoever is listed: {some(others.names, 12)}. A misspelling"
+            f" would count as one more{f' (see {some(alike)})' if alike else ''}; --capacities"
+            " FILE settles who they are."
         )
     return reader.side(others), others
 
@@ -161,9 +163,17 @@ def master_levels(agents: Agents, tables: list[Table], options: SideOptions, log
         cells = table.at(table.row[names], columns[0])
         one_list = np.zeros(len(names), np.int64)
         listing = Listing(
-            table, "pairs", found.header_row, found.header, names, one_list, table.word[names], names,
-            table.words, hints=[found.header.get(columns[0], "")],
-        )  # fmt: skip
+            table,
+            "pairs",
+            found.header_row,
+            found.header,
+            names,
+            one_list,
+            table.word[names],
+            names,
+            table.words,
+            hints=[found.header.get(columns[0], "")],
+        )
         options = replace(options, cutoff=-np.inf)  # a grade of 0 is the worst, not a refusal
         level, kind = levels(
             listing, cells, read_values(listing, one_list, cells, options, log), options, log

@@ -23,7 +23,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class SideOptions:
-    """`None` means "work it out". `shared` names the options that were given once for both sides."""
+    """`None` means "work it out". `shared` names the options given once for both sides."""
 
     side: SideName
     layout: str | None = None

@@ -80,7 +80,8 @@ def read_weights(path: Any, profile: Profile, log: Log) -> dict[Pair, Decimal]:
     for pair, text in zip(pairs, texts, strict=True):
         if (weight := numbers.number(text, mark) if mark else None) is None:
             log.problem(
-                f"{table.label}: the weight of {pair_text(pair)} is {quote(text)}. Give a plain number, with no thousands mark."
+                f"{table.label}: the weight of {pair_text(pair)} is {quote(text)}. Give a plain"
+                " number, with no thousands mark."
             )
         elif weights.setdefault(pair, weight) != weight:
             log.problem(f"{table.label}: {pair_text(pair)} has two weights. Keep one.")
@@ -165,7 +166,7 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
         raise InputError(
             f"{source.label} holds no pairs. Give a column of left agents and one of right agents."
         )
-    # Where numbers are names, other columns fit by chance: stay with the first unless it fits badly.
+    # Where numbers are names, other columns fit by chance: keep the first unless it fits badly.
     most = max(option[0] for option in options)
     _, table, left, right = next(option for option in options if option[0] >= 0.8 * most)
     header: dict[int, str] = {}
@@ -183,7 +184,7 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
 
 
 def _resolved(found: _PairTable, profile: Profile, log: Log) -> list[Array]:
-    """The rows that hold a pair, and their two agents. A row with one name is an unmatched agent."""
+    """The rows that hold a pair, and their two agents. A row with one name is no pair."""
     table, rows = found.table, found.table.rows[found.table.rows >= found.first_row]
     ends = []
     for column, agents in ((found.left, profile.left.agents), (found.right, profile.right.agents)):

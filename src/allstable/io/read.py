@@ -53,8 +53,8 @@ def read(
 ) -> Market:
     """Read one file with both sides, or the left side's and the right side's. Names are strings.
 
-    A data frame may stand for any table. `capacities` (the right side's) is a number, a mapping or a
-    table. The options from `layout` to `decimal` settle what would be guessed; each takes one value
+    A data frame may stand for any table. `capacities` (the right side's) is a number, a mapping
+    or a table. The options from `layout` to `decimal` settle a guess; each takes one value
     or a (left, right) pair. `market.notes` tells how the files were read. What could be read in two
     ways raises `InputError`, whose message names the command's flag: `--left-values scores` is
     `values=("scores", None)` here.
@@ -96,8 +96,8 @@ def read(
     by_left, by_right = (len(side.lists.choices) - mutual for side in sides)
     if by_left or by_right:
         log.notes.append(
-            f"{plural(by_left + by_right, 'one-sided listing')} can never be matched: {by_left:,} by"
-            f" left agents and {by_right:,} by right agents."
+            f"{plural(by_left + by_right, 'one-sided listing')} can never be matched: {by_left:,}"
+            f" by left agents and {by_right:,} by right agents."
         )
     market.notes = tuple(log.notes)
     return market

@@ -110,8 +110,9 @@ def _read_one_file(source: Source | Table, options: Options, log: Log) -> tuple[
     sheets = _preference_sheets(tables)
     if not tables[0].sheet or len(sheets) < 2:
         raise InputError(
-            f"{source.label} holds one table, and a market has two sides. Give the right side's file"
-            " after it; or, if that side does not rank, pass --right-order FILE or --right-order lottery."
+            f"{source.label} holds one table, and a market has two sides. Give the right side's"
+            " file after it; or, if that side does not rank, pass --right-order FILE or"
+            " --right-order lottery."
         )
     lefts, rights = (
         sheets if side.sheet is None else on_sheet(tables, side.sheet) for side in options
@@ -126,8 +127,8 @@ def _read_two_files(
     if found := [each for each in sources if documents.is_document(each) or npz.is_npz(each)]:
         if len(found) < 2 or any(map(npz.is_npz, found)):
             raise InputError(
-                f"{found[0].label} cannot be paired with that other file. Give one file with both sides,"
-                " two tables, or two mappings from names to lists."
+                f"{found[0].label} cannot be paired with that other file. Give one file with both"
+                " sides, two tables, or two mappings from names to lists."
             )
         both = {"left": documents.load(found[0]), "right": documents.load(found[1])}
         label = f"{first.label} and {second.label}"
@@ -224,7 +225,8 @@ def _use_spare_sheets(tables: list[Table], sides: list[Side], options: Options, 
                 capacities_in_table(sides[index].agents, keyed, options[index].unknown, log),
             ):
                 log.problem(
-                    f"{table.label}: its numbers differ from the capacities found elsewhere in the workbook. Keep one set, or give them with --capacities."
+                    f"{table.label}: its numbers differ from the capacities found elsewhere in the"
+                    " workbook. Keep one set, or give them with --capacities."
                 )
         else:
             taken[index] = table

@@ -1,4 +1,4 @@
-"""The rotation graph in integers, and the bijection between its closed sets and stable matchings."""
+"""The rotation graph in integers, and the bijection from its closed sets to matchings."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ _QUICK_REDUCTION = 10**10  # nodes × edges; at worst a fraction of a second
 
 
 class StablePairs(NamedTuple):
-    """Every stable pair, by rising entry. A matching holds one if it has its maker, not its breaker.
+    """The stable pairs by rising entry. A matching holds one if it has its maker, not its breaker.
 
     The maker of a bottom pair is ALWAYS, and the breaker of a top pair is NEVER.
     """
@@ -117,7 +117,7 @@ class Graph:
         """The rotations of a valid matching, or `None` if it is not in the lattice."""
         if len(entries) != len(self.bottom):
             return None
-        # A rotation is applied exactly if its first mover has come as far as the pair that it makes.
+        # A rotation is applied exactly if its first mover has come as far as the pair it makes.
         made = self.rotations.made[self.rotations.move_start[:-1]]
         movers, _ = agents_of(self.profile.tables, made)
         next_list = self.profile.tables.left.start[movers + 1]

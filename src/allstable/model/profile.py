@@ -41,7 +41,10 @@ class TieBreaking:
         """What the most-placed search knows of its result."""
         if self.proved:
             return f"It places {self.placed:,}, which is proved to be the most."
-        return f"It places {self.placed:,}: not proved the most, and at most {self.upper_bound:,} are possible."
+        return (
+            f"It places {self.placed:,}: not proved the most, and at most {self.upper_bound:,} are"
+            " possible."
+        )
 
 
 class Members(NamedTuple):
@@ -108,8 +111,11 @@ class Profile:
         for side, agents in ((self.left, left), (self.right, right)):
             held = np.bincount(agents, minlength=len(side.agents))
             faults += [
-                f"{side.agents.describe(agent)} is over capacity, with"
-                f" {plural(int(held[agent]), 'partner')} for {plural(int(side.capacity[agent]), 'place')}"
+                (
+                    f"{side.agents.describe(agent)} is over capacity, with"
+                    f" {plural(int(held[agent]), 'partner')} for"
+                    f" {plural(int(side.capacity[agent]), 'place')}"
+                )
                 for agent in np.flatnonzero(held > side.capacity)[:9].tolist()
             ]
         if faults:

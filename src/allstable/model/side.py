@@ -101,7 +101,7 @@ class Side:
 def ranked_side(
     agents: Agents, others: int, lengths: Array, choices: Array, levels: Array, capacity: Array
 ) -> Side:
-    """A side from its lists, end to end. Neighbours in a list are tied if their levels are equal."""
+    """A side from its lists, end to end. Neighbours in a list with equal levels are tied."""
     lists = checked_lists(offsets(lengths), choices.astype(np.int64, copy=False), others)
     opens_tie = run_starts(levels)
     opens_tie[lists.start[:-1][lengths > 0]] = True

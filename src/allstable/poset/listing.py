@@ -13,7 +13,7 @@ _LARGEST_SLICE = 1 << 20
 
 
 class Steps(NamedTuple):
-    """A slice of the listing. Set i is the latest set of `size[i] - 1` nodes, with `node[i]` added."""
+    """A slice of the listing. Set i is the latest set of `size[i] - 1` nodes, plus `node[i]`."""
 
     size: Array
     node: Array

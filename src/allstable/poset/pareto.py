@@ -52,7 +52,7 @@ class _TooMuchWork(Exception):
 
 
 def front(diagram: Diagram, x: Array, y: Array, clock: Clock) -> Front | None:
-    """The front for these weights on nodes, or `None` if it takes more than a fixed amount of work."""
+    """The front for these weights on nodes, or `None` if it takes over a fixed amount of work."""
     if not diagram.build(clock, QUICK):
         return None
     builder = _Builder(x, y, clock)

@@ -13,7 +13,7 @@ from allstable.model.side import Agents, Side
 
 
 def anonymised(market: Market) -> Market:
-    """Agents become L1, L2, … and R1, R2, …, in an unrepeatable order: a file's own would tell who is who."""
+    """Agents become L1, R1, …, in an unrepeatable order: a file's own would tell who is who."""
     profile, chance = market._profile, np.random.default_rng()
     order = {side.agents.side: chance.permutation(len(side.agents)) for side in profile.undecided}
 

@@ -57,8 +57,8 @@ def hasse_diagram(lattice: Lattice) -> Drawing:
     sets = [closed.copy() for closed in islice(closed_sets(dag), most + 1)]
     if len(sets) > most:
         raise InputError(
-            f"The Hasse diagram would have over {most:,} matchings. Write the rotation graph instead,"
-            " or restrict the lattice."
+            f"The Hasse diagram would have over {most:,} matchings. Write the rotation graph"
+            " instead, or restrict the lattice."
         )
     index = {closed.tobytes(): number for number, closed in enumerate(sets)}
     nodes = []

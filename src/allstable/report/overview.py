@@ -98,12 +98,18 @@ class Overview:
                 else ""
             )
             parts.append(plural(len(side.agents), f"{side.agents.side} agent") + places)
-        return f"{parts[0]} and {parts[1]}; {plural(self.acceptable_pairs, 'pair')} acceptable to both."
+        return (
+            f"{parts[0]} and {parts[1]}; {plural(self.acceptable_pairs, 'pair')} acceptable to"
+            " both."
+        )
 
     def placement(self) -> list[str]:
         """What is the same in every stable matching."""
         lines = [
-            f"{plural(len(self.bottom), 'pair')} matched, in every stable matching{' of this tie-breaking' * bool(self.market.tie_breaking)}."
+            (
+                f"{plural(len(self.bottom), 'pair')} matched, in every stable"
+                f" matching{' of this tie-breaking' * bool(self.market.tie_breaking)}."
+            )
         ]
         for side in (self._profile.left, self._profile.right):
             label = side.agents.side
@@ -122,29 +128,37 @@ class Overview:
         """How many stable matchings there are, and for whom that matters."""
         if self.count == 1:
             return [
-                "There is exactly one stable matching: every objective gives it, whichever side proposes."
+                (
+                    "There is exactly one stable matching: every objective gives it, whichever"
+                    " side proposes."
+                )
             ]
         rotations = plural(len(self.lattice.rotations), "rotation")
         if self.count is None:
             first = (
-                f"The stable matchings were not counted in time. There are at least {figure(self.lower)}"
-                f" and at most {figure(self.upper)}, from {rotations}."
+                "The stable matchings were not counted in time. There are at least"
+                f" {figure(self.lower)} and at most {figure(self.upper)}, from {rotations}."
             )
         else:
             first = f"There are {plural(self.count, 'stable matching')}, from {rotations}."
         left, right = self.with_choice("left"), self.with_choice("right")
         return [
             first,
-            f"Partners differ between them for {plural(len(left), 'left agent')} ({some(left, 4)}) and"
-            f" {plural(len(right), 'right agent')} ({some(right, 4)}).",
+            (
+                f"Partners differ between them for {plural(len(left), 'left agent')}"
+                f" ({some(left, 4)}) and {plural(len(right), 'right agent')} ({some(right, 4)})."
+            ),
         ]
 
     def tie_caveat(self) -> list[str]:
         if not (record := self.market.tie_breaking):
             return []
         lines = [
-            f"The lists hold {plural(sum(self.ties), 'tie')} ({self.ties[0]:,} left, {self.ties[1]:,}"
-            f" right), broken {record}. All this holds for that tie-breaking; another may differ."
+            (
+                f"The lists hold {plural(sum(self.ties), 'tie')} ({self.ties[0]:,} left,"
+                f" {self.ties[1]:,} right), broken {record}. All this holds for that tie-breaking;"
+                " another may differ."
+            )
         ]
         return lines + ([record._verdict()] if record.rule == "most-placed" else [])
 

@@ -60,13 +60,21 @@ def write_report(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     html = environment.from_string((assets / "page.html").read_text("utf-8")).render(
-        title=title, overview=overview, anonymised=anonymise, left_out=page.left_out,
-        several=overview.count != 1, merged=page.is_merged, graph=graph, reduced=reduced, hasse=hasse,
-        lotteries=data["lotteries"], version=__version__,
+        title=title,
+        overview=overview,
+        anonymised=anonymise,
+        left_out=page.left_out,
+        several=overview.count != 1,
+        merged=page.is_merged,
+        graph=graph,
+        reduced=reduced,
+        hasse=hasse,
+        lotteries=data["lotteries"],
+        version=__version__,
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         style=(assets / "page.css").read_text("utf-8"),
         script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
-    )  # fmt: skip
+    )
     write_file(path, html)
 
 

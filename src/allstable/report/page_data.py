@@ -34,8 +34,8 @@ class PageData:
         self.is_merged = len(self.lattice.rotations) > _MOST_ROTATIONS
         if self.is_merged:
             self.left_out.append(
-                "There are too many rotations to step through. The page has only the bottom and the top"
-                " matching, and only their pairs."
+                "There are too many rotations to step through. The page has only the bottom and"
+                " the top matching, and only their pairs."
             )
             image = np.concatenate(
                 [np.zeros(len(self.lattice.rotations), np.int64), (ALWAYS, NEVER)]

@@ -37,5 +37,6 @@ def _check_drawable(nodes: int, edges: int) -> None:
     if not drawing.is_drawable(nodes, edges):
         raise InputError(
             f"The graph is too large to draw: the limit is {drawing.MOST_DRAWN_NODES:,} nodes and"
-            f" {drawing.MOST_DRAWN_EDGES:,} edges. Pass --reduced for fewer edges, or write .dot or .graphml."
+            f" {drawing.MOST_DRAWN_EDGES:,} edges. Pass --reduced for fewer edges, or write .dot"
+            " or .graphml."
         )

@@ -19,7 +19,7 @@ class RejectionChain:
     """`agents` alternate right, left, right, ….
 
     The chain's `ending` is "stable" when it returns to its first agent, "right-unmatched" when it
-    reaches a right agent who had no partner, and "left-exhausted" when a left agent's list runs out.
+    reaches a right agent with no partner, and "left-exhausted" when a left agent's list runs out.
     """
 
     agents: tuple[Name, ...]

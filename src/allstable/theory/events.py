@@ -114,4 +114,7 @@ class Settled(Event):
     def __str__(self) -> str:
         if not self.pairs:
             return f"Settled, as unmatched in every stable matching: right {some(self.agents, 12)}."
-        return f"The chain is a dead end. Settled with the best stable partner: right {some(self.agents, 12)}."
+        return (
+            "The chain is a dead end. Settled with the best stable partner: right"
+            f" {some(self.agents, 12)}."
+        )

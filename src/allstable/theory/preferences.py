@@ -20,8 +20,9 @@ class Preferences:
             if (side.capacity != 1).any():
                 agent = int((side.capacity != 1).argmax())
                 raise InputError(
-                    f"The paper's definitions need capacities of 1, but {side.agents.describe(agent)}"
-                    f" has {side.capacity[agent]}. The lattice itself, and explain, work with any."
+                    "The paper's definitions need capacities of 1, but"
+                    f" {side.agents.describe(agent)} has {side.capacity[agent]}. The lattice"
+                    " itself, and explain, work with any."
                 )
         strict_left = replace(profile.left, lists=profile.tables.left, ranks=None)
         strict_right = replace(profile.right, lists=profile.tables.right, ranks=None)

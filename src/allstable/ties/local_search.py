@@ -35,9 +35,15 @@ def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int)
     agents, seat_start = len(network.capacity), offsets(network.capacity + 1)
     room = 4 * _LONGEST_TRIAL + 16
     state = _State(
-        np.zeros(len(network.other), bool), filled(agents, 0), seat_start, filled(seat_start[-1], 0),
-        filled(agents, _FREE), filled(room, 0), filled(room, 0), np.zeros(5, np.int64),
-    )  # fmt: skip
+        np.zeros(len(network.other), bool),
+        filled(agents, 0),
+        seat_start,
+        filled(seat_start[-1], 0),
+        filled(agents, _FREE),
+        filled(room, 0),
+        filled(room, 0),
+        np.zeros(5, np.int64),
+    )
     state.tally[_RANDOM] = 1 + seed % (_MODULUS - 1)
     _flip_all(network, state, np.flatnonzero(matched))
     state.tally[_STEPS] = 0

@@ -75,6 +75,7 @@ def _rows(label: str, text: str, separator: str) -> Iterator[list[str]]:
             yield row
     except csv.Error:
         raise InputError(
-            f"{label}, line {line + 1}: a quotation mark is not closed, or text follows it. Close it,"
+            f"{label}, line {line + 1}: a quotation mark is not closed, or text follows it. Close"
+            " it,"
             ' and write "" for one inside a quoted cell.'
         ) from None

@@ -75,8 +75,8 @@ class Source:
             ) from None
         except ValueError:
             raise InputError(
-                f"{self.label} is not {encoding} text. Name its encoding with --encoding, or save it"
-                " as UTF-8."
+                f"{self.label} is not {encoding} text. Name its encoding with --encoding, or save"
+                " it as UTF-8."
             ) from None
         if "\0" in text or len(_BINARY.findall(text[:_SAMPLE])) > len(text[:_SAMPLE]) // 20:
             raise self._binary()

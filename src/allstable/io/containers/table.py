@@ -1,4 +1,4 @@
-"""A table of text, kept sparsely: each distinct text once, and each filled cell as three numbers."""
+"""A sparse table of text: each distinct text once, and each filled cell as three numbers."""
 
 from array import array
 from collections import defaultdict
@@ -90,7 +90,10 @@ class Table:
         return np.array(list(map(keys.__contains__, self.keys)), bool)[self.word]
 
     def place(self, cell: int, header: dict[int, str] | None = None) -> str:
-        return f"{self.label}, row {self.row[cell] + 1}, {column_name(self.column[cell], header or {})}"
+        return (
+            f"{self.label}, row {self.row[cell] + 1},"
+            f" {column_name(self.column[cell], header or {})}"
+        )
 
     def find_column(self, wanted: str | int, flag: str, header_row: int | None = None) -> int:
         """A column by its header, or else by its number from 1."""

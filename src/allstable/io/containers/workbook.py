@@ -16,7 +16,8 @@ from allstable.text import quote
 _CELL = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]{1,7})([0-9]{1,10})")
 # The reader shows both of these as blank, which would mean "unacceptable".
 _UNUSABLE = re.compile(
-    rb"<c r=\"(\w+)\"(?:[^>]* t=\"e\"|(?![^>]*t=\"str\")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)"
+    rb"<c r=\"(\w+)\"(?:[^>]* t=\"e\""
+    rb"|(?![^>]*t=\"str\")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)"
 )
 _REPEATS = re.compile(rb"number-(?:rows|columns)-repeated=\"([0-9]{1,18})\"")
 
@@ -77,7 +78,7 @@ def _text(value: Any) -> str:
 
 @contextmanager
 def damaged(source: Source) -> Iterator[None]:
-    """Turn whatever an archive's reader raises into one refusal. Rust's panics are no `Exception`."""
+    """Turn whatever a reader raises into one refusal. Rust's panics are no `Exception`."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -58,7 +58,8 @@ def _load_json(source: Source) -> Any:
         ) from None
     except RecursionError:
         raise InputError(
-            f"{source.label} is nested over the limit of {limits.NESTING} levels. A market needs four."
+            f"{source.label} is nested over the limit of {limits.NESTING} levels. A market needs"
+            " four."
         ) from None
 
 

@@ -39,8 +39,8 @@ def read_numbered(source: Source, layout: str | None, unknown: str, log: Log) ->
     for number, text in filled[lefts + rights :][:1]:
         if texts[number - 2][1].strip() or re.fullmatch(r"\s*[0-9]+(:[0-9() ]*| [0-9() ]+)", text):
             raise InputError(
-                f"{label}, line {number}: there are more lists than the first line says. Correct that"
-                " line, or put a blank line and some words before any notes."
+                f"{label}, line {number}: there are more lists than the first line says. Correct"
+                " that line, or put a blank line and some words before any notes."
             )
     lines = [_parse(label, number, text, log) for number, text in filled[: lefts + rights]]
     log.refuse_if_problems()
@@ -107,8 +107,8 @@ def _sides(
         for number, name, _ in lines:
             if seen.setdefault(name, number) != number:
                 log.problem(
-                    f"{label}, line {number}: {side} agent {quote(name)} already has a list, on line"
-                    f" {seen[name]}. Keep one, and check the numbers on the first line."
+                    f"{label}, line {number}: {side} agent {quote(name)} already has a list, on"
+                    f" line {seen[name]}. Keep one, and check the numbers on the first line."
                 )
         return Agents(side, tuple(name for _, name, _ in lines))
 

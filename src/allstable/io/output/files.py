@@ -51,5 +51,6 @@ def write_file(path: Any, content: str | bytes) -> None:
 
 def unwritable(path: Any, error: OSError) -> InputError:
     return InputError(
-        f"{plain(path)} cannot be written: {error.strerror}. Close it if it is open, or choose another place."
+        f"{plain(path)} cannot be written: {error.strerror}. Close it if it is open, or choose"
+        " another place."
     )

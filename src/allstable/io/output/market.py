@@ -68,8 +68,8 @@ def _text_layout(left: Side, right: Side, text_format: str) -> str:
     for name in (*left.agents.names, *right.agents.names):
         if not re.fullmatch("[0-9]+", str(name)):
             raise InputError(
-                f"The format {text_format} has only numbers for names, and would lose {quote(name)}."
-                " Pass --renumber to count the agents from 1, or write .json."
+                f"The format {text_format} has only numbers for names, and would lose"
+                f" {quote(name)}. Pass --renumber to count the agents from 1, or write .json."
             )
     return text_format
 
@@ -114,6 +114,7 @@ def _check_lossless(
             same = False
     if not same:
         raise InputError(
-            f"{plain(path)} would not read back as the same market: a name would change (such as one"
-            " with outer spaces, or 1.0), or too little is listed. Write .json or .npz instead."
+            f"{plain(path)} would not read back as the same market: a name would change (such as"
+            " one with outer spaces, or 1.0), or too little is listed. Write .json or .npz"
+            " instead."
         )

@@ -43,7 +43,8 @@ def xlsx_bytes(sheets: dict[str, Rows]) -> bytes:
                         cell = cell.encode(errors="backslashreplace").decode()
                     if cell is not None and write(down, across, cell, None if down else bold):
                         raise InputError(
-                            f'The sheet "{title}" would pass Excel\'s limits on rows, columns or the'
+                            f'The sheet "{title}" would pass Excel\'s limits on rows, columns or'
+                            " the"
                             " length of a cell. Write CSV or JSON instead."
                         )
             sheet.freeze_panes(1, 0)

@@ -81,7 +81,10 @@ def standing_answers(
     for repeated in np.flatnonzero(counts > 1).tolist():
         records, name = by_agent[start[repeated] : start[repeated + 1]], agents.names[repeated]
         lines = table.column if listing.layout == "turned" else table.row
-        where = f"{table.label}, {'columns' if listing.layout == 'turned' else 'rows'} {some((lines[listing.owner[records]] + 1).tolist())}"
+        where = (
+            f"{table.label}, {'columns' if listing.layout == 'turned' else 'rows'}"
+            f" {some((lines[listing.owner[records]] + 1).tolist())}"
+        )
         if differing := [
             each for each in ids if len(set(map(fold, texts(each, records))) - {""}) > 1
         ]:
@@ -104,8 +107,8 @@ def standing_answers(
         replaced.append(name)
     if replaced:
         log.warnings.append(
-            f"{table.label}: {plural(len(replaced), 'agent')} answered more than once, and the later"
-            f" answer was kept: {some(replaced)}."
+            f"{table.label}: {plural(len(replaced), 'agent')} answered more than once, and the"
+            f" later answer was kept: {some(replaced)}."
         )
     return kept
 

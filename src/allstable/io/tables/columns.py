@@ -149,7 +149,8 @@ class Columns:
             column
         )
         self._log.problem(
-            f"{self._where(column)}: it names {self._options.other} agents, but is not headed like a"
+            f"{self._where(column)}: it names {self._options.other} agents, but is not headed like"
+            " a"
             f' choice. To leave it out, pass --ignore-column "{title}"; to use it, name every'
             f" column of choices with --choice-column.{capacity}"
         )
@@ -197,7 +198,8 @@ class Columns:
             self._log.problem(
                 f"{table.label}: it seems to have a row for each pair, but not one column for the"
                 ' other agent and one for the value. Head the values "Rank" or "Score" and leave'
-                f" out the rest with --ignore-column, or pass {self._options.flag('layout')} columns."
+                f" out the rest with --ignore-column, or pass {self._options.flag('layout')}"
+                " columns."
             )
         return Roles(named[:1], value=values[0] if values else None, pairs=True)
 
@@ -244,8 +246,8 @@ class Columns:
         ]
         if len(found) > 1 and not self._options.has_capacities:
             self._log.problem(
-                f"{self._table.label}: any of {some([self._title(each) for each in found])} could be"
-                f" the capacity. Name one with {self._options.flag('capacity-column')}."
+                f"{self._table.label}: any of {some([self._title(each) for each in found])} could"
+                f" be the capacity. Name one with {self._options.flag('capacity-column')}."
             )
         return found[0] if found else None
 

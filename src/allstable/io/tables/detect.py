@@ -76,7 +76,7 @@ class _Attempt:
         )
 
     def is_rival_of(self, first: "_Attempt") -> bool:
-        """A faulty reading counts too, as the file may hold a slip; but not if it is far-fetched."""
+        """A faulty reading counts too, as the file may hold a slip, unless it is far-fetched."""
         far_fetched = self.pairing.right_unusual and self.unlisted >= first.unlisted
         if self.log.problems or first.log.problems:
             return not (self.log.problems and far_fetched)
@@ -90,9 +90,9 @@ def _check_shared_flags(one: SideReader, other: SideReader, log: Log) -> None:
         plainly = one.values.guess
         if plainly not in (None, "either", options.values, other.values.guess):
             log.problem(
-                f"{label} plainly holds {plainly}, but --values {options.values} is for both sides."
-                f" Pass {other.options.flag('values')} {options.values} for the other file alone, or"
-                f" {options.flag('values')} to say what this one holds."
+                f"{label} plainly holds {plainly}, but --values {options.values} is for both"
+                f" sides. Pass {other.options.flag('values')} {options.values} for the other file"
+                f" alone, or {options.flag('values')} to say what this one holds."
             )
     found = one.listing.layout
     if options.layout == "columns" and found == "cell":
@@ -103,8 +103,8 @@ def _check_shared_flags(one: SideReader, other: SideReader, log: Log) -> None:
 
 def _wrong_layout(label: str, options: SideOptions) -> str:
     return (
-        f"{label} does not fit the layout {options.layout}. Leave the flag out, or give each side its"
-        " own with --left-layout and --right-layout."
+        f"{label} does not fit the layout {options.layout}. Leave the flag out, or give each side"
+        " its own with --left-layout and --right-layout."
     )
 
 

@@ -57,7 +57,7 @@ class Fits:
         return next((row for row in first if not naming[self._rows == row].any()), None)
 
     def choices_precede(self, shape: Shape) -> bool:
-        """Whether a column before the shape's names is mostly of the other side's, and no row count."""
+        """Whether a column before the names holds the other side's, and is no row count."""
         for column in range(int(self._columns.min()), shape.names):
             cells = self._columns == column
             texts = [

@@ -38,8 +38,9 @@ def matrix_listing(shape: Shape, others: set[str], options: SideOptions, log: Lo
             continue
         elif not name:
             log.problem(
-                f"{table.label}, column {column + 1}: it holds values, but row {header_row + 1} names"
-                " nobody above them. Add the name; the header needs a cell over the row names too."
+                f"{table.label}, column {column + 1}: it holds values, but row {header_row + 1}"
+                " names nobody above them. Add the name; the header needs a cell over the row"
+                " names too."
             )
         elif headers.is_capacity(name) and capacity is None and not turned:
             capacity = column
@@ -100,5 +101,6 @@ def _refuse_repeats(listing: Listing, cells: Array, names: list[str], log: Log) 
             table = listing.table
             log.problem(
                 f"{table.place(cell)}: {quote(name)} also stands in row {table.row[first] + 1},"
-                f" {column_name(table.column[first], {})}. A matrix names each agent once: keep one."
+                f" {column_name(table.column[first], {})}. A matrix names each agent once: keep"
+                " one."
             )

@@ -114,7 +114,10 @@ class SideReader:
             else ""
         )
         order = ", best first" if listing.layout == "pairs" and listing.value is None else ""
-        return f"{table.label}: the preferences of {who}{named}; {_LAYOUTS[listing.layout]}{order}{split}."
+        return (
+            f"{table.label}: the preferences of {who}{named};"
+            f" {_LAYOUTS[listing.layout]}{order}{split}."
+        )
 
     def _example(self, side: Side, others: Agents, meaning: str) -> list[str]:
         if not meaning or len(side.lists.choices) == 0:
@@ -124,5 +127,8 @@ class SideReader:
         tied = " (tied)" if (side.ranks_of(agent) == 1).sum() > 1 else ""
         first = others.names[side.lists.of(agent)[0]]
         return [
-            f"{direction}: {plain(self.agents.names[agent])}'s first choice is {plain(first)}{tied}."
+            (
+                f"{direction}: {plain(self.agents.names[agent])}'s first choice is"
+                f" {plain(first)}{tied}."
+            )
         ]

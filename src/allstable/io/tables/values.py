@@ -33,8 +33,8 @@ def read_values(
     mark = numbers.decimal_mark(texts, options.decimal, table.separator == ";")
     if mark is None:
         log.problem(
-            f"{table.label}: a number such as 1,234 or 1.234 may hold decimals or thousands. Name the"
-            " decimal mark with --decimal point or --decimal comma."
+            f"{table.label}: a number such as 1,234 or 1.234 may hold decimals or thousands. Name"
+            " the decimal mark with --decimal point or --decimal comma."
         )
     parsed, ordinals = np.full(len(table.words) + 1, np.nan), False
     for each, text in zip(used, texts, strict=True):
@@ -46,8 +46,8 @@ def read_values(
         elif fold(text) not in numbers.MISSING and len(log.problems) < 100:
             cause = "is no number" if value is None else "has too many digits to compare"
             log.problem(
-                f"{listing.place(cells[np.argmax(word == each)])}: {quote(text)} {cause}. Give a rank"
-                " or a score, or leave it blank for unacceptable."
+                f"{listing.place(cells[np.argmax(word == each)])}: {quote(text)} {cause}. Give a"
+                " rank or a score, or leave it blank for unacceptable."
             )
     number = parsed[word]
     return Values(number, *(("ranks", "") if ordinals else _guess(owner, number, listing.hints)))
@@ -95,7 +95,10 @@ def levels(
         if not options.value_flag:
             advice += " For one side alone there are --left-values and --right-values."
         if listing.layout != "pairs":
-            advice += " If a matrix is the other way round, pass --left-orientation or --right-orientation."
+            advice += (
+                " If a matrix is the other way round, pass --left-orientation or"
+                " --right-orientation."
+            )
         log.problem(
             f"{listing.table.label}: its values could be ranks or scores, as {values.doubt}.",
             advice,
@@ -104,14 +107,15 @@ def levels(
     if meaning == "scores":
         if options.cutoff is None and (negative := number <= -_ROUNDING).any():
             log.problem(
-                f"{listing.place(cells[negative.argmax()])}: the score is negative. Pass --cutoff with"
-                " the score at or under which a choice is unacceptable."
+                f"{listing.place(cells[negative.argmax()])}: the score is negative. Pass --cutoff"
+                " with the score at or under which a choice is unacceptable."
             )
         return np.where(number > (options.cutoff or 0), -number, np.nan), meaning
     if (low := number < 1).any():
         cell = cells[low.argmax()]
         log.problem(
-            f"{listing.place(cell)}: {quote(listing.table.text(cell))} is no rank, as ranks count from"
-            f" 1. Leave it blank for unacceptable, or pass {options.value_flag or options.flag('values')} scores."
+            f"{listing.place(cell)}: {quote(listing.table.text(cell))} is no rank, as ranks count"
+            " from 1. Leave it blank for unacceptable, or pass"
+            f" {options.value_flag or options.flag('values')} scores."
         )
     return number, "ranks"
