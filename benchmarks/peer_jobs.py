@@ -57,9 +57,11 @@ def algmatch_file(path):
     """What algmatch's own readers make of a file, with ties as sorted lists."""
     from algmatch import HR, HRT, SM, SMT
 
-    problem = {"SM": SM, "HR": HR, "SMT": SMT, "HRT": HRT}[Path(path).stem](filename=path)
+    kind = Path(path).stem
+    with_ties = {"stability_type": "super"} if "T" in kind else {}
+    problem = {"SM": SM, "HR": HR, "SMT": SMT, "HRT": HRT}[kind](filename=path, **with_ties)
     algorithm = next(value for name, value in vars(problem).items() if name.endswith("_alg"))
-    names = ("men", "women") if Path(path).stem[0] == "S" else ("residents", "hospitals")
+    names = ("men", "women") if kind[0] == "S" else ("residents", "hospitals")
     return lambda: json.loads(
         json.dumps([getattr(algorithm, name) for name in names], default=sorted)
     )

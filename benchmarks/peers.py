@@ -91,7 +91,10 @@ def race(package, folder):
         left, right = uniform_tables(n)
         np.savez(path := folder / "market.npz", left=left, right=right)
         if not (theirs := peer(package, path)):
-            break
+            if results and results[-1][1] > 10:
+                break
+            print(f"| `{package}` | did not finish n = {n:,} in a minute | |")
+            continue
         market = Market.from_arrays(left, right)
         assert agree(market, work(market), theirs[1]), f"{package} differs at n = {n}"
         results.append(

@@ -83,7 +83,7 @@ def test_a_lost_tie_is_said_to_hold_for_one_tie_breaking():
     [loser] = market.lattice().bottom.unmatched()
     text = str(market.lattice().explain(loser))
     for words in (
-        "lost that tie",
+        "lost a tie",
         "lottery with seed 7",
         "unmatched in every stable matching",
         "this tie-breaking only",
@@ -122,7 +122,8 @@ def test_wpi_students_get_answers_that_the_score_files_bear_out(run):
             )
             assert (choice["their_rank"], choice["cutoff"]) == (rank, cutoff)
             assert (
-                f"it ranks {student} at {rank}, and its cut-off was rank {cutoff}" in answer["text"]
+                f"ranks left agent {student} at {rank}, and its cut-off was rank {cutoff}"
+                in answer["text"]
                 or rank == cutoff
             )
         assert ("unmatched in every stable matching" in answer["text"]) == (student == unmatched)

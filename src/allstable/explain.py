@@ -1,7 +1,7 @@
 """Why an agent got nothing better."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -65,15 +65,16 @@ class Explanation:
     def __str__(self) -> str:
         lines = [self._outcome()]
         if self.choices:
-            lines += ["", f"Why {plain(self.agent)} did not get these:"]
+            lines += ["", f"Why {self._called(self.agent, own=True)} did not get these:"]
             for choice in self.choices:
-                lines.append(f"- {plain(choice.name)} (rank {choice.rank}) {self._why(choice)}")
+                name = self._called(choice.name, own=False)
+                lines.append(f"- Choice {choice.rank}: {name} {self._why(choice)}")
                 if choice.possible:
                     lines.append(f"  {self._elsewhere(choice)}")
         return "\n".join([*lines, *(["", " ".join(self._scope())] if self._scope() else [])])
 
-    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
-        getattr(printer, "text")(str(self))  # noqa: B009 - IPython's printer has no public type
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
     def _outcome(self) -> str:
         who = f"{self.side.capitalize()} agent {plain(self.agent)}"
@@ -84,7 +85,8 @@ class Explanation:
         if not self.partners:
             return f"{who} is unmatched."
         held = [
-            f"{plain(n)} (rank {rank})" for n, rank in zip(self.partners, self.ranks, strict=True)
+            f"{self._called(n, own=False)} (choice {rank})"
+            for n, rank in zip(self.partners, self.ranks, strict=True)
         ]
         text = f"{who} is matched with {some(held, 30)}, from a list of {self.listed:,}."
         if free := self.capacity - len(self.partners):
@@ -92,25 +94,25 @@ class Explanation:
         return text if self.choices else f"{text} No choice that they rank higher was missed."
 
     def _why(self, choice: MissedChoice) -> str:
-        me = plain(self.agent)
-        full = (
-            "filled"
-            f" {'its one place' if choice.capacity == 1 else f'all {choice.capacity:,} places'}"
-        )
+        me = self._called(self.agent, own=True)
+        places = "its one place" if choice.capacity == 1 else f"all {choice.capacity:,} places"
+        ranking = f"It ranks {me} at {choice.their_rank}"
+        tie = f"a tie that was broken {self.ties}" if self.in_lattice else "a tie"
         return {
             "not-listed": f"did not list {me}.",
             "no-places": "has no places.",
-            "full": f"{full} from those it prefers: it ranks {me} at {choice.their_rank}, and its"
-            f" cut-off was rank {choice.cutoff}.",
-            "lost-tie": (
-                f"{full}. It ranks {me} at {choice.their_rank}, level with the last it took: {me}"
-                " lost that tie"
-            )
-            + (f", broken {self.ties}." if self.in_lattice else "."),
-            "blocking": (
-                f"would take {me}: the two are a blocking pair, so this matching is unstable."
+            "full": (
+                f"filled {places} from those it prefers. {ranking}, and its cut-off was rank"
+                f" {choice.cutoff}."
             ),
+            "lost-tie": f"filled {places}. {ranking}, level with its cut-off: {me} lost {tie}.",
+            "blocking": f"would take {me}: the two are a blocking pair, so this is unstable.",
         }[choice.reason]
+
+    def _called(self, name: Name, *, own: bool) -> str:
+        """A bare number would read as a rank."""
+        side = "left" if own == (self.side == "left") else "right"
+        return f"{side} agent {name}" if str(name).isdigit() else plain(name)
 
     def _elsewhere(self, choice: MissedChoice) -> str:
         moves = [
@@ -129,11 +131,13 @@ class Explanation:
                 "This matching is not in the lattice, so this comes from the lists alone and says"
                 " nothing of other stable matchings."
             ]
-        me, notes = plain(self.agent), []
+        me, notes = self._called(self.agent, own=True), []
         if not self.partners:
-            notes.append(f"{me} is unmatched in every {self._kind}.")
+            notes.append(
+                f"This is no accident of the method: {me} is unmatched in every {self._kind}."
+            )
         elif len(self.partners) < self.capacity:
-            notes.append(f"{me} has these same partners in every {self._kind}.")
+            notes.append(f"With a place free, {me} has these same partners in every {self._kind}.")
         elif not all(choice.possible for choice in self.choices):
             others = "the others" if any(choice.possible for choice in self.choices) else "these"
             notes.append(f"No {self._kind} gives {me} any of {others}.")

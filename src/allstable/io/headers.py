@@ -26,15 +26,16 @@ capacity = Hint(r"""
     |openings|vacanc|vacant|\bmax(imum)?\b|\blimit\b|\bsize\b|intake|headcount|platze|plaetze
     |plazas|\bcupos?\b|vagas|posti\b|postes|plaatsen|plekken|platser|pladser|plasser|paikk
     |miejsc|kontenjan|capienza|kontingent|мест|вместим|квота|定員|名额|名額|容量|정원
-    |\b(number|no|num)\b.*\b(students|residents|applicants|people)""")  # fmt: skip
+    |\b(number|no|num)\b.*\b(students|residents|applicants|people)""")
 minimum = Hint(r"\bmin(imum|imal)?\b|mindest|\blower\b|\bleast\b|taken|filled|\bused\b")
 choice = Hint(r"""
     choice|pref|\bpick|\bwish|\boption|backup|reserve|alternat|wunsch|wahl|choix|voeu|vœu
-    |opcion|opcao|eleccion|escolha|scelta|keuze|voorkeur|wybor|\bvalg?\b|выбор|志望|志愿|지망""")  # fmt: skip
+    |opcion|opcao|eleccion|escolha|scelta|keuze|voorkeur|wybor|\bvalg?\b
+    |выбор|志望|志愿|지망""")
 ranks = Hint(r"\brank|\brang(o|folge)?\b|choice|\border\b|\bposition\b|reihenfolge|順位")
 scores = Hint(r"""
     \bpoints?\b|\bpts\b|score|\brat(e|ing)s?\b|\bstars\b|utility|weight|punkt
-    |punt(os|en|i|eggio|uacion)|pontos|poang|балл""")  # fmt: skip
+    |punt(os|en|i|eggio|uacion)|pontos|poang|балл""")
 value = Hint(r"\bvalue|priorit|\bgrade|\bmark|\bgpa\b|\bwert\b|\bcost")
 identity = Hint(
     r"\bid\b|\bids\b|e-?mail|\bmail\b|matri[ck]|(student|candidate|applicant) (no|number)|username"
@@ -45,12 +46,12 @@ remark = Hint(
 )
 fact = Hint(r"""
     \b(year|age|room|floor|phone|tel|zip|code|class|cohort|semester|credits|gpa|total|sum
-    |average|mean|no|nr|jahr|raum|annee|salle|index|unnamed)\b|^\#$""")  # fmt: skip
+    |average|mean|no|nr|jahr|raum|annee|salle|index|unnamed)\b|^\#$""")
 agent = Hint(r"""
     ^\W*((your|full|first|last|left|right)\ )?(id|name|nom|nombre|nome|naam|agent|student
     |pupil|applicant|candidate|resident|doctor|project|school|hospital|programme|program|course
     |supervisor|man|men|woman|women|left|right|mentor|mentee|worker|firm)s?
-    (\ (id|name|no|number))?\W*$""")  # fmt: skip
+    (\ (id|name|no|number))?\W*$""")
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _NUMBER = re.compile(

@@ -1,7 +1,7 @@
 """allstable.read: files, as people have them, to a market."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -13,8 +13,9 @@ from allstable.io.log import Log
 from allstable.io.options import for_each_side
 from allstable.io.sides import is_lottery, read_priority, read_sides
 from allstable.market import Market
+from allstable.model.profile import Profile
 from allstable.model.scores import is_frame
-from allstable.text import plural
+from allstable.text import plural, some
 from allstable.ties.lottery import Seed
 from allstable.ties.rules import TieRule, break_ties
 
@@ -92,12 +93,21 @@ def read(
         warn(message)
     rule = replace(rule, left_priority=priorities[0], right_priority=priorities[1])
     market = Market._of(break_ties(*sides, rule))
-    mutual = int(np.count_nonzero(acceptable(market._profile.tables)))
-    by_left, by_right = (len(side.lists.choices) - mutual for side in sides)
-    if by_left or by_right:
-        log.notes.append(
-            f"{plural(by_left + by_right, 'one-sided listing')} can never be matched: {by_left:,}"
-            f" by left agents and {by_right:,} by right agents."
-        )
-    market.notes = tuple(log.notes)
+    market.notes = (*log.notes, *_unreturned(market._profile))
     return market
+
+
+def _unreturned(profile: Profile) -> Iterator[str]:
+    """Notes on listings that lead nowhere: legal, but often a slip or a row of totals."""
+    mutual = int(np.count_nonzero(acceptable(profile.tables)))
+    by_left, by_right = (len(side.lists.choices) - mutual for side in (profile.left, profile.right))
+    if by_left or by_right:
+        yield (
+            f"{plural(by_left + by_right, 'one-sided listing')} can never be matched:"
+            f" {by_left:,} by left agents and {by_right:,} by right agents."
+        )
+    for side, other in (profile.sides("left"), profile.sides("right")):
+        times = np.bincount(other.lists.choices, minlength=len(side.agents))
+        if unlisted := side.agents.named(np.flatnonzero(times == 0)):
+            who = plural(len(unlisted), f"{side.agents.side} agent")
+            yield f"Nobody lists {who}: {some(unlisted)}."

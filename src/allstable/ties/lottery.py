@@ -42,9 +42,9 @@ def drawn_sides(left: Side, right: Side, seed: Seed, draw: str) -> tuple[Side, S
 
 
 def _drawn_lists(side: Side, others: Agents, seed: Seed, draw: str) -> Lists:
-    dealer = Dealer(side, len(others))
-    if not dealer.has_ties:
+    if side.ranks is None:
         return side.lists
+    dealer = Dealer(side, len(others))
     if draw == "side":
         return dealer.by_agents(drawn_order(others, seed))
     tied, digests = _entry_digests(side, others, seed)
