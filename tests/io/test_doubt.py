@@ -72,12 +72,20 @@ def convert(run, write):
         (FORM.format("2026/03/29 3:10:00 AM GMT+1", "2026/03/29 3:50:00 AM GMT+2", ""), ""),
         (FORM.format("46001.5", "46000.25", "46000"), ""),
         (LEFT + "ann ,Art,Law\n", ""),
+        ("Exported,2026-09-14,by,the office\n" + LEFT, ""),
+        ("Student,No,Project\nAnn,2,Law\nAnn,1,Art\nBob,1,Law\nBob,2,Art\n", ""),
+        (
+            "Student,Shoe size,Max distance,Favourite,Second choice\nAnn,38,3,Art,Law\n"
+            "Bob,41,4,Law,Art\n",
+            "",
+        ),
+        (",Student,Choice 1,Choice 2\n0,Ann,Art,Law\n1,Bob,Law,Art\n", ""),
     ],
 )
 def test_what_is_plain_is_read(convert, left, flags):
     result = convert(left, flags=flags)
     assert result.status == 0, result.err
-    assert result.json["left"] == LISTS
+    assert (result.json["left"], result.json["left_capacity"]) == (LISTS, {"Ann": 1, "Bob": 1})
 
 
 @pytest.mark.parametrize(
@@ -103,6 +111,10 @@ def test_what_is_plain_is_read(convert, left, flags):
         ),
         (LEFT, "Project,Capacity,Choice 1\nArt,,Ann\nLaw,1,Bob\n", "", ['no capacity for "Art"']),
         (LEFT, "Project,Capacity,Choice 1\nArt,-1,Ann\nLaw,two,Bob\n", "", ['"-1"', '"two"']),
+        (LEFT, "Project,Students,Choice 1\nArt,2,Ann\nLaw,1,Bob\n", "", ["may be capacities"]),
+        (LEFT, "N,Project,Choice 1\n2,Art,Ann\n2,Law,Bob\n", "", ["may be capacities"]),
+        ("Name,Project 2025,Choice 1\nAnn,Law,Art\nBob,Art,Law\n", RIGHT, "", ["--ignore-column"]),
+        ("Name,Project\nAnn,Art\nBob,Law\nCy,Art\nAnn,Law\n", RIGHT, "", ["--left-layout pairs"]),
         (LEFT, RIGHT, "--capacities 1.5", ["1.5"]),
         (
             NUMBERED_LEFT,
@@ -178,6 +190,16 @@ def test_flags_settle_the_doubts(convert):
     assert convert(
         "Row,No,Choice 1\n1,2,Art\n2,1,Law\n", "P,Choice 1\nArt,1\nLaw,2\n", "--left-id-column No"
     ).json["left"]["2"] == ["Art"]
+
+
+def test_one_table_of_pairs_with_both_sides_ranks(convert):
+    both = "Student,Project,Student rank,Project rank\nAnn,Art,1,2\nAnn,Law,2,1\nBob,Art,1,1\n"
+    assert convert(both, both).json["right"] == {"Art": ["Bob", "Ann"], "Law": ["Ann"]}
+
+
+def test_a_column_of_totals_is_no_agent(convert):
+    right = "Name,Art,Law,Total\nAnn,.2,.4,.6\nBob,.3,.1,.4\n"
+    assert convert(LEFT, right).json["right"] == {"Art": ["Bob", "Ann"], "Law": ["Ann", "Bob"]}
 
 
 def test_the_column_that_the_other_side_uses_identifies_the_agent(convert):

@@ -60,7 +60,7 @@ def capacities_by_name(
 
 def capacities_in_table(agents: Agents, found: Keyed, unknown: str, log: Log) -> Array:
     table = found.table
-    columns = found.titled(headers.is_capacity)
+    columns = found.titled(headers.is_capacity) or found.numeric
     if len(columns) != 1:
         raise InputError(
             f"{table.label}: it needs one column of {agents.side} agents and one of capacities,"

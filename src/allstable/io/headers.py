@@ -23,14 +23,16 @@ class Hint:
 
 capacity = Hint(r"""
     capaci|kapa[cz]i|kapasit|quota|\bcaps?\b|places\b|seats|slots|spots|spaces|positions|posts
-    |openings|vacanc|vacant|\bmax(imum)?\b|\blimit\b|\bsize\b|intake|headcount|platze|plaetze
-    |plazas|\bcupos?\b|vagas|posti\b|postes|plaatsen|plekken|platser|pladser|plasser|paikk
-    |miejsc|kontenjan|capienza|kontingent|мест|вместим|квота|定員|名额|名額|容量|정원
-    |\b(number|no|num)\b.*\b(students|residents|applicants|people)""")
+    |openings|vacanc|vacant|intake|headcount|platze|plaetze|plazas|\bcupos?\b|vagas|posti\b|postes
+    |effectif|plaatsen|plekken|platser|pladser|plasser|paikk|miejsc|kontenjan|capienza|kontingent
+    |мест|вместим|квота|定員|名额|名額|容量|정원
+    |^\W*((group|team|class|upper)\ )?(max(imum)?|limit|size)\W*$
+    |\b(max(imum)?|number|no|num)\b.*\b(students|residents|people|mentees|size)""")
+amount = Hint(r"^\W*(total|students|pupils|residents|doctors|mentees|workers|applicants)\W*$")
 minimum = Hint(r"\bmin(imum|imal)?\b|mindest|\blower\b|\bleast\b|taken|filled|\bused\b")
 choice = Hint(r"""
-    choice|pref|\bpick|\bwish|\boption|backup|reserve|alternat|wunsch|wahl|choix|voeu|vœu
-    |opcion|opcao|eleccion|escolha|scelta|keuze|voorkeur|wybor|\bvalg?\b
+    choice|pref|favou?rite|\bpick|\bwish|\boption|backup|reserve|alternat|wunsch|wahl
+    |choix|voeu|vœu|opcion|opcao|eleccion|escolha|scelta|keuze|voorkeur|wybor|\bvalg?\b
     |выбор|志望|志愿|지망""")
 ranks = Hint(r"\brank|\brang(o|folge)?\b|choice|\border\b|\bposition\b|reihenfolge|順位")
 scores = Hint(r"""

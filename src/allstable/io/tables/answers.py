@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, offsets
+from allstable.arrays import NOBODY, Array, Mask, distinct, offsets
 from allstable.io import headers
 from allstable.io.log import Log
 from allstable.io.names import fold, tidy
@@ -77,6 +77,7 @@ def standing_answers(
         if not ids:
             return kept
     ways = cache(lambda column: times.readings(list(set(texts(column, np.arange(len(agent)))))))
+    single = listing.layout == "columns" and len(distinct(table.column[listing.cell])) == 1
     by_agent, start, replaced = np.argsort(agent, kind="stable"), offsets(counts), []
     for repeated in np.flatnonzero(counts > 1).tolist():
         records, name = by_agent[start[repeated] : start[repeated + 1]], agents.names[repeated]
@@ -101,7 +102,9 @@ def standing_answers(
         if len({_answer(listing, record) for record in candidates.tolist()}) > 1:
             log.problem(
                 f"{where}: {quote(name)} has different lists, and no timestamp shows which is the"
-                " later. Delete the one that does not count, or give two people two names."
+                " later. Delete the one that does not count, or give two people two names.",
+                f"If each row is one pair, best first, pass {options.flag('layout')} pairs."
+                * single,
             )
         kept[records], kept[candidates[-1]] = False, True
         replaced.append(name)

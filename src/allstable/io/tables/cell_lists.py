@@ -7,6 +7,7 @@ from allstable.io.names import NOTHING, fold
 
 _SEPARATORS = (">", "≻", "→", ";", "|", "\n", ",", "=", " ")
 _MOST_PIECES_IN_A_NAME = 8
+_GLANCE = 500
 _NUMBERING = re.compile(r"^[0-9]+[.)] +")
 
 Parsed = tuple[list[str], list[int]]  # the names, and a level for each that is equal in a tie
@@ -20,6 +21,14 @@ class ListParser:
 
     def knows(self, text: str) -> bool:
         return fold(text) in self._known
+
+    def is_mostly_known(self, cell: str) -> bool:
+        """Whether a cell is a name, or begins as a list of them."""
+        if self.knows(cell) or cell.isalnum():
+            return self.knows(cell)
+        start = cell if len(cell) < _GLANCE else re.sub(r"[][()]", "", cell[:_GLANCE])
+        names, _ = self.parse(start)
+        return 2 * sum(map(self.knows, names)) >= len(names) > 0
 
     def parse(self, cell: str) -> Parsed:
         """The split that leaves the fewest unknown names. A text that fits none stays whole."""

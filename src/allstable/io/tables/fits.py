@@ -22,14 +22,7 @@ class Fits:
         # By letters, so that splitting a file at the wrong separator explains no more of it.
         letters = [sum(map(str.isalnum, table.text(cell)[:400])) for cell in self._cells.tolist()]
         self._weights = np.maximum(letters, 1)
-        self._naming = table.where(self._names_others, self._cells)
-
-    def _names_others(self, text: str) -> bool:
-        if self._parser.knows(text) or text.isalnum():
-            return self._parser.knows(text)
-        start = text[:200] + text[-1] * (len(text) > 200 and text[-1] == "]")
-        names, _ = self._parser.parse(start)
-        return 2 * sum(map(self._parser.knows, names)) >= len(names) > 0
+        self._naming = table.where(self._parser.is_mostly_known, self._cells)
 
     def of(self, shape: Shape) -> float:
         in_names = self._columns == shape.names

@@ -24,21 +24,22 @@ def find_header(
         return options.header_row - 1 if options.header_row else None, options.header_row
     parser, rows = ListParser(others), table.rows[:_LOOKED_AT].tolist()
     widths: dict[int, int] = {}
+    worded: list[int] = []
     for row in rows:
         cells = table.in_row(row)
         name = cells.pop(names, "")
         texts = list(cells.values())
         listed = [any(map(parser.knows, parser.parse(text[:500])[0])) for text in texts[:50]]
-        wider = len(texts) > max(widths.values(), default=0)
-        if not (wider and _is_header(table, rows, names, name, cells, listed)) and (
-            any(listed) or (name and (mentioned(name) or _misspelt(texts, others)))
-        ):
+        fresh = len(texts) > max(widths.values(), default=0) or not (worded or any(listed))
+        if fresh and texts and _is_header(table, rows, names, name, cells, listed):
+            worded = [row]
+        elif any(listed) or (name and (mentioned(name) or _misspelt(texts, others))):
             break
         widths[row] = len(texts)
     else:
         row = rows[-1] + 1
     # A title has fewer cells than the header, and so has an agent with an empty list.
-    header = max(widths, key=widths.__getitem__, default=None)
+    header = max(worded or widths, key=widths.__getitem__, default=None)
     return (None, row) if header is None or widths[header] == 0 else (header, header + 1)
 
 

@@ -9,11 +9,14 @@ from allstable.io.log import Log
 from allstable.io.names import fold
 from allstable.io.options import SideOptions
 from allstable.io.tables.listing import Listing, capacity_flag, flagged, named_rows
+from allstable.io.tables.mentions import Mentions
 from allstable.io.tables.shapes import Shape, grid_name
 from allstable.text import quote
 
 
-def matrix_listing(shape: Shape, others: set[str], options: SideOptions, log: Log) -> Listing:
+def matrix_listing(
+    shape: Shape, others: set[str], mentioned: Mentions, options: SideOptions, log: Log
+) -> Listing:
     table, header, header_row = shape.table, shape.header, shape.header_row
     assert header_row is not None
     turned = shape.kind == "turned"
@@ -44,7 +47,7 @@ def matrix_listing(shape: Shape, others: set[str], options: SideOptions, log: Lo
             )
         elif headers.is_capacity(name) and capacity is None and not turned:
             capacity = column
-        elif not headers.is_about_agent(name) or (turned and not headers.remark(name)):
+        elif not headers.is_about_agent(name) or (turned and mentioned(name)):
             columns.append(column)
     if len(questions) > 1:
         log.problem(

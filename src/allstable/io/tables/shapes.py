@@ -83,7 +83,11 @@ def worded_header(table: Table) -> int | None:
             headers.agent(first) or (described and not any(map(numbers.is_numeral, texts)))
         ):
             return int(row)
-        if len(texts) > 1:
+        if (
+            len(texts) > 1
+            and len(table.in_row(row + 1)) > 1
+            and not headers.agent(next(iter(table.in_row(row + 1).values())))
+        ):
             break
     return None
 
@@ -132,6 +136,12 @@ def _name_columns(table: Table, options: SideOptions) -> list[int]:
         if _heads_no_names(title := header.get(column, "")) or headers.remark(title):
             continue
         own = cells[table.column[cells] == column]
+        if (
+            header
+            and title in ("", "Unnamed: 0")
+            and [table.text(cell) for cell in own[bool(title) :][:2]] == ["0", "1"]
+        ):
+            continue  # the index that pandas writes
         titles = [table.text(cell) for cell in own[:3]]
         wanted = len(columns) < _ID_COLUMNS or any(
             headers.agent(t) or headers.identity(t) for t in titles

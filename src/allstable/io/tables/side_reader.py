@@ -37,10 +37,8 @@ class SideReader:
     ) -> None:
         self.shape, self.options, self._log = shape, options, log
         mentioned = Mentions(other, shape.roster)
-        if shape.kind == "lists":
-            self.listing = listing = lists_listing(shape, others, mentioned, options, log)
-        else:
-            self.listing = listing = matrix_listing(shape, others, options, log)
+        read = lists_listing if shape.kind == "lists" else matrix_listing
+        self.listing = listing = read(shape, others, mentioned, options, log)
         self.agents, self._agent = identify(listing, mentioned, options)
         self._standing = standing_answers(listing, self.agents, self._agent, options, log)
         self._kept = np.flatnonzero(self._standing[listing.record])
