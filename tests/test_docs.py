@@ -1,0 +1,57 @@
+"""The examples in the README, the docs and `examples/` run, and the links lead somewhere."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import allstable
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, run, write):
+    """A block marked with a file's name is saved as that file, for the blocks after it."""
+    text = page.read_text("utf-8")
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+    for language, name, block in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
+        if name:
+            write(name, block)
+        if name == "left.csv":
+            market = allstable.read("left.csv", "right.csv")
+            assert market.preferences() == {"Ann": ["Art", "Law"], "Bob": ["Law", "Art"]}
+        for command, shown in re.findall(
+            r"\$ allstable (.*)\n([^$]*)", block * (language == "console")
+        ):
+            result = run(*shlex.split(command))
+            assert result.status == 0, result.err
+            assert shown in result.out
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert (page.parent / link).exists()
+
+
+def example(name, *arguments):
+    command = [sys.executable, ROOT / "examples" / name, *arguments]
+    return subprocess.check_output(command, text=True).splitlines()
+
+
+def test_the_published_means_come_out_within_sampling_error():
+    apart = [float(line.split()[-1]) for line in example("published_means.py", "60")[1:]]
+    assert len(apart) == 8
+    assert max(map(abs, apart)) < 4
+
+
+def test_one_extra_agent_collapses_the_lattice(tmp_path):
+    fewer, even, more = (
+        float(line.split()[3])
+        for line in example("one_extra_agent.py", tmp_path / "plot.png", "15")
+    )
+    assert even > 3 * max(fewer, more)
+    assert (tmp_path / "plot.png").exists()
