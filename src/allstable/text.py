@@ -53,9 +53,9 @@ def suggestion(name: object, names: Iterable[object]) -> str:
     return f" Did you mean {quote(known[near[0]])}?" if near else ""
 
 
-def figure(number: int) -> str:
-    """A whole number in full while it fits a line, else by its leading digits."""
-    if number < 10**30:
+def figure(number: int, digits: int = 30) -> str:
+    """A whole number in full up to so many digits, and else by its leading digits."""
+    if number < 10**digits:
         return f"{number:,}"
     exponent, fraction = divmod(math.log10(number), 1)
     return f"about {min(10**fraction, 9.99):.2f}e{exponent:.0f}"

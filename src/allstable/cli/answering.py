@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from allstable.choose.objectives import check_name
+from allstable.choose.objectives import EXPONENTIAL, check_name
 from allstable.cli import flags
 from allstable.cli.flags import Pairs, at_most_one
 from allstable.cli.market_input import Input, pairs_named, reads_market
@@ -235,7 +235,9 @@ def restricted(market: Market, require: Pairs, forbid: Pairs) -> Lattice:
 def best_in_time(lattice: Lattice, objective: str, time_limit: float) -> tuple[Matching, bool]:
     """The optimum, or else the best found; and whether it is proved."""
     try:
-        with working(f"Finding the {objective} matching", time_limit):
+        with working(
+            f"Finding the {objective} matching", time_limit if objective in EXPONENTIAL else None
+        ):
             return lattice.best(objective, time_limit), True
     except TimeLimitExceeded as error:
         gap = (

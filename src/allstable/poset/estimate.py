@@ -39,7 +39,8 @@ class Estimate:
 
     def __str__(self) -> str:
         value, low, high = (
-            figure(number).removeprefix("about ") for number in (self.value, self.low, self.high)
+            figure(number, digits=6).removeprefix("about ")
+            for number in (self.value, self.low, self.high)
         )
         if self.rough:
             return f"{value} (a rough estimate, likely too small; between {low} and {high})"
@@ -93,8 +94,10 @@ def estimate(dag: Dag, coins: np.random.Generator, clock: Clock) -> Estimate:
     mean = float(weights.mean())
     if weights.sum() ** 2 < _ENOUGH_EVEN_DESCENTS * (weights**2).sum():
         return Estimate(whole(mean), whole(mean / 40), upper, rough=True)  # Markov's inequality
-    margin = 2.1 * float(weights.std(ddof=1)) / math.sqrt(len(weights))
-    return Estimate(whole(mean), whole(mean - margin), whole(mean + margin), rough=False)
+    # The weights are skewed. On graphs that can be counted, two standard errors missed up to one
+    # count in eight; three, as a factor, missed one in fifty.
+    factor = math.exp(3 * float(weights.std(ddof=1)) / mean / math.sqrt(len(weights)))
+    return Estimate(whole(mean), whole(mean / factor), whole(mean * factor), rough=False)
 
 
 def _descend(diagram: Diagram, coins: np.random.Generator, clock: Clock) -> float:

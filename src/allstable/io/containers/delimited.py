@@ -66,7 +66,9 @@ def _rows(label: str, text: str, separator: str) -> Iterator[list[str]]:
     if separator in '"\r\n':
         raise InputError(f"{label}: the first line declares no usable separator. Remove that line.")
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
-    stream = io.StringIO(text, newline="")
+    # StringIO would hold four bytes for each character.
+    encoded = io.BytesIO(text.encode(errors="replace"))
+    stream = io.TextIOWrapper(encoded, "utf-8", newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
     line = 0
     try:

@@ -80,7 +80,7 @@ class Source:
             ) from None
         if "\0" in text or len(_BINARY.findall(text[:_SAMPLE])) > len(text[:_SAMPLE]) // 20:
             raise self._binary()
-        if not text.strip():
+        if not text or text.isspace():
             raise InputError(f"{self.label} is empty. Check that it was saved in full.")
         if not (marked or self.encoding or encoding.startswith("utf")):
             example = re.findall(r"\w*[^\x00-\x7f]\w*", text[:_SAMPLE])[:1] or [""]

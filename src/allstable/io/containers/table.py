@@ -1,19 +1,18 @@
 """A sparse table of text: each distinct text once, and each filled cell as three numbers."""
 
-from array import array
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence, Set
 from functools import cached_property
-from itertools import count
-from operator import itemgetter
 
 import numpy as np
 
 from allstable.arrays import NOBODY, Array, Mask, distinct, offsets, owners
 from allstable.errors import InputError
 from allstable.io import limits
+from allstable.io.containers.vocabulary import Vocabulary
 from allstable.io.names import fold
 from allstable.text import quote, some
+
+_BATCH = 1 << 19
 
 
 class Table:
@@ -23,20 +22,20 @@ class Table:
         self, label: str, rows: Iterable[Sequence[str]], *, sheet: str = "", separator: str = ""
     ) -> None:
         self.label, self.sheet, self.separator = label, sheet, separator
-        number: dict[str, int] = defaultdict(count().__next__)
+        vocabulary, numbered = Vocabulary(), []
         lengths: list[int] = []
-        cells = array("i")
+        batch: list[str] = []
         for row in rows:
             lengths.append(len(row))
-            if len(row) > 1:  # one call for the whole row lets its cache misses overlap
-                cells.fromlist(list(itemgetter(*row)(number)))
-            elif row:
-                cells.append(number[row[0]])
-            if len(cells) > limits.CELLS:
-                limits.check(label, "the number of cells", len(cells), limits.CELLS)
-        self.words = list(number)
+            batch += row
+            if len(batch) > _BATCH:
+                numbered.append(vocabulary.numbers(batch))
+                limits.check(label, "the number of cells", sum(map(len, numbered)), limits.CELLS)
+                batch = []
+        word = np.concatenate([*numbered, vocabulary.numbers(batch)])
+        self.words: list[str] = vocabulary.words.tolist()
         self.keys = list(map(fold, self.words))
-        word, start = np.frombuffer(cells, np.int32), offsets(np.array(lengths, np.int64))
+        start = offsets(np.array(lengths, np.int64))
         kept = np.flatnonzero(np.array(list(map(bool, self.keys)), bool)[word])
         self.row, self.word = owners(start)[kept], word[kept]
         self.column = (kept - start[self.row]).astype(np.int32)
