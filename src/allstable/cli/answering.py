@@ -26,6 +26,8 @@ from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.text import plain, plural
 
+_NARROWING = "narrowing the lattice with --require or --forbid"
+
 
 @click.command()
 @flags.by
@@ -113,10 +115,7 @@ def sample(
 ) -> None:
     """Stable matchings drawn exactly uniformly."""
     draws = restricted(given.read(), require, forbid)._draws(number, sample_seed, Clock(time_limit))
-    with _advice(
-        "Any draws above stand. Raise --time-limit, or narrow the lattice with --require or"
-        " --forbid."
-    ):
+    with _advice(_NARROWING):
         with working("Preparing to sample", time_limit):
             first = list(islice(draws, 1))
         _stream(first, json)
@@ -135,12 +134,7 @@ def count(
     market = given.read()
     lattice = restricted(market, require, forbid)
     answer: dict[str, Any] = {"count": None, "ties": ties_json(market.tie_breaking)}
-    way_out = (
-        "Raise --time-limit"
-        + ", try --estimate" * (not estimate)
-        + ", or narrow the lattice with --require or --forbid."
-    )
-    with _advice(way_out), working("Counting", time_limit):
+    with _advice(*["--estimate"] * (not estimate), _NARROWING), working("Counting", time_limit):
         try:
             words = answer["count"] = str(lattice.count(time_limit / (1 + estimate)))
         except TimeLimitExceeded:
@@ -176,7 +170,7 @@ def chances(
     """Each pair's chance, over all stable matchings or over lotteries."""
     if lotteries:
         market = given.read_lists()
-        with _advice("Raise --time-limit, or choose another objective."):
+        with _advice("another objective"):
             chances_over_lotteries(
                 market,
                 lotteries,
@@ -201,7 +195,7 @@ def chances(
             " --lotteries 1000."
         )
     with (
-        _advice("Raise --time-limit, or estimate the chances from `allstable sample`."),
+        _advice("estimating the chances from `allstable sample`"),
         working("Counting", time_limit),
     ):
         shares = lattice.probabilities(time_limit)
@@ -246,18 +240,24 @@ def best_in_time(lattice: Lattice, objective: str, time_limit: float) -> tuple[M
             else f" Its value is {error.upper:,}, and none is under {error.lower:,}."
         )
         note(
-            f"{error} This is the best stable matching found, not proved optimal.{gap} Raise"
-            " --time-limit to go on."
+            f"{error} This is the best stable matching found, not proved optimal.{gap}"
+            f" {_try(error, _NARROWING)}"
         )
         return error.best, False
 
 
 @contextmanager
-def _advice(way_out: str) -> Iterator[None]:
+def _advice(*ways_out: str) -> Iterator[None]:
     try:
         yield
     except TimeLimitExceeded as error:
-        raise TimeLimitExceeded(f"{error} {way_out}") from None
+        raise TimeLimitExceeded(f"{error} {_try(error, *ways_out)}") from None
+
+
+def _try(error: TimeLimitExceeded, *ways_out: str) -> str:
+    """More time is no help where the memory ran out."""
+    longer = ["a longer --time-limit"] * ("time limit" in str(error))
+    return f"Try {', or '.join([*longer, *ways_out])}."
 
 
 def _costs(matching: Matching) -> str:

@@ -1,6 +1,9 @@
 """One way to spread tasks: over threads, processes, a Dask cluster or any executor."""
 
+import os
 import signal
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -54,7 +57,9 @@ class Workers:
                     done, running = wait(running, return_when=FIRST_COMPLETED)
                     yield from (future.result() for future in done)
             finally:
-                for future in running:
+                for future in (
+                    running if self.executor is not None else ()
+                ):  # our own pools are closed
                     future.cancel()
 
     @contextmanager
@@ -67,14 +72,17 @@ class Workers:
         elif self.executor is not None:
             yield self.executor
         elif threads:
-            with ThreadPoolExecutor(self.count or cores()) as pool:
+            pool = ThreadPoolExecutor(self.count or cores())
+            try:
                 yield pool
+            finally:
+                pool.shutdown(cancel_futures=True)
         else:
             # Unlike the standard pool, it takes lambdas and needs no guard around a script's body.
             from loky import ProcessPoolExecutor
 
             processes = ProcessPoolExecutor(
-                self.count or cores(), initializer=_leave_ctrl_c_to_parent
+                self.count or cores(), initializer=_follow, initargs=(os.getpid(),)
             )
             try:
                 yield processes
@@ -82,8 +90,17 @@ class Workers:
                 processes.shutdown(kill_workers=True)
 
 
-def _leave_ctrl_c_to_parent() -> None:
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # elsewhere a launcher may stand between the two
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _client(address: str) -> Any:
