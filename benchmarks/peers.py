@@ -91,7 +91,8 @@ def race(package, folder):
         left, right = uniform_tables(n)
         np.savez(path := folder / "market.npz", left=left, right=right)
         if not (theirs := peer(package, path)):
-            if results and results[-1][1] > 10:
+            # One miss after a quick run may be that market's fault. A second is the limit.
+            if not results or results[-1][1] > 10 or results[-1][0] != SIZES[SIZES.index(n) - 1]:
                 break
             print(f"| `{package}` | did not finish n = {n:,} in a minute | |")
             continue

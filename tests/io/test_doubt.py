@@ -302,6 +302,17 @@ def test_workbooks(run, write):
     )
 
 
+def test_a_sheet_of_other_numbers_is_not_taken_for_capacities(run, write):
+    sheets = {"S": rows(LEFT), "P": rows(RIGHT), "More": rows("Project,Budget\nArt,50\nLaw,20")}
+    assert "may be capacities" in run("convert", write("book.xlsx", xlsx_bytes(sheets))).err
+    assert run("convert", "book.xlsx", "--capacities", 1).status == 0
+
+
+def test_without_a_right_side_the_column_headed_as_names_names_the_agents(convert):
+    form = "E-mail,Name,Choice 1,Choice 2\nann@example.org,Ann,Art,Law\nb@example.org,Bob,Law,Art\n"
+    assert convert(form, "", "--right-order lottery").json["left"] == LISTS
+
+
 def zipped(members):
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:

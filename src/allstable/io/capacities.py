@@ -64,8 +64,8 @@ def capacities_in_table(agents: Agents, found: Keyed, unknown: str, log: Log) ->
     if len(columns) != 1:
         raise InputError(
             f"{table.label}: it needs one column of {agents.side} agents and one of capacities,"
-            " but has"
-            f' {plural(len(columns), "column")} of numbers. Head the right one "Capacity".'
+            f" but has {plural(len(columns), 'column')} of numbers."
+            ' Head the right one "Capacity".'
         )
     if not found.known and len(agents):
         raise InputError(

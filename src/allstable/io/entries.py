@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, run_starts
+from allstable.arrays import NOBODY, Array, owners, run_starts
 from allstable.core.lists import BadChoice
+from allstable.io import limits
 from allstable.io.log import Log
 from allstable.io.names import Directory
 from allstable.model.side import Agents, Side, ranked_side
@@ -77,3 +78,15 @@ def nested_entries(
     owner = np.repeat(np.arange(len(rows)), np.array(lengths, np.int64))
     word, level_array = np.array(words, np.int64), np.array(levels, float)
     return Entries(owner, word, level_array, list(number), lambda entry: place(owner[entry]))
+
+
+def with_unlisted_last(side: Side, others: int) -> Side:
+    size = len(side.agents)
+    limits.check("--unlisted last", "the number of pairs", size * others, limits.CELLS)
+    entry = np.full((size, others), last := len(side.lists.choices), np.int32)
+    entry[owners(side.lists.start), side.lists.choices] = np.arange(last)
+    choices = np.argsort(entry, axis=1, kind="stable")
+    level = np.append(side.tie_starts(), last)[np.take_along_axis(entry, choices, axis=1)]
+    return ranked_side(
+        side.agents, others, np.full(size, others), choices.ravel(), level.ravel(), side.capacity
+    )

@@ -10,8 +10,9 @@ import numpy as np
 from allstable.core.tables import acceptable
 from allstable.errors import InputError, warn
 from allstable.io.log import Log
+from allstable.io.master_list import read_priority
 from allstable.io.options import for_each_side
-from allstable.io.sides import is_lottery, read_priority, read_sides
+from allstable.io.sides import is_lottery, read_sides
 from allstable.market import Market
 from allstable.model.profile import Profile
 from allstable.model.scores import is_frame

@@ -4,28 +4,25 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from allstable.errors import InputError
-from allstable.io import headers
 from allstable.io.capacities import (
-    capacities_in_table,
     given_capacities,
     is_capacity_sheet,
-    roster_of,
 )
 from allstable.io.containers.opening import on_sheet, opened, tables_of
 from allstable.io.containers.source import Source
 from allstable.io.containers.table import Table
+from allstable.io.entries import with_unlisted_last
 from allstable.io.formats import documents, npz, numbered
-from allstable.io.keyed import find_keyed
 from allstable.io.log import Log
-from allstable.io.one_sided import master_levels, ordered_side, read_alone, with_unlisted_last
+from allstable.io.master_list import ordered_side
 from allstable.io.options import TEXT_LAYOUTS, SideOptions
+from allstable.io.spare_sheets import with_sheet_capacities
+from allstable.io.tables.alone import read_alone
 from allstable.io.tables.detect import Options, Sides, read_tables
 from allstable.model.scores import is_frame
-from allstable.model.side import Agents, Side
-from allstable.text import plural, some
+from allstable.model.side import Side
+from allstable.text import plural
 
 
 def read_sides(
@@ -59,10 +56,8 @@ def read_sides(
             first, opened(paths[1], "right", options[1].encoding, log), options, log
         )
 
-    sides = [found.left, found.right]
-    _use_spare_sheets(
-        [table for table in spare if table.sheet and table not in found.tables], sides, options, log
-    )
+    spare = [table for table in spare if table.sheet and table not in found.tables]
+    sides = with_sheet_capacities([found.left, found.right], spare, options, log)
     for index, (side, given) in enumerate(zip(sides, places, strict=True)):
         if given is not None:
             side = replace(
@@ -170,21 +165,7 @@ def _read_left_alone(
     )
     if options[0].unlisted == "last":
         left = with_unlisted_last(left, len(rights))
-    level = np.zeros(len(left.agents))
-    if order is None:
-        log.notes.append("The right side does not rank: each has all its applicants tied.")
-    else:
-        level = master_levels(
-            left.agents, order, replace(options[1], value_flag="--right-values"), log
-        )
-        if (missing := left.agents.named(np.flatnonzero(np.isnan(level)))) and options[
-            1
-        ].unlisted != "last":
-            log.problem(
-                f"{order[0].label} has no place for {some(missing)}. Add them, or pass"
-                " --right-unlisted last to tie them for last."
-            )
-    right = ordered_side(left, rights, np.nan_to_num(level, nan=np.inf))
+    right = ordered_side(left, rights, order, options[1], log)
     return Sides(left, right, tuple(lefts)), tables
 
 
@@ -194,53 +175,3 @@ def is_lottery(right_order: Any) -> bool:
 
 def _preference_sheets(tables: list[Table]) -> list[Table]:
     return [table for table in tables if not (table.sheet and is_capacity_sheet(table))]
-
-
-def _use_spare_sheets(tables: list[Table], sides: list[Side], options: Options, log: Log) -> None:
-    """Take capacities from the sheets that hold no preferences, and say which were ignored."""
-    taken: dict[int, Table] = {}
-    for table in tables:
-        found = [find_keyed([table], roster_of(side.agents)) for side in sides]
-        # With numbers for names both sides may fit: take the one that the sheet covers best.
-        shares = [
-            each.known / max(len(each.names), len(side.agents), 1)
-            for each, side in zip(found, sides, strict=True)
-        ]
-        index = int(
-            shares[1] >= shares[0]
-            and not (shares[0] == shares[1] and "left" in table.sheet.lower())
-        )
-        keyed = found[index]
-        titles = [table.sheet, *(keyed.header.get(column, "") for column in keyed.numeric)]
-        named = any(map(headers.is_capacity, titles))
-        unnamed = index == 1 and shares[1] > 0.5 and keyed.titled(headers.is_capacity)
-        if options[index].has_capacities or not (
-            is_capacity_sheet(table) or (shares[index] > 0.5 and named) or unnamed
-        ):
-            log.notes.append(f"{table.label} was ignored.")
-        elif index in taken or (sides[index].capacity != 1).any():
-            earlier = sides[index].capacity
-            if not np.array_equal(
-                earlier,
-                capacities_in_table(sides[index].agents, keyed, options[index].unknown, log),
-            ):
-                log.problem(
-                    f"{table.label}: its numbers differ from the capacities found elsewhere in the"
-                    " workbook. Keep one set, or give them with --capacities."
-                )
-        else:
-            taken[index] = table
-            places = capacities_in_table(sides[index].agents, keyed, options[index].unknown, log)
-            sides[index] = replace(sides[index], capacity=places)
-
-
-def read_priority(path: Any, agents: Agents, options: SideOptions, log: Log) -> list[list[str]]:
-    """A priority file as groups of equal names, best first."""
-    level = master_levels(
-        agents, tables_of(opened(path, "priority", options.encoding, log)), options, log
-    )
-    log.refuse_if_problems()
-    groups: dict[float, list[str]] = {}
-    for agent in np.argsort(level, kind="stable")[: np.count_nonzero(~np.isnan(level))].tolist():
-        groups.setdefault(level[agent], []).append(agents.names[agent])
-    return list(groups.values())

@@ -78,6 +78,5 @@ def _rows(label: str, text: str, separator: str) -> Iterator[list[str]]:
     except csv.Error:
         raise InputError(
             f"{label}, line {line + 1}: a quotation mark is not closed, or text follows it. Close"
-            " it,"
-            ' and write "" for one inside a quoted cell.'
+            ' it, and write "" for one inside a quoted cell.'
         ) from None

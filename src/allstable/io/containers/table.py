@@ -32,12 +32,13 @@ class Table:
                 numbered.append(vocabulary.numbers(batch))
                 limits.check(label, "the number of cells", sum(map(len, numbered)), limits.CELLS)
                 batch = []
-        word = np.concatenate([*numbered, vocabulary.numbers(batch)])
+        word: Array = np.concatenate([*numbered, vocabulary.numbers(batch)])
         self.words: list[str] = vocabulary.words.tolist()
         self.keys = list(map(fold, self.words))
         start = offsets(np.array(lengths, np.int64))
         kept = np.flatnonzero(np.array(list(map(bool, self.keys)), bool)[word])
-        self.row, self.word = owners(start)[kept], word[kept]
+        self.row: Array = owners(start)[kept]
+        self.word: Array = word[kept]
         self.column = (kept - start[self.row]).astype(np.int32)
         self.width = int(self.column.max(initial=-1)) + 1
         self._row_start = offsets(np.bincount(self.row, minlength=len(lengths)))

@@ -44,8 +44,7 @@ def xlsx_bytes(sheets: dict[str, Rows]) -> bytes:
                     if cell is not None and write(down, across, cell, None if down else bold):
                         raise InputError(
                             f'The sheet "{title}" would pass Excel\'s limits on rows, columns or'
-                            " the"
-                            " length of a cell. Write CSV or JSON instead."
+                            " the length of a cell. Write CSV or JSON instead."
                         )
             sheet.freeze_panes(1, 0)
             sheet.autofit()

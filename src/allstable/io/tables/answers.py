@@ -1,11 +1,10 @@
 """From records to agents: one name may stand in several rows."""
 
-from collections.abc import Callable
-from functools import cache
+from itertools import islice
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, distinct, offsets
+from allstable.arrays import Array, Mask, distinct, offsets
 from allstable.io import headers
 from allstable.io.log import Log
 from allstable.io.names import fold, tidy
@@ -49,64 +48,29 @@ def standing_answers(
     counts = np.bincount(agent, minlength=len(agents))
     if counts.max(initial=0) <= 1:
         return kept
-    table, rows = listing.table, listing.table.row[listing.owner]
-    details = {
-        column: table.at(rows, column) for column in listing.ignored if listing.layout != "turned"
-    }
-
-    def texts(column: int, records: Array) -> list[str]:
-        return [table.text(cell) for cell in details[column][records].tolist()]
-
-    def is_of_kind(column: int, hint: headers.Hint, test: Callable[[str], bool]) -> bool:
-        seen = texts(column, np.flatnonzero(details[column] != NOBODY)[:20])
-        return hint(listing.header.get(column, "")) or 2 * sum(map(test, seen)) > len(seen)
-
-    clocks = [each for each in details if is_of_kind(each, headers.time, times.is_time)]
-    ids = [
-        each
-        for each in details
-        if each not in clocks and is_of_kind(each, headers.identity, lambda text: "@" in text)
-    ]
-    if listing.layout == "pairs":
-        ids = [
-            each
-            for each in ids
-            if not headers.identity(listing.header.get(each, ""))
-            or "@" in table.text(details[each].max())
-        ]
-        if not ids:
-            return kept
-    ways = cache(lambda column: times.readings(list(set(texts(column, np.arange(len(agent)))))))
-    single = listing.layout == "columns" and len(distinct(table.column[listing.cell])) == 1
+    details, table = _Details(listing), listing.table
     by_agent, start, replaced = np.argsort(agent, kind="stable"), offsets(counts), []
+    single = listing.layout == "columns" and len(distinct(table.column[listing.cell])) == 1
+    advice = f"If each row is one pair, best first, pass {options.flag('layout')} pairs." * single
     for repeated in np.flatnonzero(counts > 1).tolist():
         records, name = by_agent[start[repeated] : start[repeated + 1]], agents.names[repeated]
-        lines = table.column if listing.layout == "turned" else table.row
-        where = (
-            f"{table.label}, {'columns' if listing.layout == 'turned' else 'rows'}"
-            f" {some((lines[listing.owner[records]] + 1).tolist())}"
-        )
-        if differing := [
-            each for each in ids if len(set(map(fold, texts(each, records))) - {""}) > 1
-        ]:
+        if differing := details.differing_ids(records):
             log.problem(
-                f"{where}: {quote(name)} stands there with different e-mails or ids"
-                f" ({some(texts(differing[0], records))}), so these may be different people. Give"
-                " each a name of their own, or delete the row that does not count."
+                f"{_place(listing, records)}: {quote(name)} stands there with different e-mails or"
+                f" ids ({some(differing)}), so these may be different people. Give each a name of"
+                " their own, or delete the row that does not count."
             )
         if listing.layout == "pairs":
             continue
-        verdicts = [times.latest(texts(each, records), ways(each)) for each in clocks]
-        last = set().union(*(found for found in verdicts if len(found) < len(records)))
-        candidates = records[sorted(last)] if last else records
-        if len({_answer(listing, record) for record in candidates.tolist()}) > 1:
+        latest = details.latest(records)
+        if len({_answer(listing, record) for record in latest.tolist()}) > 1:
             log.problem(
-                f"{where}: {quote(name)} has different lists, and no timestamp shows which is the"
-                " later. Delete the one that does not count, or give two people two names.",
-                f"If each row is one pair, best first, pass {options.flag('layout')} pairs."
-                * single,
+                f"{_place(listing, records)}: {quote(name)} has different lists, and no timestamp"
+                " shows which is the later. Delete the one that does not count, or give two"
+                " people two names.",
+                advice,
             )
-        kept[records], kept[candidates[-1]] = False, True
+        kept[records], kept[latest[-1]] = False, True
         replaced.append(name)
     if replaced:
         log.warnings.append(
@@ -114,6 +78,47 @@ def standing_answers(
             f" later answer was kept: {some(replaced)}."
         )
     return kept
+
+
+class _Details:
+    """The columns beside the preferences that tell who answered, and when."""
+
+    def __init__(self, listing: Listing) -> None:
+        table = listing.table
+        self._ids: list[list[str]] = []
+        self._clocks: list[tuple[list[str], list[times.Reading]]] = []
+        for column in () if listing.layout == "turned" else listing.ignored:
+            texts = [
+                table.text(cell) for cell in table.at(table.row[listing.owner], column).tolist()
+            ]
+            title, seen = listing.header.get(column, ""), list(islice(filter(None, texts), 20))
+            if headers.time(title) or 2 * sum(map(times.is_time, seen)) > len(seen):
+                self._clocks.append((texts, times.readings(list(set(texts)))))
+            elif 2 * sum("@" in text for text in seen) > len(seen) or (
+                headers.identity(title) and listing.layout != "pairs"  # there it may be the row's
+            ):
+                self._ids.append(texts)
+
+    def differing_ids(self, records: Array) -> list[str]:
+        for texts in self._ids:
+            if len(found := {fold(texts[each]) for each in records.tolist()} - {""}) > 1:
+                return sorted(found)
+        return []
+
+    def latest(self, records: Array) -> Array:
+        """The records that are, or might be, the last."""
+        verdicts = [
+            times.latest([texts[each] for each in records.tolist()], ways)
+            for texts, ways in self._clocks
+        ]
+        last = set().union(*(found for found in verdicts if len(found) < len(records)))
+        return records[sorted(last)] if last else records
+
+
+def _place(listing: Listing, records: Array) -> str:
+    table, turned = listing.table, listing.layout == "turned"
+    lines = (table.column if turned else table.row)[listing.owner[records]] + 1
+    return f"{table.label}, {'columns' if turned else 'rows'} {some(lines.tolist())}"
 
 
 def _answer(listing: Listing, record: int) -> tuple[object, ...]:
