@@ -17,7 +17,7 @@ function setUpOptima() {
     const words = names
       .map((name) => (SIDES.includes(name) ? `best for ${name}` : name))
       .join(" · ");
-    const choice = button([html("b", {}, letter(index)), ` ${words}`], () => {
+    const choice = button([html("strong", {}, letter(index)), ` ${words}`], () => {
       show(applied);
       reveal(byId("graph")?.querySelector(".ready") ?? byId(`rotation-${data.rotations - 1}`));
     });
