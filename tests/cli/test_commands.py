@@ -346,3 +346,9 @@ def test_kernels_compile_where_no_cache_can_be_written():
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | nowhere, text=True)
         == "Matching((0, 0), (1, 1))\n"
     )
+
+
+def test_json_stays_valid_where_the_output_is_ascii(saved):
+    command = [*COMMAND, "convert", saved(Market({"Zoë 🙂": []}, {}))]
+    output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert json.loads(output)["left"] == {"Zoë 🙂": []}

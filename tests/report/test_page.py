@@ -60,6 +60,7 @@ def rows(page, table):
 
 
 def downloaded(page):
+    page.wait_for_timeout(150)  # Chromium drops downloads beyond ten a second
     with page.expect_download() as download:
         page.click("#download")
     return Path(download.value.path()).read_text("utf-8")

@@ -8,7 +8,7 @@ import warnings
 import click
 
 from allstable.cli import answering, experimenting, inspecting, writing
-from allstable.cli.terminal import note
+from allstable.cli.terminal import escape_unencodable, note
 from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
 from allstable.text import plain
 from allstable.version import __version__
@@ -58,8 +58,7 @@ def _allstable() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 for "no", 2 for bad input, 3 out of time, 4 for a fault of ours."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    escape_unencodable()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", AllstableWarning)

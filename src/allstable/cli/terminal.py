@@ -1,5 +1,7 @@
 """Answers go to standard output; notes and progress go to standard error."""
 
+import codecs
+import io
 import json
 import os
 import shutil
@@ -19,6 +21,18 @@ _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LINES = 10.0
 
 
+def escape_unencodable() -> None:
+    """Spell what the output's encoding lacks as JSON does, so that JSON answers stay valid."""
+
+    def escaped(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+
+    codecs.register_error("allstable-json", escaped)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="allstable-json")
+
+
 def say(*lines: str) -> None:
     try:
         print(*lines, sep="\n", flush=True)
@@ -32,8 +46,7 @@ def say(*lines: str) -> None:
 
 
 def say_json(value: Any) -> None:
-    is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
-    say(json_text(value) if is_unicode else json.dumps(value, default=str))
+    say(json_text(value))
 
 
 def say_wrapped(*paragraphs: str) -> None:

@@ -96,13 +96,19 @@ class Source:
             return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         try:
             self.data.decode()
-        except UnicodeDecodeError:
-            pass
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
         else:
             return "utf-8"
         foreign = sum(byte > 127 for byte in start)
         if b"\0" in start:
             raise self._binary()
+        as_utf8 = start.decode(errors="replace")
+        if len(re.findall("[\x80-\ufffc]", as_utf8)) >= max(1, 2 * as_utf8.count("\ufffd")):
+            raise InputError(
+                f"{self.label}, line {line}: a byte there is not UTF-8, though the rest of the"
+                " file is. Retype that line, or name the encoding with --encoding."
+            )
         # Statistical detectors go astray on a few accents among plain letters.
         if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", start))) <= foreign:
             return min(_LATIN, key=lambda name: _oddity(start.decode(name, "replace")))
