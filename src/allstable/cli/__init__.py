@@ -1,6 +1,5 @@
 """The command line: each command parses, calls the library, and prints."""
 
-import io
 import os
 import sys
 import warnings
