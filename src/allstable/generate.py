@@ -1,7 +1,7 @@
 """Families of markets. Agents are numbered from 0, and a seed always gives the same market."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 
 import numpy as np
@@ -136,6 +136,14 @@ def _family(
             f" {', '.join(taken.parameters)}."
         ) from None
     return function
+
+
+def _generated(
+    family: Callable[..., Market], parameters: Mapping[str, object], seed: int
+) -> Market:
+    """Only the random families take the seed."""
+    seeded = {"seed": seed} if "seed" in inspect.signature(family).parameters else {}
+    return family(**parameters, **seeded)
 
 
 def _sizes(n: int, right: int | None) -> tuple[int, int]:

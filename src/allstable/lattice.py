@@ -1,6 +1,5 @@
 """Lattice: every stable matching of a market, held as a graph of rotations."""
 
-import random
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, pairwise
@@ -28,7 +27,7 @@ from allstable.notebook import SHOWN, html_table
 from allstable.poset import dag, estimate, listing, sampling
 from allstable.text import figure, plural, printable, some
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import checked_seed
+from allstable.ties.rules import checked_seed, seed_key
 
 
 class Lattice:
@@ -184,7 +183,7 @@ class Lattice:
 
     def estimate_count(self, time_limit: float = 10, seed: Seed = 0) -> estimate.Estimate:
         """An estimate with an interval, for a graph too hard to count. It uses the time given."""
-        coins = np.random.default_rng(random.Random(str(checked_seed(seed))).getrandbits(128))
+        coins = np.random.default_rng(seed_key(seed))
         try:
             return estimate.estimate(self._graph.lean, coins, Clock(time_limit))
         except TimeLimitExceeded as error:

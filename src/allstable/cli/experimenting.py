@@ -1,6 +1,5 @@
 """generate and simulate."""
 
-import inspect
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from allstable.cli.market_input import Input
 from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.cli.writing import market_output, market_outputs, save_market
 from allstable.errors import InputError
-from allstable.generate import FAMILIES, _family
+from allstable.generate import FAMILIES, _family, _generated
 from allstable.text import quote
 
 _family_flags = flags.together(
@@ -52,8 +51,7 @@ def generate(
             "generate makes one market. Give one value for each parameter, or use simulate."
         )
     function, paths = _family(family, grid), market_outputs(Input((), {}), output, right_output)
-    seeded = {"seed": seed} if "seed" in inspect.signature(function).parameters else {}
-    market = function(**{name: values[0] for name, values in grid.items()}, **seeded)
+    market = _generated(function, {name: values[0] for name, values in grid.items()}, seed)
     save_market(market, paths, text_format, bool(output and output.suffix.lower() == ".txt"), json)
 
 

@@ -1,7 +1,6 @@
 """What the lottery decides: each pair's chance over many draws."""
 
 import math
-import random
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -26,7 +25,7 @@ from allstable.model.profile import Profile
 from allstable.model.side import Name, Pair
 from allstable.ties.dealer import Dealer
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import checked_seed
+from allstable.ties.rules import seed_key
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def lottery_chances(
     objectives.check_name(by)
     if seed is None:
         seed = (profile.tie_breaking and profile.tie_breaking.seed) or 0
-    key = random.Random(str(checked_seed(seed))).getrandbits(128)
+    key = seed_key(seed)
     job = _Job(profile, by, constraints_on(profile, require, forbid), key, total, time_limit)
     entries = len(profile.left.lists.choices) + len(profile.right.lists.choices)
     size = max(1, min(-(-total // 16), 20_000_000 // (entries + 2_000)))

@@ -1,7 +1,6 @@
 """Statistics over many generated markets."""
 
 import hashlib
-import inspect
 import json
 import math
 import statistics
@@ -17,7 +16,7 @@ from allstable.choose.objectives import check_name
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.experiments.journal import Journal, Row
 from allstable.experiments.workers import Progress, Workers
-from allstable.generate import _family
+from allstable.generate import _family, _generated
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.given import whole_number
@@ -150,8 +149,7 @@ class _Plan:
     def _row(self, task: Row) -> Row:
         seed = int(_digest([self.seed, task]), 16)
         parameters = {name: value for name, value in task.items() if name != "market"}
-        seeded = {"seed": seed} if "seed" in inspect.signature(self.family).parameters else {}
-        lattice = self.family(**parameters, **seeded).lattice()
+        lattice = _generated(self.family, parameters, seed).lattice()
         row = {**task, "seed": seed, **dict.fromkeys(self.columns()), **_standard(lattice)}
         with suppress(TimeLimitExceeded):
             row["matchings"] = printable(lattice.count(self.time_limit))

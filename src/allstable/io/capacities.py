@@ -98,6 +98,8 @@ def given_capacities(agents: Agents, given: Any, unknown: str, log: Log) -> Arra
 
 def is_capacity_sheet(table: Table) -> bool:
     """Whether a sheet's name or header says that it holds capacities and no lists."""
+    if not table.sheet:
+        return False
     titles = [text for row in table.rows[:3].tolist() for text in table.in_row(row).values()]
     columns = len(np.unique(table.column))
     return (headers.is_capacity(table.sheet) and columns <= 4) or (

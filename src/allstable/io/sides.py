@@ -63,7 +63,7 @@ def read_sides(
             side = replace(
                 side, capacity=given_capacities(side.agents, given, options[index].unknown, log)
             )
-        if options[index].unlisted == "last" and not (index and right_order is not None):
+        if options[index].unlisted == "last" and right_order is None:  # else done on reading
             side = with_unlisted_last(side, len(sides[1 - index].agents))
         sides[index] = side
     log.refuse_if_problems()
@@ -84,7 +84,7 @@ def _opened_capacities(given: Any, options: SideOptions, log: Log) -> Any:
             raise InputError(f"{source.label} holds no capacities. Map each name to a number.")
         return document
     tables = tables_of(source)
-    return [table for table in tables if table.sheet and is_capacity_sheet(table)] or tables
+    return [table for table in tables if is_capacity_sheet(table)] or tables
 
 
 def _read_one_file(source: Source | Table, options: Options, log: Log) -> tuple[Sides, list[Table]]:
@@ -154,7 +154,7 @@ def _read_left_alone(
             f"{source.label} is no table. --right-order goes with a CSV file or a workbook."
         )
     tables = tables_of(source)
-    capacity_sheets = [table for table in tables if table.sheet and is_capacity_sheet(table)]
+    capacity_sheets = [table for table in tables if is_capacity_sheet(table)]
     lefts = (
         _preference_sheets(tables)[:1]
         if tables[0].sheet and options[0].sheet is None
@@ -174,4 +174,4 @@ def is_lottery(right_order: Any) -> bool:
 
 
 def _preference_sheets(tables: list[Table]) -> list[Table]:
-    return [table for table in tables if not (table.sheet and is_capacity_sheet(table))]
+    return [table for table in tables if not is_capacity_sheet(table)]

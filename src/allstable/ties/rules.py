@@ -1,6 +1,7 @@
 """From two sides and a tie rule to strict tables."""
 
 import math
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
@@ -50,6 +51,11 @@ def checked_seed(seed: Any) -> Seed:
     if isinstance(seed, bool) or not isinstance(seed, Integral | str):
         raise InputError(f"The seed is {quote(seed)}. Give a whole number or a text.")
     return seed if isinstance(seed, str) else int(seed)
+
+
+def seed_key(seed: Any) -> int:
+    """Any seed, as the whole number that NumPy's generators take."""
+    return random.Random(str(checked_seed(seed))).getrandbits(128)
 
 
 def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
