@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from allstable.io.output.sheets import xlsx_bytes
+from allstable.io.writers.sheets import xlsx_bytes
 from tests.markets import WPI_ARGUMENTS, needs_wpi
 
 LEFT = "Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Law,Art\n"

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from allstable.io.containers import vocabulary
+from allstable.io.sources import vocabulary
 
 
 @pytest.mark.parametrize("hashing", [hash, len], ids=["real hashes", "colliding hashes"])

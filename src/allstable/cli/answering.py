@@ -17,10 +17,10 @@ from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
+from allstable.io.files import write_file
 from allstable.io.log import Log
-from allstable.io.output.files import write_file
-from allstable.io.output.matching import SUFFIXES, matching_file, matching_json, rows_by, ties_json
 from allstable.io.pair_files import read_matching, read_weights
+from allstable.io.writers.matching import SUFFIXES, matching_file, matching_json, rows_by, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.matching import Matching

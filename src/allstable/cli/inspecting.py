@@ -14,11 +14,11 @@ from allstable.cli.market_input import Input, agent_named, reads_market
 from allstable.cli.summaries import note_ties, overview_of
 from allstable.cli.terminal import note, say, say_json, say_wrapped
 from allstable.errors import InputError
+from allstable.io.files import write_file
 from allstable.io.log import Log
-from allstable.io.output.files import write_file
-from allstable.io.output.matching import ties_json
 from allstable.io.pair_files import read_matching
 from allstable.io.read import read
+from allstable.io.writers.matching import ties_json
 from allstable.model.matching import Matching, entries_in
 from allstable.model.side import Name, Pair, SideName
 from allstable.text import plain, plural, some

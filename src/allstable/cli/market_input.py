@@ -12,10 +12,10 @@ from allstable.cli import flags
 from allstable.cli.flags import Pairs
 from allstable.cli.terminal import note
 from allstable.errors import InputError
-from allstable.io import numbers
-from allstable.io.names import Directory
-from allstable.io.output.files import check_target
+from allstable.io.files import check_target
 from allstable.io.read import read
+from allstable.io.values import numbers
+from allstable.io.values.names import Directory
 from allstable.market import Market
 from allstable.model.side import Name, Pair, SideName
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
-from allstable.io.output.matching import ties_json
+from allstable.io.writers.matching import ties_json
 from allstable.market import Market
 from allstable.model.side import SideName
 from allstable.report.overview import Overview, TieFindings, fare, tie_findings

@@ -8,12 +8,12 @@ from allstable.cli import flags
 from allstable.cli.market_input import Input, reads_market
 from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.errors import InputError
+from allstable.io.files import write_file
 from allstable.io.formats.documents import market_text
 from allstable.io.options import TEXT_LAYOUTS
-from allstable.io.output import market as formats
-from allstable.io.output.files import write_file
-from allstable.io.output.matching import ties_json
-from allstable.io.output.sheets import csv_text
+from allstable.io.writers import market as formats
+from allstable.io.writers.matching import ties_json
+from allstable.io.writers.sheets import csv_text
 from allstable.market import Market
 from allstable.ties.lottery import Ticket
 

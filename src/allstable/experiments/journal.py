@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.io.names import unguarded
-from allstable.io.output.files import check_target, unwritable, write_file
-from allstable.io.output.sheets import csv_lines
+from allstable.io.files import check_target, unwritable, write_file
+from allstable.io.values.names import unguarded
+from allstable.io.writers.sheets import csv_lines
 from allstable.text import json_text, plain, printable
 
 Row = dict[str, Any]

@@ -8,11 +8,11 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.errors import InputError
-from allstable.io import headers, numbers
-from allstable.io.containers.table import Table
 from allstable.io.keyed import Keyed, find_keyed
 from allstable.io.log import Log
-from allstable.io.names import Directory, fold
+from allstable.io.sources.table import Table
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import Directory, fold
 from allstable.model.given import capacities
 from allstable.model.side import Agents
 from allstable.text import plural, quote, some

@@ -9,7 +9,7 @@ from allstable.arrays import NOBODY, Array, owners, run_starts
 from allstable.core.lists import BadChoice
 from allstable.io import limits
 from allstable.io.log import Log
-from allstable.io.names import Directory
+from allstable.io.values.names import Directory
 from allstable.model.side import Agents, Side, ranked_side
 from allstable.text import plural, quote
 

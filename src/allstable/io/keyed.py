@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.arrays import Array
-from allstable.io import headers, numbers
-from allstable.io.containers.table import Table
-from allstable.io.names import fold
+from allstable.io.sources.table import Table
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import fold
 
 
 class Keyed(NamedTuple):

@@ -7,16 +7,16 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array, owners
 from allstable.errors import InputError
-from allstable.io import headers
 from allstable.io.capacities import roster_of
-from allstable.io.containers.opening import opened, tables_of
-from allstable.io.containers.table import Table
 from allstable.io.keyed import find_keyed
 from allstable.io.log import Log
-from allstable.io.names import Directory
 from allstable.io.options import SideOptions
+from allstable.io.sources.opening import opened, tables_of
+from allstable.io.sources.table import Table
 from allstable.io.tables.listing import Listing
 from allstable.io.tables.values import levels, read_values
+from allstable.io.values import headers
+from allstable.io.values.names import Directory
 from allstable.model.side import Agents, Side, ranked_side
 from allstable.text import plain, quote, some
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.errors import InputError
-from allstable.io import headers, numbers
 from allstable.io.capacities import roster_of
-from allstable.io.containers.opening import tables_of
-from allstable.io.containers.source import Source
-from allstable.io.containers.table import Table
 from allstable.io.formats import documents
 from allstable.io.log import Log
-from allstable.io.names import NOTHING, Directory, fold
+from allstable.io.sources.opening import tables_of
+from allstable.io.sources.source import Source
+from allstable.io.sources.table import Table
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import NOTHING, Directory, fold
 from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Agents, Pair
 from allstable.text import quote

@@ -9,14 +9,14 @@ from allstable.io.capacities import (
     given_capacities,
     is_capacity_sheet,
 )
-from allstable.io.containers.opening import on_sheet, opened, tables_of
-from allstable.io.containers.source import Source
-from allstable.io.containers.table import Table
 from allstable.io.entries import with_unlisted_last
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.log import Log
 from allstable.io.master_list import ordered_side
 from allstable.io.options import TEXT_LAYOUTS, SideOptions
+from allstable.io.sources.opening import on_sheet, opened, tables_of
+from allstable.io.sources.source import Source
+from allstable.io.sources.table import Table
 from allstable.io.spare_sheets import with_sheet_capacities
 from allstable.io.tables.alone import read_alone
 from allstable.io.tables.detect import Options, Sides, read_tables

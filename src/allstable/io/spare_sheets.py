@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.io import headers
 from allstable.io.capacities import capacities_in_table, is_capacity_sheet, roster_of
-from allstable.io.containers.table import Table
 from allstable.io.keyed import Keyed, find_keyed
 from allstable.io.log import Log
 from allstable.io.options import SideOptions
+from allstable.io.sources.table import Table
+from allstable.io.values import headers
 from allstable.model.side import Side
 
 

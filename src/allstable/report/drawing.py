@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from allstable.errors import InputError
-from allstable.io.output.matching import ties_json
+from allstable.io.writers.matching import ties_json
 from allstable.lattice import Lattice
 from allstable.model.matching import Rotation
 from allstable.poset.dag import exposed

@@ -5,7 +5,7 @@ import re
 from importlib.resources import files
 from typing import Any
 
-from allstable.io.output.files import check_target, write_file
+from allstable.io.files import check_target, write_file
 from allstable.market import Market
 from allstable.report import drawing
 from allstable.report.anonymous import anonymised

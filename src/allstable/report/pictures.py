@@ -3,8 +3,8 @@
 from typing import Any
 
 from allstable.errors import InputError
+from allstable.io.files import check_target, write_file
 from allstable.io.formats.documents import FORMAT
-from allstable.io.output.files import check_target, write_file
 from allstable.lattice import Lattice
 from allstable.report import drawing
 from allstable.text import json_text

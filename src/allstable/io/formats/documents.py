@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from allstable.errors import InputError
-from allstable.io import limits, numbers
+from allstable.io import limits
 from allstable.io.capacities import capacities_by_name
-from allstable.io.containers.source import Source
 from allstable.io.entries import listed_side, nested_entries
 from allstable.io.log import Log
+from allstable.io.sources.source import Source
+from allstable.io.values import numbers
 from allstable.model.side import Agents, Side
 from allstable.text import json_text, quote, suggestion
 

@@ -17,9 +17,9 @@ from allstable.arrays import Array
 from allstable.core.lists import BadChoice
 from allstable.errors import InputError
 from allstable.io import limits
-from allstable.io.containers.source import Source
-from allstable.io.containers.workbook import damaged, opened_archive
 from allstable.io.formats.documents import FORMAT, check_format
+from allstable.io.sources.source import Source
+from allstable.io.sources.workbook import damaged, opened_archive
 from allstable.model.given import agents_named, capacities, from_arrays
 from allstable.model.side import Agents, Side, SideName, ranked_side
 from allstable.text import quote

@@ -8,10 +8,10 @@ import numpy as np
 from allstable.core.tables import acceptable, build_tables
 from allstable.errors import InputError
 from allstable.io.capacities import capacities_from_cells
-from allstable.io.containers.source import Source
 from allstable.io.entries import listed_side, nested_entries
 from allstable.io.log import Log
-from allstable.io.names import tidy
+from allstable.io.sources.source import Source
+from allstable.io.values.names import tidy
 from allstable.model.side import Agents, Side, SideName
 from allstable.text import plural, quote
 

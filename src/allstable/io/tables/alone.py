@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from allstable.errors import InputError
-from allstable.io import headers
-from allstable.io.containers.table import Table
 from allstable.io.keyed import keyed
 from allstable.io.log import Log
-from allstable.io.names import NOTHING, fold, tidy
 from allstable.io.options import SideOptions
+from allstable.io.sources.table import Table
 from allstable.io.tables.fits import Fits
 from allstable.io.tables.header_row import is_near
 from allstable.io.tables.shapes import Shape, grid_name, shapes, worded_header
 from allstable.io.tables.side_reader import SideReader
+from allstable.io.values import headers
+from allstable.io.values.names import NOTHING, fold, tidy
 from allstable.model.side import Agents, Side
 from allstable.text import some
 

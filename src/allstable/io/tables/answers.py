@@ -5,13 +5,12 @@ from itertools import islice
 import numpy as np
 
 from allstable.arrays import Array, Mask, distinct, offsets
-from allstable.io import headers
 from allstable.io.log import Log
-from allstable.io.names import fold, tidy
 from allstable.io.options import SideOptions
-from allstable.io.tables import times
 from allstable.io.tables.listing import Listing
 from allstable.io.tables.mentions import Mentions
+from allstable.io.values import headers, times
+from allstable.io.values.names import fold, tidy
 from allstable.model.side import Agents
 from allstable.text import plural, quote, some
 

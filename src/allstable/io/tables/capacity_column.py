@@ -3,11 +3,11 @@
 import numpy as np
 
 from allstable.arrays import distinct
-from allstable.io import headers, numbers
 from allstable.io.log import Log
 from allstable.io.options import SideOptions
 from allstable.io.tables.columns import Columns
 from allstable.io.tables.listing import capacity_flag
+from allstable.io.values import headers, numbers
 from allstable.text import plain, some
 
 

@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from allstable.io.names import NOTHING, fold
+from allstable.io.values.names import NOTHING, fold
 
 _SEPARATORS = (">", "≻", "→", ";", "|", "\n", ",", "=", " ")
 _MOST_PIECES_IN_A_NAME = 8

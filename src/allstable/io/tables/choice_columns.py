@@ -1,10 +1,10 @@
 """Which columns hold choices, and in what order."""
 
-from allstable.io import headers
 from allstable.io.log import Log
 from allstable.io.options import SideOptions
 from allstable.io.tables.columns import Columns
 from allstable.io.tables.header_row import is_near
+from allstable.io.values import headers
 from allstable.text import plain
 
 

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from allstable.arrays import Array, offsets
-from allstable.io import numbers
-from allstable.io.containers.table import Table, column_name
-from allstable.io.names import NOTHING
+from allstable.io.sources.table import Table, column_name
 from allstable.io.tables.cell_lists import ListParser
+from allstable.io.values import numbers
+from allstable.io.values.names import NOTHING
 
 _SAMPLED = 30
 

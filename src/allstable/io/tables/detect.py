@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.errors import InputError
-from allstable.io.containers.table import Table
 from allstable.io.log import Log
-from allstable.io.names import fold
 from allstable.io.options import SideOptions
+from allstable.io.sources.table import Table
 from allstable.io.tables.fits import Fits
 from allstable.io.tables.shapes import Shape, shapes
 from allstable.io.tables.side_reader import SideReader
+from allstable.io.values.names import fold
 from allstable.model.side import Side, same_market
 from allstable.text import quote, some
 

@@ -5,11 +5,11 @@ from itertools import compress
 import numpy as np
 
 from allstable.arrays import Mask
-from allstable.io import headers
-from allstable.io.containers.table import Table
-from allstable.io.names import fold
+from allstable.io.sources.table import Table
 from allstable.io.tables.cell_lists import ListParser
 from allstable.io.tables.shapes import SAMPLED_COLUMNS, Shape, grid_name, sample, worded_header
+from allstable.io.values import headers
+from allstable.io.values.names import fold
 
 
 class Fits:

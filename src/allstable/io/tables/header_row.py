@@ -3,12 +3,12 @@
 import difflib
 from itertools import islice
 
-from allstable.io import headers, numbers
-from allstable.io.containers.table import Table
-from allstable.io.names import fold
 from allstable.io.options import SideOptions
+from allstable.io.sources.table import Table
 from allstable.io.tables.cell_lists import ListParser
 from allstable.io.tables.mentions import Mentions
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import fold
 
 _LOOKED_AT = 200
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from allstable.arrays import NOBODY, Array
-from allstable.io.containers.table import Table, column_name
 from allstable.io.log import Log
-from allstable.io.names import fold
 from allstable.io.options import SideOptions
+from allstable.io.sources.table import Table, column_name
+from allstable.io.values.names import fold
 from allstable.text import quote, some
 
 

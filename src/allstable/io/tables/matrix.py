@@ -3,14 +3,14 @@
 import numpy as np
 
 from allstable.arrays import NOBODY, Array
-from allstable.io import headers
-from allstable.io.containers.table import column_name
 from allstable.io.log import Log
-from allstable.io.names import fold
 from allstable.io.options import SideOptions
+from allstable.io.sources.table import column_name
 from allstable.io.tables.listing import Listing, capacity_flag, flagged, named_rows
 from allstable.io.tables.mentions import Mentions
 from allstable.io.tables.shapes import Shape, grid_name
+from allstable.io.values import headers
+from allstable.io.values.names import fold
 from allstable.text import quote
 
 

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable.io.names import fold, tidy
 from allstable.io.tables.cell_lists import ListParser
 from allstable.io.tables.shapes import Shape, grid_name
+from allstable.io.values.names import fold, tidy
 
 
 class Mentions:

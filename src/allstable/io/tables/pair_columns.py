@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.io import headers
 from allstable.io.log import Log
-from allstable.io.names import fold
 from allstable.io.options import SideOptions
 from allstable.io.tables.columns import Columns
-from allstable.io.tables.times import is_time
+from allstable.io.values import headers
+from allstable.io.values.names import fold
+from allstable.io.values.times import is_time
 
 _MOST_COLUMNS = 20
 

@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 
 from allstable.arrays import Array, distinct
-from allstable.io import headers, numbers
-from allstable.io.containers.table import Table
-from allstable.io.names import NOTHING, fold
 from allstable.io.options import SideOptions
-from allstable.io.tables.times import is_time
+from allstable.io.sources.table import Table
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import NOTHING, fold
+from allstable.io.values.times import is_time
 
 _ID_COLUMNS = 5
 _SAMPLED_ROWS, SAMPLED_COLUMNS = 60, 40

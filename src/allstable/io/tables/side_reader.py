@@ -6,11 +6,11 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.io.capacities import capacities_from_cells
-from allstable.io.containers.delimited import SEPARATORS
-from allstable.io.containers.table import column_name
 from allstable.io.entries import Entries, listed_side
 from allstable.io.log import Log
 from allstable.io.options import SideOptions
+from allstable.io.sources.delimited import SEPARATORS
+from allstable.io.sources.table import column_name
 from allstable.io.tables.answers import identify, standing_answers
 from allstable.io.tables.lists import lists_listing
 from allstable.io.tables.matrix import matrix_listing

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.arrays import NOBODY, Array, distinct, run_starts
-from allstable.io import headers, numbers
 from allstable.io.log import Log
-from allstable.io.names import fold
 from allstable.io.options import SideOptions
 from allstable.io.tables.listing import Listing
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import fold
 from allstable.text import quote
 
 _ROUNDING = 1e-3

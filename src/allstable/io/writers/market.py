@@ -7,14 +7,14 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from allstable.errors import InputError
+from allstable.io.files import write_file
 from allstable.io.formats.documents import market_text
 from allstable.io.formats.npz import npz_bytes
 from allstable.io.formats.numbered import numbered_text
 from allstable.io.log import Log
 from allstable.io.options import for_each_side
-from allstable.io.output.files import write_file
-from allstable.io.output.sheets import Rows, csv_text, xlsx_bytes
 from allstable.io.sides import read_sides
+from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
 from allstable.model.side import Agents, Side, same_market
 from allstable.text import plain, quote
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.io.names import guarded
+from allstable.io.values.names import guarded
 
 Rows = Iterable[Sequence[Any]]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from allstable.io.formats.documents import FORMAT
-from allstable.io.output.sheets import Rows, csv_text, xlsx_bytes
+from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking
 from allstable.model.side import SideName

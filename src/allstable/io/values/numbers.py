@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from allstable.io import headers
-from allstable.io.names import fold
+from allstable.io.values import headers
+from allstable.io.values.names import fold
 
 MISSING = frozenset({"", "-", "na", "n/a", "nan", "null"})
 

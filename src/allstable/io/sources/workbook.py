@@ -9,8 +9,8 @@ from typing import Any
 
 from allstable.errors import InputError
 from allstable.io import limits
-from allstable.io.containers.source import Source
-from allstable.io.containers.table import Table
+from allstable.io.sources.source import Source
+from allstable.io.sources.table import Table
 from allstable.text import quote
 
 _CELL = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]{1,7})([0-9]{1,10})")

@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from allstable.io import numbers
-from allstable.io.names import fold
+from allstable.io.values import numbers
+from allstable.io.values.names import fold
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _TIME = re.compile(

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from allstable.errors import InputError
-from allstable.io.containers.source import Source
-from allstable.io.containers.table import Table
-from allstable.io.names import unguarded
+from allstable.io.sources.source import Source
+from allstable.io.sources.table import Table
+from allstable.io.values.names import unguarded
 
 SEPARATORS = {
     ",": "commas",

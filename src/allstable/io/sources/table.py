@@ -8,8 +8,8 @@ import numpy as np
 from allstable.arrays import NOBODY, Array, Mask, distinct, offsets, owners
 from allstable.errors import InputError
 from allstable.io import limits
-from allstable.io.containers.vocabulary import Vocabulary
-from allstable.io.names import fold
+from allstable.io.sources.vocabulary import Vocabulary
+from allstable.io.values.names import fold
 from allstable.text import quote, some
 
 _BATCH = 1 << 19

@@ -3,12 +3,12 @@
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.io.containers.delimited import delimited_tables
-from allstable.io.containers.source import Source
-from allstable.io.containers.table import Table
-from allstable.io.containers.workbook import frame_table, workbook_tables
 from allstable.io.log import Log
-from allstable.io.names import fold
+from allstable.io.sources.delimited import delimited_tables
+from allstable.io.sources.source import Source
+from allstable.io.sources.table import Table
+from allstable.io.sources.workbook import frame_table, workbook_tables
+from allstable.io.values.names import fold
 from allstable.model.scores import is_frame
 from allstable.text import quote, some
 
