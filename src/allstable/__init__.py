@@ -12,8 +12,10 @@ from allstable.choose import objectives as _objectives
 from allstable.errors import (
     AllstableError,
     AllstableWarning,
+    Answer,
     InputError,
     NoStableMatching,
+    Problem,
     TimeLimitExceeded,
 )
 from allstable.explain import Explanation
@@ -30,6 +32,7 @@ __all__ = [
     "OBJECTIVES",
     "AllstableError",
     "AllstableWarning",
+    "Answer",
     "Estimate",
     "Explanation",
     "InputError",
@@ -38,13 +41,19 @@ __all__ = [
     "Market",
     "Matching",
     "NoStableMatching",
+    "Preview",
+    "Problem",
+    "Recipe",
     "Rotation",
     "Simulation",
+    "TablePreview",
+    "TableRecipe",
     "TieBreaking",
     "TimeLimitExceeded",
     "__version__",
     "generate",
     "lottery_chances",
+    "preview",
     "read",
     "simulate",
     "theory",
@@ -56,7 +65,9 @@ if TYPE_CHECKING:
     from allstable import theory
     from allstable.experiments.lotteries import LotteryChances, lottery_chances
     from allstable.experiments.simulation import Simulation, simulate
+    from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
+    from allstable.io.recipe import Recipe, TableRecipe
     from allstable.report.page import write_report
     from allstable.report.pictures import write_graph
 else:
@@ -66,6 +77,11 @@ else:
         "Simulation": "experiments.simulation",
         "simulate": "experiments.simulation",
         "read": "io.read",
+        "preview": "io.preview",
+        "Preview": "io.preview",
+        "TablePreview": "io.preview",
+        "Recipe": "io.recipe",
+        "TableRecipe": "io.recipe",
         "write_report": "report.page",
         "write_graph": "report.pictures",
     }

@@ -4,12 +4,18 @@ import difflib
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
+from typing import TypeVar
+
+T = TypeVar("T")
 
 # What would move a terminal's cursor, reorder its line, or fail to encode.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_CODE = re.compile(r"[0-9]+|(?<= )[a-z]$|(?<= )[ivx]+$")  # as in P12, Lab A and Algebra II
 
 
 def plain(name: object) -> str:
@@ -48,9 +54,31 @@ def some(names: Sequence[object], most: int = 6) -> str:
 
 def suggestion(name: object, names: Iterable[object]) -> str:
     """A "Did you mean" sentence with a leading space, or nothing when no name is near."""
-    known = {str(other).casefold(): other for other in islice(names, 20_000)}
-    near = difflib.get_close_matches(str(name).casefold()[:200], known, n=1)
-    return f" Did you mean {quote(known[near[0]])}?" if near else ""
+    near = closest(name, names, 0.6)
+    return "" if near is None else f" Did you mean {quote(near)}?"
+
+
+def closest(name: object, names: Iterable[T], likeness: float = 0.8) -> T | None:
+    """The one name for which this may be a slip. Codes with other digits are other agents.
+
+    >>> closest("Lwa", ["Art", "Law"]), closest("P12", ["P13"]), closest("Lab A", ["Lab B"])
+    ('Law', None, None)
+    """
+    text = _unaccented(name)[:200]
+    known = {_unaccented(other): other for other in islice(names, 20_000)}
+    matcher, scores = difflib.SequenceMatcher(b=text), {}
+    for other in difflib.get_close_matches(text, known, 20, 0.6):
+        if _CODE.findall(other) == _CODE.findall(text):
+            matcher.set_seq1(other)
+            scores[other] = matcher.ratio() + 0.15 * (sorted(other) == sorted(text))
+    best = max([likeness, *scores.values()])
+    near = [other for other, score in scores.items() if score == best]
+    return known[near[0]] if len(near) == 1 else None
+
+
+def _unaccented(name: object) -> str:
+    text = str(name).casefold()
+    return text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", text))
 
 
 def figure(number: int, digits: int = 30) -> str:

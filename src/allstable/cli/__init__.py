@@ -3,11 +3,13 @@
 import os
 import sys
 import warnings
+from contextlib import suppress
+from dataclasses import asdict
 
 import click
 
-from allstable.cli import answering, experimenting, inspecting, writing
-from allstable.cli.terminal import escape_unencodable, note
+from allstable.cli import answering, experimenting, inspecting, previewing, writing
+from allstable.cli.terminal import escape_unencodable, note, say_json
 from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
 from allstable.text import plain
 from allstable.version import __version__
@@ -15,6 +17,7 @@ from allstable.version import __version__
 _COMMANDS = {
     "Look at a market": (
         inspecting.demo,
+        previewing.preview,
         inspecting.analyze,
         writing.report,
         inspecting.rotations,
@@ -55,6 +58,17 @@ def _allstable() -> None:
     """
 
 
+def _as_json(error: InputError, arguments: list[str] | None) -> None:
+    if "--json" in (sys.argv[1:] if arguments is None else arguments):
+        problems = [
+            {key: value for key, value in asdict(each).items() if value is not None}
+            for each in error.problems
+        ]
+        answers = list(map(asdict, error.answers))
+        with suppress(InputError):  # the trouble may be that nothing can be written
+            say_json({"error": {"message": str(error), "problems": problems, "answers": answers}})
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 for "no", 2 for bad input, 3 out of time, 4 for a fault of ours."""
     escape_unencodable()
@@ -65,14 +79,19 @@ def main(arguments: list[str] | None = None) -> None:
             _allstable(arguments, prog_name="allstable", standalone_mode=False)
     except click.ClickException as error:
         error.show()
+        _as_json(InputError(error.format_message()), arguments)
         sys.exit(2)
     except (click.Abort, KeyboardInterrupt):
         sys.exit(130)
     except (NoStableMatching, InputError, TimeLimitExceeded) as error:
         note(f"Error: {error}" if isinstance(error, InputError) else str(error))
+        if isinstance(error, InputError):
+            _as_json(error, arguments)
         sys.exit(next(status for kind, status in _STATUS.items() if isinstance(error, kind)))
     except MemoryError:
-        note("Error: the memory ran out. Try a smaller market, or a machine with more.")
+        cause = "the memory ran out. Try a smaller market, or a machine with more."
+        note(f"Error: {cause}")
+        _as_json(InputError(cause), arguments)
         sys.exit(2)
     except Exception as error:
         if os.environ.get("ALLSTABLE_DEBUG"):

@@ -18,7 +18,6 @@ from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_file
-from allstable.io.log import Log
 from allstable.io.pair_files import read_matching, read_weights
 from allstable.io.writers.matching import SUFFIXES, matching_file, matching_json, rows_by, ties_json
 from allstable.lattice import Lattice
@@ -50,16 +49,16 @@ def match(
 ) -> None:
     """One stable matching, chosen by an objective."""
     at_most_one(by=by, weights=weights, closest_to=closest_to)
-    check_name(by := by or "left")
+    check_name(by := given.objective(by) or "left")
     suffix = given.check_output(output, SUFFIXES, weights, closest_to) if output else ""
     market = given.read()
     lattice, proved = restricted(market, require, forbid), True
     if weights:
         by = f"least weight in {weights.name}"
-        matching = lattice.cheapest(read_weights(weights, market._profile, Log()))
+        matching = lattice.cheapest(read_weights(weights, market._profile, given.encoding))
     elif closest_to:
         by = f"closest to {closest_to.name}"
-        matching = lattice.closest(read_matching(closest_to, market._profile, Log()))
+        matching = lattice.closest(read_matching(closest_to, market._profile, given.encoding))
     else:
         matching, proved = best_in_time(lattice, by, time_limit)
     how = {"objective": by, "proved": proved, "require": list(require), "forbid": list(forbid)}
@@ -169,7 +168,8 @@ def chances(
 ) -> None:
     """Each pair's chance, over all stable matchings or over lotteries."""
     if lotteries:
-        market = given.read_lists()
+        by = given.objective(by)
+        market = given.read(drawn=False)
         with _advice("another objective"):
             chances_over_lotteries(
                 market,

@@ -50,7 +50,7 @@ def generate(
         raise InputError(
             "generate makes one market. Give one value for each parameter, or use simulate."
         )
-    function, paths = _family(family, grid), market_outputs(Input((), {}), output, right_output)
+    function, paths = _family(family, grid), market_outputs(Input({}), output, right_output)
     market = _generated(function, {name: values[0] for name, values in grid.items()}, seed)
     save_market(market, paths, text_format, bool(output and output.suffix.lower() == ".txt"), json)
 

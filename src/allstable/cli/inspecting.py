@@ -15,7 +15,6 @@ from allstable.cli.summaries import note_ties, overview_of
 from allstable.cli.terminal import note, say, say_json, say_wrapped
 from allstable.errors import InputError
 from allstable.io.files import write_file
-from allstable.io.log import Log
 from allstable.io.pair_files import read_matching
 from allstable.io.read import read
 from allstable.io.writers.matching import ties_json
@@ -122,9 +121,9 @@ def trace(given: Input, json: bool) -> None:
 @reads_market
 def check(given: Input, matching: Path, json: bool) -> None:
     """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is no valid matching."""
-    market = given.read_lists()
+    market = given.read(drawn=False)
     profile = market._profile
-    held = Matching(profile, entries_in(profile, read_matching(matching, profile, Log())))
+    held = Matching(profile, entries_in(profile, read_matching(matching, profile, given.encoding)))
     blocking = market.blocking_pairs(held)
     partners: dict[tuple[SideName, Name], list[Name]] = {}
     for left, right in held:
@@ -189,10 +188,11 @@ def explain(
     side: SideName = "right" if left is None else "left"
     if (name := right if left is None else left) is None:
         raise InputError("No agent was named. Pass --left NAME or --right NAME.")
+    by = given.objective(by)
     market = given.read()
     agent, lattice, proved = agent_named(market, side, name, f"--{side}"), market.lattice(), True
     if matching:
-        pairs = read_matching(matching, market._profile, Log())
+        pairs = read_matching(matching, market._profile, given.encoding)
     else:
         best, proved = best_in_time(lattice, by or "left", time_limit)
         pairs = list(best)

@@ -1,7 +1,7 @@
 """MARKET, and the flags that say how to read it."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -10,135 +10,131 @@ import click
 
 from allstable.cli import flags
 from allstable.cli.flags import Pairs
-from allstable.cli.terminal import note
-from allstable.errors import InputError
+from allstable.cli.terminal import note, working
+from allstable.errors import InputError, warn
 from allstable.io.files import check_target
-from allstable.io.read import read
+from allstable.io.options import COMMAND, OPTIONS, SIDES, field_value
+from allstable.io.read import accepted_reading, market_of
+from allstable.io.request import Request
+from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
-from allstable.io.values.names import Directory
 from allstable.market import Market
 from allstable.model.side import Name, Pair, SideName
+from allstable.text import some
 
-# Each is a keyword of `read`: its flag, what it takes, and its help.
-_PLAIN = {
-    "capacities": ("--capacities", "FILE|N", "The right side's places."),
-    "left_capacities": ("--left-capacities", "FILE|N", "The left side's places."),
-    "ties": ("--ties", "RULE", "lottery (the default), order, most-placed or error."),
-    "seed": ("--seed", "SEED", "Of the lottery for ties: a number or any text."),
-    "draw": ("--draw", "side|list", "One lottery for a whole side, or one for each list."),
-    "tie_effort": ("--tie-effort", "N", "For most-placed: work of about N seconds (10)."),
-    "left_priority": (
-        "--priority --left-priority",
-        "FILE",
-        "Left agents, in the order that settles ties.",
-    ),
-    "right_priority": ("--right-priority", "FILE", "The same for ties among right agents."),
-    "priority_values": ("--priority-values", "ranks|scores", "What a priority file's numbers are."),
-    "right_order": ("--right-order", "FILE|lottery", "For a right side that does not rank."),
-    "unknown": ("--unknown", "error|drop", "For a name that the other side lacks."),
-    "cutoff": ("--cutoff", "SCORE", "Scores at or under this are unacceptable (0)."),
-    "ignore_columns": ("--ignore-column", "HEADER", "Leave this column out. Repeatable."),
-    "choice_columns": ("--choice-column", "HEADER", "Take choices from just these. Repeatable."),
-}
-_SIDED = {
-    "layout": (
-        "--layout",
-        "LAYOUT",
-        (
-            "columns, cell, pairs or matrix; numbered, algmatch-marriage or algmatch-hospitals."
-            " This and the flags below also come as --left-... and --right-..."
-        ),
-    ),
-    "values": ("--values", "ranks|scores", "Whether 1 is best, or higher is better."),
-    "orientation": ("--orientation", "rows|columns", "Where a matrix has those who rank."),
-    "sheet": ("--sheet", "NAME|N", "The sheet of a workbook."),
-    "id_column": ("--id-column", "HEADER|N", "The column that names the agents."),
-    "capacity_column": ("--capacity-column", "HEADER|N", "The column of capacities."),
-    "header_row": ("--header-row", "N", "The header's row, or 0 for none."),
-    "encoding": ("--encoding", "NAME", "Such as utf-8 or cp1252."),
-    "decimal": ("--decimal", "point|comma", "The decimal mark."),
-    "unlisted": ("--unlisted", "last", "Whoever a list leaves out is tied for last."),
-}
-_TYPES = {"tie_effort": float, "cutoff": float, "header_row": int}
+_UNSAVED = ("--require", "--forbid", "--weights", "--closest-to")
 
 
-@dataclass
 class Input:
     """The market that a command line names, not yet read."""
 
-    files: tuple[str, ...]
-    options: dict[str, Any]
+    encoding: str | None = None  # the market's, once it is read, for the files that go with it
 
-    def read(self, **overrides: Any) -> Market:
-        if len(self.files) > 2:
-            raise InputError(
-                f"{len(self.files)} files were given. A market is one or two; capacities go with"
-                " --capacities."
-            )
-        market = read(*self.files, **self.options | overrides)
+    def __init__(self, keywords: dict[str, Any]) -> None:
+        self.request = Request(keywords)
+
+    def objective(self, by: str | None) -> str | None:
+        """That of `--by`, which a saved recipe then holds; or else the recipe's own."""
+        if by and "save_recipe" in self.request.keywords:
+            self.request.objective = by
+        return by or self.request.fixed.objective
+
+    def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
+        """A command in which the lottery plays no part need not warn of its seed, or search."""
+        with working("Reading"):
+            reading = accepted_reading(self.request)
+        recipe = reading.recipe
+        if not drawn and recipe.seed is None:
+            recipe = replace(recipe, seed=0)
+        if not searched and recipe.ties == "most-placed":
+            recipe = replace(recipe, ties="lottery")
+        market = market_of(replace(reading, recipe=recipe))
+        self.encoding = next(filter(None, (each.encoding for each in recipe.tables.values())), None)
         for line in market.notes:
             note(line)
+        self.note_recipe()
         return market
 
-    def read_lists(self) -> Market:
-        """For a command that the lottery plays no part in, so that it does not warn of its seed."""
-        return self.read(seed=self.options.get("seed", 0))
+    def note_recipe(self) -> None:
+        if saved := self.request.keywords.get("save_recipe"):
+            note(f"Wrote {saved}.")
 
     def check_output(self, path: Path, suffixes: Iterable[str], *also_read: Path | None) -> str:
-        given = [
-            *self.files,
-            *also_read,
-            *map(
-                self.options.get,
-                ("capacities", "left_capacities", "right_order", "left_priority", "right_priority"),
-            ),
-        ]
-        return check_target(
-            path, suffixes, [each for each in given if isinstance(each, str | Path)]
-        )
+        return check_target(path, suffixes, [*self.request.files, *filter(None, also_read)])
 
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command MARKET, --json and the flags for reading. It first takes the `Input`."""
     options = {}
-    for name, (spellings, metavar, text) in (_PLAIN | _SIDED).items():
-        kind, several = _TYPES.get(name, str), name.endswith("_columns")
+    for name, option in OPTIONS.items():
+        several = option.kind in (list, dict)
+        kind = str if several else option.kind
         options[name] = click.option(
-            *spellings.split(), name, type=kind, multiple=several, metavar=metavar, help=text
-        )
-        for side in ("left", "right") if name in _SIDED else ():
-            options[f"{side}_{name}"] = click.option(
-                f"--{side}-{spellings[2:]}", type=kind, hidden=True
-            )
+            *option.flags.split(), name, type=kind, multiple=several, metavar=option.takes,
+            nargs=2 if name == "corrections" else 1, help=option.help,
+        )  # fmt: skip
+        for side in SIDES if option.sided else ():
+            flag = f"--{side}-{option.flag[2:]}"
+            options[f"{side}_{name}"] = click.option(flag, type=kind, hidden=True)
 
     @wraps(command)
     def run(market: tuple[str, ...], **arguments: Any) -> None:
-        given = _read_options({name: arguments.pop(name) for name in options})
-        command(
-            Input(market, {name: value for name, value in given.items() if value is not None}),
-            **arguments,
-        )
+        if len(market) > 2:
+            raise InputError(
+                f"{len(market)} files were given. A market is one or two; capacities go with"
+                " --capacities, and a master list with --right-order."
+            )
+        keywords = dict(zip(("path", "right_path"), market, strict=False))
+        keywords |= _read_options({name: arguments.pop(name) for name in options})
+        context = click.get_current_context()
+        own = list(_own_flags(context, arguments))
+        if keywords["save_recipe"] and (unsaved := [flag for flag in _UNSAVED if flag in own]):
+            warn(f"A recipe does not hold {some(unsaved)}. Give that again when you run it.")
+        token = COMMAND.set((context.command_path.split(), own))
+        try:
+            command(Input(keywords), **arguments)
+        finally:
+            COMMAND.reset(token)
 
     return flags.together(
         click.argument("market", nargs=-1, required=True), flags.json, *options.values()
     )(run)
 
 
+def _own_flags(context: click.Context, arguments: dict[str, Any]) -> Iterator[str]:
+    """The rest of the command line, so that an answer is ready to paste."""
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        given = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
+        if name in arguments and given:
+            for value in arguments[name] if parameter.multiple else [arguments[name]]:
+                yield parameter.opts[0]
+                words = value if isinstance(value, tuple) else [] if value is True else [value]
+                yield from map(str, words)
+
+
 def _read_options(given: dict[str, Any]) -> dict[str, Any]:
-    for name in _SIDED:
-        sides = [given.pop(f"{side}_{name}") for side in ("left", "right")]
+    for name in (name for name, option in OPTIONS.items() if option.sided):
+        sides = [given.pop(f"{side}_{name}") for side in SIDES]
         if sides != [None, None]:
             given[name] = tuple(given[name] if each is None else each for each in sides)
     for name in ("capacities", "left_capacities"):
         if given[name] is not None and numbers.is_numeral(given[name]):
             if (places := numbers.capacity(given[name])) is None:
-                flag = name.replace("_", "-")
                 raise InputError(
-                    f"--{flag} is {given[name]}. Give a whole number, 0 or more, or a file."
+                    f"{OPTIONS[name].flag} is {given[name]}. Give a whole number, 0 or more, or a"
+                    " file."
                 )
             given[name] = places
-    given["seed"] = _as_seed(given["seed"])
-    return given
+    fields: dict[str, Any] = {}
+    for path, sign, text in (each.partition("=") for each in given["fields"]):
+        if not sign:
+            raise InputError(f"--set {path} has no value. Write it as in --set left.skip=Total.")
+        value = field_value(text)
+        both = [each if isinstance(each, list) else [each] for each in (fields.get(path), value)]
+        fields[path] = [*both[0], *both[1]] if path in fields else value
+    corrections = dict(given["corrections"])
+    return given | {"seed": _as_seed(given["seed"]), "fields": fields, "corrections": corrections}
 
 
 def _as_seed(text: str | None) -> int | str | None:

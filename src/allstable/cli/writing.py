@@ -44,9 +44,7 @@ def convert(
 ) -> None:
     """Write the market as it was read, ties and one-sided listings kept."""
     paths = market_outputs(given, output, right_output)
-    if given.options.get("ties") == "most-placed":
-        given.options["ties"] = "lottery"  # no tie-breaking is written, so do not search for one
-    save_market(given.read_lists(), paths, text_format, renumber, json)
+    save_market(given.read(drawn=False, searched=False), paths, text_format, renumber, json)
 
 
 def market_outputs(given: Input, output: Path | None, right_output: Path | None) -> list[Path]:

@@ -1,1 +1,1 @@
-"""Files in and out: containers give cells, tables and formats give sides, output writes."""
+"""Files in and out. Reading runs: cells, guess, recipe, parse, audit, and then answers."""

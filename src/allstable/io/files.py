@@ -1,13 +1,42 @@
-"""The one place where files are written."""
+"""The one place where files are opened: read whole, and written atomically."""
 
 import os
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from allstable.errors import InputError
-from allstable.text import plain
+from allstable.io import limits
+from allstable.io.problems import Place, refusal
+from allstable.text import plain, suggestion
+
+
+def read_file(path: str | os.PathLike[str]) -> bytes:
+    file, place = Path(path), Place(plain(os.fspath(path)))
+    try:
+        limits.check(place, "its size in bytes", file.stat().st_size, limits.FILE_BYTES)
+        with file.open("rb") as stream:
+            return stream.read() if file.is_file() else read_stream(stream, place)
+    except FileNotFoundError:
+        nearby = os.listdir(file.parent) if os.access(file.parent, os.R_OK) else []
+        near = suggestion(file.name, nearby) or " Check the name and the folder."
+        raise refusal("no-file", place, f"there is no such file.{near}") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise refusal("no-file", place, f"{cause}. Give a file that can be read.") from None
+
+
+def read_stream(stream: BinaryIO, place: Place) -> bytes:
+    data = b""
+    while len(data) <= limits.FILE_BYTES // 8 and (more := stream.read(1 << 26)):
+        if isinstance(more, str):
+            raise refusal("no-file", place, 'it is open as text. Open it with mode "rb".')
+        data += more
+    limits.check(place, "the length of this stream", len(data), limits.FILE_BYTES // 8)
+    return data
 
 
 def check_target(path: Any, suffixes: Iterable[str], inputs: Iterable[Any] = ()) -> str:

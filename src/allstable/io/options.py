@@ -1,82 +1,144 @@
-"""The flags that settle each guess."""
+"""The one table of what reading takes: keywords in Python, and flags on the command line."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from numbers import Real
-from typing import Any
+import json
+import os
+import shlex
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from typing import Any, NamedTuple
 
-from allstable.errors import InputError
-from allstable.model.side import SideName
-from allstable.text import quote
+from allstable.text import plain
 
-TABLE_LAYOUTS = ("columns", "cell", "pairs", "matrix")
+TABLE_LAYOUTS = ("columns", "cell", "pairs", "matrix", "names")
 TEXT_LAYOUTS = ("numbered", "algmatch", "algmatch-marriage", "algmatch-hospitals")
-CHOICES: dict[str, tuple[str, ...]] = {
-    "layout": TABLE_LAYOUTS + TEXT_LAYOUTS,
-    "values": ("ranks", "scores"),
-    "orientation": ("rows", "columns"),
-    "unlisted": ("unacceptable", "last"),
-    "decimal": ("point", "comma"),
-    "unknown": ("error", "drop"),
-}
+SIDES = ("left", "right")
+
+# On the command line, the words before and after those that say how the market is read.
+COMMAND: ContextVar[tuple[list[str], list[str]] | None] = ContextVar("command", default=None)
 
 
-@dataclass(frozen=True)
-class SideOptions:
-    """`None` means "work it out". `shared` names the options given once for both sides."""
-
-    side: SideName
-    layout: str | None = None
-    values: str | None = None
-    orientation: str | None = None
-    sheet: str | int | None = None
-    id_column: str | int | None = None
-    capacity_column: str | int | None = None
-    header_row: int | None = None
-    encoding: str | None = None
-    unlisted: str | None = None
-    decimal: str | None = None
-    unknown: str = "error"
-    cutoff: float | None = None
-    ignore_columns: Sequence[str] = ()
-    choice_columns: Sequence[str] = ()
-    has_capacities: bool = False
-    value_flag: str = ""  # where the values are not those of a side
-    shared: frozenset[str] = field(default_factory=frozenset)
-
-    def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if (value := getattr(self, name)) is not None and value not in allowed:
-                raise InputError(f"{name} is {quote(value)}. Use one of: {', '.join(allowed)}.")
-        if not (
-            self.cutoff is None or (isinstance(self.cutoff, Real) and self.cutoff == self.cutoff)
-        ):
-            raise InputError(f"The cutoff is {quote(self.cutoff)}. Give a number.")
-        if not (
-            self.header_row is None or (isinstance(self.header_row, int) and self.header_row >= 0)
-        ):
-            raise InputError(
-                f"The header row is {quote(self.header_row)}. Give its number, or 0 for none."
-            )
-
-    def flag(self, option: str) -> str:
-        """The command's flag for this side alone."""
-        return f"--{self.side}-{option}"
+class Option(NamedTuple):
+    flags: str
+    takes: str
+    help: str
+    kind: type = str  # a list or a dict is given by repeating the flag
+    sided: bool = False  # one value, or one for each side
 
     @property
-    def other(self) -> SideName:
-        return "right" if self.side == "left" else "left"
+    def flag(self) -> str:
+        return self.flags.split()[0]
 
 
-def for_each_side(sided: dict[str, Any], **common: Any) -> tuple[SideOptions, SideOptions]:
-    """Each of `sided` is one value or a (left, right) pair."""
-    shared = frozenset(name for name, value in sided.items() if not isinstance(value, tuple | list))
-    pairs = {name: (value, value) if name in shared else value for name, value in sided.items()}
-    for name, pair in pairs.items():
-        if len(pair) != 2:
-            raise InputError(f"{name} is {quote(pair)}. Give one value, or a (left, right) pair.")
-    left, right = ({name: pair[side] for name, pair in pairs.items()} for side in (0, 1))
+OPTIONS = {
+    "capacities": Option("--capacities", "FILE|N", "The right side's places."),
+    "left_capacities": Option("--left-capacities", "FILE|N", "The left side's places."),
+    "right_order": Option("--right-order", "FILE|lottery", "For a right side that does not rank."),
+    "ties": Option("--ties", "RULE", "lottery (the default), order, most-placed or error."),
+    "seed": Option("--seed", "SEED", "Of the lottery for ties: a number or any text."),
+    "draw": Option("--draw", "side|list", "One lottery for a whole side, or one for each list."),
+    "tie_effort": Option("--tie-effort", "N", "For most-placed: about N seconds (10).", float),
+    "left_priority": Option(
+        "--priority --left-priority", "FILE", "Left agents, in the order that settles ties."
+    ),
+    "right_priority": Option("--right-priority", "FILE", "The same for ties among right agents."),
+    "priority_values": Option(
+        "--priority-values", "ranks|scores", "What a priority file's numbers are."
+    ),
+    "save_recipe": Option("--save-recipe", "FILE.toml", "Write down how the market was read."),
+    "fields": Option("--set", "FIELD=VALUE", "Set a field of the recipe. Repeatable.", dict),
+    "corrections": Option("--correct", "WRONG RIGHT", "Correct a name. Repeatable.", dict),
+    "unknown": Option("--unknown", "error|drop", "For a name that the other side lacks."),
+    "cutoff": Option("--cutoff", "SCORE", "Scores at or under this are unacceptable (0).", float),
+    "ignore_columns": Option("--ignore-column", "HEADER", "Leave this out. Repeatable.", list),
+    "choice_columns": Option("--choice-column", "HEADER", "A column of choices. Repeatable.", list),
+} | {
+    name: Option(f"--{name.replace('_', '-')}", takes, text, int if takes == "N" else str, True)
+    for name, takes, text in [
+        (
+            "layout",
+            "LAYOUT",
+            "columns, cell, pairs, matrix or names; numbered, algmatch-marriage or"
+            " algmatch-hospitals. This and the flags below also come as --left-... and --right-...",
+        ),
+        ("values", "ranks|scores|costs", "1 is best; higher is better; or lower is better."),
+        ("orientation", "rows|columns", "Where a table has those who rank."),
+        ("sheet", "NAME|N", "The sheet of a workbook."),
+        ("id_column", "HEADER|N", "The column that names the agents."),
+        ("capacity_column", "HEADER|N", "The column of capacities."),
+        ("header_row", "N", "The header's row, or 0 for none."),
+        ("encoding", "NAME", "Such as utf-8 or cp1252."),
+        ("decimal", "point|comma", "The decimal mark."),
+        ("unlisted", "last", "Whoever a list leaves out is tied for last."),
+    ]
+}  # fmt: skip
+
+
+def spelt(keyword: str, value: Any = None, side: str = "") -> str:
+    """An option as the caller would write it.
+
+    >>> spelt("values", "scores", "left"), spelt("encoding")
+    ("values=('scores', None)", 'encoding=')
+    """
+    if side and value is not None:
+        value = (value, None) if side == "left" else (None, value)
+    if COMMAND.get() is None:
+        return plain(f"{keyword}={'' if value is None else python_text(value)}")
+    if value is None:
+        return OPTIONS[keyword].flag.replace("--", f"--{side}-" if side else "--")
+    return plain(shlex.join(arguments({keyword: value})))
+
+
+def python_text(value: Any) -> str:
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
     return (
-        SideOptions("left", shared=shared, **left, **common),
-        SideOptions("right", shared=shared, **right, **common),
+        repr(value)
+        if isinstance(value, str | int | float | tuple | list | dict)
+        else _argument(value)
     )
+
+
+def arguments(keywords: Mapping[str, Any]) -> Iterator[str]:
+    """The command line that says the same as these keywords of `read`."""
+    for keyword, value in keywords.items():
+        if keyword not in OPTIONS:
+            yield _argument(value)
+            continue
+        flag = OPTIONS[keyword].flag
+        given: list[tuple[Any, ...]]
+        if keyword == "fields":
+            given = [(flag, f"{field}={_field_text(each)}") for field, each in value.items()]
+        elif keyword == "corrections":
+            given = [(flag, *pair) for pair in value.items()]
+        elif OPTIONS[keyword].kind is list:
+            given = [(flag, each) for each in value]
+        elif OPTIONS[keyword].sided and isinstance(value, tuple):
+            given = [
+                (f"--{side}-{flag[2:]}", each)
+                for side, each in zip(SIDES, value, strict=True)
+                if each is not None
+            ]
+        else:
+            given = [(flag, value)]
+        yield from (_argument(word) for words in given for word in words)
+
+
+def _argument(value: Any) -> str:
+    if isinstance(value, str | int | float | os.PathLike):
+        return str(value)
+    return getattr(value, "name", None) or f"<{type(value).__name__}>"
+
+
+def field_value(text: str) -> Any:
+    """What follows the sign in `--set`: a whole number, a list, true, false, or else text."""
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+    return text if isinstance(value, float) or value is None else value
+
+
+def _field_text(value: Any) -> str:
+    if isinstance(value, list | tuple) and len(value) == 1:
+        value = value[0]
+    bare = isinstance(value, str) and field_value(value) == value
+    return str(value) if bare else json.dumps(value, ensure_ascii=False)

@@ -7,14 +7,15 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.errors import InputError
-from allstable.io.capacities import roster_of
 from allstable.io.formats import documents
-from allstable.io.log import Log
-from allstable.io.sources.opening import tables_of
-from allstable.io.sources.source import Source
+from allstable.io.guess.encoding import legacy_encoding
+from allstable.io.problems import Log, Refusal, refusal
+from allstable.io.sides.directory import Directory, unknown_doubts
+from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
+from allstable.io.sources.text import unicode_encoding
 from allstable.io.values import headers, numbers
-from allstable.io.values.names import NOTHING, Directory, fold
+from allstable.io.values.names import NOTHING, fold
 from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Agents, Pair
 from allstable.text import quote
@@ -30,35 +31,33 @@ class _PairTable(NamedTuple):
     right: int
 
 
-def read_matching(path: Any, profile: Profile, log: Log) -> list[Pair]:
+def read_matching(path: Any, profile: Profile, encoding: str | None = None) -> list[Pair]:
     """What `match -o` writes, or any table with a column for each side. It may be invalid."""
-    source = Source.open(path, None, log)
-    if documents.is_document(source):
+    source, log = _opened(path, encoding), Log()
+    if source.is_document:
         pairs = _document_pairs(source)
         ends = [
             Directory(agents).resolve(
                 [pair[end] for pair in pairs],
                 np.arange(len(pairs)),
-                lambda at: f"{source.label}, pair {at + 1}",
-                _STRICT,
+                lambda at: source.label.at(f"pair {at + 1}"),
+                "pairs",
                 log,
             )
             for end, agents in enumerate((profile.left.agents, profile.right.agents))
         ]
     else:
         ends = _resolved(_pair_table(source, profile), profile, log)[1:]
-    if log.problems:
-        log.problems[0] = f"Not a valid matching: {log.problems[0]}"
-    log.refuse_if_problems()
+    _refuse_unknown(log, "Not a valid matching: ")
     return list(
         zip(profile.left.agents.named(ends[0]), profile.right.agents.named(ends[1]), strict=True)
     )
 
 
-def read_weights(path: Any, profile: Profile, log: Log) -> dict[Pair, Decimal]:
+def read_weights(path: Any, profile: Profile, encoding: str | None = None) -> dict[Pair, Decimal]:
     """Rows of left agent, right agent and weight, or a matrix with a row for each left agent."""
-    source = Source.open(path, None, log)
-    tables = tables_of(source)
+    source, log = _opened(path, encoding), Log()
+    tables = source.tables()
     if matrix := _weight_matrix(tables, profile, log):
         table, cells, left, right = matrix
     else:
@@ -68,11 +67,13 @@ def read_weights(path: Any, profile: Profile, log: Log) -> dict[Pair, Decimal]:
             set(table.column[table.row >= found.first_row].tolist()) - {found.left, found.right}
         )
         if len(spare) != 1:
-            raise InputError(
-                f"{source.label}: it needs three columns: left agent, right agent and weight."
+            raise refusal(
+                "layout",
+                source.label,
+                "it needs three columns: left agent, right agent and weight.",
             )
         cells = table.at(rows, spare[0])
-    log.refuse_if_problems()
+    _refuse_unknown(log, "")
     texts = [table.text(cell) for cell in cells.tolist()]
     mark = numbers.decimal_mark(texts, None, table.separator == ";")
     weights: dict[Pair, Decimal] = {}
@@ -80,13 +81,34 @@ def read_weights(path: Any, profile: Profile, log: Log) -> dict[Pair, Decimal]:
     for pair, text in zip(pairs, texts, strict=True):
         if (weight := numbers.number(text, mark) if mark else None) is None:
             log.problem(
-                f"{table.label}: the weight of {pair_text(pair)} is {quote(text)}. Give a plain"
-                " number, with no thousands mark."
+                "bad-value",
+                table.label,
+                f"the weight of {pair_text(pair)} is {quote(text)}. Give a plain"
+                " number, with no thousands mark.",
             )
         elif weights.setdefault(pair, weight) != weight:
-            log.problem(f"{table.label}: {pair_text(pair)} has two weights. Keep one.")
+            log.problem("bad-value", table.label, f"{pair_text(pair)} has two weights. Keep one.")
     log.refuse_if_problems()
     return weights
+
+
+def _opened(path: Any, encoding: str | None) -> Source:
+    """`encoding` is the market's. What we wrote is in UTF-8 whatever that is."""
+    sources = Sources()
+    source = sources.open(path, "pairs")
+    if not source.is_text or unicode_encoding(source.data):
+        return source
+    return sources.open(path, "pairs", encoding or legacy_encoding([source]))
+
+
+def _roster(agents: Agents) -> set[str]:
+    return {fold(str(name)) for name in agents.names}
+
+
+def _refuse_unknown(log: Log, opening: str) -> None:
+    if doubts := [*log.doubts, *unknown_doubts(log.unknown)]:
+        refused = Refusal(*doubts)
+        raise InputError(f"{opening}{refused}\n{_STRICT}", refused.problems)
 
 
 def _weight_matrix(
@@ -99,15 +121,17 @@ def _weight_matrix(
         corner = fold(header.pop(0, ""))
         if (
             header
-            and corner not in roster_of(lefts)
-            and 2 * len(set(map(fold, header.values())) & roster_of(rights)) > len(header)
+            and corner not in _roster(lefts)
+            and 2 * len(set(map(fold, header.values())) & _roster(rights)) > len(header)
         ):
             cells = np.flatnonzero((table.row > top) & (table.column > 0))
             heads = np.full(table.width, NOBODY)
             heads[table.column[table.row == top]] = np.flatnonzero(table.row == top)
             ends = table.at(table.row[cells], 0), heads[table.column[cells]]
             if any((each == NOBODY).any() for each in ends):
-                raise InputError(f"{table.label}: a row or column of weights has no name. Add it.")
+                raise refusal(
+                    "no-name", table.label, "a row or column of weights has no name. Add it."
+                )
             return (
                 table,
                 cells,
@@ -118,7 +142,7 @@ def _weight_matrix(
 
 
 def _document_pairs(source: Source) -> list[list[str]]:
-    document = documents.load(source)
+    document = source.document
     if isinstance(document, dict) and isinstance(document.get("pairs"), list):
         documents.check_format(source.label, document.get("format", documents.FORMAT))
         document = document["pairs"]
@@ -133,15 +157,15 @@ def _document_pairs(source: Source) -> list[list[str]]:
     if not isinstance(document, list) or not all(
         isinstance(pair, list) and list(map(type, pair)) == [str, str] for pair in document
     ):
-        raise InputError(
-            f'{source.label} holds no matching. Give {{"pairs": [[left, right], ...]}}.'
+        raise refusal(
+            "format", source.label, 'it holds no matching. Give {"pairs": [[left, right], ...]}.'
         )
     return document
 
 
 def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = None) -> _PairTable:
     """The two columns headed left and right, or else those that name the most of each side."""
-    tables = tables or tables_of(source)
+    tables = tables or source.tables()
     for table in tables:
         for row in table.rows[:5].tolist():
             titles = {fold(text): column for column, text in table.in_row(row).items()}
@@ -149,7 +173,7 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
                 return _PairTable(
                     table, table.in_row(row), row + 1, titles["left"], titles["right"]
                 )
-    rosters = roster_of(profile.left.agents), roster_of(profile.right.agents)
+    rosters = _roster(profile.left.agents), _roster(profile.right.agents)
     options = []
     for table in tables[:1] if tables[0].sheet else tables:
         hits = [
@@ -163,8 +187,10 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
             if a != b
         ]
     if not options:
-        raise InputError(
-            f"{source.label} holds no pairs. Give a column of left agents and one of right agents."
+        raise refusal(
+            "layout",
+            source.label,
+            "it holds no pairs. Give a column of left agents and one of right agents.",
         )
     # Where numbers are names, other columns fit by chance: keep the first unless it fits badly.
     most = max(option[0] for option in options)
@@ -179,7 +205,7 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
             return _PairTable(table, header, row, left, right)
         header = cells if len(cells) > 1 else header
     if not any(map(headers.agent, header.values())):
-        raise InputError(f"{source.label} names no agent of this market. {_STRICT}")
+        raise refusal("no-fit", source.label, f"it names no agent of this market. {_STRICT}")
     return _PairTable(table, header, int(table.rows[-1]) + 1, left, right)
 
 
@@ -189,7 +215,7 @@ def _resolved(found: _PairTable, profile: Profile, log: Log) -> list[Array]:
     ends = []
     for column, agents in ((found.left, profile.left.agents), (found.right, profile.right.agents)):
         cells = table.at(rows, column)
-        named = (cells != NOBODY) & ~table.among(NOTHING - roster_of(agents))[cells]
+        named = (cells != NOBODY) & ~table.among(NOTHING - _roster(agents))[cells]
         ends.append(np.full(len(rows), NOBODY))
         ends[-1][named] = _agents(table, cells[named], agents, log, found.header)
     paired = (ends[0] != NOBODY) & (ends[1] != NOBODY)
@@ -200,5 +226,5 @@ def _agents(
     table: Table, cells: Array, agents: Agents, log: Log, header: dict[int, str] | None = None
 ) -> Array:
     return Directory(agents).resolve(
-        table.words, table.word[cells], lambda at: table.place(cells[at], header), _STRICT, log
+        table.words, table.word[cells], lambda at: table.place(cells[at], header), "pairs", log
     )

@@ -1,7 +1,7 @@
 """allstable.read: files, as people have them, to a market."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -9,13 +9,17 @@ import numpy as np
 
 from allstable.core.tables import acceptable
 from allstable.errors import InputError, warn
-from allstable.io.log import Log
-from allstable.io.master_list import read_priority
-from allstable.io.options import for_each_side
-from allstable.io.sides import is_lottery, read_sides
+from allstable.io.answers import question
+from allstable.io.attempt import attempt
+from allstable.io.files import check_target
+from allstable.io.layouts.master_list import in_groups
+from allstable.io.options import spelt
+from allstable.io.parse import ORDERS, Reading
+from allstable.io.request import Request
+from allstable.io.settled import settled_recipe
+from allstable.io.sources.source import Sources
 from allstable.market import Market
 from allstable.model.profile import Profile
-from allstable.model.scores import is_frame
 from allstable.text import plural, some
 from allstable.ties.lottery import Seed
 from allstable.ties.rules import TieRule, break_ties
@@ -42,60 +46,123 @@ def read(
     decimal: Sided[str] = None,
     ignore_columns: Sequence[str] = (),
     choice_columns: Sequence[str] = (),
-    unknown: str = "error",
+    unknown: str | None = None,
     cutoff: float | None = None,
     right_order: Any = None,
-    ties: str = "lottery",
+    ties: str | None = None,
     seed: Seed | None = None,
-    tie_effort: float = 10,
-    draw: str = "side",
+    tie_effort: float | None = None,
+    draw: str | None = None,
     left_priority: Any = None,
     right_priority: Any = None,
     priority_values: str | None = None,
+    corrections: Mapping[str, str] | None = None,
+    fields: Mapping[str, Any] | None = None,
+    save_recipe: str | os.PathLike[str] | None = None,
 ) -> Market:
-    """Read one file with both sides, or the left side's and the right side's. Names are strings.
+    """Read a market from files as people keep them. Names are strings.
 
-    A data frame may stand for any table. `capacities` (the right side's) is a number, a mapping
-    or a table. The options from `layout` to `decimal` settle a guess; each takes one value
-    or a (left, right) pair. `market.notes` tells how the files were read. What could be read in two
-    ways raises `InputError`, whose message names the command's flag: `--left-values scores` is
-    `values=("scores", None)` here.
+    `market.notes` tells how the files were read. Nothing in doubt is guessed: the error asks.
+
+    Parameters
+    ----------
+    path, right_path : path, bytes, open binary file or data frame
+        One file with both sides, or the left side's and then the right side's, which may hold just
+        names or capacities. `path` may also be a `Recipe` or its .toml file, which is followed
+        without guessing; the other arguments then override it.
+    capacities, left_capacities : int, mapping or file
+        The right side's places, and the left side's.
+    layout, values, orientation, sheet, id_column, capacity_column, header_row, encoding, decimal
+        Each settles a guess, and takes one value or a (left, right) pair.
+    unlisted : "last", or a (left, right) pair
+        Whoever a list leaves out is tied for last.
+    ignore_columns, choice_columns : sequence of str
+        The headers of columns to leave out, and of the only ones that hold choices.
+    unknown : "error" (the default) or "drop"
+        For a name that the other side lacks.
+    cutoff : float
+        Scores at or under this are unacceptable; by default 0.
+    right_order : file or "lottery"
+        How a right side without lists chooses: by one master list, or by the draw.
+    ties, seed, tie_effort, draw
+        As in `Market`.
+    left_priority, right_priority : sequence or file
+        As in `Market`.
+    priority_values : "ranks", "scores" or "costs"
+        What the numbers in a priority file are.
+    corrections : mapping of str to str
+        Misspelt names, and what each should be.
+    fields : mapping
+        Any fields of the recipe, as for `Recipe.with_fields`.
+    save_recipe : path
+        Where to write the recipe that was used.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If something is wrong or in doubt. Its `answers` are the readings that work.
+
+    Examples
+    --------
+    >>> pupils = b"Pupil,Choice 1,Choice 2\\nIna,Oak,Elm\\nJon,Oak\\n"
+    >>> market = read(pupils, b"Club,Places\\nOak,1\\nElm,2\\n", seed=1)
+    >>> market.preferences("right"), market.capacities()
+    ({'Oak': [['Ina', 'Jon']], 'Elm': ['Ina']}, {'Oak': 1, 'Elm': 2})
     """
-    rule = TieRule(ties, seed, tie_effort, draw)
-    if is_lottery(right_order) and ties in ("order", "error"):
-        raise InputError(
-            f"--right-order lottery needs a draw, but the tie rule is {ties}. Drop one."
-        )
-    options = for_each_side(
-        {
-            "layout": layout, "values": values, "orientation": orientation, "sheet": sheet,
-            "id_column": id_column, "capacity_column": capacity_column, "header_row": header_row,
-            "encoding": encoding, "unlisted": unlisted, "decimal": decimal,
-        },
-        unknown=unknown,
-        cutoff=cutoff,
-        ignore_columns=[ignore_columns] if isinstance(ignore_columns, str) else ignore_columns,
-        choice_columns=[choice_columns] if isinstance(choice_columns, str) else choice_columns,
-    )  # fmt: skip
-    log = Log()
-    sides = read_sides((path, right_path), (left_capacities, capacities), right_order, options, log)
-    priorities = [
-        read_priority(
-            given,
-            side.agents,
-            replace(flags, values=priority_values, value_flag="--priority-values"),
-            log,
-        )
-        if isinstance(given, str | os.PathLike) or is_frame(given)
-        else given
-        for given, side, flags in zip((left_priority, right_priority), sides, options, strict=True)
-    ]
-    for message in dict.fromkeys(log.warnings):
+    return market_of(accepted_reading(Request(locals())))
+
+
+def examined(request: Request) -> tuple[Reading, InputError | None]:
+    """The likeliest reading, and its question. With none, the recipe is saved if that was asked."""
+    _tie_rule(Reading(request.fixed, Sources()))  # a bad option is refused before the work
+    if target := request.keywords.get("save_recipe"):
+        check_target(target, [".toml"], request.files)
+    reading = attempt(request, Sources())
+    if reading.log.doubts:
+        return reading, question(reading, request)
+    if target:
+        recipe = settled_recipe(reading)
+        replace(recipe, objective=request.objective or recipe.objective).save(target)
+    return reading, None
+
+
+def accepted_reading(request: Request) -> Reading:
+    reading, error = examined(request)
+    if error:
+        raise error
+    return reading
+
+
+def market_of(reading: Reading) -> Market:
+    for message in dict.fromkeys(reading.log.warnings):
         warn(message)
-    rule = replace(rule, left_priority=priorities[0], right_priority=priorities[1])
-    market = Market._of(break_ties(*sides, rule))
-    market.notes = (*log.notes, *_unreturned(market._profile))
+    left, right = reading.sides
+    market = Market._of(break_ties(left, right, _tie_rule(reading)))
+    market.notes = (*dict.fromkeys(reading.log.notes), *_unreturned(market._profile))
     return market
+
+
+def _tie_rule(reading: Reading) -> TieRule:
+    recipe = reading.recipe
+    order = reading.table("right_order").given
+    if isinstance(order, str) and order == "lottery" and recipe.ties in ("order", "error"):
+        raise InputError(
+            f"{spelt('right_order', 'lottery')} needs a draw, but the tie rule is {recipe.ties}."
+            " Drop one."
+        )
+    left, right = (
+        in_groups(reading.sides[ORDERS[role]].agents, reading.levels[role])
+        if role in reading.levels
+        else reading.table(role).given
+        for role in ("left_priority", "right_priority")
+    )
+    given = {"ties": recipe.ties, "effort": recipe.tie_effort, "draw": recipe.draw}
+    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    return TieRule(seed=recipe.seed, left_priority=left, right_priority=right, **options)
 
 
 def _unreturned(profile: Profile) -> Iterator[str]:

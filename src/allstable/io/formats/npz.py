@@ -18,8 +18,10 @@ from allstable.core.lists import BadChoice
 from allstable.errors import InputError
 from allstable.io import limits
 from allstable.io.formats.documents import FORMAT, check_format
+from allstable.io.problems import Place, refusal
 from allstable.io.sources.source import Source
-from allstable.io.sources.workbook import damaged, opened_archive
+from allstable.io.sources.workbook import damaged
+from allstable.io.sources.xlsx import opened_archive
 from allstable.model.given import agents_named, capacities, from_arrays
 from allstable.model.side import Agents, Side, SideName, ranked_side
 from allstable.text import quote
@@ -34,8 +36,8 @@ def is_npz(source: Source) -> bool:
 
 
 def read_npz(source: Source) -> tuple[Side, Side]:
-    with damaged(source):
-        archive = opened_archive(source)
+    with damaged(source.label):
+        archive = opened_archive(source.label, source.data)
         arrays = {
             name.removesuffix(".npy"): _array(source.label, archive.read(name))
             for name in archive.namelist()
@@ -48,15 +50,17 @@ def read_npz(source: Source) -> tuple[Side, Side]:
                 f"The array {quote(next(iter(arrays)))} is unknown. Remove or rename it."
             )
     except KeyError as missing:
-        raise InputError(
-            f"{source.label} has no array {missing}. Save two tables named left and right."
+        raise refusal(
+            "format",
+            source.label,
+            f"it has no array {missing}. Save two tables named left and right.",
         ) from None
     except InputError as error:
-        raise InputError(f"{source.label}: {error}") from None
+        raise refusal("format", source.label, str(error)) from None
     return sides
 
 
-def _array(label: str, data: bytes) -> Array:
+def _array(label: Place, data: bytes) -> Array:
     """The header's claim of a size is checked before anything is allocated for it."""
     stream = io.BytesIO(data)
     major, _ = np.lib.format.read_magic(stream)
@@ -65,7 +69,7 @@ def _array(label: str, data: bytes) -> Array:
     )
     shape, fortran, dtype = read_header(stream)
     if dtype.kind not in "iu":
-        raise InputError(f"{label} holds an array of {dtype}. Save arrays of integers.")
+        raise refusal("format", label, f"it holds an array of {dtype}. Save arrays of integers.")
     limits.check(
         label, "the number of agents", max(shape[:1], default=0), max(len(data), limits.CELLS // 20)
     )

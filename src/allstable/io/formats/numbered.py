@@ -1,86 +1,93 @@
-"""Other programs' text: numbered lists (`1: 3 1 2`), and the marriage and hospitals of algmatch."""
+"""Other programs' text: numbered lists (`1: 3 1 2`), and the files of algmatch and Glasgow."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from allstable.core.tables import acceptable, build_tables
-from allstable.errors import InputError
-from allstable.io.capacities import capacities_from_cells
-from allstable.io.entries import listed_side, nested_entries
-from allstable.io.log import Log
+from allstable.io.problems import Log, Place, refusal
+from allstable.io.sides.capacities import capacities_from_texts
+from allstable.io.sides.directory import Directory
+from allstable.io.sides.entries import listed_side, nested_entries
 from allstable.io.sources.source import Source
 from allstable.io.values.names import tidy
 from allstable.model.side import Agents, Side, SideName
 from allstable.text import plural, quote
 
 _SIZES = re.compile(r"\s*([0-9]{1,18})(?:[ \t]+([0-9]{1,18}))?[ \t]*(?:[\r\n]|$)")
+_GLASGOW = re.compile(r"\s*0[ \t]*[\r\n]\s*([0-9]{1,18})[ \t]*[\r\n]\s*([0-9]{1,18})[ \t]*[\r\n]")
 
-_Line = tuple[int, str, list[str | list[str]]]  # its number, its agent, and what follows
-
-
-def is_numbered(source: Source) -> bool:
-    return not source.is_packed and bool(_SIZES.match(source.text))
+_Line = tuple[Place, str, list[str | list[str]]]  # its place, its agent, and what follows
 
 
-def read_numbered(source: Source, layout: str | None, unknown: str, log: Log) -> tuple[Side, Side]:
+def sizes_in(source: Source) -> re.Match[str] | None:
+    """The opening lines: n, or both sizes; in Glasgow's files 0 and then a line for each size."""
+    return (_GLASGOW.match(source.text) or _SIZES.match(source.text)) if source.is_text else None
+
+
+def read_numbered(
+    source: Source, layout: str | None, corrections: Mapping[str, str], log: Log
+) -> tuple[Side, Side]:
     label = source.label
-    if not (sizes := _SIZES.match(source.text)):
-        raise InputError(f"{label}, line 1: it must give the number of agents. Add that line.")
+
+    def line(number: int) -> Place:
+        return label.at(f"line {number}", number)
+
+    if not (sizes := sizes_in(source)):
+        raise refusal("format", line(1), "it must give the number of agents. Add that line.")
     lefts, rights = int(sizes[1]), int(sizes[2] or sizes[1])
     texts = list(enumerate(source.text.splitlines(), 1))
-    filled = [(number, text) for number, text in texts if text.strip()][1:]
+    filled = [(number, text) for number, text in texts if text.strip()]
+    filled = filled[3 if sizes.re is _GLASGOW else 1 :]
     if len(filled) < lefts + rights:
-        raise InputError(
-            f"{label}: its first line promises {plural(lefts + rights, 'list')}, but"
-            f" {plural(len(filled), 'line')} follow. Correct that line, or add the lists."
+        raise refusal(
+            "layout",
+            label,
+            f"its first line promises {plural(lefts + rights, 'list')}, but"
+            f" {plural(len(filled), 'line')} follow. Correct that line, or add the lists.",
         )
     for number, text in filled[lefts + rights :][:1]:
         if texts[number - 2][1].strip() or re.fullmatch(r"\s*[0-9]+(:[0-9() ]*| [0-9() ]+)", text):
-            raise InputError(
-                f"{label}, line {number}: there are more lists than the first line says. Correct"
-                " that line, or put a blank line and some words before any notes."
+            raise refusal(
+                "layout",
+                line(number),
+                "there are more lists than the first line says. Correct that line, or put a blank"
+                " line and some words before any notes.",
             )
-    lines = [_parse(label, number, text, log) for number, text in filled[: lefts + rights]]
+    lines = [_parse(line(number), text, log) for number, text in filled[: lefts + rights]]
     log.refuse_if_problems()
-    with_colons = any(":" in text for _, text in filled[: lefts + rights])
     hospitals = layout == "algmatch-hospitals" or any(
         text.count(":") > 1 for _, text in filled[lefts : lefts + rights]
     )
-    if layout in (None, "algmatch") and sizes[2] and not with_colons:
-        marriage, residents = (
-            _merit(label, lines[:lefts], lines[lefts:], each) for each in (False, True)
-        )
-        if marriage == residents > 0 and rights:
-            raise InputError(
-                f"{label}: the number after each right agent may be a capacity or a first choice."
-                " Pass --layout algmatch-hospitals for capacities, or --layout algmatch-marriage."
-            )
-        hospitals = residents > marriage
     kind = "lists with a capacity before each right agent's" if hospitals else "numbered lists"
     log.notes.append(
         f"{label}: {kind}, of {lefts:,} left and then {plural(rights, 'right agent')}."
     )
-    return _sides(label, lines[:lefts], lines[lefts:], hospitals, unknown, log)
+    return _sides(label, lines[:lefts], lines[lefts:], hospitals, corrections, log)
 
 
-def _merit(label: str, left: list[_Line], right: list[_Line], hospitals: bool) -> int:
-    """0 if this reading fails, 2 if every listing is returned in it, and else 1."""
-    log = Log()
-    sides = _sides(label, left, right, hospitals, "error", log)
-    if log.problems:
-        return 0
-    mutual = acceptable(
-        build_tables(sides[0].lists, sides[1].lists, sides[0].capacity, sides[1].capacity)
-    )
-    return 2 if mutual.all() and len(mutual) == len(sides[1].lists.choices) else 1
+def merits(source: Source) -> dict[str, int]:
+    """For each layout that the text may have: 0 if it fails, 2 if all is mutual, and else 1."""
+    sizes = sizes_in(source)
+    lines = source.text[sizes.end() :].strip().splitlines() if sizes else []
+    colons = [line.count(":") for line in lines[:1] + lines[-1:]]
+    if not sizes or not sizes[2] or (any(colons[:1]) and sizes.re is not _GLASGOW):
+        return {"numbered": 1}
+    found = {}
+    for layout in ("algmatch-marriage", "algmatch-hospitals")[: 1 + (int(sizes[2]) > 0)]:
+        left, right = read_numbered(source, layout, {}, log := Log())
+        mutual = acceptable(build_tables(left.lists, right.lists, left.capacity, right.capacity))
+        returned = mutual.all() and len(mutual) == len(right.lists.choices)
+        found[layout] = 0 if log.doubts or log.unknown else 1 + int(returned)
+    return found if max(colons, default=0) < 2 else {"algmatch-hospitals": 1}
 
 
-def _parse(label: str, number: int, text: str, log: Log) -> _Line:
+def _parse(place: Place, text: str, log: Log) -> _Line:
     tokens = re.findall(r"[()]|[^\s():,]+", text)
     if "(" not in text and ")" not in text and tokens:
-        return number, tidy(tokens[0]), list(tokens[1:])
+        return place, tidy(tokens[0]), list(tokens[1:])
     items: list[str | list[str]] = []
     tie: list[str] | None = None
     for token in tokens[1:]:
@@ -94,39 +101,46 @@ def _parse(label: str, number: int, text: str, log: Log) -> _Line:
             (items if tie is None else tie).append(token)
     else:
         if tie is None and tokens and tokens[0] not in "()":
-            return number, tidy(tokens[0]), items
-    log.problem(f"{label}, line {number}: it is not a name and a list. Write it as 1: 3 (1 2).")
-    return number, "", []
+            return place, tidy(tokens[0]), items
+    log.problem("format", place, "it is not a name and a list. Write it as 1: 3 (1 2).")
+    return place, "", []
 
 
 def _sides(
-    label: str, left: list[_Line], right: list[_Line], hospitals: bool, unknown: str, log: Log
+    label: Place,
+    left: list[_Line],
+    right: list[_Line],
+    hospitals: bool,
+    corrections: Mapping[str, str],
+    log: Log,
 ) -> tuple[Side, Side]:
     def agents_in(side: SideName, lines: list[_Line]) -> Agents:
-        seen: dict[str, int] = {}
-        for number, name, _ in lines:
-            if seen.setdefault(name, number) != number:
+        seen: dict[str, Place] = {}
+        for place, name, _ in lines:
+            if seen.setdefault(name, place) != place:
                 log.problem(
-                    f"{label}, line {number}: {side} agent {quote(name)} already has a list, on"
-                    f" line {seen[name]}. Keep one, and check the numbers on the first line."
+                    "repeated-name",
+                    place,
+                    f"{side} agent {quote(name)} already has a list, on"
+                    f" {seen[name].words}. Keep one, and check the numbers on the first line.",
                 )
         return Agents(side, tuple(name for _, name, _ in lines))
 
     def side_of(agents: Agents, others: Agents, lines: list[_Line], skipped: int) -> Side:
         rows = [items[skipped:] for _, _, items in lines]
-        entries = nested_entries(rows, lambda agent: f"{label}, line {lines[agent][0]}")
-        return listed_side(agents, others, entries, unknown, log, lenient=False)
+        entries = nested_entries(rows, lambda agent: lines[agent][0])
+        return listed_side(agents, Directory(others, corrections), entries, log, lenient=False)[0]
 
     lefts, rights = agents_in("left", left), agents_in("right", right)
     sides = side_of(lefts, rights, left, 0), side_of(rights, lefts, right, hospitals)
     if not hospitals:
         return sides
     texts = [str(items[0]) if items else "" for _, _, items in right]
-    places = capacities_from_cells(
+    places = capacities_from_texts(
         rights,
         np.arange(len(right)),
         texts,
-        lambda agent: f"{label}, line {right[agent][0]}",
+        lambda agent: right[agent][0],
         label,
         log,
     )

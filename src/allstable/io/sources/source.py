@@ -1,138 +1,138 @@
-"""The one place where files are opened and their text is decoded."""
+"""Whatever was given as a file, as its bytes, its text, its document or its tables."""
 
-import codecs
+import hashlib
 import os
 import re
-import unicodedata
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.io import limits
-from allstable.io.log import Log
-from allstable.text import plain, quote, suggestion
-
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
-_SAMPLE = 200_000
-_BINARY = re.compile("[\x00-\x08\x0e-\x19]")
+from allstable.io.files import read_file, read_stream
+from allstable.io.problems import Place, refusal
+from allstable.io.sources import delimited, documents, preflib, text, workbook
+from allstable.io.sources.table import Table
+from allstable.io.values.names import fold
+from allstable.model.scores import is_frame
+from allstable.text import plain, quote, some
 
 
-@dataclass
-class Source:
-    label: str
-    data: bytes
-    encoding: str | None
-    log: Log
+class Upload(bytes):
+    """The content of an open file, which can then be read more than once."""
+
+    name: str
 
     @classmethod
-    def open(cls, path: Any, encoding: str | None, log: Log) -> "Source":
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(
-                f"A {type(path).__name__} cannot be read. Give a path or a data frame."
-            )
-        file, label = Path(path), plain(os.fspath(path))
-        try:
-            limits.check(label, "its size in bytes", file.stat().st_size, limits.FILE_BYTES)
-            with file.open("rb") as stream:
-                data = stream.read() if file.is_file() else stream.read(limits.FILE_BYTES // 8 + 1)
-            if not file.is_file():
-                limits.check(label, "the length of this stream", len(data), limits.FILE_BYTES // 8)
-        except FileNotFoundError:
-            nearby = os.listdir(file.parent) if os.access(file.parent, os.R_OK) else []
-            near = suggestion(file.name, nearby) or " Check the name and the folder."
-            raise InputError(f"{label}: there is no such file.{near}") from None
-        except OSError as error:
-            raise InputError(f"{label}: {error.strerror}. Give a file that can be read.") from None
-        return cls(label, data, encoding, log)
+    def of(cls, stream: Any, unnamed: str) -> "Upload":
+        name = getattr(stream, "name", None)
+        name = plain(name) if isinstance(name, str) and name else unnamed
+        upload = cls(read_stream(stream, Place(name)))
+        upload.name = name
+        return upload
+
+
+class Source:
+    def __init__(self, label: Place, data: bytes, encoding: str | None, frame: Any = None) -> None:
+        self.label, self.data, self.encoding, self._frame = label, data, encoding, frame
+        self._split: dict[str, Table] = {}
 
     @property
     def suffix(self) -> str:
-        return Path(self.label).suffix.lower()
+        return Path(self.label.file).suffix.lower()
 
     @property
-    def is_packed(self) -> bool:
-        """Whether it is a zip archive, or the older Office container."""
-        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    def is_text(self) -> bool:
+        """Whether it is neither a data frame, a zip archive nor the older Office container."""
+        packed = self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+        return self._frame is None and not packed
+
+    @property
+    def is_document(self) -> bool:
+        if not self.is_text or self.suffix in (".csv", ".tsv"):
+            return False
+        return self.suffix in (".json", ".yaml", ".yml") or bool(
+            re.match(r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[|(---\s+)?(left|format):\s', self.text)
+        )
+
+    @property
+    def is_plain_text(self) -> bool:
+        return self.is_text and not self.is_document
+
+    @cached_property
+    def digest(self) -> str | None:
+        return None if self._frame is not None else hashlib.sha256(self.data).hexdigest()
 
     @cached_property
     def text(self) -> str:
-        marked = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
-        encoding = marked or self.encoding or self._guess()
-        try:
-            text = self.data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-        except (LookupError, TypeError):
-            raise InputError(
-                f"There is no encoding {quote(encoding)}. Try utf-8 or cp1252."
-            ) from None
-        except ValueError:
-            raise InputError(
-                f"{self.label} is not {encoding} text. Name its encoding with --encoding, or save"
-                " it as UTF-8."
-            ) from None
-        if "\0" in text or len(_BINARY.findall(text[:_SAMPLE])) > len(text[:_SAMPLE]) // 20:
-            raise self._binary()
-        if not text or text.isspace():
-            raise InputError(f"{self.label} is empty. Check that it was saved in full.")
-        if not (marked or self.encoding or encoding.startswith("utf")):
-            example = re.findall(r"\w*[^\x00-\x7f]\w*", text[:_SAMPLE])[:1] or [""]
-            self.log.warnings.append(
-                f"{self.label} is not UTF-8. It was read as {encoding}, which gives"
-                f" {quote(example[0])}; if that is wrong, pass --encoding."
-            )
-        return text
+        return text.decoded(self.label, self.data, self.encoding)
 
-    def _guess(self) -> str:
-        start = self.data[:_SAMPLE]
-        if start.count(0) > len(start) // 8:
-            return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-        try:
-            self.data.decode()
-        except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-        else:
-            return "utf-8"
-        foreign = sum(byte > 127 for byte in start)
-        if b"\0" in start:
-            raise self._binary()
-        as_utf8 = start.decode(errors="replace")
-        if len(re.findall("[\x80-\ufffc]", as_utf8)) >= max(1, 2 * as_utf8.count("\ufffd")):
-            raise InputError(
-                f"{self.label}, line {line}: a byte there is not UTF-8, though the rest of the"
-                " file is. Retype that line, or name the encoding with --encoding."
-            )
-        # Statistical detectors go astray on a few accents among plain letters.
-        if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", start))) <= foreign:
-            return min(_LATIN, key=lambda name: _oddity(start.decode(name, "replace")))
-        from charset_normalizer import from_bytes
+    @cached_property
+    def document(self) -> Any:
+        is_json = self.suffix not in (".yaml", ".yml") and self.text.lstrip()[0] in "{["
+        return documents.load(self.label, self.text, is_json or self.suffix == ".json")
 
-        if (best := from_bytes(self.data).best()) is None:
-            raise self._binary()
-        return best.encoding
+    def tables(self, sheet: str | int | None = None, separator: str | None = None) -> list[Table]:
+        """Its sheets, or the ways in which its text might be split: those that were asked for."""
+        if (tables := self._sheets) is None:
+            tables = delimited.tables(self.label, self.text, separator, self._split)
+        if not (tables := [table for table in tables if len(table.rows)]):
+            raise text.empty(self.label)
+        if sheet is None or not tables[0].sheet:
+            return tables
+        named = [table for table in tables if fold(table.sheet or "") == fold(str(sheet))]
+        numbered = [table for number, table in enumerate(tables, 1) if str(number) == str(sheet)]
+        if not (named or numbered):
+            sheets = some([table.sheet for table in tables], 20)
+            raise refusal("no-sheet", self.label, f"it has no sheet {quote(sheet)}, but {sheets}.")
+        return named[:1] or numbered
 
-    def _binary(self) -> InputError:
-        return InputError(
-            f"{self.label} is binary, or text in an unknown encoding. Give CSV, a workbook, JSON,"
-            " YAML or .npz, or name the encoding with --encoding."
+    @cached_property
+    def _sheets(self) -> list[Table] | None:
+        if self._frame is not None:
+            return [workbook.frame_table(self.label, self._frame)]
+        if not self.is_text:
+            return workbook.tables(self.label, self.data)
+        if self.is_document:
+            return documents.tables(self.label, self.document)
+        if preflib.is_preflib(self.suffix, self.text):
+            return [preflib.table(self.label, self.text)]
+        return None
+
+
+class Sources:
+    """Opens each file once, however many readings are tried: it may be a pipe."""
+
+    def __init__(self) -> None:
+        self._opened: dict[object, dict[str | None, Source]] = {}
+
+    def open(self, file: Any, role: str, encoding: str | None = None) -> Source:
+        is_path = isinstance(file, str | os.PathLike)
+        key = os.path.realpath(os.fspath(file).replace("\0", "")) if is_path else id(file)
+        if key not in self._opened:
+            if is_path:
+                source = Source(Place(plain(os.fspath(file))), read_file(file), None)
+            elif isinstance(file, bytes | bytearray):
+                source = Source(Place(getattr(file, "name", f"the {role} file")), bytes(file), None)
+            elif is_frame(file):
+                source = Source(Place(f"the {role} data frame"), b"", None, file)
+            else:
+                raise InputError(
+                    f"A {type(file).__name__} cannot be read. Give a path, bytes, an open binary"
+                    " file or a data frame."
+                )
+            self._opened[key] = {None: source}
+        versions = self._opened[key]
+        if not versions[None].is_text:
+            return versions[None]
+        if encoding not in versions:
+            versions[encoding] = Source(versions[None].label, versions[None].data, encoding)
+        return versions[encoding]
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes of text that one reading goes through."""
+        sources = [versions[None] for versions in self._opened.values()]
+        return sum(
+            len(each.data) * (1 if each.is_text else 4) + 8 * getattr(each._frame, "size", 0)
+            for each in sources
         )
-
-
-def _oddity(text: str) -> int:
-    """How many characters are out of place in a name."""
-    odd = 0
-    for before, letter, after in re.findall(r"(?s)(?=(.)([^\x00-\x7f])(.))", f" {text} "):
-        if unicodedata.category(letter) == "Lu":
-            odd += before.islower()
-        elif letter == "’":
-            odd += not (before.isalpha() and after.isalpha())
-        elif unicodedata.category(letter) != "Ll":
-            odd += 1 + (before.isalpha() or after.isalpha()) if letter not in "\xa0–“”€" else 0
-    return odd

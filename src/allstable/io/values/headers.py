@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 from functools import lru_cache
+
+from allstable.io.values.names import fold
 
 
 @lru_cache(maxsize=1 << 14)
@@ -44,7 +47,7 @@ identity = Hint(
 )
 time = Hint(r"time|\bdate\b|submitted|zeit|horodat|datum|fecha|marca temporal|\bdata\b|tijd")
 remark = Hint(
-    r"comment|remark|\bnotes?\b|anything|\bwhy\b|reason|kommentar|bemerk|anmerk|observa|opmerk"
+    r"comment|remar[kq]|\bnotes?\b|anything|\bwhy\b|reason|kommentar|bemerk|anmerk|observa|opmerk"
 )
 fact = Hint(r"""
     \b(year|age|room|floor|phone|tel|zip|code|class|cohort|semester|credits|gpa|total|sum
@@ -54,6 +57,29 @@ agent = Hint(r"""
     |pupil|applicant|candidate|resident|doctor|project|school|hospital|programme|program|course
     |supervisor|man|men|woman|women|left|right|mentor|mentee|worker|firm)s?
     (\ (id|name|no|number))?\W*$""")
+
+name = Hint(r"name\b|\b(nom|prenom|nombre|nome|naam|navn|namn|nimi|imie)\b|имя|фио|姓名|氏名|이름")
+given_name = Hint(r"""
+    \b(first|given)\W*name|forename|vorname|prenom|voornaam|fornavn|fornamn|etunimi|\bimie\b
+    |^\W*(first|nombres?|nome|имя)\W*$""")
+family_name = Hint(r"""
+    \b(last|family)\W*name|surname|nachname|familienname|achternaam|apellido|cognome|sobrenome
+    |e[ft]ternam?v?n|sukunimi|nazwisko|фамилия|^\W*(last|nom|nom\ de\ famille)\W*$""")
+response = Hint(r"""
+    \b(respon(se|dent)|collector|submission|entry)\ ?(id|no|number|type)\b|ip\ ?address
+    |^\W*(status|progress|duration.*|finished|user\ language|distribution\ channel)\W*$
+    |latitude|longitude""")
+counter = Hint(r"^\W*(id|no|nr|row|response|unnamed\W+0)?\W*$")
+someone_else = Hint(r"parent|guardian|supervisor|advis[eo]r|tutor|teacher|manager|eltern")
+total = Hint(r"""
+    ^\W*((grand|sub|overall)\W?)?(total[est]?|totaa?l|sum|summ[ae]|gesamt(summe)?|insgesamt|somme
+    |s[ou]ma|somma|razem|celkem|yhteensa|i\ ?alt|toplam|osszesen|итого|всего|сумма|合計|合计|总计
+    |합계|average|avg|mean|moyenne|durchschnitt|promedio|count)
+    (\ (of\ )?(places|seats|capacity|points|votes|students|score|general))?\W*$""")
+merit = Hint(r"\b(total|sum|average|mean|avg|c?gpa|credits|merit|exam|result|note|nota|moyenne)\b")
+_LEAST = Hint(r"\bmin(imum|imal|imo)?\b|mindest|\blower\b|\bleast\b")
+_SUPERVISOR = Hint(r"supervis|lecturer|advis[eo]r|\b(staff|faculty|teacher|tutor|prof)|betreuer")
+_LOAD = Hint(r"\b(work)?load\b|\bmax|\blimit")
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _NUMBER = re.compile(
@@ -83,3 +109,43 @@ def is_capacity(header: str) -> bool:
 def is_about_agent(header: str) -> bool:
     """Whether a column of numbers plainly describes the agent, and is no preference."""
     return any(hint(header) for hint in (identity, time, remark, fact, agent, minimum))
+
+
+def is_value(header: str) -> bool:
+    """Whether a header speaks of ranks, scores or grades."""
+    return ranks(header) or scores(header) or value(header)
+
+
+def is_numbered_choice(header: str) -> bool:
+    stem, number = numbered(header)
+    return number is not None and (choice(stem) or ranks(stem))
+
+
+def is_rule(header: str, names_header: str) -> bool:
+    """Whether a column states a minimum, or a limit on someone other than the row's agent."""
+    on_supervisor = _SUPERVISOR(header) and (_LOAD(header) or capacity(header))
+    return _LEAST(header) or (on_supervisor and not _SUPERVISOR(names_header))
+
+
+def in_numbered_order(columns: list[int], header: dict[int, str]) -> list[int]:
+    """Columns headed "Choice 2", "Choice 1" in the order of those numbers, and others as given."""
+    parts = {column: numbered(header.get(column, "")) for column in columns}
+    numbers = {number for _, number in parts.values()} - {None}
+    stems = {stem for stem, _ in parts.values()}
+    if len(numbers) < len(columns) or len(set(filter(choice, stems)) or stems) > 1:
+        return columns
+    return sorted(columns, key=lambda column: parts[column][1] or 0)
+
+
+_GRID = re.compile(r"(?s)(.*?)\[(.+)\]\s*|(.+?) - (.+)")
+
+
+def grid_name(header: str, known: Container[str] = ()) -> tuple[str, str]:
+    """A form grid's header as its question and its agent: "Rank these [Bridges]"."""
+    if fold(header) not in known and (parts := _GRID.fullmatch(header)):
+        if parts[2]:
+            return parts[1].strip(), parts[2]
+        for dash in re.finditer(" - ", header):
+            if fold(header[dash.end() :]) in known:
+                return header[: dash.start()].strip(), header[dash.end() :]
+    return "", header

@@ -2,24 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from functools import cached_property
-
-import numpy as np
-
-from allstable.arrays import NOBODY, Array
-from allstable.io.log import Log
-from allstable.model.side import Agents
-from allstable.text import plural, quote, some, suggestion
+from collections.abc import Iterable, Set
+from functools import lru_cache
 
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _ALIKE = str.maketrans("‘’ʼ“”‐‑–—", "'''\"\"----", _INVISIBLE + "\u00ad")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]*)[.,]0+")
 _FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]|'*[\t\r]")
-_AMBIGUOUS = -2
-_SUGGESTED = 20
 
 NOTHING = frozenset({"", "-"})
+NO_CHOICE = frozenset(
+    {"0", "--", "na", "n/a", "n.a.", "nan", "nil", "none", "null", "no choice", "no preference"}
+)
 
 
 def guarded(text: str) -> str:
@@ -50,67 +44,44 @@ def fold(text: str) -> str:
             return text.lower()
         text = " ".join(text.lower().split())
         return tidy(text) if "." in text or "," in text else text
+    return _fold_unicode(text)
+
+
+@lru_cache(maxsize=1 << 12)
+def _fold_unicode(text: str) -> str:
     text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
     return tidy(" ".join(text.translate(_ALIKE).split()))
 
 
-class Directory:
-    """Finds agents by their exact names, or else by folded ones where only one agent fits."""
+def no_choices(others: Set[str]) -> frozenset[str]:
+    """The folded texts that plainly fill a gap in a list of these agents."""
+    # Among numbers, 0 may be a sign that the lists count from 0 and the names from 1.
+    return (NOTHING | NO_CHOICE) - others - ({"0"} if "1" in others else set())
 
-    def __init__(self, agents: Agents) -> None:
-        self.agents = agents
-        self._exact = {str(name): index for index, name in enumerate(agents.names)}
 
-    @cached_property
-    def _folded(self) -> dict[str, int]:
-        folded: dict[str, int] = {}
-        for name, index in self._exact.items():
-            key = fold(name)
-            folded[key] = _AMBIGUOUS if key in folded else index
-        return folded
+class Labels:
+    """Finds "P1" for "P1 - Art in society", and the reverse: one opens or closes the other."""
 
-    def find(self, text: str) -> int:
-        """The agent's index, or a negative number."""
-        if (index := self._exact.get(text)) is None and (
-            index := self._exact.get(tidy(text))
-        ) is None:
-            return self._folded.get(fold(text), NOBODY)
-        return index
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._whole: dict[tuple[str, ...], set[str]] = {}
+        self._part: dict[tuple[str, ...], set[str]] = {}
+        for key in keys:
+            self._whole.setdefault(words := self._words(key), set()).add(key)
+            for end in self._ends(words):
+                self._part.setdefault(end, set()).add(key)
 
-    def resolve(
-        self, words: Sequence[str], used: Array, place: Callable[[int], str], unknown: str, log: Log
-    ) -> Array:
-        """The agent for each of `words[used]`. What names nobody is logged, and gives NOBODY."""
-        needed = np.flatnonzero(np.bincount(used, minlength=len(words)))
-        index = np.full(len(words), NOBODY)
-        index[needed] = [self.find(words[word]) for word in needed.tolist()]
-        found: Array = index[used]
-        failed = np.flatnonzero(found < 0)
-        _, firsts, times = np.unique(used[failed], return_index=True, return_counts=True)
-        dropped = []
-        for count, (first, repeats) in enumerate(
-            sorted(zip(failed[firsts].tolist(), times.tolist(), strict=True))
-        ):
-            name, side = tidy(words[used[first]]), self.agents.side
-            if found[first] == _AMBIGUOUS:
-                alike = [other for other in self._exact if fold(other) == fold(name)]
-                log.problem(
-                    f"{place(first)}: {quote(name)} could be {some(alike)}. Spell it exactly."
-                )
-            elif unknown == "drop":
-                dropped.append((first, name))
-            else:
-                again = f" (and in {plural(repeats - 1, 'more place')})" if repeats > 1 else ""
-                near = suggestion(name, self.agents.names) if count < _SUGGESTED else ""
-                log.problem(
-                    f"{place(first)}{again}: there is no {side} agent {quote(name)}.{near}",
-                    "To ignore unknown names, pass --unknown drop."
-                    if unknown == "error"
-                    else unknown,
-                )
-        if dropped:
-            log.warnings.append(
-                f"Dropped {plural(len(failed), 'mention')} of unknown names, the first at"
-                f" {place(dropped[0][0])}: {some([name for _, name in dropped])}."
-            )
-        return np.maximum(found, NOBODY)
+    def find(self, text: str) -> str | None:
+        """The one folded name that fits."""
+        words = self._words(fold(text))
+        inside = [end for end in (words, *self._ends(words)) if end in self._whole]
+        longest = [end for end in inside if not any(end in self._ends(each) for each in inside)]
+        found = {key for end in longest for key in self._whole[end]} or self._part.get(words, set())
+        return next(iter(found)) if len(found) == 1 else None
+
+    @staticmethod
+    def _words(key: str) -> tuple[str, ...]:
+        return tuple(re.findall(r"[0-9]+(?:\.[0-9]+)*|[^\W\d_]+", key[:300]))
+
+    @staticmethod
+    def _ends(words: tuple[str, ...]) -> list[tuple[str, ...]]:
+        return [end for cut in range(1, len(words)) for end in (words[:cut], words[cut:])]

@@ -3,17 +3,16 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from allstable.errors import InputError
+from allstable.io.attempt import attempt
 from allstable.io.files import write_file
 from allstable.io.formats.documents import market_text
 from allstable.io.formats.npz import npz_bytes
 from allstable.io.formats.numbered import numbered_text
-from allstable.io.log import Log
-from allstable.io.options import for_each_side
-from allstable.io.sides import read_sides
+from allstable.io.request import Request
+from allstable.io.sources.source import Sources
 from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
 from allstable.model.side import Agents, Side, same_market
 from allstable.text import plain, quote
@@ -100,18 +99,12 @@ def _rows(side: Side, other: Side) -> Rows:
 def _check_lossless(
     sides: tuple[Side, Side], contents: list[str | bytes], path: Path, layout: str | None
 ) -> None:
-    with TemporaryDirectory() as folder:
-        drafts = [Path(folder, f"{number}{path.suffix}") for number in range(len(contents))]
-        for draft, content in zip(drafts, contents, strict=True):
-            write_file(draft, content)
-        paths = drafts[0], drafts[1] if len(drafts) > 1 else None
-        try:
-            same = same_market(
-                sides,
-                read_sides(paths, (None, None), None, for_each_side({"layout": layout}), Log()),
-            )
-        except InputError:
-            same = False
+    drafts = [
+        each if isinstance(each, bytes) else each.encode(errors="replace") for each in contents
+    ]
+    files = dict(zip(("path", "right_path"), drafts, strict=False))
+    reading = attempt(Request(files | {"layout": layout}), Sources())
+    same = not reading.log.doubts and same_market(sides, reading.sides)
     if not same:
         raise InputError(
             f"{plain(path)} would not read back as the same market: a name would change (such as"

@@ -1,0 +1,235 @@
+"""From doubts to the readings that settle them. Each is tried, so the advice is true."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.errors import Answer, InputError
+from allstable.io.attempt import attempt
+from allstable.io.guess.alternatives import alternatives
+from allstable.io.options import COMMAND, arguments, python_text, spelt
+from allstable.io.parse import ORDERS, Reading
+from allstable.io.problems import Fix, Refusal
+from allstable.io.request import Request
+from allstable.io.sources.source import Sources
+from allstable.model.side import Side
+from allstable.text import plain, plural
+
+_MOST_ANSWERS, _MOST_QUESTIONS, _EXAMPLES = 8, 7, 40
+_MOST_ATTEMPTS, _WORK = 120, 60_000_000  # the bytes of input that they may read in all
+# These doubts are about one detail. Any other may mean that a table is wholly misread.
+_PLAIN = {
+    "values", "decimal-mark", "negative-score", "encoding", "ambiguous", "odd-row", "no-choice",
+    "rule-column", "header", "blocks", "row-of-capacities", "not-ordered", "no-file", "flag",
+    "error-cell", "too-large", "stray-cell",
+}  # fmt: skip
+
+
+_SMALL = {"values", "capacity", "odd-row"}  # and these arise under any reading
+
+
+class _Found(NamedTuple):
+    fixes: tuple[Fix, ...]
+    request: Request
+    market: int = 0  # equal for equal markets
+    examples: Sequence[str] = ()
+    has_rivals: bool = False  # other answers to its later questions were not followed up
+
+
+def question(reading: Reading, request: Request) -> InputError:
+    """The error for a reading that did not stand, with the answers to it."""
+    found = _Search(reading.sources).settle(reading, request, ())
+    refused, answers = Refusal(*reading.log.doubts), _offered(found, request)
+    lines = [str(refused)]
+    if answers:
+        lines.append("This reading works:" if len(answers) == 1 else "These readings work:")
+    for answer in answers:
+        lines += [f"- {plain(answer.says)}", f"    {plain(_call(answer, request))}"]
+    if reading.log.unknown:
+        lines.append(f"Any name can be corrected with {spelt('corrections', {'WRONG': 'RIGHT'})}.")
+    if _may_be_misread(reading) and "market" not in reading.recipe.tables:
+        preview = "allstable.preview" if COMMAND.get() is None else "`allstable preview`"
+        lines.append(
+            f"{preview} shows how each row and column was taken; {spelt('fields')} changes that."
+        )
+    return InputError("\n".join(lines), refused.problems, answers)
+
+
+def _offered(found: list[_Found], request: Request) -> list[Answer]:
+    plainest = {each.market: each for each in sorted(found, key=_cost)[::-1]}
+    found = [each for each in found if plainest[each.market] is each or each.has_rivals]
+    # An unusual reading that needs more said than a sound one does is noise.
+    sound = [len(each.fixes) for each in found if _kinds(each) <= {"settles", "rearranges"}]
+    found = [
+        each
+        for each in found
+        if "rearranges" not in _kinds(each)
+        or len(each.fixes) <= min(sound, default=_MOST_QUESTIONS)
+    ]
+    found.sort(key=lambda each: "drops" in _kinds(each))
+    if not found or "drops" in _kinds(found[0]):
+        return []
+    if len(found) > _MOST_ANSWERS or any(each.has_rivals for each in found):  # one at a time
+        more, firsts = Fix("Another question follows.", {}), dict[str, _Found]()
+        for each in found:
+            partial = _Found((each.fixes[0], more), request.changed(each.fixes[0].changes))
+            firsts.setdefault(each.fixes[0].says, partial if each.fixes[1:] else each)
+        found = list(firsts.values())
+    # Show each by the example in which they differ the most.
+    shown = list(zip(*(each.examples for each in found if each.examples), strict=False))
+    at = max(range(len(shown)), key=lambda at: len(set(shown[at])), default=0)
+    return [
+        Answer(
+            " ".join([*(fix.says for fix in each.fixes), *each.examples[at : at + 1]]),
+            tuple(arguments(each.request.keywords)),
+            each.request.keywords,
+        )
+        for each in found
+    ]
+
+
+def _kinds(found: _Found) -> set[str]:
+    return {fix.kind for fix in found.fixes}
+
+
+def _cost(found: _Found) -> tuple[bool, int]:
+    return "drops" in _kinds(found), len(found.fixes)
+
+
+def _call(answer: Answer, request: Request) -> str:
+    if command := COMMAND.get():
+        words = [*command[0], *answer.arguments, *command[1]]
+        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    before, after = (
+        {key: python_text(value) for key, value in each.keywords.items()}
+        for each in (request, answer)
+    )
+    changed = [key for key in before | after if before.get(key) != after.get(key)]
+    return f"read(..., {', '.join(f'{key}={after.get(key)}' for key in changed)})"
+
+
+def _may_be_misread(reading: Reading) -> bool:
+    return any(each.problem.code not in _PLAIN for each in reading.log.doubts)
+
+
+class _Search:
+    """Enough fixes would make any nonsense pass, so an unusual reading must pass on its merits."""
+
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
+        self._one_each = False  # with many questions, one way on from each first answer will do
+        self._left = min(_MOST_ATTEMPTS, max(6, _WORK // (sources.size + 1)))
+
+    def settle(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[_Found]:
+        kinds, log = {fix.kind for fix in before}, reading.log
+        unusual = bool(kinds & {"splits", "rearranges"})
+        other: list[_Found] = []
+        if (
+            _may_be_misread(reading)
+            and "rearranges" not in kinds
+            and kinds <= {"splits", "completes"}
+        ):
+            with suppress(InputError):
+                ways = alternatives(reading, request)
+                other = self._try(
+                    [f for f in ways if not before or f.kind == "rearranges"], request, before
+                )
+        doubts = [each for each in log.doubts if each.fixes]
+        if log.misread:
+            doubts = [each for each in doubts if each.problem.code in ("unknown-name", "blocks")]
+        groups = {tuple(fix.says for fix in each.fixes): each.fixes for each in doubts}
+        if "rearranges" in kinds and len({each.problem.code for each in doubts} - _SMALL) > 2:
+            return []
+        if not before and prod(map(len, groups.values())) > _MOST_ANSWERS:
+            self._one_each = True
+        for fixes in list(groups.values())[: 1 if before else 3]:
+            allowed = {"settles"} if unusual else {"settles", "yields", "drops"}
+            allowed |= set() if unusual or kinds & {"yields", "drops"} else {"accepts"}
+            if own := self._try([fix for fix in fixes if fix.kind in allowed], request, before):
+                # Beside a reading that needs no excuse, those that need several are noise.
+                if any(len(each.fixes) == len(before) + 1 for each in other):
+                    own = [
+                        each
+                        for each in own
+                        if len(each.fixes) <= len(before) + 1 or _kinds(each) <= kinds | {"settles"}
+                    ]
+                is_sure = (
+                    not log.misread
+                    and len(groups) == 1
+                    and "no-pairs" not in (d.problem.code for d in doubts)
+                )
+                return [*own, *other] if is_sure else [*other, *own]
+        return other
+
+    def _try(self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]) -> list[_Found]:
+        """All of them once, before any is followed further."""
+        tried = []
+        said = {key for fix in before if fix.kind == "rearranges" for key in fix.changes}
+        for fix in fixes:
+            undoes = any(value is None and key in said for key, value in fix.changes.items())
+            if self._left > 0 and fix not in before and not undoes:
+                self._left -= 1
+                with suppress(InputError):
+                    changed = request.changed(fix.changes)
+                    tried.append((attempt(changed, self._sources), changed, (*before, fix)))
+        found: list[_Found] = []
+        has_one = any(not reading.log.doubts for reading, _, _ in tried)
+        for reading, changed, chain in tried:
+            codes = {each.problem.code for each in reading.log.doubts}
+            if has_one and chain[-1].kind == "rearranges" and codes - _SMALL:
+                continue
+            if found and before and self._one_each:
+                return [found[0]._replace(has_rivals=True)]
+            if not reading.log.doubts:
+                examples = list(_examples(reading, chain))
+                found.append(_Found(chain, changed, _fingerprint(reading), examples))
+            elif len(chain) < _MOST_QUESTIONS:
+                found += self.settle(reading, changed, chain)
+        return found
+
+
+def _fingerprint(reading: Reading) -> int:
+    arrays = [
+        array for side in reading.sides for array in (*side.lists, side.tie_starts(), side.capacity)
+    ]
+    names = tuple(tuple(side.agents.names) for side in reading.sides)
+    return hash((names, *(array.tobytes() for array in (*arrays, *reading.levels.values()))))
+
+
+def _examples(reading: Reading, fixes: Sequence[Fix]) -> Iterator[str]:
+    """Sentences on what these fixes bear on, from which the most telling one is shown."""
+    keys = [key for fix in fixes for key in fix.changes]
+    left, right = reading.sides
+    for role, level in reading.levels.items():
+        if not np.isnan(level).all():
+            names = reading.sides[ORDERS[role]].agents.names
+            yield f"{names[int(np.nanargmin(level))]} is first."
+            break
+    else:
+        yield _list_of(left, right, 0)
+    order = (1, 0) if any(key.startswith(("right", "capacities")) for key in keys[:1]) else (0, 1)
+    for at in range(_EXAMPLES):
+        for index in order:
+            yield _list_of(reading.sides[index], reading.sides[1 - index], at)
+
+
+def _list_of(side: Side, other: Side, agent: int) -> str:
+    if agent >= len(side.agents):
+        return f"There are {plural(len(side.agents), f'{side.agents.side} agent')}."
+    names, ranks = other.agents.named(side.lists.of(agent)), side.ranks_of(agent).tolist()
+    listed = "".join(
+        f"{'' if not at else ' = ' if ranks[at] == ranks[at - 1] else ' > '}{name}"
+        for at, name in enumerate(names[:4])
+    )
+    places = int(side.capacity[agent])
+    return (
+        f"{side.agents.side.capitalize()} agent {side.agents.names[agent]}"
+        f"{'' if places == 1 else f' has {places:,} places and'} lists {listed or 'nobody'}"
+        f"{f' and {len(names) - 4:,} more' if len(names) > 4 else ''}."
+    )

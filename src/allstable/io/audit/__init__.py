@@ -1,0 +1,1 @@
+"""One audit for every layout: every filled cell has a role, and the market is plausible."""

@@ -1,0 +1,77 @@
+"""Markets that are legal, but unlikely to be what was meant."""
+
+import numpy as np
+
+from allstable.arrays import owners
+from allstable.core.tables import acceptable, build_tables
+from allstable.io.audit.inquiry import Inquiry
+from allstable.io.options import SIDES, spelt
+from allstable.io.problems import Fix
+from allstable.text import plural, some
+
+_FEW = 8  # agents, among whom anything may happen by chance
+
+
+def check_market(inquiry: Inquiry) -> None:
+    reading = inquiry.reading
+    left, right = sides = reading.sides
+    labels = {side: reading.grids.get(side, reading.grids["left"]).table.label for side in SIDES}
+    mutual = np.ones(len(left.lists.choices), bool)
+    if reading.right_ranks:
+        mutual = acceptable(build_tables(left.lists, right.lists, left.capacity, right.capacity))
+    # Two agents on each side may well miss each other.
+    if not mutual.any() and not all(len(s.agents) == 2 <= len(s.lists.choices) for s in sides):
+        fixes = [Fix("The right side does not rank.", {"right.unlisted": "last"})]
+        cause = "no left agent and right agent list each other, so nobody could be placed."
+        fixes = fixes * (len(right.lists.choices) == 0)
+        return inquiry.doubt("no-pairs", labels["left"], cause, "That is so.", *fixes)
+    for role, reader in reading.readers.items():
+        is_mostly_repeats = len(reader.kept) > 2 * len(sides[SIDES.index(role)].lists.choices)
+        if 2 * reader.repeating > len(reader.names) and (reader.repeating > 2 or is_mostly_repeats):
+            cause = (
+                f"{reader.repeating:,} of its lists repeat a choice, which may then be no choice."
+            )
+            inquiry.doubt(
+                "repeated-choices", labels[role], cause, "Each repeat keeps its first place."
+            )
+    if reading.right_ranks and _many_rank_nobody(inquiry):
+        return None
+    paired = owners(left.lists.start)[mutual], left.lists.choices[mutual]
+    places = min(
+        int(np.minimum(side.capacity, len(other.agents)).sum())
+        for side, other in (sides, sides[::-1])
+    )
+    for role, side, agents in zip(SIDES, sides, paired, strict=True):
+        placeable = np.bincount(agents, minlength=len(side.agents)) > 0
+        usable = int(np.minimum(side.capacity[placeable], places).sum())
+        if len(placeable) >= _FEW and 2 * placeable.sum() < len(placeable) and 2 * usable < places:
+            unplaceable = side.agents.named(np.flatnonzero(~placeable))
+            cause = (
+                f"{len(unplaceable):,} of {plural(len(placeable), f'{role} agent')} could never be"
+                f" matched, as they list nobody who lists them: {some(unplaceable)}."
+            )
+            return inquiry.doubt("few-pairs", labels[role], cause, "That is so.")
+    return None
+
+
+def _many_rank_nobody(inquiry: Inquiry) -> bool:
+    reading = inquiry.reading
+    left, right = reading.sides
+    wanted = np.bincount(left.lists.choices, minlength=len(right.agents))
+    silent = (np.diff(right.lists.start) == 0) & (wanted > 0) & (right.capacity > 0)
+    if (count := int(silent.sum())) < 2 or 4 * count < np.count_nonzero(wanted):
+        return False
+    label = reading.grids["right"].table.label
+    who = some(right.agents.named(np.flatnonzero(silent)))
+    cause = (
+        f"{plural(count, 'right agent')} rank nobody ({who})."
+        f" Their {plural(sum(right.capacity[silent].tolist()), 'place')} stay empty, and"
+        f" {plural(int(wanted[silent].sum()), 'choice')} of them count for nothing."
+    )
+    if 2 * count <= np.count_nonzero(wanted):
+        offer = spelt("unlisted", "last", "right")
+        reading.log.warnings.append(f"{label}: {cause} With {offer} they take anyone.")
+        return False
+    fix = Fix("Whoever a right agent leaves out is tied for last.", {"right.unlisted": "last"})
+    inquiry.doubt("ranks-nobody", label, cause, "They take nobody.", fix)
+    return True

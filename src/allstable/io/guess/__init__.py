@@ -1,0 +1,1 @@
+"""Proposes recipes. A guess may be wrong: the audit judges what it gives."""

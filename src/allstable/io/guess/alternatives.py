@@ -1,0 +1,212 @@
+"""Readings too unusual to be proposed, which are tried when the usual ones fail."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+
+from allstable.io.guess.header_row import worded_header
+from allstable.io.guess.shapes import sample
+from allstable.io.layouts.grid import column_in_recipe
+from allstable.io.options import SIDES
+from allstable.io.parse import Reading
+from allstable.io.problems import Fix
+from allstable.io.request import Request
+from allstable.io.sources.table import Table
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import fold
+from allstable.text import quote, some
+
+_NO = headers.Hint(
+    r"""^\W*(no|n|non|nein|false)\W*$|conflict|unavail|never|cannot|can't|impossible
+    |^not\ (avail|interest|at\ all)|unaccept"""
+)
+_MIDDLE = headers.Hint(
+    r"maybe|perhaps|\bok(ay)?\b|neutral|medium|somewhat|if\ need|not\ prefer|willing"
+)
+_LOW = headers.Hint(r"\blow\b|slightly|dislike|rather\ not")
+_HIGH = headers.Hint(r"\bvery\b|strongly|love|eager|\bhigh|prefer|favou?rite|\btop\b")
+_YES = headers.Hint(r"^\W*(yes|y|x|oui|ja|true)\W*$|interested|\blike\b|availab")
+
+
+def alternatives(reading: Reading, request: Request) -> Iterator[Fix]:
+    given = Reading(request.fixed, reading.sources)
+    if request.saved is not None or (
+        "market" in reading.recipe.tables and not given.source("left").is_plain_text
+    ):
+        return
+    tables = {
+        side: _table(reading, given, side) for side in SIDES if given.table(side).file is not None
+    }
+    if "right" not in tables and "right_order" not in given.recipe.tables:
+        if len(sheets := given.source("left").tables()) < 2 or not sheets[0].sheet:
+            yield from _completions(tables["left"], given.table("left").file)
+            for fix in _splits(tables["left"]):
+                changes = fix.changes | {"right_path": given.table("left").file}
+                yield Fix(fix.says, changes, "splits")
+            return
+        tables["right"] = (
+            reading.grids["right"].table.source if "right" in reading.grids else sheets[1]
+        )
+    for fix in _rearrangements(tables, given, request):
+        yield fix._replace(kind="rearranges")
+
+
+def _rearrangements(tables: dict[str, Table], given: Reading, request: Request) -> Iterator[Fix]:
+    for side, table in tables.items():
+        yield from _on_a_scale(side, table) if given.table(side).scale is None else ()
+    ways = product(*(list(_ways(side, tables, given)) for side in tables))
+    for pair in sorted(ways, key=lambda pair: not all(kind for kind, _ in pair)):
+        kinds = {kind for kind, _ in pair} - {""}
+        if len(kinds) == 1 or kinds == {"values", "values down"}:
+            changes = {key: value for _, fix in pair for key, value in fix.changes.items()}
+            yield Fix(" ".join(fix.says for _, fix in pair if fix.says), changes)
+    files = request.keywords.get("path"), request.keywords.get("right_path")
+    if (
+        files[1] is not None
+        and tables["left"] is not tables["right"]
+        and "right_order" not in request.keywords
+    ):
+        right = tables["right"]
+        if right.width <= 3:
+            as_order = {"right_path": None, "right_order": files[1]}
+            yield Fix(f"{right.label} is one master list.", as_order)
+        if not any(map(headers.is_numbered_choice, right.words[:50])):
+            yield Fix(f"{right.label} just names the right agents.", {"right.layout": "names"})
+        if tables["left"].width <= 3 < right.width:
+            yield Fix(
+                "The files are the other way round.", {"path": files[1], "right_path": files[0]}
+            )
+
+
+def _table(reading: Reading, given: Reading, side: str) -> Table:
+    if side in reading.grids:
+        return reading.grids[side].table.source
+    fixed = given.table(side)
+    source = reading.source(side) if reading.table(side).file is not None else given.source(side)
+    return max(
+        source.tables(fixed.sheet, fixed.separator),
+        key=lambda each: each.split_rows * bool(each.separator),
+    )
+
+
+def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple[str, Fix]]:
+    """Each kind of reading of one table. The two sides mostly share their habits."""
+    table, fixed = tables[side], given.table(side)
+    yield "", Fix("", {})
+    if fixed.count_from is not None or fixed.names or "layout" in table.preset:
+        return
+    other, label = tables.get("right" if side == "left" else "left"), table.label
+    down: dict[str, Any] = {f"{side}.turned": True}
+    if fixed.turned is None:
+        yield "down", Fix(f"{label} has a column for each {side} agent.", down)
+    cells = sample(table)
+    in_digits = table.where(lambda text: not any(map(str.isalpha, text)), cells)
+    if (
+        other is None
+        and table.where(fold(table.text(0)).__eq__, cells).sum() > 1
+        and in_digits.mean() < 0.5
+    ):
+        yield (
+            "lists",
+            Fix(f"{label} has no names: its lists count from 1.", {f"{side}.count_from": 1}),
+        )
+    worded = worded_header(table)
+    if in_digits.mean() <= 0.5 or (worded is not None and headers.agent(table.text(0))):
+        return
+    if (
+        worded is None
+        and not in_digits[0]
+        and in_digits[1 : len(table.in_row(table.rows[0]))].all()
+    ):
+        says = f"{label} has no header: its columns are ranks or scores, in the other side's order."
+        yield "bare", Fix(says, {f"{side}.layout": "matrix", f"{side}.header_row": 0})
+        return
+    wide = table.rows[np.bincount(table.row)[table.rows] >= min(2, table.width)]
+    wide = wide if len(wide) else table.rows
+    top, middle = table.texts(table.first_in(np.array([wide[0], wide[len(wide) // 2]])))
+    is_headed = table.column[table.first_in(wide[0])] == 0 and headers.numbered(top)[1] is None
+    if any(map(str.isalpha, middle + top * bool(is_headed and len(wide) > 1))):
+        return  # it has names
+    from_zero = any(re.search(r"(?<![\w.])0(?![\w.])", key) for key in (other or table).keys[:5000])
+    for kind, what, first, layout in (
+        ("lists", "a list", int(not from_zero), "columns" if table.width > 1 else "cell"),
+        ("values", "ranks or scores", 1, "matrix"),
+    ):
+        changes = {f"{side}.count_from": first, f"{side}.layout": layout}
+        for turned in [False, True] if fixed.turned is None else [fixed.turned]:
+            line = "column" if turned else "row"
+            says = f"{label} has no names: each {line} is {what}, counted from {first}."
+            yield kind + " down" * turned, Fix(says, changes | (down if turned else {}))
+
+
+def _on_a_scale(side: str, table: Table) -> Iterator[Fix]:
+    """A matrix of words such as Yes, Maybe and No."""
+    cells = sample(table)
+    counts = np.bincount(table.word[cells[table.row[cells] > table.rows[0]]])
+    words = [table.words[word].strip() for word in np.flatnonzero(counts).tolist()]
+    hints = (_NO, _MIDDLE, _LOW, _HIGH, _YES)
+    level = {
+        word: found[0]
+        for word in words
+        if len(word) < 40
+        and (found := [at for at, hint in zip((4, 2, 3, 0, 1), hints, strict=True) if hint(word)])
+    }
+    scale = sorted((word for word in level if level[word] < 4), key=level.__getitem__)
+    if scale and len({level[word] for word in scale}) == len(scale):
+        blank = [word for word in level if level[word] == 4]
+        never = f"; {some(list(map(quote, blank)))} is unacceptable" if blank else ""
+        changes = {f"{side}.layout": "matrix", f"{side}.scale": scale} | (
+            {f"{side}.blank": blank} if blank else {}
+        )
+        yield Fix(
+            f"The answers run from best to worst: {some(list(map(quote, scale)))}{never}.", changes
+        )
+
+
+def _completions(table: Table, file: Any) -> Iterator[Fix]:
+    """How a right side without lists might choose."""
+    header, last = (
+        table.in_row(row) for row in (worded_header(table) or table.rows[0], table.rows[-1])
+    )
+    for at, title in list(header.items())[:20]:
+        is_grade = (headers.is_value(title) or headers.merit(title)) and numbers.are_grades(
+            [last.get(at, "")]
+        )
+        if is_grade and headers.numbered(title)[1] is None and not headers.grid_name(title)[0]:
+            order = {"right_order": file, "right_order.value": column_in_recipe(at, header)}
+            yield Fix(f"The right side goes by column {quote(title)}.", order, "completes")
+    yield Fix(
+        "The right side does not rank: a lottery decides.", {"right_order": "lottery"}, "completes"
+    )
+
+
+def _splits(table: Table) -> Iterator[Fix]:
+    """The ways in which one table may hold both sides."""
+    header, last = (table.in_row(row) for row in table.rows[[0, -1]].tolist())
+    if 2 * sum(bool(numbers.both_values(text)) for text in last.values()) >= max(2, len(last)):
+        for rows, columns in (SIDES, SIDES[::-1]):
+            parts = {f"{columns}.turned": True, f"{rows}.part": 1, f"{columns}.part": 2}
+            says = f"A cell has its row's value, then its column's. Rows are {rows} agents."
+            yield Fix(says, {"layout": "matrix", **parts})
+        return
+    valued = [at for at, text in last.items() if numbers.is_value(text)]
+    if len(valued) >= 2 and len(last) < 7 and headers.is_value(header.get(valued[-1], "")):
+        yield Fix("Each row is a pair, with a rank or score from each side.", {})
+    for at, title in list(header.items())[:12]:
+        kinds = list(dict.fromkeys(table.texts(table.in_column(at, table.rows[0] + 1)[:2000])))
+        if len(kinds) == 2 and len(table.rows) > 4 and at < table.width / 2:
+            for left, right in (kinds, kinds[::-1]):
+                column = column_in_recipe(at, header)
+                only = {"left.only": [column, left], "right.only": [column, right]}
+                yield Fix(f"{quote(title)} tells the sides apart: {quote(left)} is the left.", only)
+    widths = np.bincount(table.row)
+    full = np.flatnonzero(widths > (widths.max() > 1)).tolist()
+    starts = [after for before, after in pairwise(full) if after > before + 1]
+    halves = full[len(full) // 2 :][: not starts and len(full) % 2 == 0 and len(full) > 3]
+    for start in halves or starts[:1]:
+        end = max(row for row in full if row < start)
+        spans = {"left.rows": f"{full[0] + 1}..{end + 1}", "right.rows": f"{start + 1}.."}
+        yield Fix(f"The right side's lists begin in row {start + 1}.", spans)

@@ -1,0 +1,1 @@
+"""Tables read by a recipe. Nothing here guesses."""

@@ -1,0 +1,134 @@
+"""A whole list in one cell: `A; B`, `A > B = C`, `[A, [B, C]]`, `1 (2 3)`."""
+
+import re
+from collections.abc import Set
+from functools import cached_property
+
+from allstable.io.values.names import NOTHING, fold
+
+_SEPARATORS = (">", "≻", "→", ";", "|", "\n", ",", "=", " ")
+_MOST_PIECES_IN_A_NAME = 8
+_GLANCE = 500
+_WORD = re.compile(r"[^\W_]+")
+_NUMBERING = re.compile(r"^[0-9]+[.)] +")
+
+Parsed = tuple[list[str], list[int]]  # the names, and a level for each that is equal in a tie
+
+
+class ListParser:
+    """Names may hold separators and brackets themselves, so the known names guide the split."""
+
+    def __init__(self, known: set[str], blank: Set[str] = NOTHING) -> None:
+        self._known, self._blank = known, blank
+
+    def knows(self, text: str) -> bool:
+        return fold(text) in self._known
+
+    def is_mostly_known(self, cell: str) -> bool:
+        """Whether a cell is a name, or begins as a list of them."""
+        if self.knows(cell) or cell.isalnum():
+            return self.knows(cell)
+        start = cell if len(cell) < _GLANCE else re.sub(r"[][()]", "", cell[:_GLANCE])
+        names, _ = self.parse(start)
+        return 2 * sum(map(self.knows, names)) >= len(names) > 0
+
+    def knows_most(self, cells: list[str]) -> bool:
+        """Whether most of a column's cells are names or lists of them, its gaps aside."""
+        said = [cell for cell in cells if fold(cell) not in self._blank]
+        return 2 * sum(map(self.is_mostly_known, said)) >= len(said) > 0
+
+    def parse(self, cell: str) -> Parsed:
+        """The split that leaves the fewest unknown names. A text that fits none stays whole."""
+        text = cell.strip()
+        if self.knows(text):
+            return [cell], [0]
+        if text[:1] + text[-1:] == "[]" and _encloses(text):
+            text = text[1:-1].strip()
+        if fold(text) in self._blank:
+            return [], []
+        best, best_share = ([cell], [0]), 0.0
+        if self._first_words and self._first_words.isdisjoint(_WORD.findall(fold(text))):
+            return best
+        for separator in [each for each in _SEPARATORS if each in text] or [";"]:
+            pieces = text.split() if separator == " " else text.split(separator)
+            if parsed := self._read(pieces, separator):
+                share = sum(map(self.knows, parsed[0])) / max(1, len(parsed[0]))
+                if share == 1:
+                    return parsed
+                # Spaces are part of most names: they split only a cell that is mostly understood.
+                if share > best_share and (separator != " " or share > 0.5):
+                    best, best_share = parsed, share
+        return best
+
+    def _read(self, pieces: list[str], separator: str) -> Parsed | None:
+        """`None` if brackets do not pair up, or the pieces make names in two ways."""
+        names: list[str] = []
+        levels: list[int] = []
+        level = depth = at = 0
+        while at < len(pieces):
+            opens, tied, closes, taken = self._next(pieces, at, separator)
+            depth += opens
+            if not 0 <= closes <= depth <= 1 or taken == 0:
+                return None
+            names += tied
+            levels += [level] * len(tied)
+            depth -= closes
+            level += depth == 0 and separator != "="
+            at += taken
+        return (names, levels) if depth == 0 else None
+
+    def _next(self, pieces: list[str], at: int, separator: str) -> tuple[int, list[str], int, int]:
+        """Brackets opened, the names of one item, brackets closed, and the pieces that it takes."""
+        opens, name, closes = self._unwrap(pieces[at])
+        alone = self.knows(name)
+        if (separator.strip() or " ") in self._inner_separators:
+            for taken in range(min(_MOST_PIECES_IN_A_NAME, len(pieces) - at), 1, -1):
+                joined = self._unwrap(separator.join(pieces[at : at + taken]))
+                if self.knows(joined[1]):
+                    twofold = all(self.knows(self._unwrap(p)[1]) for p in pieces[at : at + taken])
+                    return joined[0], [joined[1]], joined[2], 0 if twofold else taken
+        if not alone:
+            if fold(name) in self._blank:
+                return opens, [], closes, 1
+            for inner in (" = ", "=", "~", *(", " if opens and closes else "")):
+                tied = [each.strip() for each in name.split(inner) if each.strip()]
+                if len(tied) > 1 and all(map(self.knows, tied)):
+                    return opens, tied, closes, 1
+        return opens, [name], closes, 1
+
+    @cached_property
+    def _first_words(self) -> set[str]:
+        """A cell with none of these holds no name. Empty where that would save no time."""
+        found = list(map(_WORD.search, self._known)) if len(self._known) < _GLANCE else []
+        return {word[0] for word in found if word} if all(found) else set()
+
+    @cached_property
+    def _inner_separators(self) -> set[str]:
+        return set(_SEPARATORS) & set("".join(self._known))
+
+    def _unwrap(self, piece: str) -> tuple[int, str, int]:
+        piece = piece.strip()
+        if self.knows(piece):
+            return 0, piece, 0
+        opens, closes = int(piece[:1] in ("(", "[", "{")), int(piece[-1:] in (")", "]", "}"))
+        for front, back in ((opens, 0), (0, closes), (opens, closes)):
+            name = piece[front : len(piece) - back].strip()
+            if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"" and not self.knows(name):
+                name = name[1:-1]
+            if self.knows(name):
+                return front, name, back
+            if self.knows(unnumbered := _NUMBERING.sub("", name)):
+                return front, unnumbered, back
+        if closes and not opens and piece.count("(") == piece.count(")") > 0:
+            return 0, piece, 0
+        return opens, name, closes
+
+
+def _encloses(text: str) -> bool:
+    """Whether the first square bracket is closed by the last."""
+    depth = 0
+    for bracket in re.findall(r"[\[\]]", text[:-1]):
+        depth += 1 if bracket == "[" else -1
+        if depth == 0:
+            return False
+    return True

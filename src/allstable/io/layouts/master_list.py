@@ -1,0 +1,50 @@
+"""One order of a side's agents: a master list, or priorities for ties."""
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, owners
+from allstable.io.layouts.grid import Grid
+from allstable.io.layouts.values import MEANINGS, Values, levels
+from allstable.io.problems import Log
+from allstable.model.side import Agents, Side, ranked_side
+from allstable.text import plain, quote
+
+
+def agent_levels(
+    grid: Grid, agents: Agents, agent: Array, values: Values | None, log: Log
+) -> Array:
+    """Each agent's level, where record i is of `agent[i]`. NaN for those left out."""
+    level, how = np.arange(len(agent), dtype=float), "in the order of its rows"
+    if values is not None and grid.value is not None:
+        level, meaning = levels(grid, values, -np.inf, log)  # a grade of 0 is only the worst
+        how = f"by {grid.column_name(grid.value)} ({MEANINGS[meaning]})"
+    known = np.flatnonzero((agent != NOBODY) & ~np.isnan(level))
+    by_agent = np.full(len(agents), np.nan)
+    by_agent[agent[known]] = level[known]
+    for record in known[by_agent[agent[known]] != level[known]][:20].tolist():
+        cause = f"{quote(agents.names[agent[record]])} stands there twice. Keep one row."
+        log.problem("repeated-name", grid.place(grid.labels[record]), cause)
+    if len(known):
+        first = plain(agents.names[int(np.nanargmin(by_agent))])
+        log.notes.append(
+            f"{grid.table.label}: one order of {agents.side} agents, {how}: {first} is first."
+        )
+    return by_agent
+
+
+def ordered_side(left: Side, agents: Agents, level: Array) -> Side:
+    """The right side, in which each agent lists its applicants by their levels."""
+    level = np.where(np.isnan(level), np.inf, level)
+    suitors, chosen = owners(left.lists.start), left.lists.choices.astype(np.int64)
+    suitors = suitors[np.lexsort((level[suitors], chosen))]
+    lengths = np.bincount(chosen, minlength=len(agents))
+    capacity = np.ones(len(agents), np.int64)
+    return ranked_side(agents, len(left.agents), lengths, suitors, level[suitors], capacity)
+
+
+def in_groups(agents: Agents, level: Array) -> list[list[str]]:
+    """The names, best first, with a list for each level."""
+    groups: dict[float, list[str]] = {}
+    for agent in np.argsort(level, kind="stable")[: np.count_nonzero(~np.isnan(level))].tolist():
+        groups.setdefault(level[agent], []).append(agents.names[agent])
+    return list(groups.values())

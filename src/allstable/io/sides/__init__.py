@@ -1,0 +1,1 @@
+"""From listed texts to checked sides: what every layout and format ends in."""

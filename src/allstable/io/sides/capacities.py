@@ -1,0 +1,58 @@
+"""Capacities from texts. Every agent needs one."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array
+from allstable.io.problems import Log, Place
+from allstable.io.sides.directory import Directory
+from allstable.io.values import numbers
+from allstable.model.side import Agents
+from allstable.text import quote, some
+
+
+def capacities_from_texts(
+    agents: Agents,
+    agent: Array,
+    texts: Sequence[str],
+    place: Callable[[int], Place],
+    label: Place,
+    log: Log,
+) -> Array:
+    """`texts[i]` is the capacity of `agent[i]`, which may be NOBODY."""
+    found = np.full(len(agents), NOBODY)
+    parsed = {text: numbers.capacity(text) for text in set(texts)}
+    for at, (index, text) in enumerate(zip(agent.tolist(), texts, strict=True)):
+        places = parsed[text]
+        if index == NOBODY or not text.strip():
+            continue
+        if places is None:
+            log.problem(
+                "bad-capacity",
+                place(at),
+                f"the capacity of {quote(agents.names[index])} is {quote(text.strip())}. Give a"
+                " whole number, 0 or more, in plain digits.",
+            )
+        elif found[index] not in (NOBODY, places):
+            cause = f"{quote(agents.names[index])} has two capacities. Keep one."
+            log.problem("bad-capacity", place(at), cause)
+        found[index] = places or 0
+    if missing := agents.named(np.flatnonzero(found == NOBODY)):
+        log.problem(
+            "no-capacity",
+            label,
+            f"there is no capacity for {some([quote(name) for name in missing])}. Give every"
+            f" {agents.side} agent one; 0 means no places.",
+        )
+    found[found == NOBODY] = 0
+    return found
+
+
+def capacities_by_name(
+    directory: Directory, named: Mapping[Any, Any], label: Place, log: Log
+) -> Array:
+    names, texts = list(map(str, named.keys())), [str(places) for _, places in named.items()]
+    agent = directory.resolve(names, np.arange(len(names)), lambda _: label, "capacities", log)
+    return capacities_from_texts(directory.agents, agent, texts, lambda _: label, label, log)

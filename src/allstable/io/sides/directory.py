@@ -1,0 +1,85 @@
+"""Finding the agent that a text names."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array
+from allstable.io.problems import Doubt, Log, Place, Unknown, doubt
+from allstable.io.values.names import Labels, fold, tidy
+from allstable.model.side import Agents
+from allstable.text import closest, plural, quote, some
+
+_AMBIGUOUS = -2
+_SUGGESTED = 20
+
+
+class Directory:
+    """By exact names; else by folded ones where only one agent fits; else by a correction."""
+
+    def __init__(
+        self, agents: Agents, corrections: Mapping[str, str] | None = None, labels: bool = False
+    ) -> None:
+        self.agents = agents
+        self._exact = {str(name): index for index, name in enumerate(agents.names)}
+        self._corrections = {fold(wrong): right for wrong, right in (corrections or {}).items()}
+        self._labels = Labels(self._folded) if labels else None
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        folded: dict[str, int] = {}
+        for name, index in self._exact.items():
+            key = fold(name)
+            folded[key] = _AMBIGUOUS if key in folded else index
+        return folded
+
+    def find(self, text: str) -> int:
+        """The agent's index, or a negative number."""
+        if (index := self._exact.get(text, NOBODY)) != NOBODY:
+            return index
+        index = self._as_spelt(text)
+        if index < 0 and (corrected := self._corrections.get(fold(text))):
+            return self._as_spelt(corrected)
+        if index == NOBODY and self._labels and (key := self._labels.find(text)):
+            return self._folded[key]
+        return index
+
+    def _as_spelt(self, text: str) -> int:
+        index = self._exact.get(tidy(text))
+        return self._folded.get(fold(text), NOBODY) if index is None else index
+
+    def resolve(
+        self, words: Sequence[str], used: Array, place: Callable[[int], Place], role: str, log: Log
+    ) -> Array:
+        """The agent for each of `words[used]`. What names nobody is logged, and gives NOBODY."""
+        needed = np.flatnonzero(np.bincount(used, minlength=len(words)))
+        index = np.full(len(words), NOBODY)
+        index[needed] = [self.find(words[word]) for word in needed.tolist()]
+        found: Array = index[used]
+        failed = np.flatnonzero(found < 0)
+        _, firsts, times = np.unique(used[failed], return_index=True, return_counts=True)
+        where = None
+        for count, (first, repeats) in enumerate(
+            sorted(zip(failed[firsts].tolist(), times.tolist(), strict=True))
+        ):
+            name, agents = tidy(words[used[first]]), self.agents
+            where = place(first) if where is None or count < 1000 else where.at("")
+            if found[first] == _AMBIGUOUS:
+                alike = some([other for other in self._exact if fold(other) == fold(name)])
+                cause = f"{quote(name)} could be {alike}. Spell it exactly."
+                log.problem("ambiguous-name", where, cause)
+            else:
+                log.unknown.append(Unknown(name, where, repeats, agents.side, agents.names, role))
+        return np.maximum(found, NOBODY)
+
+
+def unknown_doubts(unknown: Sequence[Unknown]) -> list[Doubt]:
+    found = []
+    for count, each in enumerate(unknown):
+        again = f" (and in {plural(each.times - 1, 'more place')})" if each.times > 1 else ""
+        near = closest(each.text, each.names) if count < _SUGGESTED else None
+        meant = "" if near is None else f" Did you mean {quote(near)}?"
+        cause = f"there is no {each.side} agent {quote(each.text)}{again}.{meant}"
+        found.append(doubt("unknown-name", each.place, cause))
+    return found

@@ -1,0 +1,98 @@
+"""The last step of every reader: from listed texts to a checked side."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.arrays import NOBODY, Array, distinct, owners, run_starts
+from allstable.core.lists import BadChoice
+from allstable.io import limits
+from allstable.io.problems import Log, Place
+from allstable.io.sides.directory import Directory
+from allstable.model.side import Agents, Side, ranked_side
+from allstable.text import plural, quote
+
+
+class Entries(NamedTuple):
+    """Agent `owner[i]` lists `words[word[i]]`. A lower level is better; equal ones are tied."""
+
+    owner: Array
+    word: Array
+    level: Array
+    words: Sequence[str]
+    place: Callable[[int], Place]
+
+
+def listed_side(
+    agents: Agents, directory: Directory, entries: Entries, log: Log, *, lenient: bool
+) -> tuple[Side, int]:
+    """A side with capacities of 1, and how many of its lists repeated a choice.
+
+    Such a repeat is a problem, unless `lenient`.
+    """
+    others = directory.agents
+    choice = directory.resolve(entries.words, entries.word, entries.place, agents.side, log)
+    kept = np.flatnonzero((choice != NOBODY) & ~np.isnan(entries.level))
+    steps, rises = np.diff(entries.owner[kept]), np.diff(entries.level[kept])
+    if ((steps < 0) | ((steps == 0) & (rises < 0))).any():
+        kept = kept[np.lexsort((entries.level[kept], entries.owner[kept]))]
+
+    def build(kept: Array) -> Side:
+        lengths = np.bincount(entries.owner[kept], minlength=len(agents))
+        capacity = np.ones(len(agents), np.int64)
+        return ranked_side(
+            agents, len(others), lengths, choice[kept], entries.level[kept], capacity
+        )
+
+    try:
+        return build(kept), 0
+    except BadChoice:
+        pair = entries.owner[kept].astype(np.int64) * len(others) + choice[kept]
+        order = np.argsort(pair, kind="stable")
+        again = np.sort(order[~run_starts(pair[order])])
+    for entry in kept[again[: 1 if lenient else 20]].tolist():
+        agent, twice = agents.names[entries.owner[entry]], others.names[choice[entry]]
+        place, cause = entries.place(entry), f"{quote(agent)} lists {quote(twice)} twice."
+        if lenient:
+            more = f" So do {plural(len(again) - 1, 'more repeat')}." if len(again) > 1 else ""
+            log.warnings.append(
+                f"{place}: {cause} The repeated choice keeps its first place.{more}"
+            )
+        else:
+            log.problem("repeated-choice", place, f"{cause} Keep one.")
+    return build(np.delete(kept, again)), len(distinct(entries.owner[kept[again]]))
+
+
+def nested_entries(
+    rows: Sequence[Sequence[str | list[str]]], place: Callable[[int], Place]
+) -> Entries:
+    """From a list for each agent, in which a list is a tie. `place` names an agent's row."""
+    number: dict[str, int] = {}
+    lengths: list[int] = []
+    words: list[int] = []
+    levels: list[int] = []
+    for row in rows:
+        before = len(words)
+        for level, item in enumerate(row):
+            for text in item if isinstance(item, list) else (item,):
+                words.append(number.setdefault(text, len(number)))
+                levels.append(level)
+        lengths.append(len(words) - before)
+    owner = np.repeat(np.arange(len(rows)), np.array(lengths, np.int64))
+    word, level_array = np.array(words, np.int64), np.array(levels, float)
+    return Entries(owner, word, level_array, list(number), lambda entry: place(owner[entry]))
+
+
+def with_unlisted_last(side: Side, others: int) -> Side:
+    size = len(side.agents)
+    limits.check(
+        Place("Listing the unlisted last"), "the number of pairs", size * others, limits.CELLS
+    )
+    entry = np.full((size, others), last := len(side.lists.choices), np.int32)
+    entry[owners(side.lists.start), side.lists.choices] = np.arange(last)
+    choices = np.argsort(entry, axis=1, kind="stable")
+    level = np.append(side.tie_starts(), last)[np.take_along_axis(entry, choices, axis=1)]
+    return ranked_side(
+        side.agents, others, np.full(size, others), choices.ravel(), level.ravel(), side.capacity
+    )

@@ -1,0 +1,129 @@
+"""JSON and YAML, and the tables that their usual shapes stand for."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+from allstable.io import limits
+from allstable.io.problems import Place, refusal
+from allstable.io.sources.table import Table
+from allstable.io.values import headers
+from allstable.text import quote
+
+_NULL = (None, "null", "Null", "NULL")
+
+
+def load(label: Place, text: str, is_json: bool) -> Any:
+    """Mappings, lists and texts. Numbers stay as they were spelt, since they may be names."""
+    if not is_json:
+        from allstable.io.sources.yaml_text import load_yaml
+
+        return load_yaml(label, text)
+
+    def mapping(items: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(items)) < len(items):
+            [(twice, _)] = Counter(key for key, _ in items).most_common(1)
+            raise refusal("format", label, f"the key {quote(twice)} stands twice. Keep one.")
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=mapping, parse_int=str, parse_float=str)
+    except json.JSONDecodeError as error:
+        raise refusal(
+            "format",
+            label.at(f"line {error.lineno}, column {error.colno}", error.lineno, error.colno),
+            f"this is not valid JSON ({error.msg}). Look for a missing comma, quote or bracket.",
+        ) from None
+    except RecursionError:
+        cause = f"it is nested over the limit of {limits.NESTING} levels. A market needs four."
+        raise refusal("too-large", label, cause) from None
+
+
+def as_list(value: Any) -> list[str | list[str]] | None:
+    """A list of names in which a list is a tie, if it is one."""
+    if value in _NULL:
+        return []
+    fits = isinstance(value, list) and all(
+        type(item) is str or (type(item) is list and all(type(name) is str for name in item))
+        for item in value
+    )
+    return value if fits else None
+
+
+def is_lists(value: Any) -> bool:
+    return isinstance(value, dict) and all(as_list(row) is not None for row in value.values())
+
+
+def tables(label: Place, document: Any) -> list[Table]:
+    """The document as one table, or else a sheet for each key that holds one."""
+    parts = document if isinstance(document, dict) else {}
+    sheets = {key: part for key, part in parts.items() if isinstance(part, dict | list)}
+    deep = any(
+        isinstance(each, dict | list)
+        for part in sheets.values()
+        for each in (part.values() if isinstance(part, dict) else part)
+    )
+    keys = [set(part) if isinstance(part, dict) else set() for part in parts.values()]
+    is_records = len(keys) > 1 and any(map(_is_field, set.intersection(*keys)))
+    is_side = is_lists(document) and not all(
+        part and all(isinstance(item, list) for item in part) for part in parts.values()
+    )
+    if is_side or is_records or not deep:
+        return [_table(label, document)]
+    found = [_table(label._replace(sheet=key), part) for key, part in sheets.items()]
+    if unused := [quote(key) for key in parts if key not in sheets]:
+        found[0].notes.append(f"{label}: ignored the keys {', '.join(unused)}.")
+    return found
+
+
+def _is_field(key: str) -> bool:
+    return headers.choice(key) or headers.ranks(key) or headers.is_capacity(key)
+
+
+def _table(label: Place, part: Any) -> Table:
+    if is_lists(part):
+        return pairs_table(
+            label, (row for name, each in part.items() for row in pair_rows(name, as_list(each)))
+        )
+    if not isinstance(part, dict | list):
+        raise refusal("format", label, "it holds no table. Map each name to its list.")
+    leads = [[name] for name in part] if isinstance(part, dict) else [[]] * len(part)
+    items = list(part.values()) if isinstance(part, dict) else part
+    header = []
+    if items and all(isinstance(item, dict) for item in items):
+        keys = list(dict.fromkeys(chain.from_iterable(items)))
+        limits.check(label, "the number of cells", len(keys) * len(items), limits.CELLS)
+        header = [["name"] * len(leads[0]) + keys]
+        items = [[item.get(key) for key in keys] for item in items]
+    rows = (
+        lead + list(map(_text, item if isinstance(item, list) else [item]))
+        for lead, item in zip(leads, items, strict=True)
+    )
+    table = Table(label, chain(header, rows))
+    if isinstance(part, dict) and not header:
+        table.preset = {"header_row": 0, "names": (1,)}
+    return table
+
+
+def _text(value: Any, depth: int = 0) -> str:
+    if isinstance(value, list) and depth < limits.NESTING:
+        return f"[{', '.join(_text(each, depth + 1) for each in value)}]"
+    return "" if value is None else str(value)
+
+
+def pair_rows(name: str, items: Sequence[str | list[str]] | None) -> Iterator[list[str]]:
+    yield [name]
+    for rank, item in enumerate(items or (), 1):
+        for choice in item if isinstance(item, list) else [item]:
+            yield [name, choice, str(rank)]
+
+
+def pairs_table(label: Place, rows: Iterable[list[str]]) -> Table:
+    table = Table(label, rows)
+    table.preset = {
+        "layout": "pairs", "header_row": 0, "names": (1,), "choices": (2,), "value": 3,
+        "values": "ranks", "turned": False,
+    }  # fmt: skip
+    return table
