@@ -1,0 +1,141 @@
+"""Miniatures of files that people keep. Each `case.json` has the market, and what must happen.
+
+`read`: it is read. `ask`: that, or an answer leads to it. `safe`: that, or it is refused, and
+`RECIPES` reads it. `refuse`: it is refused.
+"""
+
+import json
+import shutil
+
+import pytest
+
+from tests.io.judging import comparable
+from tests.markets import FIXTURES
+
+FOLDER = FIXTURES / "hard-inputs"
+CASES = {
+    path.parent.name: json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("*/case.json"))
+}
+RECIPES = {
+    "application-rows-with-grades": """
+        [left]
+        file = "rows.csv"
+        layout = "pairs"
+        names = "Tunnus"
+        choices = "Aine"
+        value = "Toive"
+        ignored = "Tulos"
+        [right]
+        file = "rows.csv"
+        layout = "pairs"
+        names = "Aine"
+        choices = "Tunnus"
+        value = "Tulos"
+        values = "scores"
+        [capacities]
+        file = "clubs.csv"
+        capacity = "Paikat"
+    """,
+    "both-sides-one-sheet": """
+        [left]
+        file = "survey.csv"
+        upper_header_row = 1
+        header_row = 2
+        only = ["Your role", "Mentee"]
+        layout = "matrix"
+        names = "Your name"
+        choices = "6..7"
+        [right]
+        file = "survey.csv"
+        upper_header_row = 1
+        header_row = 2
+        only = ["Your role", "Mentor"]
+        layout = "matrix"
+        names = "Your name"
+        choices = "4..5"
+    """,
+    "count-and-capacity-rows": """
+        [left]
+        file = "left.txt"
+        header_row = 1
+        choices = "3.."
+        [right]
+        file = "right.txt"
+        header_row = 0
+        first_row = 3
+        choices = "3.."
+        [capacities]
+        file = "right.txt"
+        rows = "2..2"
+        turned = true
+        count_from = 0
+        capacity = 2
+    """,
+    "repeated-form-blocks": """
+        [left]
+        file = "pupils.csv"
+        [right]
+        file = "leaders.csv"
+        columns = ["3..6", "8..11"]
+        capacity = "Places"
+    """,
+}
+
+
+@pytest.fixture
+def case(request, run, tmp_path):
+    shutil.copytree(FOLDER / request.param, tmp_path, dirs_exist_ok=True)
+    return CASES[request.param] | {"name": request.param}
+
+
+def cases(*musts):
+    names = [name for name, case in CASES.items() if case["must"] in musts]
+    return pytest.mark.parametrize("case", names, indirect=True)
+
+
+def working_arguments(run, case):
+    """Those that give the case's market, found as a user would, through the answers on offer."""
+    waiting = [(case["arguments"], 0)]
+    for arguments, questions in waiting:
+        result = run("convert", *arguments, "--json")
+        if result.status == 0 and comparable(result.json) == comparable(case["market"]):
+            return arguments
+        assert result.status == 2 or questions > 0, "It was misread."
+        if result.status and questions < 3:
+            waiting += [(a["arguments"], questions + 1) for a in result.json["error"]["answers"]]
+    return None
+
+
+@cases("read", "ask")
+def test_it_is_read_and_its_saved_recipe_reads_the_same(case, run):
+    arguments = working_arguments(run, case)
+    assert arguments is not None
+    assert case["must"] == "ask" or arguments == case["arguments"]
+    first = run("convert", *arguments, "--save-recipe", "saved.toml")
+    again = run("convert", "saved.toml")
+    assert again.status == 0, again.err
+    assert again.out == first.out
+
+
+@cases("safe")
+def test_it_is_never_misread_and_a_recipe_reads_it(case, run, write):
+    working_arguments(run, case)
+    result = run("convert", write("recipe.toml", "format = 1" + RECIPES[case["name"]]))
+    assert result.status == 0, result.err
+    assert comparable(result.json) == comparable(case["market"])
+
+
+@cases("refuse")
+def test_it_is_refused_with_a_code_and_a_place(case, run):
+    result = run("convert", *case["arguments"], "--json")
+    assert result.status == 2
+    problem = result.json["error"]["problems"][0]
+    assert problem["message"].startswith(problem["file"])
+    assert problem["code"] != "bad-input"
+
+
+@cases("read", "ask", "safe", "refuse")
+def test_preview_shows_each_table(case, run):
+    result = run("preview", *case["arguments"])
+    assert result.status == (0 if "Error: " not in result.err else 2)
+    assert result.status == 0 or case["must"] != "read"
