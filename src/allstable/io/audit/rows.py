@@ -151,7 +151,8 @@ def check_left_out(inquiry: Inquiry, source: Table) -> None:
                 f"{source.label}: Skipped row {row + 1}{' as a title' * bool(row < top)}: {shown}."
             )
         agents = [text for text in texts if fold(text) in names]
-        is_data = len(agents) > 1 and len(agents) > len(texts) / 2 and not headers.total(texts[0])
+        least = 1 if row > top else max(2, len(texts) // 2 + 1)
+        is_data = len(agents) >= least and not headers.total(texts[0])
         by_text = fold(texts[0]) in (
             fold(str(each)) for grid in grids for each in grid.recipe.skip if isinstance(each, str)
         )

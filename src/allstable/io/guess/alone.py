@@ -21,6 +21,7 @@ from allstable.io.values import headers, numbers
 from allstable.io.values.names import NOTHING, fold
 from allstable.io.values.times import is_time
 
+_POSSIBLE = 0.3  # as a share of the best fit
 _NO_AGENT = (
     headers.is_about_agent, headers.is_capacity, headers.choice, headers.ranks, headers.scores,
     headers.total, headers.response, headers.merit,
@@ -53,7 +54,6 @@ def left_alone(
             )
             in_order = not order or 2 * len(shape.roster & ordered) > len(shape.roster)
             merit = (
-                fit > 0,
                 in_order and not fits.choices_precede(shape),
                 shape.table.split_rows,
                 (shape.kind == "turned" or shape.table.turned) == bool(fixed.turned)
@@ -62,17 +62,25 @@ def left_alone(
                 shape.kind != "turned" or bool(fixed.turned),
                 _identifying(shape, found),
                 shape.top is not None and headers.agent(title),
-                round(fit, 1),
+                round(fit * _share_named(shape, names), 1),
                 shape.kind == "matrix",
             )
-            options.append((merit, shape, at, names, listed))
-    if not options or not (best := max(options, key=lambda each: each[0]))[0][0]:
+            options.append((fit, merit, shape, at, names, listed))
+    least = max((each[0] for each in options), default=0) * (_POSSIBLE if rosters else 0)
+    if not (options := [each for each in options if each[0] > least]):
         return None
-    _, shape, at, names, listed = best
+    _, _, shape, at, names, listed = max(options, key=lambda each: each[1])
     if listed:
         shape = replace(shape, recipe=listed.recipe)
     mentioned = Mentions(lambda: (), shape.roster)
     return side_recipe(shape, "left", names, mentioned, request), at, shape
+
+
+def _share_named(shape: Shape, names: set[str]) -> float:
+    """A matrix has a column for most of the other side, where a stray word or two may fit any."""
+    if shape.kind == "lists" or shape.header_row is None:
+        return 1
+    return min(1, 1.5 * len(names & set(map(fold, shape.naming_texts(names)))) / max(1, len(names)))
 
 
 def _with_whole_names(shape: Shape) -> Shape | None:

@@ -12,6 +12,8 @@ from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.io.values.names import fold
 
+_NAME = 4  # letters
+
 
 class Fits:
     """The share of a table's first rows that each shape explains, given the other side's names."""
@@ -20,10 +22,12 @@ class Fits:
         self._table, self._others, self._cells = table, others, sample(table)
         self._rows, self._columns = table.row[self._cells], table.column[self._cells]
         self._parser = ListParser(others)
-        # By letters, so that splitting a file at the wrong separator explains no more of it.
-        letters = [sum(map(str.isalnum, table.text(cell)[:400])) for cell in self._cells.tolist()]
-        self._weights = np.maximum(letters, 1)
         self._naming = table.where(self._parser.is_mostly_known, self._cells)
+        # A long list counts for more than a name, so a wrong separator explains no more of a file.
+        letters = [sum(map(str.isalnum, table.text(cell)[:400])) for cell in self._cells.tolist()]
+        self._weights = np.where(
+            self._naming, np.maximum(letters, _NAME), np.clip(letters, _NAME, 2 * _NAME)
+        )
 
     def of(self, shape: Shape) -> float:
         in_names = self._columns == shape.names
@@ -32,8 +36,6 @@ class Fits:
         top = shape.top
         if shape.kind == "lists":
             explained = self._naming & _among(self._rows, self._rows[in_names])
-            if shape.value_columns:
-                explained &= ~_among(self._columns, shape.value_columns)
             if top is None and shape.recipe.header_row is None:
                 top = self._top_row(explained & ~in_names)
         elif shape.header_row is None:
@@ -51,6 +53,7 @@ class Fits:
             explained = _among(self._rows, rows) & _among(self._columns, valued)
         body = ~in_names & (self._rows > (-1 if top is None else top))
         if shape.kind == "lists":
+            body &= ~_among(self._columns, shape.value_columns)
             return float(self._weights[explained & body].sum() / max(1, self._weights[body].sum()))
         return float((explained & body).sum() / max(1, body.sum())) * shape.distinctness**2
 

@@ -31,7 +31,9 @@ class Keyed(NamedTuple):
     @property
     def names_each_row(self) -> bool:
         rows = int((np.bincount(self.table.row)[body_start(self.recipe) :] > 1).sum())
-        return 10 * len(self.table.keys_in(self.labels)) > 7 * max(rows, len(self.labels))
+        names = self.table.keys_in(self.labels[:1000])
+        titles = sum(headers.is_capacity(each) or headers.remark(each) for each in names)
+        return 10 * (len(names) - titles) > 7 * min(1000, max(rows, len(self.labels)))
 
     @property
     def header(self) -> dict[int, str]:

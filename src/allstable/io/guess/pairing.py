@@ -89,6 +89,10 @@ def best_pairings(
     )
     keep_least(lambda each: each.left.kind == "turned", lambda each: each.left.kind == "lists")
     keep_within(_AS_GOOD)
+    keep_least(
+        lambda each: each.left.has_gaps + each.right.has_gaps,
+        lambda each: (each.left.names, each.right.names),
+    )
     return sorted(near, key=lambda each: (each.right_unusual, -each.fit))
 
 

@@ -75,6 +75,14 @@ class Shape:
         return any(map(headers.is_numbered_choice, titles))
 
     @cached_property
+    def has_gaps(self) -> bool:
+        """Whether many of its lists would have blanks inside, as a matrix's rows do."""
+        cells = sample(self.table)
+        gaps = (np.diff(self.table.row[cells]) == 0) & (np.diff(self.table.column[cells]) > 1)
+        rows = len(distinct(self.table.row[cells[1:][gaps]]))
+        return self.kind == "lists" and 3 * rows > len(distinct(self.table.row[cells]))
+
+    @cached_property
     def distinctness(self) -> float:
         """The share of a matrix's rows and columns whose name is new, which should be all."""
         down = self.table.texts(self.labels[:_SAMPLED_ROWS])
@@ -88,7 +96,8 @@ class Shape:
         return [
             at
             for at, title in self.header.items()
-            if _VALUE_TITLE.fullmatch(fold(title)) and numbers.is_numeral(last.get(at, ""))
+            if _VALUE_TITLE.fullmatch(fold(title).rpartition(" ")[2])
+            and numbers.is_numeral(last.get(at, ""))
         ]
 
     @cached_property
