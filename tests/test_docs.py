@@ -31,8 +31,8 @@ def test_a_page(page, run, write):
             r"\$ allstable (.*)\n([^$]*)", block * (language == "console")
         ):
             result = run(*shlex.split(command))
-            assert result.status == 0, result.err
-            assert shown in result.out
+            assert result.status == (2 if shown.startswith("Error: ") else 0), result.err
+            assert shown in (result.err if result.status else result.out)
     for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
         assert (page.parent / link).exists()
 
