@@ -55,7 +55,10 @@ class Fits:
         if shape.kind == "lists":
             body &= ~_among(self._columns, shape.value_columns)
             return float(self._weights[explained & body].sum() / max(1, self._weights[body].sum()))
-        return float((explained & body).sum() / max(1, body.sum())) * shape.distinctness**2
+        fit = float((explained & body).sum() / max(1, body.sum())) * shape.distinctness**2
+        # One header, such as "Year", is easily shared by chance.
+        is_lone = len(set(self._columns[explained & body].tolist())) == 1
+        return fit / 3 if shape.kind == "matrix" and is_lone and len(self._others) > 3 else fit
 
     def _top_row(self, naming: Mask) -> int | None:
         """A first row that names nobody is a header."""
