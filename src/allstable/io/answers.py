@@ -128,44 +128,53 @@ class _Search:
 
     def settle(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[_Found]:
         kinds, log = {fix.kind for fix in before}, reading.log
-        unusual = bool(kinds & {"splits", "rearranges"})
-        other: list[_Found] = []
-        if (
-            _may_be_misread(reading)
-            and "rearranges" not in kinds
-            and kinds <= {"splits", "completes"}
-        ):
-            with suppress(InputError):
-                ways = alternatives(reading, request)
-                other = self._try(
-                    [f for f in ways if not before or f.kind == "rearranges"], request, before
-                )
         doubts = [each for each in log.doubts if each.fixes]
         if log.misread:
             doubts = [each for each in doubts if each.problem.code in ("unknown-name", "blocks")]
-        groups = {tuple(fix.says for fix in each.fixes): each.fixes for each in doubts}
+        codes = {each.problem.code for each in log.doubts}
+        groups = list(
+            {tuple(fix.says for fix in each.fixes): each.fixes for each in doubts}.values()
+        )
         if "rearranges" in kinds and len({each.problem.code for each in doubts} - _SMALL) > 2:
             return []
-        if not before and prod(map(len, groups.values())) > _MOST_ANSWERS:
+        if not before and prod(map(len, groups)) > _MOST_ANSWERS:
             self._one_each = True
-        for fixes in list(groups.values())[: 1 if before else 3]:
-            allowed = {"settles"} if unusual else {"settles", "yields", "drops"}
-            allowed |= set() if unusual or kinds & {"yields", "drops"} else {"accepts"}
-            if own := self._try([fix for fix in fixes if fix.kind in allowed], request, before):
-                # Beside a reading that needs no excuse, those that need several are noise.
-                if any(len(each.fixes) == len(before) + 1 for each in other):
-                    own = [
-                        each
-                        for each in own
-                        if len(each.fixes) <= len(before) + 1 or _kinds(each) <= kinds | {"settles"}
-                    ]
-                is_sure = (
-                    not log.misread
-                    and len(groups) == 1
-                    and "no-pairs" not in (d.problem.code for d in doubts)
-                )
-                return [*own, *other] if is_sure else [*other, *own]
-        return other
+        if codes == {"unknown-name"} and not log.misread:  # a slip is likelier than another layout
+            own = self._own(groups, request, before)
+            if any("corrections" in each.fixes[len(before)].changes for each in own):
+                return own
+            other = self._other(reading, request, before)
+        else:
+            other = self._other(reading, request, before)
+            own = self._own(groups, request, before)
+        # Beside a reading that needs no excuse, those that need several are noise.
+        if any(len(each.fixes) == len(before) + 1 for each in other):
+            sound = kinds | {"settles"}
+            own = [e for e in own if len(e.fixes) <= len(before) + 1 or _kinds(e) <= sound]
+        is_sure = not log.misread and len(groups) == 1 and "no-pairs" not in codes
+        return [*own, *other] if is_sure else [*other, *own]
+
+    def _own(
+        self, groups: list[Sequence[Fix]], request: Request, before: tuple[Fix, ...]
+    ) -> list[_Found]:
+        """By the fixes of the first doubt that has any that lead somewhere."""
+        kinds = {fix.kind for fix in before}
+        unusual = kinds & {"splits", "rearranges"}
+        allowed = {"settles"} if unusual else {"settles", "yields", "drops"}
+        allowed |= set() if unusual or kinds & {"yields", "drops"} else {"accepts"}
+        for fixes in groups[: 1 if before else 3]:
+            if found := self._try([fix for fix in fixes if fix.kind in allowed], request, before):
+                return found
+        return []
+
+    def _other(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[_Found]:
+        """By reading the tables in another way altogether."""
+        if _may_be_misread(reading) and {fix.kind for fix in before} <= {"splits", "completes"}:
+            with suppress(InputError):
+                fixes = alternatives(reading, request)
+                ways = [fix for fix in fixes if not before or fix.kind == "rearranges"]
+                return self._try(ways, request, before)
+        return []
 
     def _try(self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]) -> list[_Found]:
         """All of them once, before any is followed further."""
@@ -177,7 +186,8 @@ class _Search:
                 self._left -= 1
                 with suppress(InputError):
                     changed = request.changed(fix.changes)
-                    tried.append((attempt(changed, self._sources), changed, (*before, fix)))
+                    if _obeys(reading := attempt(changed, self._sources), fix):
+                        tried.append((reading, changed, (*before, fix)))
         found: list[_Found] = []
         has_one = any(not reading.log.doubts for reading, _, _ in tried)
         for reading, changed, chain in tried:
@@ -192,6 +202,12 @@ class _Search:
             elif len(chain) < _MOST_QUESTIONS:
                 found += self.settle(reading, changed, chain)
         return found
+
+
+def _obeys(reading: Reading, fix: Fix) -> bool:
+    """The option for turning is let pass where it plainly does not apply. A fix is not."""
+    turned = (role for role in reading.grids if fix.changes.get(f"{role}.turned"))
+    return all(reading.grids[role].table.turned for role in turned)
 
 
 def _fingerprint(reading: Reading) -> int:

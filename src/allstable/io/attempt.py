@@ -17,6 +17,8 @@ from allstable.io.sources.source import Sources
 from allstable.model.side import same_market
 from allstable.text import quote, some
 
+_LAPSING = ("seed", "accept", "unknown")  # these hold only for the inputs that they were said of
+
 
 def attempt(request: Request, sources: Sources) -> Reading:
     """The reading stands if its log holds no doubts."""
@@ -56,10 +58,9 @@ def _audited(recipe: Recipe, request: Request, sources: Sources, changed: list[s
     saved_seed = recipe.seed
     if changed:
         fields = request.keywords.get("fields", {})
-        fresh = Recipe(seed=request.keywords.get("seed")).with_fields(
-            {key: fields[key] for key in ("accept", "seed") if key in fields}
-        )
-        recipe = replace(recipe, accept=fresh.accept, seed=fresh.seed)
+        given = {**request.keywords, **fields}
+        fresh = Recipe().with_fields({key: given[key] for key in _LAPSING if key in given})
+        recipe = replace(recipe, **{key: getattr(fresh, key) for key in _LAPSING})
     reading = Reading(recipe, sources)
     try:
         parse(reading)

@@ -14,6 +14,9 @@ def settled_recipe(reading: Reading) -> Recipe:
     for role, table in reading.recipe.tables.items():
         if role in reading.grids:
             table = _settled(reading.grids[role], table, is_final=not reading.log.doubts)
+            if table.separator and len(reading.source(role).tables()) == 1:
+                is_plain = reading.source(role).tables()[0].separator == table.separator
+                table = table.but(separator=None) if is_plain else table
         elif table.file is None:
             table = TableRecipe(
                 given=table.given, add=table.add, unlisted=table.unlisted, changes=table.changes

@@ -4,16 +4,20 @@ from allstable.io.audit.blocks import check_blocks
 from allstable.io.audit.columns import check_columns
 from allstable.io.audit.flags import check_flags
 from allstable.io.audit.inquiry import Inquiry
+from allstable.io.audit.listed import check_listed
 from allstable.io.audit.market import check_market
-from allstable.io.audit.names import check_listed, check_names, check_unknown
+from allstable.io.audit.names import check_names
+from allstable.io.audit.people import check_people
 from allstable.io.audit.rows import check_left_out, check_rows
 from allstable.io.audit.sheets import check_sheets
+from allstable.io.audit.unknown import check_unknown
 from allstable.io.guess.encoding import example
 from allstable.io.guess.values import meaning_in
 from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.values import zero_as_blank
 from allstable.io.options import spelt
 from allstable.io.problems import Fix
+from allstable.io.recipe import TableRecipe
 from allstable.io.sources.text import unicode_encoding
 from allstable.text import some
 
@@ -28,6 +32,7 @@ def audit(inquiry: Inquiry) -> None:
             check_rows(inquiry, grid)
             check_columns(inquiry, grid)
         if grid.role in reading.readers:
+            check_people(inquiry, reading.readers[grid.role])
             check_names(inquiry, reading.readers[grid.role])
     log.doubts += of_parsing
     check_unknown(inquiry)
@@ -48,11 +53,25 @@ def audit(inquiry: Inquiry) -> None:
 
 def _check_meaning(inquiry: Inquiry, grid: Grid) -> None:
     reading, role = inquiry.reading, grid.role
-    if reading.table(role).values or grid.recipe.values or not (found := meaning_in(reading, role)):
+    if not (found := meaning_in(reading, role)):
         return
-    if found[0] is None:
-        values = reading.values.get(role) or reading.readers[role].values
-        assert values is not None
+    values = reading.values.get(role) or reading.readers[role].values
+    assert values is not None
+    said = reading.table(role).values or grid.recipe.values
+    if (
+        inquiry.changed
+        and said
+        and inquiry.request.saved
+        and said == inquiry.request.saved.tables.get(role, TableRecipe()).values
+    ):
+        most = max(len(side.agents) for side in reading.sides)
+        is_other = found[0] in ("ranks", "scores") and (found[0] == "scores") != (said == "scores")
+        if is_other or (said == "ranks" and (values.number > most).any()):
+            other = "ranks" if said == "scores" else "scores"
+            cause = f"the recipe says {said}, but its values now look like {other}."
+            fix = Fix(f"They are {other}.", {f"{role}.values": other})
+            inquiry.doubt("values", grid.table.label, cause, f"They are {said}.", fix)
+    if found[0] is None and not said:
         lowest = "ranks" if (values.number < 1).sum() == 0 else "costs"
         inquiry.ask(
             "values",

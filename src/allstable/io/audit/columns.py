@@ -2,13 +2,14 @@
 
 from itertools import pairwise
 
+from allstable.io.audit.choices import check_choices
 from allstable.io.audit.inquiry import Inquiry
 from allstable.io.guess.keyed import may_order
 from allstable.io.guess.lists import heads_capacities
 from allstable.io.guess.pair_columns import varies
 from allstable.io.layouts.cell_lists import ListParser
 from allstable.io.layouts.grid import Grid, column_in_recipe
-from allstable.io.options import SIDES
+from allstable.io.options import SIDES, spelt
 from allstable.io.parse import CAPACITIES, ORDERS
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
@@ -29,6 +30,7 @@ def check_columns(inquiry: Inquiry, grid: Grid) -> None:
         _check_capacities(inquiry, grid, texts)
     else:
         texts = {at: each for at, each in texts.items() if not _may_rank(inquiry, grid, at, each)}
+        check_choices(inquiry, grid)
         _check_values(inquiry, grid, texts)
         _check_own_capacities(inquiry, grid, texts)
         _check_grades(inquiry, grid, texts)
@@ -115,6 +117,9 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
         ignore,
         Fix(f"Read {grid.column_name(column)} as a choice.", {f"{grid.role}.choices": choices}),
     ]
+    if layout == "names":
+        as_lists = {"right.layout": "columns"}
+        fixes = [Fix(f"{grid.table.label} holds lists.", as_lists), ignore._replace(kind="yields")]
     if is_numbers:
         fixes.append(_as_capacity(grid, column))
         fixes += [inquiry.ordering_by(grid, column)] * inquiry.is_unordered(grid)
@@ -139,7 +144,7 @@ def _check_values(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
         columns = [
             at
             for at in numeric
-            if at > grid.names
+            if (at > grid.names or fold(grid.title(at)) in ("rank", "score", "points"))
             and varies(grid.table, grid.names, at, grid.first_row, grid.title(at))
         ]
         if columns:
@@ -263,7 +268,9 @@ def _check_grades(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
         if numbers.are_grades(each)
         and len(set(each)) > 1
         and may_order(grid.title(at), each)
-        and not (at < grid.names and numbers.count_rows(each))
+        and not (
+            at < grid.names and (numbers.count_rows(each) or (grid.header and not grid.title(at)))
+        )
     ]
     if columns and inquiry.is_unordered(grid):
         inquiry.ask(
@@ -289,11 +296,15 @@ def _check_order(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> N
     if grid.value is None and len(columns) == 1 and _falls(grid, columns[0]):
         return  # the rows are sorted by it
     if columns:
+        in_words = not numbers.are_grades(texts[columns[0]])
+        scale = (
+            f" Words go best first in {spelt('fields', {f'{grid.role}.scale': ['Top', 'Next']})}."
+        )
         rivals = sorted({*columns, *([] if grid.value is None else [grid.value])})
         inquiry.ask(
             "unused-column",
             grid.column_place(columns[0]),
-            "it may be meant to order the agents, and would be left out.",
+            f"it may be meant to order the agents, and would be left out.{scale * in_words}",
             *(_setting(grid, "value", at, f"Order by {grid.column_name(at)}.") for at in rivals),
             inquiry.ignoring(grid, rivals, "The order is that of the rows."),
         )

@@ -17,6 +17,13 @@ def check_flags(inquiry: Inquiry) -> None:
     _check_shared_values(inquiry)
     _check_encodings(inquiry)
     reading, request = inquiry.reading, inquiry.request
+    if "right_order" in reading.recipe.tables and reading.right_ranks:
+        inquiry.ask(
+            "flag",
+            reading.grids["right"].table.label if "right" in reading.grids else Place("The market"),
+            f"it has the right side's lists, so {spelt('right_order')} cannot be obeyed.",
+            Fix("Its own lists count.", {"right_order": None}),
+        )
     for role, reader in reading.readers.items():
         layout, grid = request.of_sides("layout")[SIDES.index(role)], reader.grid
         was_split = len(reader.listing.words) > len(grid.table.words) or len(reader.kept) > len(

@@ -158,4 +158,9 @@ def check_left_out(inquiry: Inquiry, source: Table) -> None:
         )
         if is_data and not by_text and (inquiry.changed or (row < top and not is_settled)):
             cause = f"it names agents, but would be left out: {shown}."
-            inquiry.doubt("left-out", source.row_place(row), cause, "Leave it out.")
+            grid = grids[0]
+            name = source.in_row(row).get(grid.names) if row + 1 in grid.recipe.skip else None
+            fixes = [Fix(f"{quote(name)} is an agent.", {f"{grid.role}.add": [name]})] * bool(name)
+            inquiry.doubt(
+                "left-out", source.row_place(row), cause, f"Leave out row {row + 1}.", *fixes
+            )

@@ -7,7 +7,7 @@ from allstable.io.guess.keyed import Keyed, may_order
 from allstable.io.guess.side_files import sheet_subject, spare_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse import CAPACITIES
-from allstable.io.problems import Fix
+from allstable.io.problems import Fix, Place
 from allstable.io.values import headers
 from allstable.io.values.names import fold
 from allstable.text import quote
@@ -17,21 +17,29 @@ def check_sheets(inquiry: Inquiry) -> None:
     reading, left = inquiry.reading, inquiry.reading.grids["left"]
     for side in (0, 1):
         _check_capacities_agree(inquiry, side)
+    alike = []
     for file, sheet in spare_sheets(reading):
         reading.log.notes.append(f"{sheet.label} was ignored.")
-        if inquiry.request.saved is not None:
-            continue
-        rosters = [{fold(name) for name in side.agents.names} for side in reading.sides]
-        side, found, share = sheet_subject(sheet, rosters)
-        is_like_left = left.header and found.header == left.header
-        if is_like_left and not reading.right_ranks and inquiry.fixed("left").sheet is None:
-            fixes = [
-                Fix(f"The left side is on {quote(each)}.", {"left.sheet": each})
-                for each in (left.table.sheet, sheet.sheet)
-            ]
-            inquiry.ask("ambiguous", sheet.label, "it could hold the left side too.", *fixes)
-        elif share > 0.5:
-            (_may_hold_capacities if side else _may_hold_grades)(inquiry, file, found)
+        if left.header and sheet.in_row(left.header_row) == left.header:
+            alike.append(sheet)
+        elif inquiry.request.saved is None:
+            rosters = [{fold(name) for name in side.agents.names} for side in reading.sides]
+            side, found, share = sheet_subject(sheet, rosters)
+            if share > 0.5:
+                (_may_hold_capacities if side else _may_hold_grades)(inquiry, file, found)
+    request = inquiry.request
+    is_said = request.of_sides("sheet")[0] or "left.sheet" in request.keywords.get("fields", {})
+    is_open = not is_said and (request.saved is None or inquiry.changed)
+    if alike and is_open and not reading.right_ranks:
+        _ask_which(inquiry, [str(each.sheet) for each in (left.table, *alike)], alike[0].label)
+
+
+def _ask_which(inquiry: Inquiry, sheets: list[str], place: Place) -> None:
+    fixes = [
+        Fix(f"The left side is on {quote(each)}.", {"left.sheet": each})
+        for each in (" + ".join(sheets), *sheets)
+    ]
+    inquiry.ask("ambiguous", place, "it could hold the left side too.", *fixes)
 
 
 def _check_capacities_agree(inquiry: Inquiry, side: int) -> None:

@@ -29,15 +29,17 @@ _NO_AGENT = (
 
 
 def left_alone(
-    tables: list[Table], rosters: Sequence[set[str]], order: list[Table], request: Request
+    tables: list[Table],
+    fixed: TableRecipe,
+    rosters: Sequence[set[str]],
+    order: list[Table],
+    request: Request,
 ) -> tuple[TableRecipe, int, Shape] | None:
     """Its recipe, which of the rosters it names, and its shape. With none, it names its own."""
-    fixed = request.fixed.tables["left"]
     ordered = {key for table in order for key in table.keys}
     found = [
         shape
-        for table in tables
-        for shape in shapes(table, fixed, "left", order)
+        for shape in shapes(tables, fixed, "left", order)
         if shape.kind != "turned" or rosters or fixed.turned
     ]
     found += filter(None, [_with_whole_names(shape) for shape in found])

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from allstable.arrays import run_starts
 from allstable.io.guess.header_row import worded_header
 from allstable.io.guess.shapes import sample
 from allstable.io.layouts.grid import column_in_recipe
@@ -16,7 +17,7 @@ from allstable.io.problems import Fix
 from allstable.io.request import Request
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
-from allstable.io.values.names import fold
+from allstable.io.values.names import Labels, fold
 from allstable.text import quote, some
 
 _NO = headers.Hint(
@@ -103,6 +104,19 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
     if fixed.turned is None:
         yield "down", Fix(f"{label} has a column for each {side} agent.", down)
     cells = sample(table)
+    firsts = table.column[cells[run_starts(table.row[cells])]]
+    if fixed.fill_down is None and 4 * np.count_nonzero(firsts[1:] > firsts[0]) > len(firsts):
+        says = f"In {label} a row with no name belongs to the name above it."
+        yield (
+            "filled",
+            Fix(says, {f"{side}.fill_down": True, f"{side}.names": [int(firsts[0]) + 1]}),
+        )
+    if other is not None and fixed.labels is None:
+        keys = other.keys_in(other.first_in(other.rows[:2000]))
+        labels, texts = Labels(keys), table.keys_in(cells[table.column[cells] > firsts[0]])
+        if 2 * sum(labels.find(text) is not None for text in texts - keys) > len(texts):
+            says = f"A choice in {label} stands for the name that it begins or ends."
+            yield "labels", Fix(says, {f"{side}.labels": True})
     in_digits = table.where(lambda text: not any(map(str.isalpha, text)), cells)
     if (
         other is None

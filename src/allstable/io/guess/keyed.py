@@ -1,6 +1,6 @@
 """Tables with a row for each agent and perhaps a number: capacities, a master list, priorities."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from allstable.arrays import Array
 from allstable.io.guess.header_row import worded_header
 from allstable.io.guess.lists import are_places, heads_capacities, taken_columns
 from allstable.io.guess.rows import odd_rows, row_in_recipe
-from allstable.io.guess.shapes import fixed_for, namings, turned_recipe
+from allstable.io.guess.shapes import fixed_for, namings, of_any, turned_recipe
 from allstable.io.layouts.arrange import arranged, body_start, with_names
 from allstable.io.layouts.mentions import known_texts
 from allstable.io.recipe import TableRecipe
@@ -47,24 +47,23 @@ def keyed_options(
     roster: set[str],
     others: Sequence[Table] = (),
 ) -> list[Keyed]:
-    found = []
-    for source in tables:
+    def options(source: Table) -> Iterator[Keyed]:
         across = fixed.turned is None and len(source.rows) <= _MOST_ROWS_ACROSS and source.width > 1
         for turned in (fixed.turned, True)[: 1 + across]:
             base = fixed_for(source, fixed).but(turned=turned, layout="names")
             base = turned_recipe(source, base) if turned else base
             table = arranged(source, base, role)
-            columns = np.unique(table.column[:5000]).tolist()
             columns = [
                 column
-                for at, column in enumerate(columns[:50])
+                for at, column in enumerate(np.unique(table.column[:5000]).tolist()[:50])
                 if at < _NAME_COLUMNS or headers.name(table.text(table.in_column(column)[0]))
             ]
             columns = columns[:1] if turned and fixed.turned is None else columns
             for recipe in namings(table, base, others, columns):
                 known = known_texts(table, recipe, roster, {})
-                found.append(_keyed(*with_names(table, recipe, role), recipe, known))
-    return found
+                yield _keyed(*with_names(table, recipe, role), recipe, known)
+
+    return of_any(tables, options)
 
 
 def best_keyed(options: list[Keyed]) -> Keyed:
@@ -137,6 +136,13 @@ def keyed_recipe(found: Keyed, role: str, roster: set[str], applicants: int) -> 
             if numbers.are_numbers(found.valued[at]) and not headers.is_rule(title, own)
         }
         columns = [at for at, title in titles.items() if heads_capacities(title, own)][:1]
+        columns = columns or [  # in words, which are then read or refused
+            at
+            for at, title in header.items()
+            if at not in (*taken, found.names, *table.joined)
+            and heads_capacities(title, own)
+            and any(map(str.isdigit, "".join(table.texts(table.at(table.row[found.labels], at)))))
+        ]
         unknown = [at for at, title in titles.items() if not headers.is_about_agent(title)]
         if not columns and len(unknown) == 1:
             texts = table.texts(

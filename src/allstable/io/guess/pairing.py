@@ -44,10 +44,13 @@ def best_pairings(
         return []
     best = max(found, key=lambda each: each.fit)
     if len(sheets := {_sheets(each): 0 for each in found if each.fit > best.fit * _POSSIBLE}) > 1:
+        stack = " + ".join(str(each[0]) for each in sheets)
         raise refusal(
             "ambiguous",
             best.left.table.label._replace(sheet=None),
             "more than two of its sheets could hold the two sides.",
+            *[Fix(f"The left side is on {quote(stack)}.", {"left.sheet": stack})]
+            * (len({each[1] for each in sheets}) == 1),
             *(
                 Fix(
                     f"The sides are on {' and '.join(map(quote, filter(None, pair)))}.",
@@ -123,8 +126,8 @@ def _pairings(
     def fits(table: Table, side: int, other: Shape) -> Fits:
         return Fits(table, known_texts(table, fixed[side], other.roster, recipe.corrections))
 
-    left_shapes = [each for table in lefts for each in shapes(table, fixed[0], "left", rights)]
-    right_shapes = [each for table in rights for each in shapes(table, fixed[1], "right", lefts)]
+    left_shapes = shapes(lefts, fixed[0], "left", rights)
+    right_shapes = shapes(rights, fixed[1], "right", lefts)
     pairs = [
         (fits(left.table, 0, right).of(left), left, right)
         for left, right in product(left_shapes, right_shapes)
@@ -148,6 +151,8 @@ def _may_pair(
     left: Shape, right: Shape, lefts: list[Table], rights: list[Table], is_laid_out: bool
 ) -> bool:
     if lefts is rights and lefts.index(left.table.source) >= lefts.index(right.table.source):
+        return False
+    if right.table.source in left.table.source.parts:
         return False
     if left.table.source is right.table.source and left.table.sheet and len(lefts + rights) > 2:
         return False

@@ -1,7 +1,8 @@
 """From what was asked for to whole recipes: the likeliest first, and then its close rivals."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.guess.alone import left_alone
@@ -24,6 +25,7 @@ from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.text import quote, some
 
+T = TypeVar("T")
 _MOST_RIVALS, _POOR = 6, 0.3
 
 
@@ -162,7 +164,7 @@ def _from_tables(given: Reading, request: Request) -> list[Proposal]:
     if left_lists == right_lists and lefts[0].sheet and (in_one_file or len(lefts) > 1):
         right_lists = left_lists
     pairings = []
-    if given.table("right").layout != "names":
+    if given.table("right").layout != "names" and "right_order" not in given.recipe.tables:
         with_places = {
             key
             for table in (
@@ -212,7 +214,7 @@ def _is_by_chance(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
     return (
         pairing.left.is_category
         or pairing.right.is_category
-        or (misses_them and pairing.fit < _POOR)
+        or (misses_them and (pairing.fit < _POOR or pairing.right.table.source.width == 2))
     )
 
 
@@ -243,31 +245,27 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
     """The right agents are those of `rights`, or of the capacities, or whoever is listed."""
     recipe, lefts = given.recipe, _tables(given, "left")
     in_places = [sheet for sheet in given.source("left").tables() if is_capacity_sheet(sheet)]
-    lefts = [sheet for sheet in lefts if sheet not in in_places] or lefts
+    lefts = _preferring(lefts, lambda sheet: sheet not in in_places and sheet.split_rows > 0)
     role, places = "right", given.table("capacities")
     if not rights and places.file is None and places.given is None and in_places:
         places = places.but(file=given.table("left").file, sheet=in_places[0].sheet)
         recipe = given.recipe = _with(recipe, capacities=places)
     if not rights and places.file is not None:
         role, rights = "capacities", _tables(given, "capacities")
-        rights = [sheet for sheet in rights if is_capacity_sheet(sheet)] or rights
-    if lefts[0].sheet and len(others := [sheet for sheet in rights if sheet is not lefts[0]]) > 0:
-        rights = others
+    if lefts[0].sheet:
+        top = lefts[0].in_row(lefts[0].rows[0])
+        rights = _preferring(rights, is_capacity_sheet)
+        rights = _preferring(rights, lambda sheet: sheet.in_row(sheet.rows[0]) != top)
+        lefts = _preferring(lefts, lambda sheet: [sheet] != rights) if rights else lefts[:1]
     options = keyed_options(rights, given.table(role), role, set(), lefts)
-    options = [
-        each for each in options if not headers.is_capacity(each.header.get(each.names, ""))
-    ] or options
-    options = [each for each in options if each.valued or role == "right"] or options
-    options = [each for each in options if each.names_each_row] or options
+    options = _preferring(options, lambda it: not headers.is_capacity(it.header.get(it.names, "")))
+    options = _preferring(options, lambda it: bool(it.valued) or role == "right")
+    options = _preferring(options, lambda it: it.names_each_row)
     rosters = [each.table.keys_in(each.labels) for each in options]
     if not rights and hasattr(places.given, "items"):
-        rosters = [{fold(str(name)) for name in places.given.keys()}]  # noqa: SIM118 - or a Series
+        rosters = [{fold(str(name)) for name, _ in places.given.items()}]
     order = _tables(given, "right_order") if given.table("right_order").file is not None else []
-    if lefts[0].sheet:
-        lefts = [sheet for sheet in lefts if not rights or [sheet] != rights][
-            : None if rights else 1
-        ] or lefts
-    if not (found := left_alone(lefts, rosters, order, request)):
+    if not (found := left_alone(lefts, given.table("left"), rosters, order, request)):
         among = f" among the names in {rights[0].label}" if rights else ""
         cause = (
             f"no choices were found in it{among}. Say which columns hold them with"
@@ -285,6 +283,10 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
     )
     keyed = best_keyed(keyed_options([chosen.table.source], fixed, role, roster))
     return Proposal(_with(recipe, **{role: keyed_recipe(keyed, role, roster, len(shape.roster))}))
+
+
+def _preferring(options: list[T], test: Callable[[T], bool]) -> list[T]:
+    return list(filter(test, options)) or options
 
 
 def _no_fit(left: Table, right: Table) -> Refusal:

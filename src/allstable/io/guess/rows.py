@@ -88,10 +88,10 @@ def _note(table: Table, names: int, rows: list[int], at: int) -> OddRow | None:
     apart = len(gaps) > 0 and gaps[0] > max(1, at - 4, at // 2)
     above = table.texts(table.at(np.array(rows[: gaps[0] if apart else at][:30], np.int64), names))
     name = table.in_row(rows[at]).get(names, "") if names != table.counter else text
-    wordy = len(name.split()) > 1 + max((len(each.split()) for each in above), default=99)
-    if _MARKED.match(text) or (apart and wordy):
+    more_words = len(name.split()) - max((len(each.split()) for each in above), default=99)
+    if _MARKED.match(text) or (apart and more_words > 1):
         return OddRow(rows[at], "note", True)
-    if name and (apart or (wordy and len(name.split()) > 5)):
+    if (apart and more_words > 0) or (more_words > 1 and len(name.split()) > 5):
         return OddRow(rows[at], "note", False)
     return None if name else OddRow(rows[at], "note", True)
 
@@ -101,4 +101,5 @@ def row_in_recipe(table: Table, row: int) -> Column:
     firsts = table.first_in(table.rows)
     text = table.text(int(table.first_in(np.array(row))))
     alike = np.count_nonzero(table.among({fold(text)})[firsts])
-    return text.strip() if alike == 1 and not numbers.is_numeral(text) else row + 1
+    is_own = alike == 1 or headers.total(text)
+    return text.strip() if is_own and not numbers.is_numeral(text) else row + 1

@@ -1,12 +1,12 @@
 """The ways in which one table might hold a side."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import prod
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from allstable.io.guess.header_row import (
 )
 from allstable.io.layouts.arrange import arranged, body_start, columns_named, with_names
 from allstable.io.layouts.mentions import Mentions
+from allstable.io.problems import Refusal
 from allstable.io.recipe import TableRecipe
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
@@ -26,6 +27,7 @@ from allstable.io.values.headers import grid_name
 from allstable.io.values.names import NOTHING, fold
 from allstable.io.values.times import is_time
 
+T = TypeVar("T")
 _ID_COLUMNS = 5
 _SAMPLED_ROWS, SAMPLED_COLUMNS = 60, 40
 _VALUE_TITLE = re.compile("rank|score|points")
@@ -134,8 +136,30 @@ class Shape:
         return Mentions(lambda: self.naming_texts(roster), roster)
 
 
-def shapes(source: Table, fixed: TableRecipe, role: str, others: Sequence[Table]) -> list[Shape]:
+def shapes(
+    tables: list[Table], fixed: TableRecipe, role: str, others: Sequence[Table]
+) -> list[Shape]:
     """`others` are the tables that might name this side."""
+    return of_any(tables, lambda table: _either_way(table, fixed, role, others))
+
+
+def of_any(tables: list[Table], options: Callable[[Table], Iterable[T]]) -> list[T]:
+    """A column that was asked for need not be on every sheet, or under every separator."""
+    found: list[T] = []
+    refusals = []
+    for table in tables:
+        try:
+            found += options(table)
+        except Refusal as refused:
+            refusals.append(refused)
+    if refusals and not found:
+        raise refusals[0]
+    return found
+
+
+def _either_way(
+    source: Table, fixed: TableRecipe, role: str, others: Sequence[Table]
+) -> list[Shape]:
     fixed = fixed_for(source, fixed)
     plain = fixed.but(turned=None)
     down_columns = fixed.turned or (fixed.turned is None and _has_choices_down(source))

@@ -69,6 +69,7 @@ def _with_details(table: Table, names: int, recipe: TableRecipe, role: str) -> T
         column
         for column, texts in seen.items()
         if texts
+        and not headers.birth(header.get(column, ""))
         and (headers.time(header.get(column, "")) or 2 * sum(map(is_time, texts)) > len(texts))
     ]
     ids = [

@@ -92,7 +92,8 @@ def spare_sheets(reading: Reading) -> list[tuple[object, Table]]:
         sheet
         for role in roles
         if role != "market" and not reading.source(role).is_plain_text
-        for sheet in reading.source(role).tables(reading.table(role).sheet)[:1]
+        for table in reading.source(role).tables(reading.table(role).sheet)[:1]
+        for sheet in (table, *table.parts)
     }
     found = {
         sheet: reading.table(role).file

@@ -28,6 +28,8 @@ def _plain_meaning(grid: Grid, owner: Array, values: Values) -> tuple[str | None
     says_ranks, says_scores = (
         next(filter(hint, hints), "") for hint in (headers.ranks, headers.scores)
     )
+    if grid.value is not None and headers.merit(hints[0]) and not says_ranks:
+        says_scores = hints[0]
     if (number == 1).all():
         return "either", ""
     if _run_from_one(owner, number):

@@ -9,7 +9,7 @@ from allstable.io.layouts.grid import Grid, column_in_recipe
 from allstable.io.layouts.listing import Listing
 from allstable.io.layouts.mentions import Mentions
 from allstable.io.problems import Fix, Log, Place
-from allstable.io.values import numbers, times
+from allstable.io.values import headers, numbers, times
 from allstable.io.values.names import fold, tidy
 from allstable.text import plural, quote, some
 
@@ -113,7 +113,13 @@ def different_people(grid: Grid, columns: list[int]) -> list[Fix]:
     fixes = []
     for column in columns if grid.table.counter is None else ():
         keys = grid.table.keys_in(grid.cells_in([column]))
-        alone = column in grid.identity or (column < grid.names and len(keys) == len(grid.labels))
+        if any(map(times.is_time, list(keys)[:3])) and not headers.birth(grid.title(column)):
+            continue
+        is_id = column in grid.identity and len(keys) >= len(grid.roster)
+        is_own = column < grid.names or headers.name(grid.title(column))
+        alone = is_id or (
+            is_own and len(keys) == len(grid.labels) and not _is_half_a_name(grid, column)
+        )
         names = [column] if alone else sorted({grid.names, *grid.table.joined, column})
         fixes.append(
             Fix(
@@ -124,6 +130,10 @@ def different_people(grid: Grid, columns: list[int]) -> list[Fix]:
             )
         )
     return fixes
+
+
+def _is_half_a_name(grid: Grid, column: int) -> bool:
+    return headers.given_name(grid.title(column)) or headers.family_name(grid.title(column))
 
 
 def _answer(listing: Listing, record: int) -> tuple[object, ...]:

@@ -103,7 +103,11 @@ def skipped_rows(table: Table, recipe: TableRecipe, skip: Sequence[Column]) -> l
     named = np.concatenate(cells)
     named = named[table.among({fold(each) for each in skip if isinstance(each, str)})[named]]
     rows = table.row[named][table.row[named] >= body_start(recipe)].tolist()
-    return [*rows, *(each - 1 for each in skip if isinstance(each, int) and table.in_row(each - 1))]
+    added = set(map(fold, recipe.add))
+    for row in (each - 1 for each in skip if isinstance(each, int) and each > 0):
+        if (texts := table.in_row(row).values()) and added.isdisjoint(map(fold, texts)):
+            rows.append(row)
+    return list(rows)
 
 
 def with_names(table: Table, recipe: TableRecipe, role: str) -> tuple[Table, int]:

@@ -1,5 +1,6 @@
 """From cells of ranks, scores or grades to the order that they give."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,12 @@ MEANINGS = {
     "costs": "costs, lower is better",
     "grades": "grades",
 }
+_SCALES = (
+    ["Distinction", "Merit", "Pass", "Fail"],
+    ["First", "2:1", "2:2", "Third", "Pass", "Fail"],
+    ["Excellent", "Very good", "Good", "Fair", "Poor"],
+    ["High", "Medium", "Low"],
+)
 
 
 class Values(NamedTuple):
@@ -65,6 +72,7 @@ def read_values(grid: Grid, cells: Array, log: Log) -> Values:
         elif not scale and (rank := numbers.ordinal(text)) is not None:
             parsed[each], meaning = rank, "ranks"
         elif len(log.doubts) < 100:
+            fixes = _for_words(grid, text, texts.values())
             cause = "is no number" if value is None else "has too many digits to compare"
             log.problem(
                 "bad-value",
@@ -72,8 +80,21 @@ def read_values(grid: Grid, cells: Array, log: Log) -> Values:
                 f"{quote(text)} {'is not on the scale' if scale else cause}. Give a rank or a"
                 " score, or leave it blank for unacceptable. For a scale of words, list them best"
                 f" first, as in {spelt('fields', {f'{role}.scale': ['Yes', 'Maybe']})}.",
+                *fixes,
             )
     return Values(cells, parsed[word], meaning)
+
+
+def _for_words(grid: Grid, text: str, texts: Collection[str]) -> list[Fix]:
+    if len(texts) < 10:
+        for scale in _SCALES:
+            if set(map(fold, texts)) <= set(map(fold, scale)):
+                return [
+                    Fix(f"From best to worst: {', '.join(scale)}.", {f"{grid.role}.scale": scale})
+                ]
+    if any(map(str.isdigit, text)) or not any(map(numbers.is_numeral, texts)):
+        return []
+    return [Fix(f"{quote(text)} counts as blank.", {f"{grid.role}.blank": [text]})]
 
 
 def levels(grid: Grid, values: Values, cutoff: float | None, log: Log) -> tuple[Array, str]:

@@ -81,10 +81,25 @@ class Source:
             return tables
         named = [table for table in tables if fold(table.sheet or "") == fold(str(sheet))]
         numbered = [table for number, table in enumerate(tables, 1) if str(number) == str(sheet)]
+        if not named and len(parts := str(sheet).split(" + ")) > 1:
+            return [self._stack([self.tables(part)[0] for part in parts])]
         if not (named or numbered):
             sheets = some([table.sheet for table in tables], 20)
             raise refusal("no-sheet", self.label, f"it has no sheet {quote(sheet)}, but {sheets}.")
         return named[:1] or numbered
+
+    def _stack(self, parts: list[Table]) -> Table:
+        name = " + ".join(str(part.sheet) for part in parts)
+        if name not in self._split:
+            rows = (
+                [row.get(column, "") for column in range(part.width)]
+                for part in parts
+                for row in map(part.in_row, range(part.rows[-1] + 1))
+            )
+            table = self._split[name] = Table(self.label._replace(sheet=name), rows)
+            table.parts, table.notes = parts, [note for part in parts for note in part.notes]
+            table.strays = [place for part in parts for place in part.strays]
+        return self._split[name]
 
     @cached_property
     def _sheets(self) -> list[Table] | None:

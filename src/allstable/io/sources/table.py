@@ -28,6 +28,7 @@ class Table:
     turned = False
     counter: int | None = None  # the column of a view that numbers the rows
     joined: Sequence[int] = ()  # the columns whose texts a view has joined into the first
+    parts: Sequence["Table"] = ()  # the sheets that it stacks
     _origin: Array | None = None
 
     def __init__(self, label: Place, rows: Iterable[Sequence[str]], separator: str = "") -> None:

@@ -46,6 +46,7 @@ identity = Hint(
     r"\bid\b|\bids\b|e-?mail|\bmail\b|matri[ck]|(student|candidate|applicant) (no|number)|username"
 )
 time = Hint(r"time|\bdate\b|submitted|zeit|horodat|datum|fecha|marca temporal|\bdata\b|tijd")
+birth = Hint(r"birth|\bdob\b|\bborn\b|geburt|naissance|nacimiento|nascita|geboorte")
 remark = Hint(
     r"comment|remar[kq]|\bnotes?\b|anything|\bwhy\b|reason|kommentar|bemerk|anmerk|observa|opmerk"
 )
@@ -76,7 +77,10 @@ total = Hint(r"""
     |s[ou]ma|somma|razem|celkem|yhteensa|i\ ?alt|toplam|osszesen|итого|всего|сумма|合計|合计|总计
     |합계|average|avg|mean|moyenne|durchschnitt|promedio|count)
     (\ (of\ )?(places|seats|capacity|points|votes|students|score|general))?\W*$""")
-merit = Hint(r"\b(total|sum|average|mean|avg|c?gpa|credits|merit|exam|result|note|nota|moyenne)\b")
+merit = Hint(r"""
+    \b(total|sum|average|mean|avg|c?gpa|credits|merit|exam|result|note|nota|moyenne
+    |classification|honou?rs)\b""")
+reserve = Hint(r"reserv|backup|fall\ ?back|alternat|ersatz")
 _LEAST = Hint(r"\bmin(imum|imal|imo)?\b|mindest|\blower\b|\bleast\b")
 _SUPERVISOR = Hint(r"supervis|lecturer|advis[eo]r|\b(staff|faculty|teacher|tutor|prof)|betreuer")
 _LOAD = Hint(r"\b(work)?load\b|\bmax|\blimit")
@@ -84,6 +88,10 @@ _LOAD = Hint(r"\b(work)?load\b|\bmax|\blimit")
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _NUMBER = re.compile(
     rf"([0-9]{{1,9}})(?:st|nd|rd|th|e|er|ere|eme|a|o)?\b|\b({'|'.join(_ORDINALS)})\b"
+)
+_FOREIGN = re.compile(
+    r"(?:(erst|premier|primer)|(zweit|deuxiem|segund)|(dritt|troisiem|tercer)|(viert|quatriem|cuart)"
+    r"|(funft|cinquiem|quint))(?:e?r?|a|o)?"
 )
 
 
@@ -129,12 +137,24 @@ def is_rule(header: str, names_header: str) -> bool:
 
 def in_numbered_order(columns: list[int], header: dict[int, str]) -> list[int]:
     """Columns headed "Choice 2", "Choice 1" in the order of those numbers, and others as given."""
-    parts = {column: numbered(header.get(column, "")) for column in columns}
+    spare = [column for column in columns if reserve(header.get(column, ""))]
+    if 0 < len(spare) < len(columns):
+        first = [column for column in columns if column not in spare]
+        return in_numbered_order(first, header) + in_numbered_order(spare, header)
+    parts = {column: _counted(header.get(column, "")) for column in columns}
     numbers = {number for _, number in parts.values()} - {None}
     stems = {stem for stem, _ in parts.values()}
     if len(numbers) < len(columns) or len(set(filter(choice, stems)) or stems) > 1:
         return columns
     return sorted(columns, key=lambda column: parts[column][1] or 0)
+
+
+def _counted(header: str) -> tuple[str, int | None]:
+    """As `numbered`, and with the ordinals of a few more languages."""
+    stem, number = numbered(header)
+    if number is None and choice(stem) and (word := _FOREIGN.match(stem)):
+        return stem[word.end() :].strip(), word.lastindex
+    return stem, number
 
 
 _GRID = re.compile(r"(?s)(.*?)\[(.+)\]\s*|(.+?) - (.+)")

@@ -15,6 +15,9 @@ BROKEN = "#ERROR!"  # stands for a workbook's error, or a formula that was never
 _NUMERAL = re.compile(r"([+-]?)([0-9][0-9.,' ]*|[.,][0-9]+)(e[+-]?[0-9]{1,4})? ?(%?)")
 _OUT_OF = re.compile(r"([0-9.,]+) ?(?:/|out of) ?([1-9][0-9]{0,5})|([0-9.,]+) ?(?:pts?|points?)\.?")
 _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]+")
+_PLACES = re.compile(
+    r"(?:max(?:imum)?\.? ?|up to )?([0-9]{1,9})(?: (?:(?:student|pupil|place|seat|spot)s?|people))?"
+)
 _LETTER = re.compile(r"([a-g])([*+-]?)")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _PLAIN = {
@@ -133,6 +136,13 @@ def decimal_mark(texts: Iterable[str], given: str | None, comma_likely: bool) ->
 
 
 def capacity(text: str) -> int | None:
+    """A whole number, perhaps in words.
+
+    >>> capacity("2.0"), capacity("max 3"), capacity("4 students"), capacity("2-4")
+    (2, 3, 4, None)
+    """
+    if worded := _PLACES.fullmatch(fold(text)):
+        return int(worded[1])
     if _EITHER_WAY.fullmatch(text.strip()) or not _numeral(text):
         return None
     value = number(text)
