@@ -7,7 +7,7 @@ demo: .venv/.installed
 	@$(BIN)/allstable demo
 
 test: .venv/.dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

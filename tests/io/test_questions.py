@@ -74,7 +74,7 @@ def test_two_people_with_one_name_are_never_merged():
         (["14/20", "17/20", "9/20"], "scores"),
         (["A-", "A*", "B+"], None),
         (["2nd", "1st", "3rd"], None),
-        (["2", "1", "3"], None),
+        (["2", "1", "3"], "ranks"),
         (["1.7", "1.0", "2.3"], "costs"),
     ],
 )
@@ -152,3 +152,93 @@ def test_hidden_rows_count_and_a_far_cell_costs_nothing():
 def test_a_usage_error_is_json_too(run):
     result = run("match", "left.csv", "--no-such-flag", "--json")
     assert (result.status, result.json["error"]["answers"]) == (2, [])
+
+
+PLACES = b"Project,Places\nArt,1\nLaw,2\n"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Time,Name,Class,Choice 1", "1/9/26,Sam,7A,Art", "2/9/26,Sam,9C,Law", "3/9/26,Di,7A,Law"],
+        ["Name,Date of birth,Choice 1", "Sam,2013-02-01,Art", "Sam,2011-07-09,Law"],
+        ["Name,Choice 1,Year", "Sam,Art,7", "Sam,Art,9"],
+        [
+            "Time,Mail,Child name,Choice 1",
+            "2026-09-01,a@x.org,Tim,Art",
+            "2026-09-02,a@x.org,Eva,Law",
+            "2026-09-03,b@x.org,Di,Law",
+        ],
+    ],
+)
+def test_the_first_answer_keeps_namesakes_and_siblings_apart(rows):
+    answer = asked("\n".join(rows).encode(), PLACES).answers[0]
+    assert len(allstable.read(**answer.keywords).left_agents) == len(rows) - 1
+
+
+@pytest.mark.parametrize(
+    "titles", ["Reserve choice,First choice,Second choice", "Drittwunsch,Erstwunsch,Zweitwunsch"]
+)
+def test_the_words_of_the_headers_order_the_choices(titles):
+    market = allstable.read(f"Name,{titles}\nAnn,Gym,Art,Law".encode(), PLACES + b"Gym,1")
+    assert market.preferences() == {"Ann": ["Art", "Law", "Gym"]}
+
+
+def test_capacities_in_words_are_read_or_refused():
+    market = allstable.read(LEFT, b"Project,Places\nArt,max 2\nLaw,3 students\n")
+    assert market.capacities() == {"Art": 2, "Law": 3}
+    assert asked(LEFT, b"Project,Places\nArt,2-4\nLaw,3-5\n").problems[0].code == "bad-capacity"
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "expected"),
+    [
+        (
+            "Name,Fall choice 1,Fall choice 2,May choice 1,May choice 2\nAnn,Art,,Law,Art\n"
+            "Bob,Law,Art,Art,",
+            PLACES,
+            {"Ann": ["Art"], "Bob": ["Law", "Art"]},
+        ),
+        (
+            "Name,Rank,Project\nAnn,1,Art\n,2,Law\nBob,1,Law\n,2,Art",
+            b"Project,Rank,Name\nArt,1,Bob\n,2,Ann\nLaw,1,Ann\n,2,Bob",
+            {"Ann": ["Art", "Law"], "Bob": ["Law", "Art"]},
+        ),
+        (
+            "Ann,22,21\nBob,21,23",
+            b"project21\nproject22\nproject23",
+            {"Ann": ["project22", "project21"], "Bob": ["project21", "project23"]},
+        ),
+    ],
+)
+def test_the_first_answer_is_the_reading_meant(left, right, expected):
+    assert (
+        allstable.read(**asked(left.encode(), right).answers[0].keywords).preferences() == expected
+    )
+
+
+@pytest.mark.parametrize(
+    "grades",
+    [
+        "GPA\nAnn,2\nBob,3\nCy,1",
+        "Mark\nAnn,55\nBob,70\nCy,abs",
+        "Grade\nAnn,Merit\nBob,Distinction\nCy,Pass",
+    ],
+)
+def test_doubtful_grades_are_never_dropped(grades):
+    answer = asked(LEFT, PLACES, right_order=f"Name,{grades}".encode()).answers[0]
+    assert allstable.read(**answer.keywords).preferences("right")["Art"] == ["Bob", "Ann", "Cy"]
+
+
+def test_a_side_may_span_sheets():
+    sheets = {"Read me": b"Fill in by Friday", "7A": LEFT, "7B": LEFT.split(b"Ann")[0] + b"Di,Law"}
+    with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
+        for name, rows in (sheets | {"Projects": PLACES}).items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(rows.decode().splitlines()):
+                sheet.write_row(at, 0, row.split(","))
+    market = allstable.read(**asked(stream.getvalue()).answers[0].keywords)
+    assert (market.left_agents, market.capacities()) == (
+        ("Ann", "Bob", "Cy", "Di"),
+        {"Art": 1, "Law": 2},
+    )

@@ -55,6 +55,8 @@ def test_next_years_files_are_read_whole_and_without_the_seed(recipe, run, write
         ("students.csv", STUDENTS + "Di,1,Lwa,Art\n", "unknown-name"),
         ("students.csv", STUDENTS.replace("Name", "Who"), "no-column"),
         ("students.csv", STUDENTS + "Ann,2,Law,Art\n", "repeated-name"),
+        ("students.csv", STUDENTS + "Ann,3,Art,Law\n", "repeated-name"),
+        ("students.csv", "Name,Year,Choice 1,Given\nAnn,2,Art,Law\n", "header"),
         ("places.csv", "Project,Places,Min\nArt,1,1\nLaw,2,1\n", "rule-column"),
         ("places.csv", PLACES.replace("Total", "Summe"), "odd-row"),
         ("places.csv", "Project,Places,Choice 1\nArt,1,Bob\nLaw,2,Cy\n", "unused-column"),
@@ -72,6 +74,14 @@ def test_a_row_skipped_by_number_is_asked_about_once_the_file_changes(run, write
     assert run("count", *files, "--set", "left.skip=4", "--save-recipe", "r.toml").status == 0
     write("students.csv", STUDENTS.replace("Cy,2,Law,", "Di,2,Law,Art"))
     assert run("count", "r.toml", "--json").json["error"]["problems"][0]["code"] == "left-out"
+
+
+def test_what_was_said_of_one_year_is_not_assumed_of_the_next(run, write):
+    files = write("s.csv", ",Art,Law,Gmy\nAnn,1,2,3\n").name, write("p.csv", PLACES).name
+    assert run("count", *files, "--unknown", "drop", "--save-recipe", "r.toml").status == 0
+    write("s.csv", ",Art,Law,Gmy\nAnn,90,20,35\n")
+    problems = run("count", "r.toml", "--json").json["error"]["problems"]
+    assert {each["code"] for each in problems} == {"unknown-name", "values"}
 
 
 @pytest.mark.parametrize(
