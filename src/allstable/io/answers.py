@@ -27,7 +27,7 @@ _MOST_ATTEMPTS, _WORK = 120, 60_000_000  # the bytes of input that they may read
 _PLAIN = {
     "values", "decimal-mark", "negative-score", "encoding", "ambiguous", "odd-row", "no-choice",
     "rule-column", "header", "blocks", "row-of-capacities", "not-ordered", "no-file", "flag",
-    "error-cell", "too-large", "stray-cell",
+    "error-cell", "too-large", "stray-cell", "empty", "binary", "damaged", "no-sheet",
 }  # fmt: skip
 
 

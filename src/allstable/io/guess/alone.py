@@ -121,7 +121,7 @@ def _identifying(shape: Shape, rivals: list[Shape]) -> int:
     most = max(len(each.roster) for each in rivals if each.table is table and each.kind != "turned")
     many_choices = sum(map(headers.is_numbered_choice, shape.header.values())) > 1
     whole_lists = is_form or many_choices or shape.kind == "matrix"
-    return 0 if whole_lists and 2 * len(shape.roster) <= most else 2
+    return 0 if whole_lists and 2 * len(shape.roster) <= most > 2 else 2
 
 
 def _is_first_named(shape: Shape, rivals: list[Shape]) -> bool:

@@ -12,7 +12,7 @@ from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 
 _LAST_ROWS, _ALL_ROWS = 10, 2000
-_MARKED = re.compile(r"\s*([*†‡¹²³]|#\s|//|\(?(notes?|n\.?b\.?|source|key|legend)\s*:)", re.I)
+_MARKED = re.compile(r"\s*([*†‡¹²³]|#\s|//|```|\(?(notes?|n\.?b\.?|source|key|legend)\s*:)", re.I)
 
 
 class OddRow(NamedTuple):

@@ -14,11 +14,12 @@ _ORDER = re.compile(r"([0-9]{1,12}):([0-9,{} \t]*)")
 
 def is_preflib(suffix: str, text: str) -> bool:
     return suffix in (".soc", ".soi", ".toc", ".toi") or bool(
-        text.startswith("#") and re.search(r"(?m)^# DATA TYPE: [st]o[ci]\b", text[:5000])
+        text.startswith("#") and re.search(r"[\r\n]# DATA TYPE: [st]o[ci]\b", "\n" + text[:5000])
     )
 
 
 def table(label: Place, text: str) -> Table:
+    text = "\n".join(text.splitlines())
     names = {number: name or number for number, name in _NAME.findall(text)}
     if len(set(names.values())) < len(names):
         names = {number: number for number in names}
