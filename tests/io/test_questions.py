@@ -242,3 +242,21 @@ def test_a_side_may_span_sheets():
         ("Ann", "Bob", "Cy", "Di"),
         {"Art": 1, "Law": 2},
     )
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        [b",,Ann,Bob\nArt,2,2/1,1/2\nLaw,1,1/2,2/1\n"],
+        [b"Name,Art,Law\nAnn,1,2\nBob,2,1\n", b"Max\n2\n1\n"],
+        [
+            b'{"clubs": ["Art", "Law", "Gym"], "quota": [2, 1, 0], "pupils": ["Ann", "Bob"],'
+            b' "choices": [["Art", "Law"], ["Law", "Art"]]}'
+        ],
+    ],
+)
+def test_rarer_shapes_are_read_or_on_offer(files):
+    answers = allstable.preview(*files).answers
+    markets = [allstable.read(**each.keywords) for each in answers] or [allstable.read(*files)]
+    found = [(market.preferences(), market.capacities().get("Art")) for market in markets]
+    assert ({"Ann": ["Art", "Law"], "Bob": ["Law", "Art"]}, 2) in found

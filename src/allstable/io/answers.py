@@ -65,12 +65,12 @@ def _offered(found: list[_Found], request: Request) -> list[Answer]:
     plainest = {each.market: each for each in sorted(found, key=_cost)[::-1]}
     found = [each for each in found if plainest[each.market] is each or each.has_rivals]
     # An unusual reading that needs more said than a sound one does is noise.
-    sound = [len(each.fixes) for each in found if _kinds(each) <= {"settles", "rearranges"}]
+    sound = [each.fixes for each in found if _kinds(each) <= {"settles", "rearranges"}]
     found = [
         each
         for each in found
         if "rearranges" not in _kinds(each)
-        or len(each.fixes) <= min(sound, default=_MOST_QUESTIONS)
+        or all(len(each.fixes) <= len(fixes) or fixes[0] == each.fixes[0] for fixes in sound)
     ]
     found.sort(key=lambda each: "drops" in _kinds(each))
     if not found or "drops" in _kinds(found[0]):
@@ -161,7 +161,7 @@ class _Search:
         kinds = {fix.kind for fix in before}
         unusual = kinds & {"splits", "rearranges"}
         allowed = {"settles"} if unusual else {"settles", "yields", "drops"}
-        allowed |= set() if unusual or kinds & {"yields", "drops"} else {"accepts"}
+        allowed |= set() if unusual or kinds & {"yields", "drops", "completes"} else {"accepts"}
         for fixes in groups[: 1 if before else 3]:
             if found := self._try([fix for fix in fixes if fix.kind in allowed], request, before):
                 return found

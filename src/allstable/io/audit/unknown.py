@@ -30,7 +30,8 @@ def check_unknown(inquiry: Inquiry) -> None:
     meant = {each.text: closest(each.text, each.names) for each in unknown[:MOST_CORRECTED]}
     if meant := {wrong: name for wrong, name in meant.items() if name is not None}:
         says = some([f"{quote(wrong)} to {quote(name)}" for wrong, name in meant.items()])
-        fixes.append(Fix(f"Correct {says}.", {"corrections": meant}))
+        is_all = len(meant) == len(unknown) < 3
+        fixes.insert(0 if is_all else len(fixes), Fix(f"Correct {says}.", {"corrections": meant}))
     # Where most are unknown the fault lies elsewhere, and to drop them would hide it.
     few = all(
         2 * sum(each.times for each in found) <= len(reading.readers[role].kept)

@@ -74,12 +74,24 @@ def _rearrangements(tables: dict[str, Table], given: Reading, request: Request) 
         if right.width <= 3:
             as_order = {"right_path": None, "right_order": files[1]}
             yield Fix(f"{right.label} is one master list.", as_order)
+        yield from _nameless_capacities(tables["left"], right)
         if not any(map(headers.is_numbered_choice, right.words[:50])):
             yield Fix(f"{right.label} just names the right agents.", {"right.layout": "names"})
         if tables["left"].width <= 3 < right.width:
             yield Fix(
                 "The files are the other way round.", {"path": files[1], "right_path": files[0]}
             )
+
+
+def _nameless_capacities(left: Table, right: Table) -> Iterator[Fix]:
+    """One line of numbers, with one for each column of the left side's matrix."""
+    _, *names = left.in_row(left.rows[0]).values()
+    if min(right.width, len(right.rows)) == 1 and 0 <= len(right.row) - len(names) <= 1:
+        places = list(map(numbers.capacity, right.texts(np.arange(len(right.row))[-len(names) :])))
+        if len(names) > 1 and None not in places:
+            given = {"capacities.given": dict(zip(names, places, strict=True))}
+            says = f"{right.label} has the capacities of the columns, in order."
+            yield Fix(says, {"right_path": None, "right_order": "lottery", **given})
 
 
 def _table(reading: Reading, given: Reading, side: str) -> Table:
@@ -202,7 +214,13 @@ def _splits(table: Table) -> Iterator[Fix]:
     header, last = (table.in_row(row) for row in table.rows[[0, -1]].tolist())
     if 2 * sum(bool(numbers.both_values(text)) for text in last.values()) >= max(2, len(last)):
         for rows, columns in (SIDES, SIDES[::-1]):
-            parts = {f"{columns}.turned": True, f"{rows}.part": 1, f"{columns}.part": 2}
+            parts: dict[str, Any] = {
+                f"{columns}.turned": True,
+                f"{rows}.part": 1,
+                f"{columns}.part": 2,
+            }
+            if 1 not in header and numbers.is_numeral(last.get(1, "")):
+                parts |= {f"{rows}.capacity": 2, f"{columns}.skip": [2]}
             says = f"A cell has its row's value, then its column's. Rows are {rows} agents."
             yield Fix(says, {"layout": "matrix", **parts})
         return

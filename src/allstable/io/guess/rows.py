@@ -47,7 +47,11 @@ def odd_rows(
             if worded or valued:
                 summed = _summed(table, names, rows[:at], cells) if trailing else 0
                 if worded or summed > 2:
-                    odd = OddRow(row, "total", summed > 0 and (worded or not name))
+                    odd = OddRow(
+                        row,
+                        "total",
+                        summed > 0 and (worded or not name or (summed > 8 and len(cells) > 2)),
+                    )
             else:
                 odd = _note(table, names, rows, at)
         if odd and not (name and is_agent(name)):

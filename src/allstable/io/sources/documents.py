@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 from allstable.io import limits
@@ -59,6 +59,14 @@ def is_lists(value: Any) -> bool:
 def tables(label: Place, document: Any) -> list[Table]:
     """The document as one table, or else a sheet for each key that holds one."""
     parts = document if isinstance(document, dict) else {}
+    if columns := _parallel(parts):
+        return [
+            Table(
+                label._replace(sheet=keys[0]),
+                [keys, *zip(*(map(_text, parts[key]) for key in keys), strict=True)],
+            )
+            for keys in columns
+        ]
     sheets = {key: part for key, part in parts.items() if isinstance(part, dict | list)}
     deep = any(
         isinstance(each, dict | list)
@@ -76,6 +84,16 @@ def tables(label: Place, document: Any) -> list[Table]:
     if unused := [quote(key) for key in parts if key not in sheets]:
         found[0].notes.append(f"{label}: ignored the keys {', '.join(unused)}.")
     return found
+
+
+def _parallel(parts: dict[str, Any]) -> list[list[str]]:
+    """The keys of each table, if the document has an array for each column."""
+    if not all(isinstance(part, list) and part for part in parts.values()):
+        return []
+    runs = [list(keys) for _, keys in groupby(parts, lambda key: len(parts[key]))]
+    lists = [key for key, part in parts.items() if all(isinstance(each, list) for each in part)]
+    is_named = all(isinstance(parts[keys[0]][0], str) for keys in runs)
+    return runs if is_named and len(runs) <= 2 and any(map(headers.choice, lists)) else []
 
 
 def _is_field(key: str) -> bool:
