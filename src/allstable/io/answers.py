@@ -72,7 +72,7 @@ def _offered(found: list[_Found], request: Request) -> list[Answer]:
         if "rearranges" not in _kinds(each)
         or all(len(each.fixes) <= len(fixes) or fixes[0] == each.fixes[0] for fixes in sound)
     ]
-    found.sort(key=lambda each: "drops" in _kinds(each))
+    found.sort(key=lambda each: ("drops" in _kinds(each), "accepts" in _kinds(each)))
     if not found or "drops" in _kinds(found[0]):
         return []
     if len(found) > _MOST_ANSWERS or any(each.has_rivals for each in found):  # one at a time

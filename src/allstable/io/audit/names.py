@@ -19,6 +19,8 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
     listed = set(map(fold, reader.choices[:5000])) if inquiry.lists_its_own else set()
     if numbers.are_decimals(names) and not (grid.header and any(map(reader.mentioned, names[:5]))):
         cause = f"its names, such as {quote(names[0])}, look like scores."
+    elif headers.is_capacity(grid.title(grid.names)) and all(map(str.isdecimal, names)):
+        cause = f"its names, such as {quote(names[0])}, look like capacities."
     elif all(map(headers.is_numbered_choice, names)) and not any(map(reader.mentioned, names[:3])):
         cause = f"its names, such as {quote(names[0])}, look like the headings of choices."
     elif 2 * sum(fold(name) in listed and not name.isdecimal() for name in names) >= len(names):

@@ -43,8 +43,10 @@ def alternatives(reading: Reading, request: Request) -> Iterator[Fix]:
     }
     if "right" not in tables and "right_order" not in given.recipe.tables:
         if len(sheets := given.source("left").tables()) < 2 or not sheets[0].sheet:
-            yield from _completions(tables["left"], given.table("left").file)
-            for fix in _splits(tables["left"]):
+            splits = list(_splits(tables["left"]))
+            if not any("left.part" in fix.changes for fix in splits):
+                yield from _completions(tables["left"], given.table("left").file)
+            for fix in splits:
                 changes = fix.changes | {"right_path": given.table("left").file}
                 yield Fix(fix.says, changes, "splits")
             return
@@ -220,7 +222,7 @@ def _splits(table: Table) -> Iterator[Fix]:
                 f"{columns}.part": 2,
             }
             if 1 not in header and numbers.is_numeral(last.get(1, "")):
-                parts |= {f"{rows}.capacity": 2, f"{columns}.skip": [2]}
+                parts |= {f"{rows}.capacity": 2, "header_row": int(table.rows[0]) + 1}
             says = f"A cell has its row's value, then its column's. Rows are {rows} agents."
             yield Fix(says, {"layout": "matrix", **parts})
         return

@@ -32,6 +32,7 @@ def turned_shape(shape: Shape, role: str, mentioned: Mentions) -> Shape:
         for column in table.rows[table.rows > shape.names].tolist()
         if column not in shape.valued
         or column in ignored
+        or (recipe.part and column not in shape.header)
         or (headers.is_about_agent(title := shape.header.get(column, "")) and not mentioned(title))
     ]
     if skip:
