@@ -11,13 +11,10 @@ from allstable.io.audit.people import check_people
 from allstable.io.audit.rows import check_left_out, check_rows
 from allstable.io.audit.sheets import check_sheets
 from allstable.io.audit.unknown import check_unknown
+from allstable.io.audit.values import check_meaning
 from allstable.io.guess.encoding import example
-from allstable.io.guess.values import meaning_in
 from allstable.io.layouts.grid import Grid
-from allstable.io.layouts.values import zero_as_blank
 from allstable.io.options import spelt
-from allstable.io.problems import Fix
-from allstable.io.recipe import TableRecipe
 from allstable.io.sources.text import unicode_encoding
 from allstable.text import some
 
@@ -37,7 +34,7 @@ def audit(inquiry: Inquiry) -> None:
     log.doubts += of_parsing
     check_unknown(inquiry)
     for grid in reading.grids.values():
-        _check_meaning(inquiry, grid)
+        check_meaning(inquiry, grid)
         _note_ignored(inquiry, grid)
     for source in dict.fromkeys(grid.table.source for grid in reading.grids.values()):
         log.notes += source.notes
@@ -49,40 +46,6 @@ def audit(inquiry: Inquiry) -> None:
     if not log.doubts and any(grid.role in reading.readers for grid in inquiry.grids):
         check_market(inquiry)
     _warn_of_encoding(inquiry)
-
-
-def _check_meaning(inquiry: Inquiry, grid: Grid) -> None:
-    reading, role = inquiry.reading, grid.role
-    if not (found := meaning_in(reading, role)):
-        return
-    values = reading.values.get(role) or reading.readers[role].values
-    assert values is not None
-    said = reading.table(role).values or grid.recipe.values
-    if (
-        inquiry.changed
-        and said
-        and inquiry.request.saved
-        and said == inquiry.request.saved.tables.get(role, TableRecipe()).values
-    ):
-        most = max(len(side.agents) for side in reading.sides)
-        is_other = found[0] in ("ranks", "scores") and (found[0] == "scores") != (said == "scores")
-        if is_other or (said == "ranks" and (values.number > most).any()):
-            other = "ranks" if said == "scores" else "scores"
-            cause = f"the recipe says {said}, but its values now look like {other}."
-            fix = Fix(f"They are {other}.", {f"{role}.values": other})
-            inquiry.doubt("values", grid.table.label, cause, f"They are {said}.", fix)
-    if found[0] is None and not said:
-        lowest = "ranks" if (values.number < 1).sum() == 0 else "costs"
-        inquiry.ask(
-            "values",
-            grid.table.label,
-            f"its values could be ranks or scores, as {found[1]}. {spelt('values')} says which.",
-            *(zero_as_blank(grid, values) if role in reading.readers else ()),
-            *(
-                Fix(f"In {grid.table.label} the {end} number is best.", {f"{role}.values": meaning})
-                for end, meaning in (("highest", "scores"), ("lowest", lowest))
-            ),
-        )
 
 
 def _note_ignored(inquiry: Inquiry, grid: Grid) -> None:
