@@ -260,3 +260,12 @@ def test_rarer_shapes_are_read_or_on_offer(files):
     markets = [allstable.read(**each.keywords) for each in answers] or [allstable.read(*files)]
     found = [(market.preferences(), market.capacities().get("Art")) for market in markets]
     assert ({"Ann": ["Art", "Law"], "Bob": ["Law", "Art"]}, 2) in found
+
+
+def test_a_header_in_unknown_words_tells_the_sides_of_numbered_pairs():
+    left = b"Mwanafunzi,Mradi,Cheo\n1,1,1\n1,2,2\n2,2,1\n2,1,2\n3,2,1"
+    right = b"Mradi,Mwanafunzi,Cheo\n1,2,1\n1,1,2\n2,1,1\n2,3,2"
+    assert allstable.read(left, right).preferences("right") == {
+        "1": ["2", "1"],
+        "2": ["1", "3"],
+    }

@@ -65,8 +65,9 @@ def _offered(found: list[Found], request: Request) -> list[Answer]:
     ]
 
 
-def _cost(found: Found) -> tuple[bool, int]:
-    return "drops" in kinds_in(found), len(found.fixes)
+def _cost(found: Found) -> tuple[bool, bool, int]:
+    ignores = any("ignore" in key for fix in found.fixes for key in fix.changes)
+    return "drops" in kinds_in(found), ignores, len(found.fixes)
 
 
 def _call(answer: Answer, request: Request) -> str:

@@ -53,16 +53,24 @@ def alternatives(reading: Reading, request: Request) -> Iterator[Fix]:
         tables["right"] = (
             reading.grids["right"].table.source if "right" in reading.grids else sheets[1]
         )
-    for fix in _rearrangements(tables, given, request):
+    turned = {role for role, grid in reading.grids.items() if grid.table.turned}
+    for fix in _rearrangements(tables, turned, given, request):
         yield fix._replace(kind="rearranges")
 
 
-def _rearrangements(tables: dict[str, Table], given: Reading, request: Request) -> Iterator[Fix]:
+def _rearrangements(
+    tables: dict[str, Table], turned: set[str], given: Reading, request: Request
+) -> Iterator[Fix]:
     for side, table in tables.items():
         yield from _on_a_scale(side, table) if given.table(side).scale is None else ()
     ways = product(*(list(_ways(side, tables, given)) for side in tables))
     for pair in sorted(ways, key=lambda pair: not all(kind for kind, _ in pair)):
         kinds = {kind for kind, _ in pair} - {""}
+        if any(
+            kind == "across" and side not in turned
+            for side, (kind, _) in zip(tables, pair, strict=True)
+        ):
+            continue
         if len(kinds) == 1 or kinds == {"values", "values down"}:
             changes = {key: value for _, fix in pair for key, value in fix.changes.items()}
             yield Fix(" ".join(fix.says for _, fix in pair if fix.says), changes)
@@ -117,6 +125,7 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
     down: dict[str, Any] = {f"{side}.turned": True}
     if fixed.turned is None:
         yield "down", Fix(f"{label} has a column for each {side} agent.", down)
+        yield "across", Fix(f"{label} has a row for each {side} agent.", {f"{side}.turned": False})
     cells = sample(table)
     firsts = table.column[cells[run_starts(table.row[cells])]]
     if fixed.fill_down is None and 4 * np.count_nonzero(firsts[1:] > firsts[0]) > len(firsts):

@@ -34,6 +34,15 @@ def worded_header(table: Table) -> int | None:
     return None
 
 
+def header_over_numbers(table: Table) -> int | None:
+    """The first row of several cells, if it is all words and the next rows begin with numbers."""
+    rows = [row for row in table.rows[:8].tolist() if len(table.in_row(row)) > 1]
+    if len(rows) < 3 or any(map(numbers.is_value, islice(table.in_row(rows[0]).values(), 20))):
+        return None
+    below = (text for row in rows[1:] for text in islice(table.in_row(row).values(), 2))
+    return rows[0] if all(map(numbers.is_numeral, below)) else None
+
+
 def heads_no_names(title: str) -> bool:
     return (
         headers.is_numbered_choice(headers.grid_name(title)[1])

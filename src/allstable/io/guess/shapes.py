@@ -12,6 +12,7 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array, distinct
 from allstable.io.guess.header_row import (
+    header_over_numbers,
     heads_no_names,
     nameless_header,
     stacked_header,
@@ -48,9 +49,12 @@ class Shape:
     @cached_property
     def top(self) -> int | None:
         """The last row before the agents, if that is plain without the other side."""
-        if self.kind != "lists" or self.recipe.header_row is None:
-            return worded_header(self.table) if self.kind == "lists" else self.header_row
-        return body_start(self.recipe) - 1 if body_start(self.recipe) else None
+        if self.kind != "lists":
+            return self.header_row
+        if self.recipe.header_row is not None:
+            return body_start(self.recipe) - 1 if body_start(self.recipe) else None
+        worded = worded_header(self.table)
+        return header_over_numbers(self.table) if worded is None else worded
 
     @cached_property
     def labels(self) -> Array:
