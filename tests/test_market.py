@@ -1,3 +1,5 @@
+"""Building a market, and the values that it gives."""
+
 import copy
 import pickle
 import re
@@ -173,32 +175,3 @@ def test_a_matching_is_a_value():
     assert one.to_frame().to_numpy().tolist() == [["a", "x", 1, 2], ["b", "y", 1, 2]]
     with pytest.raises(AttributeError):
         one.pairs = ()
-
-
-def test_notebook_displays_are_short_and_escaped():
-    large, odd = generate.uniform(300), Market({"<b>": ["<i>"]}, {"<i>": ["<b>"]})
-    for shown in (large, large.lattice(), large.lattice().top):
-        assert len(repr(shown)) < 300
-        assert len(shown._repr_html_()) < 4000
-    for shown in (odd, odd.lattice().top):
-        assert "&lt;i&gt;" in shown._repr_html_()
-        assert "<i>" not in shown._repr_html_()
-
-
-def test_families():
-    assert generate.cyclic(7).lattice().count() == 7
-    assert generate.identical(7).deferred_acceptance().pairs == tuple((i, i) for i in range(7))
-    assert generate.correlated(30, 20, correlation=1).lattice().count() == 1
-    assert (
-        generate.uniform(4, 6, seed=1).preferences() != generate.uniform(4, 6, seed=2).preferences()
-    )
-    for schools in (4, 40):
-        market = generate.school_choice(400, schools, choices=3)
-        by_left = {(a, b) for a, row in market.preferences().items() for b in row}
-        assert by_left == {(a, b) for b, row in market.preferences("right").items() for a in row}
-        assert (len(by_left), sum(market.capacities().values())) == (1200, 400)
-
-
-def test_every_public_name_exists():
-    for module in (allstable, allstable.generate, allstable.theory):
-        assert all(hasattr(module, name) for name in module.__all__)

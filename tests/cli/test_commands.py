@@ -1,55 +1,14 @@
+"""What each command answers."""
+
 import csv
-import json
-import os
-import resource
-import signal
-import subprocess
-import sys
-import zipfile
 from pathlib import Path
 
 import pytest
 
 import allstable
 from allstable import OBJECTIVES, Market, generate
-from tests.markets import FIGURE_2, TEXTBOOK_B, market_with_graph, partners, two_level_edges
-
-COMMAND = [sys.executable, "-m", "allstable"]
-ODD_NAMES = [
-    "=1+1",
-    "'=1+1",
-    "-",
-    "@x;=y",
-    " padded ",
-    "padded",
-    'a"b\\N',
-    "two\nlines",
-    "\x1b[31mred",
-    "007",
-    "1.0",
-    "Zoë",
-]
-
-
-def numbers(pairs):
-    return frozenset((int(a), int(b)) for a, b in pairs)
-
-
-@pytest.fixture
-def figure(saved):
-    return saved(FIGURE_2)
-
-
-def test_the_demo_has_several_matchings_and_loads_no_compiler(tmp_path):
-    script = (
-        "import sys, allstable.cli as c; c.main(['demo', '--json']); assert 'numba' not in"
-        " sys.modules"
-    )
-    environment = os.environ | {"ALLSTABLE_JIT": "auto"}
-    output = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, check=True, env=environment
-    )
-    assert int(json.loads(output.stdout)["count"]) > 2
+from tests.cli.helpers import numbers
+from tests.markets import FIGURE_2, partners
 
 
 def test_analyze(run, figure, saved):
@@ -152,37 +111,6 @@ def test_check_tells_stable_from_unstable_from_invalid(run, figure, write):
         )
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
-def test_odd_names_stay_text_and_come_back_through_check(run, saved, suffix):
-    lists = {name: [name] for name in ODD_NAMES}
-    market = saved(Market(lists | {"alone": []}, lists))
-    assert run("match", market, "-o", f"out{suffix}").status == 0
-    answer = run("check", market, "--matching", f"out{suffix}", "--json").json
-    assert (answer["stable"], answer["matched"]) == (True, len(ODD_NAMES))
-    if suffix == ".csv":
-        text = Path("out.csv").read_text("utf-8")
-        assert text.startswith("\ufeff")
-        assert not any(
-            cell.startswith(tuple("=+-@")) for row in csv.reader(text.splitlines()) for cell in row
-        )
-    if suffix == ".xlsx":
-        archive = zipfile.ZipFile("out.xlsx")
-        assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
-        assert all(
-            word in archive.read("xl/sharedStrings.xml")
-            for word in (b"objective", b"tie rule", b"version")
-        )
-    for command in (
-        ["match"],
-        ["list"],
-        ["list", "--json"],
-        ["trace"],
-        ["chances"],
-        ["explain", "--left", ODD_NAMES[8]],
-    ):
-        assert "\x1b" not in run(*command, market).out
-
-
 def test_trace(run, figure):
     events = run("trace", figure, "--json").lines
     assert [(e["type1"], e["type2"]) for e in events if e["event"] == "rotation"] == [
@@ -227,128 +155,3 @@ def test_generate(run, family, suffix):
     assert allstable.read(f"out{suffix}").preferences() == {
         str(a): list(map(str, row)) for a, row in expected.items()
     }
-
-
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [
-        ("match market.json -o market.json", "never overwritten"),
-        ("convert market.json -o link.json", "never overwritten"),
-        ("match market.json -o out.pdf", ".xlsx"),
-        ("match market.json -o nowhere/out.csv", "does not exist"),
-        ("convert market.json -o out.csv", "--right-output"),
-        ("match markte.json", 'Did you mean "market.json"'),
-        ("match .", "Is a directory"),
-        ("match market.json --by fair", "egalitarian"),
-        ("match market.json --by left --weights w.csv", "exclude each other"),
-        ("match market.json --require 1 9", "--require"),
-        ("explain market.json", "--left"),
-        ("lottery market.json", "no ties"),
-        ("trace market.json --capacities 2", "capacities of 1"),
-        ("count market.json --time-limit nan", "seconds"),
-        ("generate uniform -n 3 --choices 2", "choices"),
-        ("generate unifrom -n 3", '"uniform"'),
-        ("count", "MARKET"),
-    ],
-)
-def test_bad_usage(run, figure, arguments, words):
-    Path("link.json").symlink_to(figure)
-    before = figure.read_bytes()
-    result = run(*arguments.split())
-    assert (result.status, result.out, figure.read_bytes()) == (2, "", before)
-    assert words in result.err
-
-
-def test_a_failed_write_leaves_the_old_file(run, figure, write, monkeypatch):
-    def disk_full(_):
-        raise OSError(28, "No space left on device")
-
-    old = write("out.csv", "old")
-    monkeypatch.setattr(os, "fsync", disk_full)
-    assert run("match", figure, "-o", old).status == 2
-    assert (old.read_text(), sorted(os.listdir())) == ("old", ["market.json", "out.csv"])
-
-
-def test_a_fault_of_ours_is_status_4(run, figure, monkeypatch):
-    monkeypatch.delenv("ALLSTABLE_DEBUG")
-    monkeypatch.setattr(Market, "lattice", None)
-    assert run("count", figure).status == 4
-
-
-def test_out_of_time(run, saved):
-    hard = saved(market_with_graph(300, two_level_edges(150)))
-    overview = run("analyze", hard, "--time-limit", 0.2, "--json").json
-    assert (overview["count"], overview["rotations"], "median" in overview["left_out"]) == (
-        None,
-        300,
-        True,
-    )
-    assert run("chances", hard, "--time-limit", 0.1).status == 3
-    answer = run("count", hard, "--estimate", "--time-limit", 4, "--json").json
-    assert answer["count"] is None
-    assert (
-        2**150
-        < int(answer["estimate"]["low"])
-        <= int(answer["estimate"]["value"])
-        <= int(answer["estimate"]["high"])
-    )
-    best = run("match", saved(TEXTBOOK_B), "--by", "median", "--time-limit", 0, "--json")
-    assert (
-        best.status,
-        best.json["proved"],
-        TEXTBOOK_B.is_stable(numbers(best.json["pairs"])),
-    ) == (3, False, True)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
-def test_a_hopeless_count_ends_under_a_memory_cap(run):
-    run("generate", "irving-leather", "-n", 1024, "-o", "hard.npz")
-    result = subprocess.run(
-        [*COMMAND, "count", "hard.npz", "--time-limit", "2"],
-        capture_output=True,
-        text=True,
-        timeout=120,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
-    )
-    assert (result.returncode, result.stdout) == (3, "")
-    assert all(words in result.stderr for words in ("at least", "--time-limit", "--estimate"))
-
-
-@pytest.mark.parametrize("stop", ["pipe", "interrupt"])
-def test_an_endless_list_stops_quietly(saved, stop):
-    command = [*COMMAND, "list", saved(generate.disjoint_copies(200))]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        process.stdout.readline()
-        if stop == "pipe":
-            process.stdout.close()
-        else:
-            process.send_signal(signal.SIGINT)
-            process.stdout.read()
-        assert process.wait(60) == {"pipe": 0, "interrupt": 130}[stop]
-        assert len(process.stderr.read().strip().splitlines()) == 1  # how the file was read
-
-
-def test_kernels_compile_where_no_cache_can_be_written():
-    script = (
-        "from allstable import generate; print(generate.irving_leather(2).deferred_acceptance())"
-    )
-    nowhere = {
-        "ALLSTABLE_JIT": "always",
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-        "NUMBA_CACHE_DIR": os.devnull,
-    }
-    assert (
-        subprocess.check_output([sys.executable, "-c", script], env=os.environ | nowhere, text=True)
-        == "Matching((0, 0), (1, 1))\n"
-    )
-
-
-def test_json_stays_valid_where_the_output_is_ascii(saved):
-    command = [*COMMAND, "convert", saved(Market({"Zoë 🙂": []}, {}))]
-    output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert json.loads(output)["left"] == {"Zoë 🙂": []}
