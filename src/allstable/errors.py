@@ -9,7 +9,17 @@ from typing import Any
 
 
 class AllstableError(Exception):
-    """The base of every error that allstable raises."""
+    """The base class of allstable's own errors. Catch it to catch any of them.
+
+    Examples
+    --------
+    >>> import allstable
+    >>> try:
+    ...     allstable.generate.cyclic(2).lattice().best("nicest")
+    ... except allstable.AllstableError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 @dataclass(frozen=True)
@@ -70,12 +80,19 @@ class Answer:
 
 
 class InputError(AllstableError, ValueError):
-    """Something given is wrong. The message names the place, the cause and the way out.
+    """An argument or a file is wrong. The message names the place, the cause and the way out.
+
+    Parameters
+    ----------
+    message : str
+        The text of the error.
+    problems, answers : iterable
+        They become the attributes below.
 
     Attributes
     ----------
     problems : tuple of Problem
-        The same as data. There is at least one.
+        What the message says, as data. There is at least one.
     answers : tuple of Answer
         The readings of the files that would work. There may be none.
 
@@ -98,10 +115,28 @@ class InputError(AllstableError, ValueError):
 
 
 class NoStableMatching(AllstableError):
-    """No stable matching obeys the constraints.
+    """No stable matching obeys the constraints given to `Lattice.restrict`.
 
-    `conflict` holds constraints that cannot hold together, none of them spare, each as
-    `("require" or "forbid", (left, right))`.
+    Parameters
+    ----------
+    message : str
+        The text of the error.
+    conflict : iterable
+        It becomes the attribute below.
+
+    Attributes
+    ----------
+    conflict : tuple of ("require" or "forbid", (left, right))
+        Constraints that cannot all hold. Without any one of them, the rest of these can.
+
+    Examples
+    --------
+    >>> import allstable
+    >>> try:
+    ...     allstable.generate.cyclic(2).lattice().restrict(require=[(0, 0)], forbid=[(1, 1)])
+    ... except allstable.NoStableMatching as error:
+    ...     print(error.conflict)
+    (('require', (0, 0)), ('forbid', (1, 1)))
     """
 
     def __init__(self, message: str, conflict: Iterable[tuple[str, tuple[Any, Any]]] = ()) -> None:
@@ -110,9 +145,31 @@ class NoStableMatching(AllstableError):
 
 
 class TimeLimitExceeded(AllstableError):
-    """The exact answer was not reached within the time, or the memory, allowed.
+    """The exact answer was not reached within the time or the memory allowed.
 
-    `lower` and `upper` are proved bounds on it, and `best` is the best found. Each may be `None`.
+    Parameters
+    ----------
+    message : str
+        The text of the error.
+    lower, upper, best : optional
+        They become the attributes below.
+
+    Attributes
+    ----------
+    lower, upper : int or None
+        Proved bounds on the count, or on the objective's value, if any are known.
+    best : Matching, list of Matching or None
+        From `Lattice.best`, a stable matching that is not proved optimal. From `Lattice.frontier`,
+        the matchings found so far.
+
+    Examples
+    --------
+    >>> import allstable
+    >>> try:
+    ...     allstable.generate.irving_leather(8).lattice().count(time_limit=0)
+    ... except allstable.TimeLimitExceeded as error:
+    ...     print(error.lower <= 268 <= error.upper)
+    True
     """
 
     def __init__(
@@ -125,11 +182,22 @@ class TimeLimitExceeded(AllstableError):
 
 
 class AllstableWarning(UserWarning):
-    """The answer stands, but its user should know something."""
+    """The category of allstable's warnings: the result is valid, but may not be what was meant.
+
+    Examples
+    --------
+    Breaking a tie by lottery without giving a seed is warned of:
+
+    >>> import allstable, warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     market = allstable.Market({"a": [["x", "y"]]}, {"x": ["a"], "y": ["a"]})
+    >>> caught[0].category.__name__
+    'AllstableWarning'
+    """
 
 
 def warn(message: str) -> None:
-    """Warn at the line of the user's program that led here."""
+    """Issue an `AllstableWarning`, attributed to the nearest caller outside this package."""
     package = os.path.dirname(__file__) + os.sep
     frame, level = currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(package):
