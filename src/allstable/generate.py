@@ -27,7 +27,32 @@ _MOST_CHOICES = 500_000_000
 
 
 def uniform(n: int, right: int | None = None, *, seed: int = 0) -> Market:
-    """`n` left agents and `right` (or `n`) right agents, with complete lists in random order."""
+    """A market in which every agent ranks the whole other side in a uniformly random order.
+
+    Parameters
+    ----------
+    n : int
+        The number of left agents.
+    right : int, optional
+        The number of right agents. By default it is `n`.
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or the market would be too large.
+
+    Examples
+    --------
+    >>> market = uniform(2, 3, seed=1)
+    >>> [sorted(choices) for choices in market.preferences().values()]
+    [[0, 1, 2], [0, 1, 2]]
+    """
     sizes, chance = _sizes(n, right), _generator(seed)
     return Market.from_arrays(
         *(chance.permuted(_in_order(*shape), axis=1) for shape in (sizes, sizes[::-1]))
@@ -37,7 +62,38 @@ def uniform(n: int, right: int | None = None, *, seed: int = 0) -> Market:
 def correlated(
     n: int, right: int | None = None, *, correlation: float = 0.5, seed: int = 0
 ) -> Market:
-    """Complete lists by normal scores, of which any two for one agent have this correlation."""
+    """A market with complete random lists, in which the agents of a side tend to agree.
+
+    Each agent ranks the other side by normally distributed scores. A score mixes a part that the
+    agent's whole side shares with a part of its own.
+
+    Parameters
+    ----------
+    n : int
+        The number of left agents.
+    right : int, optional
+        The number of right agents. By default it is `n`.
+    correlation : float
+        The correlation between two agents' scores for the same agent. At 0 the lists are
+        independent, and at 1 a whole side has the same list.
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or the market would be too large.
+
+    Examples
+    --------
+    >>> lists = correlated(3, correlation=1).preferences()
+    >>> lists[0] == lists[1] == lists[2]
+    True
+    """
     sizes, chance = _sizes(n, right), _generator(seed)
     sides = []
     for rows, columns in (sizes, sizes[::-1]):
@@ -55,11 +111,40 @@ def school_choice(
     correlation: float = 0.5,
     seed: int = 0,
 ) -> Market:
-    """`n` applicants, who each list `choices` of `right` schools (one for 100 unless given).
+    """A many-to-one market of applicants (left) with short lists, and schools (right).
 
-    The most popular school draws about four times the applicants of the least. A school ranks its
-    applicants by scores with this `correlation` between schools. The `capacity` of each is by
-    default just enough for everybody.
+    Applicants draw their choices in proportion to popularity, and the most popular school has four
+    times the weight of the least. Each school ranks just its applicants, by random scores.
+
+    Parameters
+    ----------
+    n : int
+        The number of applicants.
+    right : int, optional
+        The number of schools. By default there is one for every 100 applicants, and at least two.
+    choices : int
+        The length of each applicant's list. It is cut to the number of schools.
+    capacity : int, optional
+        The places at each school. By default it is `n / right`, rounded up.
+    correlation : float
+        The correlation between two schools' scores for the same applicant, from 0 to 1.
+    seed : int
+        The same seed gives the same market.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or the market would be too large.
+
+    Examples
+    --------
+    >>> market = school_choice(10, 3, choices=2)
+    >>> len(market.preferences()[0]), market.capacities()
+    (2, {0: 4, 1: 4, 2: 4})
     """
     n = whole_number(n, "n")
     schools = max(2, n // 100) if right is None else whole_number(right, "right", least=1)
@@ -75,12 +160,34 @@ def school_choice(
 
 
 def irving_leather(n: int) -> Market:
-    """Irving and Leather's markets, with n(n - 1)/2 rotations when `n` is a power of two.
+    """Irving and Leather's market, which has exponentially many stable matchings.
 
-    Other sizes are the next power of two without its last agents.
+    If `n` is a power of two, it has n(n - 1)/2 rotations, the most possible. Any other size is the
+    market of the next power of two, without its last agents.
 
-    >>> irving_leather(8).lattice().count()
-    268
+    Parameters
+    ----------
+    n : int
+        The number of agents on each side.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If `n` is negative or too large.
+
+    References
+    ----------
+    R. W. Irving and P. Leather, "The complexity of counting stable marriages", 1986.
+
+    Examples
+    --------
+    >>> lattice = irving_leather(8).lattice()
+    >>> len(lattice.rotations), lattice.count()
+    (28, 268)
     """
     n, _ = _sizes(n, n)
     full = _in_order(n, 1 << max(n - 1, 0).bit_length()) ^ np.arange(n, dtype=np.int32)[:, None]
@@ -89,7 +196,29 @@ def irving_leather(n: int) -> Market:
 
 
 def disjoint_copies(n: int) -> Market:
-    """`n` agents a side, in n/2 separate two-by-two markets: 2^(n/2) stable matchings."""
+    """A market made of n/2 separate two-by-two markets, which has 2^(n/2) stable matchings.
+
+    Parameters
+    ----------
+    n : int
+        The number of agents on each side. It must be even.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If `n` is odd, negative or too large.
+
+    Examples
+    --------
+    >>> disjoint_copies(4).preferences()
+    {0: [0, 1], 1: [1, 0], 2: [2, 3], 3: [3, 2]}
+    >>> disjoint_copies(6).lattice().count()
+    8
+    """
     if whole_number(n, "n") % 2:
         raise InputError(f"n is {n}, but the copies have two agents a side. Give an even number.")
     _check_size(2 * n)
@@ -98,13 +227,60 @@ def disjoint_copies(n: int) -> Market:
 
 
 def identical(n: int) -> Market:
-    """Everybody has the same list: one stable matching, after the most proposals."""
+    """A market in which every agent has the list 0, 1, …, n - 1.
+
+    It has one stable matching, and deferred acceptance needs n(n + 1)/2 proposals to find it.
+
+    Parameters
+    ----------
+    n : int
+        The number of agents on each side.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If `n` is negative or too large.
+
+    Examples
+    --------
+    >>> list(identical(3).lattice())
+    [Matching((0, 0), (1, 1), (2, 2))]
+    """
     lists = _in_order(*_sizes(n, n))
     return Market.from_arrays(lists, lists)
 
 
 def cyclic(n: int) -> Market:
-    """Left agent i lists i, i + 1, …, and right agents the reverse: a chain of `n` matchings."""
+    """A market whose lattice is a single chain of `n` stable matchings.
+
+    Counting modulo `n`, left agent i lists i, i + 1, …, and right agent j lists j + 1, j + 2, ….
+    So the better a pair is for one of its agents, the worse it is for the other.
+
+    Parameters
+    ----------
+    n : int
+        The number of agents on each side.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If `n` is negative or too large.
+
+    Examples
+    --------
+    >>> cyclic(3).preferences()
+    {0: [0, 1, 2], 1: [1, 2, 0], 2: [2, 0, 1]}
+    >>> cyclic(3).lattice().count()
+    3
+    """
     shifts = _in_order(*_sizes(n, n))
     return Market.from_arrays((shifts + shifts.T) % max(n, 1), (shifts + shifts.T + 1) % max(n, 1))
 
@@ -120,7 +296,7 @@ FAMILIES: dict[str, Callable[..., Market]] = {
 def _family(
     family: str | Callable[..., Market], parameters: Iterable[str]
 ) -> Callable[..., Market]:
-    """The family's function, once it is known to take just these parameters."""
+    """Look up the family's function, and check that it can be called with these parameters."""
     function = FAMILIES.get(family.replace("_", "-")) if isinstance(family, str) else family
     if not callable(function):
         raise InputError(
@@ -141,7 +317,7 @@ def _family(
 def _generated(
     family: Callable[..., Market], parameters: Mapping[str, object], seed: int
 ) -> Market:
-    """Only the random families take the seed."""
+    """Call the family's function, passing the seed only if it takes one."""
     seeded = {"seed": seed} if "seed" in inspect.signature(family).parameters else {}
     return family(**parameters, **seeded)
 

@@ -3,12 +3,14 @@
 import hashlib
 import json
 import math
+import os
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +23,9 @@ from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.given import whole_number
 from allstable.text import printable, quote
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _FORMAT = 1
 _STANDARD = [
@@ -36,13 +41,28 @@ _STANDARD = [
 ]
 _COSTS = ("left_cost", "right_cost", "regret")
 
-Measure = Callable[[Lattice], Any]
+Measure = Callable[[Lattice], object]
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """`rows` has a dict for each market. `summary` has one for each point of the grid, with each
-    numeric column's mean, and its standard error as `<column>_se`; both are `None` if a row's is.
+    """The result of `simulate`. `docs/experiments.md` describes each column.
+
+    Attributes
+    ----------
+    rows : list of dict
+        One for each market: its parameters, its number `market`, its `seed`, and what was measured.
+    summary : list of dict
+        One for each combination of parameters, with the mean of each numeric column, and its
+        standard error as `<column>_se`. Both are `None` if any market's value is `None`.
+
+    Examples
+    --------
+    >>> result = simulate("cyclic", n=3, markets=2, workers=1)
+    >>> [row["matchings"] for row in result.rows]
+    [3, 3]
+    >>> result.summary[0]["matchings"], result.summary[0]["matchings_se"]
+    (3.0, 0.0)
     """
 
     rows: list[Row]
@@ -60,19 +80,59 @@ def simulate(
     objectives: Sequence[str] = (),
     measures: Mapping[str, Measure] | None = None,
     time_limit: float | None = 60,
-    output: Any = None,
+    output: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: "Executor | Client | None" = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **grid: Any,
+    **grid: object,
 ) -> Simulation:
-    """Generate `markets` markets at each point of a grid, and measure their lattices.
+    """Generate many markets for each combination of parameters, and measure their lattices.
 
-    `family` is a name in `generate.FAMILIES`, or a function that returns a market and may take
-    `seed`. Other keywords are its parameters, each one value or several. `measures` maps column
-    names to functions of the lattice. `output` (.csv or .jsonl) is written as rows finish, and
-    resumed. A count or objective that takes longer than `time_limit` gives `None`.
+    Parameters
+    ----------
+    family : str or function
+        A name in `generate.FAMILIES`, or a function that returns a `Market` and may take `seed`.
+    markets : int
+        How many markets to generate for each combination.
+    seed : int
+        Each market's seed is derived from this one, whichever worker generates it.
+    objectives : sequence of str
+        Names from `allstable.OBJECTIVES`. Each adds columns for its optimum's costs and regret.
+    measures : mapping of str to function, optional
+        More columns, by name. Each function takes a `Lattice`, and returns a number, a text or a
+        list of those.
+    time_limit : float or None
+        Seconds allowed for each count and each objective. One that takes longer gives `None`.
+    output : str or path, optional
+        A .csv or .jsonl file, to which rows are written as they finish. Repeating the call resumes
+        from the rows that it holds.
+    workers : int, optional
+        The number of local processes, by default one for each core. With 1, none is started.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Runs the work in place of local processes.
+    scheduler : str, optional
+        The address of a Dask scheduler that runs the work.
+    progress : function, optional
+        Called as work finishes, with the number of markets done and the total.
+    **grid
+        The family's parameters, each as one value or as several.
+
+    Returns
+    -------
+    Simulation
+
+    Raises
+    ------
+    InputError
+        If the family, a parameter or an objective is wrong; if more than one of `workers`,
+        `executor` and `scheduler` is given; or if `output` holds a different experiment.
+
+    Examples
+    --------
+    >>> result = simulate("disjoint-copies", n=[2, 4, 6], markets=1, workers=1)
+    >>> [(row["n"], row["matchings"]) for row in result.rows]
+    [(2, 2), (4, 4), (6, 8)]
     """
     plan = _Plan(
         _family(family, grid),
@@ -122,7 +182,7 @@ def simulate(
 
 @dataclass(frozen=True)
 class _Plan:
-    """All that a worker gets, beside the parameters and the number of each market."""
+    """The settings that all markets share. A worker needs only these and each market's task."""
 
     family: Callable[..., Market]
     seed: int
