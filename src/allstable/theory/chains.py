@@ -16,10 +16,27 @@ from allstable.theory.proposals import as_matching
 
 @dataclass(frozen=True)
 class RejectionChain:
-    """`agents` alternate right, left, right, ….
+    """The result of `rejection_chain`.
 
-    The chain's `ending` is "stable" when it returns to its first agent, "right-unmatched" when it
-    reaches a right agent with no partner, and "left-exhausted" when a left agent's list runs out.
+    Attributes
+    ----------
+    agents : tuple of names
+        Right and left agents in turn, from the right agent who began the chain. Each left agent is
+        rejected by the agent before it, and accepted by the agent after it.
+    ending : {"stable", "right-unmatched", "left-exhausted"}
+        Whether the chain returned to its first agent, reached a right agent with no partner, or
+        reached a left agent whom nobody else accepts.
+    matching : Matching or None
+        The new stable matching, if the ending is "stable".
+    covers : bool
+        Whether there is a new matching, and no stable matching lies between the old one and it.
+
+    Examples
+    --------
+    >>> from allstable import generate
+    >>> market = generate.identical(2)
+    >>> rejection_chain(market, [(0, 0), (1, 1)], 1)
+    RejectionChain(agents=(1, 1), ending='left-exhausted', matching=None, covers=False)
     """
 
     agents: tuple[Name, ...]
@@ -29,7 +46,43 @@ class RejectionChain:
 
 
 def truncate(market: Market, m: Iterable[Pair], agent: Name = None) -> Market:
-    """P(μ), or P_w(μ) for a matched right agent. Unmatched left agents stay, with empty lists."""
+    """Cut the lists at a stable matching μ, giving the paper's P(μ) or P_w(μ).
+
+    Each matched left agent drops those whom it prefers to its partner, and each matched right agent
+    drops those whom it likes less than its partner. Unmatched left agents get empty lists.
+
+    Parameters
+    ----------
+    market : Market
+        Every capacity must be 1.
+    m : iterable of pairs
+        The stable matching μ.
+    agent : name, optional
+        A matched right agent w, who then drops its partner too.
+
+    Returns
+    -------
+    Market
+
+    Raises
+    ------
+    InputError
+        If a capacity is not 1, `m` is not stable, or `agent` is not a matched right agent.
+
+    References
+    ----------
+    L. Cai and C. Thomas, "Representing All Stable Matchings by Walking a Maximal Chain",
+    section 3.
+
+    Examples
+    --------
+    >>> from allstable import generate
+    >>> market = truncate(generate.cyclic(3), [(0, 1), (1, 2), (2, 0)], agent=0)
+    >>> market.preferences("left")
+    {0: [1, 2], 1: [2, 0], 2: [0, 1]}
+    >>> market.preferences("right")
+    {0: [1], 1: [2, 0], 2: [0, 1]}
+    """
     P = Preferences(market)
     mu = P.stable(m)
     left: dict[Name, list[Name]] = {man: [] for man in P.left}
@@ -43,10 +96,42 @@ def truncate(market: Market, m: Iterable[Pair], agent: Name = None) -> Market:
 
 
 def rejection_chain(market: Market, m: Iterable[Pair], agent: Name) -> RejectionChain:
-    """What follows when a right agent rejects its partner: the run of MPDA(P_w(μ)).
+    """Follow the rejections that result when a right agent leaves its partner in a stable matching.
 
-    The matching reached covers μ exactly if nobody gets two *good* proposals, from agents whom it
-    prefers to its partner in μ.
+    The rejected left agent proposes down its list until it is accepted, which displaces another,
+    and so on. This is deferred acceptance on `truncate(market, m, agent)`. A stable matching
+    reached in this way covers `m` exactly if no right agent gets two proposals from agents whom it
+    prefers to its partner in `m`.
+
+    Parameters
+    ----------
+    market : Market
+        Every capacity must be 1.
+    m : iterable of pairs
+        A stable matching.
+    agent : name
+        A right agent who is matched in `m`.
+
+    Returns
+    -------
+    RejectionChain
+
+    Raises
+    ------
+    InputError
+        If a capacity is not 1, `m` is not stable, or `agent` is not a matched right agent.
+
+    References
+    ----------
+    L. Cai and C. Thomas, "Representing All Stable Matchings by Walking a Maximal Chain",
+    section 3.
+
+    Examples
+    --------
+    >>> from allstable import generate
+    >>> chain = rejection_chain(generate.cyclic(2), [(0, 0), (1, 1)], 0)
+    >>> chain.agents, chain.ending, chain.matching, chain.covers
+    ((0, 0, 1, 1, 0), 'stable', Matching((0, 1), (1, 0)), True)
     """
     P = Preferences(market)
     stable = P.stable(m)

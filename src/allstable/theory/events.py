@@ -9,12 +9,38 @@ from allstable.text import plain, some
 
 @dataclass(frozen=True)
 class Event:
+    """The base class of the steps that `walk` yields. Each step prints as a sentence.
+
+    Attributes
+    ----------
+    kind : str
+        The type of step: "start", "divorce", "proposal", "rejection", "label", "rotation" or
+        "settled".
+
+    Examples
+    --------
+    >>> from allstable import generate, theory
+    >>> [event.kind for event in theory.walk(generate.identical(1))]
+    ['start', 'divorce', 'settled']
+    """
+
     kind: ClassVar[str]
 
 
 @dataclass(frozen=True)
 class Start(Event):
-    """Deferred acceptance has given the bottom matching."""
+    """The first step: deferred acceptance has found the left side's best stable matching.
+
+    Attributes
+    ----------
+    pairs : tuple of (left, right)
+        That matching.
+
+    Examples
+    --------
+    >>> print(Start((("Ann", "Art"),)))
+    Deferred acceptance matches Ann with Art.
+    """
 
     kind = "start"
     pairs: tuple[Pair, ...]
@@ -26,7 +52,20 @@ class Start(Event):
 
 @dataclass(frozen=True)
 class Divorce(Event):
-    """ŵ was picked, and rejects its partner to begin a chain."""
+    """A right agent, the paper's ŵ, begins a rejection chain by rejecting its partner.
+
+    Attributes
+    ----------
+    left : name
+        The rejected partner, who proposes next.
+    right : name
+        The agent who was picked to begin the chain.
+
+    Examples
+    --------
+    >>> print(Divorce("Ann", "Art"))
+    Right Art begins a chain by rejecting left Ann.
+    """
 
     kind = "divorce"
     left: Name
@@ -38,6 +77,19 @@ class Divorce(Event):
 
 @dataclass(frozen=True)
 class Proposal(Event):
+    """A left agent proposes to the best right agent who has not yet rejected it.
+
+    Attributes
+    ----------
+    left, right : name
+        Who proposes, and to whom.
+
+    Examples
+    --------
+    >>> str(Proposal("Ann", "Law")).strip()
+    'Left Ann proposes to right Law.'
+    """
+
     kind = "proposal"
     left: Name
     right: Name
@@ -48,7 +100,23 @@ class Proposal(Event):
 
 @dataclass(frozen=True)
 class Rejection(Event):
-    """Of a proposal, perhaps by the `label` of a rotation; or of a partner `displaced` by one."""
+    """A right agent rejects a proposal, or rejects its partner in order to accept one.
+
+    Attributes
+    ----------
+    left, right : name
+        Who is rejected, and by whom.
+    displaced : bool
+        Whether `left` was the partner of `right`, and not the proposer.
+    label : int or None
+        The rotation since which `right` has had a partner whom it prefers to `left`, if a `Label`
+        recorded one.
+
+    Examples
+    --------
+    >>> str(Rejection("Ann", "Law", label=0)).strip()
+    'Right Law rejects left Ann, as it has since rotation 0.'
+    """
 
     kind = "rejection"
     left: Name
@@ -66,7 +134,24 @@ class Rejection(Event):
 
 @dataclass(frozen=True)
 class Label(Event):
-    """A rotation has moved the right agent from below the left one to above it."""
+    """A rotation has moved a right agent from a partner worse than `left` to a better one.
+
+    If a later rotation moves `left` past `right`, this rotation is its type 2 predecessor.
+
+    Attributes
+    ----------
+    left : name
+        An agent strictly between the old partner and the new one on the list of `right`.
+    right : name
+        The agent whose partner improved.
+    rotation : int
+        The rotation's id.
+
+    Examples
+    --------
+    >>> str(Label("Ann", "Law", 0)).strip()
+    'Right Law has moved above left Ann, and labels it with rotation 0.'
+    """
 
     kind = "label"
     left: Name
@@ -82,7 +167,24 @@ class Label(Event):
 
 @dataclass(frozen=True)
 class RotationFound(Event):
-    """`id` counts rotations in the order found; `type1` and `type2` are its predecessors."""
+    """The chain has returned to one of its right agents. The cycle is a rotation, now eliminated.
+
+    Attributes
+    ----------
+    id : int
+        Rotations are numbered from 0, in the order found.
+    pairs, new_pairs : tuple of (left, right)
+        The pairs that it breaks, and those that it makes, with the left agents in the same order.
+    type1, type2 : tuple of int
+        The ids of its predecessors of each type, as in `Lattice.edges`.
+
+    Examples
+    --------
+    >>> from allstable import generate, theory
+    >>> events = theory.walk(generate.cyclic(3))
+    >>> [(event.id, event.type1) for event in events if isinstance(event, RotationFound)]
+    [(0, ()), (1, (0,))]
+    """
 
     kind = "rotation"
     id: int
@@ -105,7 +207,20 @@ class RotationFound(Event):
 
 @dataclass(frozen=True)
 class Settled(Event):
-    """These right agents join S: each holds its best stable partner, as in `pairs`, or has none."""
+    """Some right agents can do no better in any stable matching, and join the paper's set S.
+
+    Attributes
+    ----------
+    agents : tuple of names
+        The right agents.
+    pairs : tuple of (left, right)
+        Each of them with its best stable partner. Empty if no stable matching gives them one.
+
+    Examples
+    --------
+    >>> print(Settled(("Art",), (("Ann", "Art"),)))
+    The chain is a dead end. Settled with the best stable partner: right Art.
+    """
 
     kind = "settled"
     agents: tuple[Name, ...]

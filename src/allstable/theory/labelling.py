@@ -6,10 +6,46 @@ from allstable.theory.preferences import Preferences
 
 
 def gusfield_irving_edges(market: Market, corrected: bool = True) -> list[tuple[int, int]]:
-    """The edges `(before, after)` of Algorithm 3, as ids of `market.lattice().rotations`.
+    """The edges between rotations, found by labelling the lists as in Gusfield and Irving's book.
 
-    As printed, it heeds type 2 labels past a left agent's last stable partner, and so can add false
-    edges. `corrected` stops at an end marker there. An edge from a rotation to itself is left out.
+    Parameters
+    ----------
+    market : Market
+        Every capacity must be 1.
+    corrected : bool
+        Whether to stop reading each left agent's list at its last stable partner, as Cai and Thomas
+        propose. The book's version reads on, and so can add false edges.
+
+    Returns
+    -------
+    list of (int, int)
+        The sorted edges `(before, after)`, as ids of `market.lattice().rotations`. Edges from a
+        rotation to itself are left out.
+
+    Raises
+    ------
+    InputError
+        If a capacity is not 1.
+
+    References
+    ----------
+    D. Gusfield and R. W. Irving, "The Stable Marriage Problem", 1989.
+
+    L. Cai and C. Thomas, "Representing All Stable Matchings by Walking a Maximal Chain",
+    Appendix B.
+
+    Examples
+    --------
+    In the paper's counterexample, the book's version wrongly puts rotation 1 before rotation 0.
+
+    >>> market = Market(
+    ...     {1: [1, 2, 3], 2: [2, 1, 3], 3: [3, 5, 1], 4: [4, 3, 5], 5: [5, 4]},
+    ...     {1: [3, 2, 1], 2: [1, 2], 3: [2, 4, 1, 3], 4: [5, 4], 5: [4, 3, 5]},
+    ... )
+    >>> gusfield_irving_edges(market)
+    [(0, 2), (1, 2)]
+    >>> gusfield_irving_edges(market, corrected=False)
+    [(0, 2), (1, 0), (1, 2)]
     """
     P = Preferences(market)
     type1: dict[Pair, int] = {}

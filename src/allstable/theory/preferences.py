@@ -1,4 +1,4 @@
-"""The paper's P: strict lists by name."""
+"""A market's preference lists, by name and with ties broken: the paper's P."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -31,20 +31,20 @@ class Preferences:
         self._position = {w: {m: i for i, m in enumerate(men)} for w, men in self.right.items()}
 
     def prefers(self, w: Name, m: Name, mu: dict[Name, Name]) -> bool:
-        """m ≻w μ(w). Whom w does not list is worse than nobody."""
+        """Whether w prefers m to its partner in `mu`, or to having none. False if m is unlisted."""
         position = self._position[w]
         return m in position and (w not in mu or position[m] < position[mu[w]])
 
     def between(self, w: Name, better: Name, worse: Name) -> list[Name]:
-        """Those strictly between two agents on w's list."""
+        """The agents strictly between `better` and `worse` on w's list."""
         return self.right[w][self._position[w][better] + 1 : self._position[w][worse]]
 
     def after(self, m: Name, w: Name) -> list[Name]:
-        """The rest of m's list."""
+        """The agents who come after w on m's list."""
         return self.left[m][self.left[m].index(w) + 1 :]
 
     def stable(self, pairs: Iterable[Pair]) -> dict[Name, Name]:
-        """μ, from each matched right agent to its partner, unless it is not stable."""
+        """Map each matched right agent to its partner. Raises `InputError` if a pair blocks."""
         partner = dict(self._profile.pairs(entries_in(self._profile, pairs)))
         mu = {w: m for m, w in partner.items()}
         for m, women in self.left.items():

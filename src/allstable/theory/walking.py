@@ -11,16 +11,53 @@ from allstable.theory.proposals import deferred_acceptance
 
 
 def walk(market: Market, pick: Pick | None = None) -> Iterator[Event]:
-    """The events of one walk from the bottom to the top.
+    """Find every rotation and edge in one walk from the lattice's bottom to its top, step by step.
 
-    `pick` is given the right agents that are not settled, and returns ŵ. Any picks find the same
-    graph; without `pick`, rotations get the ids that they have in `market.lattice()`.
+    Parameters
+    ----------
+    market : Market
+        Every capacity must be 1.
+    pick : function, optional
+        Takes the right agents who are not yet settled, and returns the one who begins the next
+        rejection chain (the paper's ŵ). Every choice finds the same graph, up to its ids. Without
+        `pick`, the rotations get the ids that they have in `market.lattice()`.
+
+    Yields
+    ------
+    Event
+        A `Start`, and then each `Divorce`, `Proposal`, `Rejection`, `RotationFound`, `Label` and
+        `Settled` as it happens.
+
+    Raises
+    ------
+    InputError
+        If a capacity is not 1, or `pick` returns an agent that it was not offered.
+
+    Notes
+    -----
+    The number of events is linear in the total length of the lists. This version is for study:
+    `Market.lattice` is much faster.
+
+    References
+    ----------
+    L. Cai and C. Thomas, "Representing All Stable Matchings by Walking a Maximal Chain",
+    Algorithm 2.
+
+    Examples
+    --------
+    >>> from allstable import generate
+    >>> [event.kind for event in walk(generate.cyclic(2))][:6]
+    ['start', 'divorce', 'proposal', 'rejection', 'proposal', 'rotation']
     """
     return _Walk(Preferences(market), deferred_acceptance(market).matching.pairs).run(pick)
 
 
 class _Walk:
-    """The tentative matching μ is left implicit: in V, each left agent holds the next right one."""
+    """The state of Algorithm 2, under the paper's names.
+
+    The paper's tentative matching μ is not stored. It equals the stable matching μ̃, except that the
+    partner of each right agent in the chain V has moved on to the next right agent in V.
+    """
 
     def __init__(self, P: Preferences, bottom: tuple[Pair, ...]) -> None:
         self.P, self.bottom = P, bottom
@@ -53,13 +90,13 @@ class _Walk:
                     yield events.Rejection(self.extend(w), w, displaced=True)
 
     def extend(self, w: Name) -> Name:
-        """w joins the chain and rejects its partner, who proposes next."""
+        """Add w to the chain, and return the partner that it rejects, who proposes next."""
         self.V.append(w)
         self.pred2[self.stable[w]] = set()
         return self.stable[w]
 
     def next_accepting(self, m: Name) -> Generator[Event, None, list[Name]]:
-        """Return the right agent who accepts m, in a list that is empty if none does."""
+        """Let m propose down its list. Return `[w]` for the first w who accepts, or else `[]`."""
         while self.untried[m]:
             w = self.untried[m][-1]
             yield events.Proposal(m, w)
