@@ -1,9 +1,9 @@
 """allstable.write_report: one page that works from disk."""
 
 import json
+import os
 import re
 from importlib.resources import files
-from typing import Any
 
 from allstable.io.files import check_target, write_file
 from allstable.market import Market
@@ -21,16 +21,43 @@ _MOST_EDGES_UNREDUCED = 30
 
 def write_report(
     market: Market,
-    path: Any,
+    path: str | os.PathLike[str],
     *,
     anonymise: bool = False,
     title: str = "Stable matchings",
     time_limit: float = 5,
 ) -> None:
-    """Write a self-contained page for exploring the market. It holds everyone's preferences.
+    """Write one HTML page for exploring a market's stable matchings. It needs no server.
 
-    `anonymise` replaces the names. Counting, the chances and the frontier each get `time_limit`
-    seconds, and the page says what it had to leave out.
+    The page holds every agent's preferences, so share it only with those who may see them.
+
+    Parameters
+    ----------
+    market : Market
+        The market to report on.
+    path : str or path
+        It must end in .html or .htm. An existing file is replaced.
+    anonymise : bool
+        Whether to replace the names by L1, L2, … and R1, R2, …, assigned at random.
+    title : str
+        The page's title.
+    time_limit : float
+        Seconds allowed for each of the count, the probabilities and the frontier. The page says
+        what it had to leave out.
+
+    Raises
+    ------
+    InputError
+        If the path has another ending, or cannot be written.
+
+    Examples
+    --------
+    >>> import allstable, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "report.html")
+    ...     write_report(allstable.generate.identical(2), path, title="Spring term")
+    ...     "Spring term" in path.read_text("utf-8")
+    True
     """
     from jinja2 import Environment, StrictUndefined
 
@@ -79,7 +106,7 @@ def write_report(
 
 
 def _inline_svg(shown: drawing.Drawing) -> str:
-    """Its labels are numbers only, so it holds no user's text."""
+    """The drawing as an <svg> element. Its labels are only numbers, so it needs no escaping."""
     svg = drawing.laid_out(drawing.as_dot(shown, compact=True), "svg").decode()
     return re.sub(
         r'(?s)<!--.*?-->|<title>.*?</title>| id="(edge|graph)\d+"', "", svg[svg.index("<svg") :]

@@ -1,6 +1,6 @@
 """allstable.write_graph: pictures and exports."""
 
-from typing import Any
+import os
 
 from allstable.errors import InputError
 from allstable.io.files import check_target, write_file
@@ -12,10 +12,38 @@ from allstable.text import json_text
 SUFFIXES = (".svg", ".png", ".dot", ".gv", ".graphml", ".json")
 
 
-def write_graph(lattice: Lattice, path: Any, *, reduced: bool = False, hasse: bool = False) -> None:
-    """Write the rotation graph, or its transitive reduction, or the lattice's Hasse diagram.
+def write_graph(
+    lattice: Lattice, path: str | os.PathLike[str], *, reduced: bool = False, hasse: bool = False
+) -> None:
+    """Write a lattice's rotation graph, or its Hasse diagram, as a picture or as data.
 
-    The path's ending chooses the format: .svg, .png, .dot, .graphml or .json.
+    Parameters
+    ----------
+    lattice : Lattice
+        The lattice to draw.
+    path : str or path
+        Its ending chooses the format: .svg, .png, .dot, .gv, .graphml or .json. An existing file
+        is replaced.
+    reduced : bool
+        Whether to leave out the edges of the rotation graph that a longer path implies.
+    hasse : bool
+        Whether to write the Hasse diagram instead, which has a node for each stable matching and
+        an edge wherever one covers another.
+
+    Raises
+    ------
+    InputError
+        If the path has another ending or cannot be written, or the graph is too large. A picture
+        may have 600 nodes and 2,000 edges, and a Hasse diagram at most 20,000 matchings.
+
+    Examples
+    --------
+    >>> import allstable, json, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "graph.json")
+    ...     write_graph(allstable.generate.cyclic(3).lattice(), path)
+    ...     json.loads(path.read_text())["edges"]
+    [[0, 1, 1]]
     """
     suffix = check_target(path, SUFFIXES)
     is_image = suffix in (".svg", ".png")
