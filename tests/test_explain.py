@@ -71,7 +71,8 @@ def test_a_matching_outside_the_lattice_is_explained_from_the_lists(kind):
         for matching in [*oracle.stable[:4], frozenset(sorted(oracle.stable[0])[1:])]:
             for agent in oracle.left:
                 found = lattice.explain(agent, matching=matching)
-                assert ("lists alone" in str(found)) == (matching not in as_sets(lattice))
+                text = str(found)
+                assert ("lists alone" in text) == (matching not in as_sets(lattice)), text
                 for choice, _ in check_reasons(oracle, found, matching):
                     assert (choice.possible is None) == (not found.in_lattice)
                     reasons.add(choice.reason)
@@ -121,10 +122,9 @@ def test_wpi_students_get_answers_that_the_score_files_bear_out(run):
                 for score in (column[student], lowest)
             )
             assert (choice["their_rank"], choice["cutoff"]) == (rank, cutoff)
-            assert (
-                f"ranks left agent {student} at {rank}, and its cut-off was rank {cutoff}"
-                in answer["text"]
-                or rank == cutoff
-            )
-        assert ("unmatched in every stable matching" in answer["text"]) == (student == unmatched)
+            if rank != cutoff:
+                words = f"ranks left agent {student} at {rank}, and its cut-off was rank {cutoff}"
+                assert words in answer["text"]
+        never_matched = "unmatched in every stable matching" in answer["text"]
+        assert never_matched == (student == unmatched), answer["text"]
         assert "this tie-breaking only" in answer["text"]

@@ -5,4 +5,5 @@ import allstable
 
 def test_every_public_name_exists():
     for module in (allstable, allstable.generate, allstable.theory):
-        assert all(hasattr(module, name) for name in module.__all__)
+        for name in module.__all__:
+            assert hasattr(module, name)

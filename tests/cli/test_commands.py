@@ -60,7 +60,8 @@ def test_match_list_count_and_rotations(run, figure):
     assert run("rotations", figure, "--json").json["edges"] == [[0, 2, 1], [1, 2, 2]]
     assert "after 0 (type 1), 1 (type 2)" in run("rotations", figure).out
     refusal = run("match", figure, "--require", 2, 6, "--require", 3, 3, "--forbid", 1, 4)
-    assert (refusal.status, '("2", "6") and require ("3", "3"):' in refusal.err) == (1, True)
+    assert refusal.status == 1, refusal.err
+    assert '("2", "6") and require ("3", "3"):' in refusal.err
 
 
 def test_sample_and_chances(run, figure):
@@ -69,7 +70,8 @@ def test_sample_and_chances(run, figure):
         frozenset(m) for m in FIGURE_2.lattice().sample(30, 4)
     ]
     answer = run("chances", figure, "--json").json
-    assert (answer["over"], ["6", "1", 0.2] in answer["chances"]) == ("matchings", True)
+    assert answer["over"] == "matchings"
+    assert ["6", "1", 0.2] in answer["chances"]
 
 
 @pytest.mark.parametrize(
@@ -104,11 +106,9 @@ def test_check_tells_stable_from_unstable_from_invalid(run, figure, write):
         ([(1, 1), (9, 2)], "no left agent"),
     ):
         invalid = check(pairs)
-        assert (invalid.status, words in invalid.err, "Not a valid matching" in invalid.err) == (
-            2,
-            True,
-            True,
-        )
+        assert invalid.status == 2, invalid.err
+        assert words in invalid.err
+        assert "Not a valid matching" in invalid.err
 
 
 def test_trace(run, figure):

@@ -38,16 +38,14 @@ def test_odd_names_stay_text_and_come_back_through_check(run, saved, suffix):
     if suffix == ".csv":
         text = Path("out.csv").read_text("utf-8")
         assert text.startswith("\ufeff")
-        assert not any(
-            cell.startswith(tuple("=+-@")) for row in csv.reader(text.splitlines()) for cell in row
-        )
+        for row in csv.reader(text.splitlines()):
+            assert not any(cell.startswith(tuple("=+-@")) for cell in row), row
     if suffix == ".xlsx":
         archive = zipfile.ZipFile("out.xlsx")
-        assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
-        assert all(
-            word in archive.read("xl/sharedStrings.xml")
-            for word in (b"objective", b"tie rule", b"version")
-        )
+        for name in archive.namelist():
+            assert b"<f>" not in archive.read(name)
+        for word in (b"objective", b"tie rule", b"version"):
+            assert word in archive.read("xl/sharedStrings.xml")
     for command in (
         ["match"],
         ["list"],

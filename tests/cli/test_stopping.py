@@ -15,11 +15,8 @@ from tests.markets import TEXTBOOK_B, market_with_graph, two_level_edges
 def test_out_of_time(run, saved):
     hard = saved(market_with_graph(300, two_level_edges(150)))
     overview = run("analyze", hard, "--time-limit", 0.2, "--json").json
-    assert (overview["count"], overview["rotations"], "median" in overview["left_out"]) == (
-        None,
-        300,
-        True,
-    )
+    assert (overview["count"], overview["rotations"]) == (None, 300)
+    assert "median" in overview["left_out"]
     assert run("chances", hard, "--time-limit", 0.1).status == 3
     answer = run("count", hard, "--estimate", "--time-limit", 4, "--json").json
     assert answer["count"] is None
@@ -30,11 +27,9 @@ def test_out_of_time(run, saved):
         <= int(answer["estimate"]["high"])
     )
     best = run("match", saved(TEXTBOOK_B), "--by", "median", "--time-limit", 0, "--json")
-    assert (
-        best.status,
-        best.json["proved"],
-        TEXTBOOK_B.is_stable(numbers(best.json["pairs"])),
-    ) == (3, False, True)
+    assert best.status == 3, best.err
+    assert best.json["proved"] is False
+    assert TEXTBOOK_B.is_stable(numbers(best.json["pairs"]))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
@@ -48,7 +43,8 @@ def test_a_hopeless_count_ends_under_a_memory_cap(run):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
     )
     assert (result.returncode, result.stdout) == (3, "")
-    assert all(words in result.stderr for words in ("at least", "--time-limit", "--estimate"))
+    for words in ("at least", "--time-limit", "--estimate"):
+        assert words in result.stderr
 
 
 @pytest.mark.parametrize("stop", ["pipe", "interrupt"])

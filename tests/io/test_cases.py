@@ -78,7 +78,8 @@ def test_each_case_in_each_variant(name, variant, run, write):
     result = run("convert", *CASES[name]["arguments"])
     if "refused" in CASES[name]:
         assert result.status == 2
-        assert all(folded(words) in folded(result.err) for words in CASES[name]["refused"])
+        for words in CASES[name]["refused"]:
+            assert folded(words) in folded(result.err)
     else:
         assert result.status == 0, result.err
         found = {key: result.json[key] for key in EXPECTED}
@@ -102,4 +103,5 @@ def test_each_case_in_each_variant(name, variant, run, write):
 def test_the_notes_say_how_a_file_was_read(name, words, run, monkeypatch):
     monkeypatch.chdir(INPUTS / name)
     notes = run("count", *CASES[name]["arguments"]).err
-    assert [each for each in words if each not in notes] == []
+    for each in words:
+        assert each in notes

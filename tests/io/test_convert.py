@@ -28,7 +28,8 @@ def test_text_formats_lose_nothing(text_format, run, saved):
         hospitals = set(oracle.right_capacity.values()) != {1}
         result = run("convert", saved(market_of(oracle)), "-o", "out.txt", "--format", text_format)
         if hospitals and text_format == "numbered":
-            assert (result.status, "would lose the capacities" in result.err) == (2, True)
+            assert result.status == 2, result.err
+            assert "would lose the capacities" in result.err
             continue
         layout = (
             f"algmatch-{'hospitals' if hospitals else 'marriage'}"

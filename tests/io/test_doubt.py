@@ -143,7 +143,8 @@ def test_what_is_plain_is_read(convert, left, flags):
 def test_what_is_in_doubt_is_refused(convert, left, right, flags, words):
     result = convert(left, right, flags)
     assert result.status == 2
-    assert [each for each in words if each not in result.err] == []
+    for each in words:
+        assert each in result.err
 
 
 def test_flags_settle_the_doubts(convert):

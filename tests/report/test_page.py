@@ -147,7 +147,8 @@ def test_the_search_gives_the_librarys_reasons(opened):
                 assert list(shown) == [choice.name for choice in choices]
                 for choice in choices:
                     assert words[choice.reason] in shown[choice.name]
-                    assert ("Another stable matching" in shown[choice.name]) == choice.possible
+                    reason = shown[choice.name]
+                    assert ("Another stable matching" in reason) == choice.possible, reason
                     seen.add(choice.reason)
     assert seen == set(words)
 
@@ -193,9 +194,9 @@ def test_anonymise_replaces_every_name_and_keeps_the_market(opened, tmp_path):
     market = market_of(oracle, seed="drawn-in-secret")
     page = opened(market, anonymise=True)
     text = (tmp_path / "report.html").read_text("utf-8")
-    assert not any(
-        f'"{name}"' in text or f"{name}," in text for name in [*oracle.left, "drawn-in-secret"]
-    )
+    for name in [*oracle.left, "drawn-in-secret"]:
+        assert f'"{name}"' not in text
+        assert f"{name}," not in text
     ranks = (
         market.lattice()
         .bottom.to_frame()[["left_rank", "right_rank"]]
