@@ -7,26 +7,7 @@ Every other module is private, and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from allstable import generate
-from allstable.choose import objectives as _objectives
-from allstable.errors import (
-    AllstableError,
-    AllstableWarning,
-    Answer,
-    InputError,
-    NoStableMatching,
-    Problem,
-    TimeLimitExceeded,
-)
-from allstable.explain import Explanation
-from allstable.lattice import Lattice
-from allstable.market import Market
-from allstable.model.matching import Matching, Rotation
-from allstable.model.profile import TieBreaking
-from allstable.poset.estimate import Estimate
 from allstable.version import __version__
-
-OBJECTIVES = tuple(_objectives.OBJECTIVES)
 
 __all__ = [
     "OBJECTIVES",
@@ -51,46 +32,86 @@ __all__ = [
     "TieBreaking",
     "TimeLimitExceeded",
     "__version__",
+    "analyze",
     "generate",
     "lottery_chances",
     "preview",
     "read",
+    "read_matching",
     "simulate",
     "theory",
     "write_graph",
+    "write_market",
+    "write_matching",
     "write_report",
 ]
 
 if TYPE_CHECKING:
-    from allstable import theory
+    from allstable import generate, theory
+    from allstable.choose.objectives import NAMES as OBJECTIVES
+    from allstable.errors import (
+        AllstableError,
+        AllstableWarning,
+        Answer,
+        InputError,
+        NoStableMatching,
+        Problem,
+        TimeLimitExceeded,
+    )
     from allstable.experiments.lotteries import LotteryChances, lottery_chances
     from allstable.experiments.simulation import Simulation, simulate
+    from allstable.explain import Explanation
+    from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
     from allstable.io.recipe import Recipe, TableRecipe
+    from allstable.io.write import write_market, write_matching
+    from allstable.lattice import Lattice
+    from allstable.market import Market
+    from allstable.model.matching import Matching, Rotation
+    from allstable.model.profile import TieBreaking
+    from allstable.poset.estimate import Estimate
+    from allstable.report.analysis import analyze
     from allstable.report.page import write_report
     from allstable.report.pictures import write_graph
 else:
-    _ON_FIRST_USE = {
-        "LotteryChances": "experiments.lotteries",
-        "lottery_chances": "experiments.lotteries",
-        "Simulation": "experiments.simulation",
-        "simulate": "experiments.simulation",
-        "read": "io.read",
-        "preview": "io.preview",
-        "Preview": "io.preview",
-        "TablePreview": "io.preview",
-        "Recipe": "io.recipe",
-        "TableRecipe": "io.recipe",
-        "write_report": "report.page",
-        "write_graph": "report.pictures",
+    # Each is imported on first use, so that the command can take charge of Ctrl-C at once.
+    _HOMES = {
+        "errors": (
+            "AllstableError",
+            "AllstableWarning",
+            "Answer",
+            "InputError",
+            "NoStableMatching",
+            "Problem",
+            "TimeLimitExceeded",
+        ),
+        "experiments.lotteries": ("LotteryChances", "lottery_chances"),
+        "experiments.simulation": ("Simulation", "simulate"),
+        "explain": ("Explanation",),
+        "io.pair_files": ("read_matching",),
+        "io.preview": ("Preview", "TablePreview", "preview"),
+        "io.read": ("read",),
+        "io.recipe": ("Recipe", "TableRecipe"),
+        "io.write": ("write_market", "write_matching"),
+        "lattice": ("Lattice",),
+        "market": ("Market",),
+        "model.matching": ("Matching", "Rotation"),
+        "model.profile": ("TieBreaking",),
+        "poset.estimate": ("Estimate",),
+        "report.analysis": ("analyze",),
+        "report.page": ("write_report",),
+        "report.pictures": ("write_graph",),
     }
 
     def __getattr__(name):
-        if name == "theory":
-            return import_module("allstable.theory")
-        if name in _ON_FIRST_USE:
-            return getattr(import_module(f"allstable.{_ON_FIRST_USE[name]}"), name)
+        if name in ("generate", "theory"):
+            return import_module(f"allstable.{name}")
+        if name == "OBJECTIVES":
+            return import_module("allstable.choose.objectives").NAMES
+        for home, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"allstable.{home}"), name))
         raise AttributeError(f"module 'allstable' has no attribute {name!r}")
 
     def __dir__():

@@ -1,11 +1,12 @@
 """Running the CP-SAT solver so that it repeats itself and heeds Ctrl-C."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from allstable.arrays import Mask
+from allstable.interrupts import POLL_SECONDS
 
 
 class Solution(NamedTuple):
@@ -36,7 +37,10 @@ def solve(model: Any, variables: list[Any], **parameters: float) -> Solution:
         setattr(solver.parameters, name, value)
     with ThreadPoolExecutor(1) as thread:
         try:
-            status = thread.submit(solver.solve, model).result()
+            running = thread.submit(solver.solve, model)
+            while not wait([running], POLL_SECONDS).done:
+                pass
+            status = running.result()
         finally:
             solver.stop_search()
     assert status != cp_model.MODEL_INVALID, model.validate()

@@ -151,7 +151,7 @@ class TimeLimitExceeded(AllstableError):
     ----------
     message : str
         The text of the error.
-    lower, upper, best : optional
+    lower, upper, best, out_of_memory : optional
         They become the attributes below.
 
     Attributes
@@ -161,6 +161,8 @@ class TimeLimitExceeded(AllstableError):
     best : Matching, list of Matching or None
         From `Lattice.best`, a stable matching that is not proved optimal. From `Lattice.frontier`,
         the matchings found so far.
+    out_of_memory : bool
+        Whether it was the memory that ran out, so that more time would not help.
 
     Examples
     --------
@@ -173,12 +175,18 @@ class TimeLimitExceeded(AllstableError):
     """
 
     def __init__(
-        self, message: str, lower: int | None = None, upper: int | None = None, best: Any = None
+        self,
+        message: str,
+        lower: int | None = None,
+        upper: int | None = None,
+        best: Any = None,
+        out_of_memory: bool = False,
     ) -> None:
         super().__init__(message)
         self.lower = lower
         self.upper = upper
         self.best = best
+        self.out_of_memory = out_of_memory
 
 
 class AllstableWarning(UserWarning):

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, maxima
+from allstable.arrays import NOBODY, Array, Mask
 from allstable.core.tables import entries_of
+from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
-from allstable.model.matching import partners_among
-from allstable.model.profile import Profile, TieBreaking, cutoffs
+from allstable.model.profile import TieBreaking
 from allstable.model.side import Name, SideName
 from allstable.poset.dag import with_predecessors, with_successors
 from allstable.text import plain, plural, some
@@ -48,7 +49,34 @@ class MissedChoice:
 class Explanation:
     """One agent's result. `str` gives it in plain words.
 
-    Unless the matching is `in_lattice`, only the lists were used, and `possible` is `None`.
+    Attributes
+    ----------
+    agent : name
+    side : "left" or "right"
+    capacity : int
+    partners : tuple of names
+        The agent's partners, best first.
+    ranks : tuple of int
+        The agent's rank for each partner.
+    listed : int
+        The length of the agent's list.
+    choices : tuple
+        The choices that the agent would rather have. Each has its `name`, the agent's `rank` for
+        it, a `reason`, `their_rank` for the agent, its `cutoff` and `capacity`, whether it is
+        `possible` in another matching of the lattice, and the `moves` that others would then make.
+    in_lattice : bool
+        Whether the matching is in the lattice. If not, only the lists were used, and each
+        `possible` is `None`.
+    restricted : bool
+        Whether the lattice has constraints.
+    ties : TieBreaking or None
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> why = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}).lattice().explain("a")
+    >>> [(each.name, each.reason, each.their_rank, each.cutoff) for each in why.choices]
+    [('x', 'full', 2, 1)]
     """
 
     agent: Name
@@ -149,36 +177,16 @@ class Explanation:
         return notes
 
 
-class Standing:
-    """What every agent of the other side holds in one matching, and so whom it would take."""
+class _Standing(NamedTuple):
+    """What everyone holds in one matching."""
 
-    def __init__(self, profile: Profile, entries: Array, side: SideName) -> None:
-        self._profile, self._side = profile, side
-        self._own, self._other = profile.sides(side)
-        self._mine, self._theirs = profile.members(entries, side)
-        size = len(self._other.agents)
-        self.full = np.bincount(self._theirs.agents, minlength=size) >= self._other.capacity
-        self.cutoff = maxima(self._theirs.agents, self._theirs.ranks, size)
+    entries: Array
+    members: tuple[Members, Members]
+    closed: Mask | None
 
-    def missed(self, agent: int) -> tuple[Array, Array]:
-        """The choices that an agent would rather have, and its ranks for them."""
-        better = cutoffs(self._own, self._mine)[agent]
-        choices, ranks = self._own.lists.of(agent)[:better], self._own.ranks_of(agent)[:better]
-        missed = ~np.isin(choices, self._theirs.agents[self._mine.agents == agent])
-        return choices[missed], ranks[missed]
 
-    def verdict(self, agent: int, choice: int) -> tuple[Reason, int | None, int | None]:
-        """The reason, the choice's rank for the agent, and its cut-off."""
-        positions = np.flatnonzero(self._other.lists.of(choice) == agent)
-        cutoff = int(self.cutoff[choice]) if self.full[choice] and self.cutoff[choice] else None
-        if len(positions) == 0:
-            return "not-listed", None, cutoff
-        rank = int(self._other.ranks_at(np.array(choice), positions)[0])
-        if self._other.capacity[choice] == 0:
-            return "no-places", rank, None
-        if cutoff is None or rank < cutoff:
-            return "blocking", rank, cutoff
-        return "lost-tie" if rank == cutoff else "full", rank, cutoff
+# The last matching explained in each graph, so that explaining every agent takes linear time.
+_last: WeakKeyDictionary[Graph, _Standing] = WeakKeyDictionary()
 
 
 def explain(
@@ -187,34 +195,51 @@ def explain(
     profile = graph.profile
     own, other = profile.sides(side)
     agent = own.agents.index(name)
-    standing, closed = Standing(profile, entries, side), graph.closed_set(entries)
-    missed, ranks = standing.missed(agent)
-    me = np.full(len(missed), agent)
+    if (standing := _last.get(graph)) is None or standing.entries is not entries:
+        standing = _Standing(entries, profile.members(entries), graph.closed_set(entries))
+        _last[graph] = standing
+    mine, theirs = standing.members if side == "left" else standing.members[::-1]
+    held, closed = mine.of(agent), standing.closed
+    wanted = own.lists.of(agent)[: mine.wanted[agent]]
+    positions = np.flatnonzero(~np.isin(wanted, theirs.agents[held]))
+    missed, me = wanted[positions], np.full(len(positions), agent)
     ends = (me, missed) if side == "left" else (missed, me)
     pairs = graph.pairs.find(entries_of(profile.tables, *ends))
+    ranks = own.ranks_at(me, positions)
     choices = []
     for choice, rank, pair in zip(missed.tolist(), ranks.tolist(), pairs.tolist(), strict=True):
         moves = () if closed is None or pair == NOBODY else _moves(graph, closed, pair, agent, side)
         choices.append(
             MissedChoice(
-                other.agents.names[choice], rank, *standing.verdict(agent, choice),
+                other.agents.names[choice], rank, *_verdict(theirs, choice, agent),
                 int(other.capacity[choice]), None if closed is None else pair != NOBODY, moves,
             )
         )  # fmt: skip
-    members = profile.members(entries)
-    mine = members[side == "right"]
     return Explanation(
         agent=own.agents.names[agent],
         side=side,
         capacity=int(own.capacity[agent]),
-        partners=partners_among(profile, members, name, side),
-        ranks=tuple(sorted(mine.ranks[mine.agents == agent].tolist())),
+        partners=tuple(other.agents.named(theirs.agents[held])),
+        ranks=tuple(mine.ranks[held].tolist()),
         listed=len(own.lists.of(agent)),
         choices=tuple(choices),
         in_lattice=closed is not None,
         restricted=restricted,
         ties=profile.tie_breaking,
     )
+
+
+def _verdict(theirs: Members, choice: int, agent: int) -> tuple[Reason, int | None, int | None]:
+    """Why `choice` does not hold `agent`, its rank for that agent, and its cut-off if full."""
+    side, cutoff = theirs.side, int(theirs.cutoff[choice])
+    shown = cutoff if theirs.held[choice] >= side.capacity[choice] > 0 else None
+    positions = np.flatnonzero(side.lists.of(choice) == agent)
+    if len(positions) == 0:
+        return "not-listed", None, shown
+    rank = int(side.ranks_at(np.array(choice), positions)[0])
+    if side.capacity[choice] == 0:
+        return "no-places", rank, None
+    return "blocking" if rank < cutoff else "lost-tie" if rank == cutoff else "full", rank, shown
 
 
 def _moves(graph: Graph, closed: Mask, pair: int, agent: int, side: SideName) -> tuple[Move, ...]:

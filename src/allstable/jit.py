@@ -7,9 +7,10 @@ is quicker to index and yields Python integers, so that nothing overflows in one
 
 import hashlib
 import os
+import pickle
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import update_wrapper
 from itertools import pairwise
@@ -20,6 +21,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from allstable import interrupts
 from allstable.errors import InputError
 from allstable.text import quote
 
@@ -35,6 +37,8 @@ _WORTH_THREADS = 500_000
 
 # Without allocation there is no need for reference counts, which would slow every helper call.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+_CACHE_FAULTS = (EOFError, OSError, pickle.PickleError)
 
 _helpers: dict[Any, bool] = {}  # whether Numba knows of it yet
 _compiling = threading.Lock()
@@ -67,17 +71,18 @@ class kernel(Generic[P, R]):  # noqa: N801 - a decorator
         return result
 
     def _run_compiled(self, args: tuple[Any, ...]) -> R:
-        if self._compiled:
+        if self._compiled is None:
+            with _compiling, interrupts.remembering():
+                if self._compiled is None:
+                    began = perf_counter()
+                    self._compiled = _compiled(self._plain, args)
+                    kernel.compile_seconds += perf_counter() - began
+        try:
             return self._compiled(*args)
-        from numba import typeof
-
-        with _compiling:
-            if not self._compiled:
-                began, dispatcher = perf_counter(), _compile(self._plain)
-                dispatcher.compile(tuple(map(typeof, args)))
-                self._compiled = dispatcher
-                kernel.compile_seconds += perf_counter() - began
-        return self._run_compiled(args)
+        except _CACHE_FAULTS:  # other types of arguments are compiled, and cached, on first use
+            uncached: Callable[..., R] = _dispatcher(self._plain, cache=False)
+            self._compiled = uncached
+            return uncached(*args)
 
     def _should_compile(self, args: tuple[Any, ...]) -> bool:
         mode = os.environ.get("ALLSTABLE_JIT") or "auto"
@@ -133,8 +138,32 @@ def _viewed(value: Any) -> Any:
     return value.data if value.flags.aligned else value.data.cast("B").cast(value.dtype.char)
 
 
-def _compile(function: Any) -> Any:
+def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
+    """The function compiled for these arguments. The cache only saves time, so it may fail."""
     import numba
+
+    if numba.config.DISABLE_JIT:
+        return lambda *given: function(*map(_viewed, given))
+    _register_helpers(function)
+    signature, cached = tuple(map(numba.typeof, args)), None
+    try:
+        (cached := _dispatcher(function, cache=True)).compile(signature)
+        return cached
+    except (RuntimeError, *_CACHE_FAULTS):  # the first says that there is nowhere to write
+        with suppress(*_CACHE_FAULTS):
+            if cached and not cached.signatures:
+                cached.recompile()  # empties a damaged index, for the next run
+    (uncached := _dispatcher(function, cache=False)).compile(signature)
+    return uncached
+
+
+def _dispatcher(function: Any, cache: bool) -> Any:
+    import numba
+
+    return numba.njit(cache=cache, nogil=True, **_OPTIONS)(function)
+
+
+def _register_helpers(function: Any) -> None:
     from numba.extending import register_jitable
 
     used = [function]
@@ -150,7 +179,3 @@ def _compile(function: Any) -> Any:
     files = map(Path, sorted({each.__code__.co_filename for each in used}))
     sources = b"".join(file.read_bytes() for file in files if file.is_file())
     function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # nowhere to write a cache
-        return numba.njit(nogil=True, **_OPTIONS)(function)

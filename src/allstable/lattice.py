@@ -697,7 +697,30 @@ class Lattice:
         >>> lattice.sample(2, seed=1) == lattice.sample(5, seed=1)[:2]
         True
         """
-        return list(self._draws(k, seed, Clock(time_limit)))
+        return list(self.draws(k, seed, time_limit))
+
+    def draws(self, k: int, seed: Seed = 0, time_limit: float | None = None) -> Iterator[Matching]:
+        """The same as `sample`, one matching at a time.
+
+        Parameters
+        ----------
+        k, seed, time_limit
+            As in `sample`. The time counts from the first draw.
+
+        Yields
+        ------
+        Matching
+
+        Examples
+        --------
+        >>> from allstable import generate
+        >>> lattice = generate.cyclic(3).lattice()
+        >>> next(lattice.draws(10**9)) in lattice
+        True
+        """
+        wanted, text = whole_number(k, "The number of draws"), str(checked_seed(seed))
+        closed_sets = sampling.draws(self._graph.diagram, text, Clock(time_limit))
+        yield from map(self._matching, islice(closed_sets, wanted))
 
     # Choosing
 
@@ -941,17 +964,12 @@ class Lattice:
             f"The matching is not in this lattice: {cause}. Use one of the lattice's own."
         )
 
-    def _draws(self, k: int, seed: Seed, clock: Clock) -> Iterator[Matching]:
-        wanted, text = whole_number(k, "The number of draws"), str(checked_seed(seed))
-        if wanted:
-            yield from map(
-                self._matching, islice(sampling.draws(self._graph.diagram, text, clock), wanted)
-            )
-
     def _with_bounds(self, error: TimeLimitExceeded) -> TimeLimitExceeded:
         lower, upper = estimate.bounds(self._graph.diagram)
         known = f"The count is at least {figure(lower)} and at most {figure(upper)}."
-        return TimeLimitExceeded(f"{error} {known}", lower, upper)
+        return TimeLimitExceeded(
+            f"{error} {known}", lower, upper, out_of_memory=error.out_of_memory
+        )
 
     def _summary(self) -> str:
         graph = self._graph

@@ -1,53 +1,89 @@
 """Market: the front door."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from allstable.core.deferred import deferred_acceptance, matching_held
-from allstable.core.tables import agents_of, entries_of, swapped
+from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
 from allstable.core.walk import walk
-from allstable.errors import InputError
+from allstable.errors import InputError, warn
 from allstable.lattice import Lattice
 from allstable.model import given, scores
-from allstable.model.given import Capacity, Preferences
+from allstable.model.given import Capacity, Preferences, Rows
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
 from allstable.model.profile import Profile, TieBreaking
-from allstable.model.side import Name, Pair, SideName
+from allstable.model.side import Name, Pair, Side, SideName
+from allstable.model.slips import naming_slips
 from allstable.notebook import SHOWN, html_table
 from allstable.text import plural, some
 from allstable.ties.lottery import Seed, Ticket, tickets
-from allstable.ties.rules import TieRule, break_ties
+from allstable.ties.rules import TieOptions, TieRule, break_ties
+
+if TYPE_CHECKING:
+    import pandas
+
+
+_slips = naming_slips(capacities="right_capacity", capacity="right_capacity")
 
 
 class Market:
     """Two sides that rank each other. It copies what it is given, and never changes.
 
+    Parameters
+    ----------
+    left : mapping or pandas.Series
+        From each agent's name to its list, best first. Inside a list, a `list` is a tie. Whoever
+        is not listed is unacceptable.
+    right : mapping or pandas.Series, optional
+        The same for the right side. Without it that side does not rank: each of its agents has all
+        who list it tied. They are then the keys of `right_capacity`, or else whoever is listed.
+    left_capacity, right_capacity : int, mapping or array
+        How many partners an agent may have: one number, a mapping that names every agent of the
+        side, or an array for numbered agents. `math.inf` is no limit.
+    ties : str
+        "lottery"; "order", as listed; "most-placed", a search for the tie-breaking that places the
+        most; or "error".
+    seed : int or str, optional
+        Of the lottery. Without one it is 0, with a warning.
+    tie_effort : float
+        For "most-placed": roughly the seconds to search.
+    draw : str
+        "side" draws one order of a whole side, and "list" one for each list.
+    left_priority, right_priority : sequence, optional
+        Agents of that side, best first. This settles ties among them before the rule does.
+
+    Raises
+    ------
+    InputError
+        If a list or a capacity is not valid.
+
+    Examples
+    --------
     >>> market = Market(
     ...     left={"a": ["x", "y"], "b": ["y", "x"]},
     ...     right={"x": ["b", "a"], "y": ["a", "b"]},
     ... )
     >>> market.lattice().count()
     2
-
-    Each side maps a name to its list, best first; inside a list, a `list` is a tie. A capacity is
-    one number, or a mapping that names every agent of its side.
-
-    `ties` is "lottery" (drawn from `seed`, once for each `draw="side"` or each "list"), "order",
-    "most-placed" (a search of about `tie_effort` seconds) or "error". `left_priority` lists left
-    agents, best first, to settle ties among them before that rule does; `right_priority` likewise.
     """
 
     notes: tuple[str, ...] = ()
     """How the files were read, for a market from `allstable.read`."""
 
+    _profile: Profile
+    _rule: TieRule
+
+    @_slips
     def __init__(
         self,
         left: Preferences,
-        right: Preferences,
+        right: "Preferences | None" = None,
         *,
         left_capacity: Capacity = 1,
         right_capacity: Capacity = 1,
@@ -55,26 +91,51 @@ class Market:
         seed: Seed | None = None,
         tie_effort: float = 10,
         draw: str = "side",
-        left_priority: Sequence[Any] | None = None,
-        right_priority: Sequence[Any] | None = None,
+        left_priority: Sequence[Name] | None = None,
+        right_priority: Sequence[Name] | None = None,
     ) -> None:
-        rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
+        self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
         sides = given.from_mappings(left, right, left_capacity, right_capacity)
-        self._profile = break_ties(*sides, rule)
+        self._profile = _warned_if_pairless(break_ties(*sides, self._rule))
 
     @classmethod
+    @_slips
     def from_arrays(
-        cls, left: Any, right: Any, *, left_capacity: Capacity = 1, right_capacity: Capacity = 1
+        cls, left: Rows, right: Rows, *, left_capacity: Capacity = 1, right_capacity: Capacity = 1
     ) -> Self:
-        """Agents are 0, 1, …. A side is a 2-D integer array padded with -1, or a list of rows."""
+        """A market whose agents are 0, 1, …, with no ties. This is the fastest way in.
+
+        Parameters
+        ----------
+        left, right : 2-D array, or sequence of rows
+            A row for each agent, with its choices best first. Pad short rows with -1 or NaN.
+        left_capacity, right_capacity : int, mapping or array
+            How many partners an agent may have: one number, a mapping that names every agent of the
+            side, or an array for numbered agents. `math.inf` is no limit.
+
+        Returns
+        -------
+        Market
+
+        Raises
+        ------
+        InputError
+            If a choice is out of range or repeated, or a capacity is not valid.
+
+        Examples
+        --------
+        >>> Market.from_arrays([[1, 0], [1, -1]], [[0], [1, 0]]).deferred_acceptance().pairs
+        ((0, 0), (1, 1))
+        """
         sides = given.from_arrays(left, right, left_capacity, right_capacity)
-        return cls._of(break_ties(*sides, TieRule()))
+        return cls._with(_warned_if_pairless(break_ties(*sides, TieRule())), TieRule())
 
     @classmethod
+    @_slips
     def from_scores(
         cls,
-        left: Any,
-        right: Any,
+        left: "ArrayLike | pandas.DataFrame",
+        right: "ArrayLike | pandas.DataFrame",
         *,
         cutoff: float | None = None,
         left_capacity: Capacity = 1,
@@ -83,47 +144,171 @@ class Market:
         seed: Seed | None = None,
         tie_effort: float = 10,
         draw: str = "side",
-        left_priority: Sequence[Any] | None = None,
-        right_priority: Sequence[Any] | None = None,
+        left_priority: Sequence[Name] | None = None,
+        right_priority: Sequence[Name] | None = None,
     ) -> Self:
-        """Two arrays of shape (left, right), or data frames aligned by label. Higher is better.
+        """A market from scores. Higher is better, equal scores tie, and NaN is unacceptable.
 
-        `right[i, j]` is j's score for i. NaN, and scores at or under `cutoff`, are unacceptable.
+        Parameters
+        ----------
+        left, right : 2-D array or pandas.DataFrame
+            Both have a row for each left agent and a column for each right agent, so `right[i, j]`
+            is j's score for i. Data frames are aligned by label, and their labels are the names.
+        cutoff : float, optional
+            Scores at or under this are unacceptable too.
+        left_capacity, right_capacity : int, mapping or array
+            How many partners an agent may have: one number, a mapping that names every agent of the
+            side, or an array for numbered agents. `math.inf` is no limit.
+        ties, seed, tie_effort, draw, left_priority, right_priority
+            As in `Market`.
+
+        Returns
+        -------
+        Market
+
+        Raises
+        ------
+        InputError
+            If the tables differ in shape or labels, or hold what is no number.
+
+        Examples
+        --------
+        >>> Market.from_scores([[0.2, 0.9]], [[1, 1]]).preferences()
+        {0: [1, 0]}
         """
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
         sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
-        return cls._of(break_ties(*sides, rule))
+        return cls._with(_warned_if_pairless(break_ties(*sides, rule)), rule)
+
+    def with_ties(self, **options: Unpack[TieOptions]) -> Self:
+        """The same lists under another tie-breaking. They are not read or checked again.
+
+        Parameters
+        ----------
+        **options
+            Any of `ties`, `seed`, `tie_effort`, `draw`, `left_priority` and `right_priority`, as
+            in `Market`. The others stay as they are.
+
+        Returns
+        -------
+        Market
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, ties="order")
+        >>> market.with_ties(left_priority=["b"]).deferred_acceptance().pairs
+        (('b', 'x'),)
+        """
+        if unknown := options.keys() - TieOptions.__annotations__.keys():
+            raise TypeError(f"with_ties() got an unexpected keyword argument {min(unknown)!r}")
+        market = self._of(self._profile.left, self._profile.right, replace(self._rule, **options))
+        market.notes = self.notes
+        return market
 
     @classmethod
-    def _of(cls, profile: Profile) -> Self:
+    def _of(cls, left: Side, right: Side, rule: TieRule) -> Self:
+        return cls._with(break_ties(left, right, rule), rule)
+
+    @classmethod
+    def _with(cls, profile: Profile, rule: TieRule) -> Self:
         market = cls.__new__(cls)
-        market._profile = profile
+        market._profile, market._rule = profile, rule
         return market
 
     @cached_property
     def left_agents(self) -> tuple[Name, ...]:
+        """The names of the left side, in the order given.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})
+        >>> market.left_agents
+        ('a', 'b')
+        """
         return tuple(self._profile.left.agents.names)
 
     @cached_property
     def right_agents(self) -> tuple[Name, ...]:
+        """The names of the right side, in the order given.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})
+        >>> market.right_agents
+        ('x',)
+        """
         return tuple(self._profile.right.agents.names)
 
     @property
     def tie_breaking(self) -> TieBreaking | None:
-        """How ties were broken, or `None` if there are none."""
+        """How ties were broken, or `None` if there are none.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"], "b": ["x"]}, ties="order").tie_breaking.rule
+        'order'
+        """
         return self._profile.tie_breaking
 
     def preferences(self, side: SideName = "left") -> dict[Name, list[Name]]:
-        """One side's lists as they were given, with a list for each tie."""
+        """One side's lists as they were given.
+
+        Parameters
+        ----------
+        side : "left" or "right"
+
+        Returns
+        -------
+        dict
+            From each name to its list, with a list for each tie.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"], "b": ["x"]}, seed=1).preferences("right")
+        {'x': [['a', 'b']]}
+        """
         own, other = self._profile.sides(side)
         return own.preferences(other.agents)
 
     def capacities(self, side: SideName = "right") -> dict[Name, int]:
+        """How many partners each agent of one side may have.
+
+        Parameters
+        ----------
+        side : "left" or "right"
+
+        Returns
+        -------
+        dict
+            An agent with no limit has a place for every agent of the other side.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"]}, right_capacity=3).capacities()
+        {'x': 3}
+        """
         own, _ = self._profile.sides(side)
         return dict(zip(own.agents.names, own.capacity.tolist(), strict=True))
 
     def lottery(self) -> list[Ticket]:
-        """The draw that broke the ties, for an audit."""
+        """The draw that broke the ties, for an audit.
+
+        Returns
+        -------
+        list
+            Named tuples of `side`, `agent`, `in_list_of` (`None` if one draw serves the whole
+            side), `place` and `digest`. In a tie, the smaller SHA-256 digest wins.
+
+        Raises
+        ------
+        InputError
+            If no lottery was drawn.
+
+        Examples
+        --------
+        >>> [ticket.place for ticket in Market({"a": ["x"], "b": ["x"]}, seed=1).lottery()]
+        [1, 2]
+        """
         record = self.tie_breaking
         if record is None or record.seed is None:
             how = "has no ties" if record is None else f"had its ties broken {record}"
@@ -135,7 +320,30 @@ class Market:
         ]
 
     def deferred_acceptance(self, proposer: SideName = "left") -> Matching:
-        """The stable matching that is best for the proposing side (Algorithm 1)."""
+        """The stable matching that is best for the proposing side.
+
+        Parameters
+        ----------
+        proposer : "left" or "right"
+
+        Returns
+        -------
+        Matching
+
+        Notes
+        -----
+        It takes time linear in the lists.
+
+        References
+        ----------
+        Gale and Shapley's algorithm, which is Algorithm 1 in Cai and Thomas.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})
+        >>> market.deferred_acceptance().pairs
+        (('b', 'x'),)
+        """
         tables = self._profile.tables
         if self._profile.sides(proposer)[0] is self._profile.left:
             return Matching(self._profile, matching_held(tables, deferred_acceptance(tables)))
@@ -144,15 +352,75 @@ class Market:
         return Matching(self._profile, np.sort(entries_of(tables, left, right)))
 
     def blocking_pairs(self, pairs: Iterable[Pair]) -> list[Pair]:
-        """The pairs who strictly prefer each other, on the lists as given, to this matching."""
+        """The pairs who strictly prefer each other to a matching, on the lists as given.
+
+        Parameters
+        ----------
+        pairs : Matching, or iterable of (left, right)
+
+        Returns
+        -------
+        list of (left, right)
+
+        Raises
+        ------
+        InputError
+            If `pairs` is not a valid matching.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})
+        >>> market.blocking_pairs([("a", "x")])
+        [('b', 'x')]
+        """
         return list(self._profile.pairs(self._profile.blocking(entries_in(self._profile, pairs))))
 
     def is_stable(self, pairs: Iterable[Pair]) -> bool:
-        """Whether no pair blocks. What is no valid matching raises `InputError`."""
+        """Whether no pair blocks a matching.
+
+        Parameters
+        ----------
+        pairs : Matching, or iterable of (left, right)
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        InputError
+            If `pairs` is not a valid matching.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})
+        >>> market.is_stable([("b", "x")]), market.is_stable([])
+        (True, False)
+        """
         return len(self._profile.blocking(entries_in(self._profile, pairs))) == 0
 
     def lattice(self) -> Lattice:
-        """All the stable matchings, found in time linear in the lists (Algorithm 2)."""
+        """All the stable matchings, as a graph of rotations.
+
+        Returns
+        -------
+        Lattice
+
+        Notes
+        -----
+        It takes time linear in the lists, and is built once.
+
+        References
+        ----------
+        Algorithm 2 in Cai and Thomas, *Representing All Stable Matchings by Walking a Maximal
+        Chain*.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})
+        >>> market.lattice().count()
+        1
+        """
         return self._lattice
 
     @cached_property
@@ -175,3 +443,10 @@ class Market:
                 rows.append((own.agents.side, name, own.capacity[agent], listed))
         total = len(self._profile.left.agents) + len(self._profile.right.agents)
         return html_table(self._summary(), ["side", "agent", "capacity", "list"], rows, total)
+
+
+def _warned_if_pairless(profile: Profile) -> Profile:
+    has_agents = len(profile.left.agents) and len(profile.right.agents)
+    if has_agents and not any_acceptable(profile.tables):
+        warn("No left agent and right agent list each other, so nobody can be matched.")
+    return profile

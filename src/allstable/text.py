@@ -2,11 +2,10 @@
 
 import difflib
 import json
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from decimal import MAX_EMAX, ROUND_HALF_EVEN, Context, Decimal
 from itertools import islice
 from typing import TypeVar
 
@@ -81,12 +80,16 @@ def _unaccented(name: object) -> str:
     return text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", text))
 
 
-def figure(number: int, digits: int = 30) -> str:
-    """A whole number in full up to so many digits, and else by its leading digits."""
+def figure(number: int, digits: int = 30, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A whole number in full up to so many digits, and else by its three leading digits.
+
+    >>> figure(1_234_567), figure(9_990_001, 6, "ROUND_UP")
+    ('1,234,567', 'about 1.00e7')
+    """
     if number < 10**digits:
         return f"{number:,}"
-    exponent, fraction = divmod(math.log10(number), 1)
-    return f"about {min(10**fraction, 9.99):.2f}e{exponent:.0f}"
+    leading = Context(prec=3, rounding=rounding, Emax=MAX_EMAX).create_decimal(number)
+    return f"about {leading:.2e}".replace("+", "")
 
 
 class _LongInt(int):

@@ -88,6 +88,11 @@ def _reason(graph: Graph, conflict: list[Constraint]) -> str:
     if len(conflict) == 1:
         if entries_of(profile.tables, np.array([first.left]), np.array([first.right]))[0] == NOBODY:
             return profile.why_unacceptable(first.left, first.right)
+        for side, agent in ((profile.left, first.left), (profile.right, first.right)):
+            if side.capacity[agent] == 0:
+                return f"{side.agents.describe(agent)} has no places"
+        if profile.tie_breaking:
+            return "they list each other, but are not a stable pair once ties are broken this way"
         return "they list each other, but every matching that holds them has a blocking pair"
     if len({(left, right) for _, left, right in conflict}) == 1:
         return "the same pair is both required and forbidden"

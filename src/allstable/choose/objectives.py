@@ -96,4 +96,5 @@ OBJECTIVES: dict[str, Callable[[Graph, Clock], Mask]] = {
     "balanced": tradeoff.balanced,
     "median": median,
 }
+NAMES = tuple(OBJECTIVES)
 EXPONENTIAL = ("sex-equal", "balanced", "median")

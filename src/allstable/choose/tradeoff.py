@@ -14,7 +14,7 @@ from allstable.errors import TimeLimitExceeded
 from allstable.model.graph import Graph
 from allstable.poset.closure import lightest
 from allstable.poset.contract import ALWAYS
-from allstable.poset.dag import shed
+from allstable.poset.dag import trim_closed_set
 from allstable.poset.pareto import front
 from allstable.poset.program import Program
 
@@ -96,4 +96,4 @@ def _least_maximum(graph: Graph, rising: Cost, falling: Cost, lower: int, clock:
         error.lower, error.upper, error.best = lower, value(best), best
         raise
     # Every set between a lowest optimum and this one is optimal too, so a greedy descent finds it.
-    return shed(graph.lean, best, -falling.change, value(best) - falling.at(best))
+    return trim_closed_set(graph.lean, best, -falling.change, value(best) - falling.at(best))

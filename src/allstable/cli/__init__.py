@@ -11,6 +11,7 @@ import click
 from allstable.cli import answering, experimenting, inspecting, previewing, writing
 from allstable.cli.terminal import escape_unencodable, note, say_json
 from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
+from allstable.experiments.workers import WorkersLost
 from allstable.text import plain
 from allstable.version import __version__
 
@@ -69,6 +70,14 @@ def _as_json(error: InputError, arguments: list[str] | None) -> None:
             say_json({"error": {"message": str(error), "problems": problems, "answers": answers}})
 
 
+def _run(arguments: list[str] | None) -> None:
+    try:
+        # On Windows, Click would expand $ and % in a seed, and so change the lottery.
+        _allstable(arguments, "allstable", standalone_mode=False, windows_expand_args=False)
+    except click.Abort as abort:  # which Click also makes of an EOFError
+        raise abort.__cause__ or KeyboardInterrupt from None
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 for "no", 2 for bad input, 3 out of time, 4 for a fault of ours."""
     escape_unencodable()
@@ -76,13 +85,17 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", AllstableWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
-            _allstable(arguments, prog_name="allstable", standalone_mode=False)
+            _run(arguments)
     except click.ClickException as error:
         error.show()
         _as_json(InputError(error.format_message()), arguments)
         sys.exit(2)
-    except (click.Abort, KeyboardInterrupt):
+    except KeyboardInterrupt:
         sys.exit(130)
+    except WorkersLost as error:
+        note(f"Error: {error}")
+        _as_json(InputError(str(error)), arguments)
+        sys.exit(2)
     except (NoStableMatching, InputError, TimeLimitExceeded) as error:
         note(f"Error: {error}" if isinstance(error, InputError) else str(error))
         if isinstance(error, InputError):

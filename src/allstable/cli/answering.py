@@ -15,10 +15,9 @@ from allstable.cli.flags import Pairs, at_most_one
 from allstable.cli.market_input import Input, pairs_named, reads_market
 from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
-from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_file
-from allstable.io.pair_files import read_matching, read_weights
+from allstable.io.pair_files import read_pairs, read_weights
 from allstable.io.writers.matching import SUFFIXES, matching_file, matching_json, rows_by, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
@@ -55,15 +54,16 @@ def match(
     lattice, proved = restricted(market, require, forbid), True
     if weights:
         by = f"least weight in {weights.name}"
-        matching = lattice.cheapest(read_weights(weights, market._profile, given.encoding))
+        matching = lattice.cheapest(read_weights(weights, market, given.encoding))
     elif closest_to:
         by = f"closest to {closest_to.name}"
-        matching = lattice.closest(read_matching(closest_to, market._profile, given.encoding))
+        matching = lattice.closest(read_pairs(closest_to, market, given.encoding))
     else:
         matching, proved = best_in_time(lattice, by, time_limit)
     how = {"objective": by, "proved": proved, "require": list(require), "forbid": list(forbid)}
     if output:
-        write_file(output, matching_file(matching, suffix, how))
+        with working("Writing"):
+            write_file(output, matching_file(matching, suffix, how))
     if json:
         say_json(matching_json(matching) | how)
     else:
@@ -113,7 +113,7 @@ def sample(
     json: bool,
 ) -> None:
     """Stable matchings drawn exactly uniformly."""
-    draws = restricted(given.read(), require, forbid)._draws(number, sample_seed, Clock(time_limit))
+    draws = restricted(given.read(), require, forbid).draws(number, sample_seed, time_limit)
     with _advice(_NARROWING):
         with working("Preparing to sample", time_limit):
             first = list(islice(draws, 1))
@@ -221,9 +221,14 @@ def chances(
 
 def restricted(market: Market, require: Pairs, forbid: Pairs) -> Lattice:
     note_ties(market)
-    return market.lattice().restrict(
+    return lattice_of(market).restrict(
         pairs_named(market, require, "--require"), pairs_named(market, forbid, "--forbid")
     )
+
+
+def lattice_of(market: Market) -> Lattice:
+    with working("Finding the rotations"):
+        return market.lattice()
 
 
 def best_in_time(lattice: Lattice, objective: str, time_limit: float) -> tuple[Matching, bool]:
@@ -256,7 +261,7 @@ def _advice(*ways_out: str) -> Iterator[None]:
 
 def _try(error: TimeLimitExceeded, *ways_out: str) -> str:
     """More time is no help where the memory ran out."""
-    longer = ["a longer --time-limit"] * ("time limit" in str(error))
+    longer = [] if error.out_of_memory else ["a longer --time-limit"]
     return f"Try {', or '.join([*longer, *ways_out])}."
 
 

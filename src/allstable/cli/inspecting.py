@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from allstable.cli import flags
-from allstable.cli.answering import best_in_time
+from allstable.cli.answering import best_in_time, lattice_of
 from allstable.cli.flags import at_most_one
 from allstable.cli.market_input import Input, agent_named, reads_market
 from allstable.cli.summaries import note_ties, overview_of
@@ -18,7 +18,6 @@ from allstable.io.files import write_file
 from allstable.io.pair_files import read_matching
 from allstable.io.read import read
 from allstable.io.writers.matching import ties_json
-from allstable.model.matching import Matching, entries_in
 from allstable.model.side import Name, Pair, SideName
 from allstable.text import plain, plural, some
 
@@ -80,7 +79,7 @@ def rotations(given: Input, output: Path | None, reduced: bool, hasse: bool, jso
     if output:
         given.check_output(output, pictures.SUFFIXES)
     note_ties(market := given.read())
-    lattice = market.lattice()
+    lattice = lattice_of(market)
     if output:
         pictures.write_graph(lattice, output, reduced=reduced, hasse=hasse)
         note(f"Wrote {output}.")
@@ -122,8 +121,8 @@ def trace(given: Input, json: bool) -> None:
 def check(given: Input, matching: Path, json: bool) -> None:
     """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is no valid matching."""
     market = given.read(drawn=False)
-    profile = market._profile
-    held = Matching(profile, entries_in(profile, read_matching(matching, profile, given.encoding)))
+    held = read_matching(matching, market, encoding=given.encoding)
+    places = {"left": market.capacities("left"), "right": market.capacities("right")}
     blocking = market.blocking_pairs(held)
     partners: dict[tuple[SideName, Name], list[Name]] = {}
     for left, right in held:
@@ -131,8 +130,8 @@ def check(given: Input, matching: Path, json: bool) -> None:
         partners.setdefault(("right", right), []).append(left)
 
     def holds(side: SideName, name: Name) -> str:
-        own, now = profile.sides(side)[0], partners.get((side, name), [])
-        free = int(own.capacity[own.agents.index(name)]) - len(now)
+        now = partners.get((side, name), [])
+        free = places[side][name] - len(now)
         return (
             f"{plain(name)} holds {some(now) or 'nobody'}"
             + f" and has {plural(free, 'place')} free" * bool(now and free)
@@ -190,12 +189,11 @@ def explain(
         raise InputError("No agent was named. Pass --left NAME or --right NAME.")
     by = given.objective(by)
     market = given.read()
-    agent, lattice, proved = agent_named(market, side, name, f"--{side}"), market.lattice(), True
+    agent, lattice, proved = agent_named(market, side, name, f"--{side}"), lattice_of(market), True
     if matching:
-        pairs = read_matching(matching, market._profile, given.encoding)
+        pairs = read_matching(matching, market, encoding=given.encoding)
     else:
-        best, proved = best_in_time(lattice, by or "left", time_limit)
-        pairs = list(best)
+        pairs, proved = best_in_time(lattice, by or "left", time_limit)
     found = lattice.explain(agent, side, pairs)
     if json:
         answer = asdict(found)

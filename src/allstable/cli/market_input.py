@@ -19,7 +19,7 @@ from allstable.io.request import Request
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
 from allstable.market import Market
-from allstable.model.side import Name, Pair, SideName
+from allstable.model.side import Agents, Name, Pair, SideName
 from allstable.text import some
 
 _UNSAVED = ("--require", "--forbid", "--weights", "--closest-to")
@@ -48,7 +48,8 @@ class Input:
             recipe = replace(recipe, seed=0)
         if not searched and recipe.ties == "most-placed":
             recipe = replace(recipe, ties="lottery")
-        market = market_of(replace(reading, recipe=recipe))
+        with working("Breaking ties"):
+            market = market_of(replace(reading, recipe=recipe))
         self.encoding = next(filter(None, (each.encoding for each in recipe.tables.values())), None)
         for line in market.notes:
             note(line)
@@ -147,7 +148,7 @@ def _as_seed(text: str | None) -> int | str | None:
 
 def agent_named(market: Market, side: SideName, text: str, flag: str) -> Name:
     """Names on the command line are matched as leniently as those in files."""
-    agents = market._profile.sides(side)[0].agents
+    agents = Agents(side, market.left_agents if side == "left" else market.right_agents)
     index = Directory(agents).find(text)
     return agents.names[index if index >= 0 else agents.index(text, flag)]
 

@@ -7,7 +7,9 @@ from typing import Any
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.io.writers.matching import ties_json
 from allstable.market import Market
+from allstable.model.profile import verdict
 from allstable.model.side import SideName
+from allstable.report.analysis import analysis
 from allstable.report.overview import Overview, TieFindings, fare, tie_findings
 from allstable.text import plural
 
@@ -16,9 +18,9 @@ _SIDES: tuple[SideName, SideName] = ("left", "right")
 
 def note_ties(market: Market) -> None:
     if record := market.tie_breaking:
-        verdict = f" {record._verdict()}" if record.rule == "most-placed" else ""
+        placed = f" {verdict(record)}" if record.rule == "most-placed" else ""
         note(
-            f"Ties were broken {record}.{verdict} The answer holds for that tie-breaking; another"
+            f"Ties were broken {record}.{placed} The answer holds for that tie-breaking; another"
             " may differ."
         )
 
@@ -34,7 +36,7 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
     with working("Analysing"):
         overview, findings = Overview(market, time_limit), tie_findings(market)
     if json:
-        say_json(_overview_json(overview, findings))
+        say_json(analysis(overview, findings))
         return
     say_wrapped(overview.sizes(), *overview.placement(), "", *overview.variety())
     if overview.count is None:
@@ -100,36 +102,14 @@ def _tie_advice(overview: Overview, found: TieFindings | None) -> str:
     return f"{found.lotteries} lotteries placed {spread}. {search}"
 
 
-def _overview_json(overview: Overview, findings: TieFindings | None) -> dict[str, Any]:
-    market, lattice = overview.market, overview.lattice
-    return {
-        "left": len(market.left_agents),
-        "right": len(market.right_agents),
-        "acceptable_pairs": overview.acceptable_pairs,
-        "matched": len(overview.bottom),
-        "rotations": len(lattice.rotations),
-        "stable_pairs": len(lattice._graph.pairs.entries),
-        "count": None if overview.count is None else str(overview.count),
-        "count_bounds": [str(overview.lower), str(overview.upper)],
-        "unmatched": {side: overview.bottom.unmatched(side) for side in _SIDES},
-        "free_places": {side: sum(overview.free_places(side).values()) for side in _SIDES},
-        "with_choice": {side: overview.with_choice(side) for side in _SIDES},
-        "objectives": [
-            {"names": names, **{side: fare(matching, side)._asdict() for side in _SIDES}}
-            for names, matching in overview.optima
-        ],
-        "left_out": overview.left_out,
-        "ties": ties_json(market.tie_breaking),
-        "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
-        "tie_findings": findings and findings._asdict(),
-    }
-
-
 def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options: Any) -> None:
     from allstable.experiments.lotteries import lottery_chances
 
     if not market.tie_breaking:
         note("Warning: this market has no ties, so every lottery gives the same matching.")
+    elif market.tie_breaking.rule == "order":
+        note("Warning: these chances are over lotteries, in place of the order listed.")
+        market = market.with_ties(ties="lottery")
     with working("Lotteries") as progress:
         found = lottery_chances(market, lotteries, progress=progress, **options)
     unmatched = {"left": found.left_unmatched, "right": found.right_unmatched}

@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 import os
+import re
 import shutil
 import sys
 import textwrap
@@ -18,11 +19,11 @@ from allstable.errors import InputError
 from allstable.text import json_text, plain
 
 _QUIET_SECONDS = 1.0
-_SECONDS_BETWEEN_LINES = 10.0
+_SECONDS_TO_FIRST_LINE, _SECONDS_BETWEEN_LINES = 4.0, 10.0
 
 
 def escape_unencodable() -> None:
-    """Spell what the output's encoding lacks as JSON does, so that JSON answers stay valid."""
+    """Spell what the output's encoding lacks as an escape."""
 
     def escaped(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
@@ -46,7 +47,14 @@ def say(*lines: str) -> None:
 
 
 def say_json(value: Any) -> None:
-    say(json_text(value))
+    say_json_text(json_text(value))
+
+
+def say_json_text(text: str) -> None:
+    """JSON is UTF-8. On any other stream it is spelt in ASCII, which is valid in both."""
+    if codecs.lookup(getattr(sys.stdout, "encoding", None) or "utf-8").name != "utf-8":
+        text = re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text)
+    say(text)
 
 
 def say_wrapped(*paragraphs: str) -> None:
@@ -62,7 +70,11 @@ def say_wrapped(*paragraphs: str) -> None:
 
 
 def note(text: str) -> None:
-    print(*map(plain, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
+    """A note that cannot be written must not change the answer or the exit status."""
+    try:
+        print(*map(plain, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def table(rows: Iterable[Sequence[object]], text_columns: int) -> list[str]:
@@ -107,8 +119,10 @@ def working(what: str, time_limit: float | None = None) -> Iterator[Callable[[in
 
     def show() -> None:
         if not sys.stderr.isatty():
-            while not finished.wait(_SECONDS_BETWEEN_LINES):
+            pause = _SECONDS_TO_FIRST_LINE
+            while not finished.wait(pause):
                 note(state()[2])
+                pause = _SECONDS_BETWEEN_LINES
         elif not finished.wait(_QUIET_SECONDS):
             from rich.console import Console
             from rich.progress import BarColumn, Progress

@@ -6,11 +6,11 @@ import click
 
 from allstable.cli import flags
 from allstable.cli.market_input import Input, reads_market
-from allstable.cli.terminal import note, say, say_json, table, working
+from allstable.cli.terminal import note, say, say_json, say_json_text, table, working
 from allstable.errors import InputError
 from allstable.io.files import write_file
-from allstable.io.formats.documents import market_text
 from allstable.io.options import TEXT_LAYOUTS
+from allstable.io.write import market_json, write_market
 from allstable.io.writers import market as formats
 from allstable.io.writers.matching import ties_json
 from allstable.io.writers.sheets import csv_text
@@ -62,22 +62,20 @@ def market_outputs(given: Input, output: Path | None, right_output: Path | None)
 def save_market(
     market: Market, paths: list[Path], text_format: str | None, renumber: bool, json: bool
 ) -> None:
-    left, right = market._profile.left, market._profile.right
-    if renumber:
-        left, right = formats.renumbered(left), formats.renumbered(right)
     if not paths:
         if text_format:
             raise InputError(f"The format {text_format} needs a file. Pass -o market.txt.")
-        say(market_text(left, right, as_yaml=False).rstrip())
+        say_json_text(market_json(market, renumber).rstrip())
         return
-    formats.write_market(left, right, paths, text_format)
+    with working("Writing"):
+        write_market(market, *paths, format=text_format, renumber=renumber)
     note(f"Wrote {' and '.join(map(str, paths))}.")
     if json:
         say_json(
             {
                 "files": list(map(str, paths)),
-                "left": len(left.agents),
-                "right": len(right.agents),
+                "left": len(market.left_agents),
+                "right": len(market.right_agents),
                 "ties": ties_json(market.tie_breaking),
             }
         )

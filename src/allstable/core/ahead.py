@@ -17,26 +17,28 @@ REACH = 128
 
 
 class Ahead(NamedTuple):
-    hopeful: Array  # a bit for each (left, right): right prefers left to its worst bottom partner
+    may_accept: (
+        Array  # a bit for each (left, right): right prefers left to its worst bottom partner
+    )
     entries: Array  # what `look_ahead` found
     positions: Array
 
 
 def prepare_ahead(tables: Tables, cutoff: Array) -> Ahead:
-    hopeful = np.zeros(len(tables.positions) // 8 + 1 if tables.dense else 0, np.uint8)
+    may_accept = np.zeros(len(tables.positions) // 8 + 1 if tables.dense else 0, np.uint8)
     if tables.dense:
-        _mark_hopeful(tables, cutoff, hopeful)
-    return Ahead(hopeful, np.empty(REACH, np.uint32), np.empty(REACH, np.uint32))
+        _mark_may_accept(tables, cutoff, may_accept)
+    return Ahead(may_accept, np.empty(REACH, np.uint32), np.empty(REACH, np.uint32))
 
 
 @kernel
-def _mark_hopeful(tables: Tables, cutoff: Array, hopeful: Array) -> None:
+def _mark_may_accept(tables: Tables, cutoff: Array, may_accept: Array) -> None:
     for receiver in range(len(cutoff)):
         first = tables.right.start[receiver]
         preferred = tables.right.choices[first : first + cutoff[receiver]]
         for position in range(len(preferred)):
             bit = preferred[position] * len(cutoff) + receiver
-            hopeful[bit >> 3] |= 1 << (bit & 7)
+            may_accept[bit >> 3] |= 1 << (bit & 7)
 
 
 @helper
@@ -48,7 +50,7 @@ def look_ahead(tables: Tables, ahead: Ahead, proposer: int, first: int, stop: in
     for step in range(len(choices)):
         bit = row + choices[step]
         ahead.entries[count] = first + step
-        count += ahead.hopeful[bit >> 3] >> (bit & 7) & 1 if tables.dense else 1
-    for hope in range(count):
-        ahead.positions[hope] = position_given(tables, proposer, ahead.entries[hope])
+        count += ahead.may_accept[bit >> 3] >> (bit & 7) & 1 if tables.dense else 1
+    for candidate in range(count):
+        ahead.positions[candidate] = position_given(tables, proposer, ahead.entries[candidate])
     return count

@@ -82,7 +82,9 @@ def positions_of(tables: Tables, entries: Array, left: Array, right: Array) -> t
 def entries_of(tables: Tables, left: Array, right: Array) -> Array:
     """The entry of each pair of agents, or NOBODY where they do not list each other."""
     entries = filled(len(left), NOBODY)
-    _find(tables, left.astype(np.int64), right.astype(np.int64), entries)
+    left, right = left.astype(np.int64), right.astype(np.int64)
+    slots = np.zeros(tables.right.agents, np.int64)
+    _find(tables, left, right, np.argsort(left, kind="stable"), slots, entries)
     return entries
 
 
@@ -91,6 +93,10 @@ def acceptable(tables: Tables) -> Array:
     mutual = np.empty(len(tables.left.choices), bool)
     _mark_mutual(tables, mutual)
     return mutual
+
+
+def any_acceptable(tables: Tables) -> bool:
+    return _any_mutual(tables)
 
 
 class _Suitors(NamedTuple):
@@ -160,14 +166,33 @@ def _is_mutual(tables: Tables, agent: int, entry: int) -> bool:
 
 
 @kernel
-def _find(tables: Tables, left: Array, right: Array, entries: Array) -> None:
-    for pair in range(len(left)):
-        agent = left[pair]
+def _find(
+    tables: Tables, left: Array, right: Array, order: Array, slots: Array, entries: Array
+) -> None:
+    """Each list is read at most once: `slots` keeps the entries that its earlier pairs passed."""
+    agent, read = -1, 0
+    for turn in range(len(order)):
+        pair = order[turn]
+        if left[pair] != agent:
+            agent = left[pair]
+            read = tables.left.start[agent]
+        first, end = tables.left.start[agent], tables.left.start[agent + 1]
+        # A slot holds an entry plus 1. Those left by earlier agents lie before this list.
+        while slots[right[pair]] <= first and read < end:
+            slots[tables.left.choices[read]] = read + 1
+            read += 1
+        entry = slots[right[pair]] - 1
+        if entry >= first and _is_mutual(tables, agent, entry):
+            entries[pair] = entry
+
+
+@kernel
+def _any_mutual(tables: Tables) -> bool:
+    for agent in range(len(tables.left.start) - 1):
         for entry in range(tables.left.start[agent], tables.left.start[agent + 1]):
-            if tables.left.choices[entry] == right[pair]:
-                if _is_mutual(tables, agent, entry):
-                    entries[pair] = entry
-                break
+            if _is_mutual(tables, agent, entry):
+                return True
+    return False
 
 
 @kernel

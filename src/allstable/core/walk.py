@@ -133,8 +133,10 @@ def _next_displaced(tables: Tables, held: Held, walk: _Walk, link: int) -> int:
     reach = 1
     while held.cursor[proposer] < end:
         stop = min(held.cursor[proposer] + reach, end)
-        for hope in range(look_ahead(tables, walk.ahead, proposer, held.cursor[proposer], stop)):
-            entry, position = walk.ahead.entries[hope], walk.ahead.positions[hope]
+        for candidate in range(
+            look_ahead(tables, walk.ahead, proposer, held.cursor[proposer], stop)
+        ):
+            entry, position = walk.ahead.entries[candidate], walk.ahead.positions[candidate]
             receiver = tables.left.choices[entry]
             if position < held.cutoff[receiver]:
                 held.cursor[proposer] = entry

@@ -6,6 +6,8 @@ Each row begins with `experiment`: the format's number and a digest of the param
 import csv
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -28,6 +30,29 @@ class Journal:
             ["experiment", *columns],
         )
         self._header = csv_lines([self._columns]) if self._is_csv else ""
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Two runs on one file would each replace the other's rows."""
+        from filelock import FileLock, Timeout
+
+        file = self._path.resolve()
+        lock = FileLock(file.with_name(f".{file.name}.lock"), timeout=0)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"{plain(self._path)} is being written by another run. Wait for that to end, or"
+                " give another file name."
+            ) from None
+        except OSError as error:
+            raise unwritable(self._path, error) from None
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                os.unlink(lock.lock_file)
+            lock.release()
 
     def resume(self) -> list[Row]:
         """The rows so far. A last line that was cut short is dropped; any other file is refused."""

@@ -3,8 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -23,16 +24,37 @@ from allstable.model.given import whole_number
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
 from allstable.model.side import Name, Pair
-from allstable.ties.dealer import Dealer
 from allstable.ties.lottery import Seed
+from allstable.ties.most_placed import most_placed
+from allstable.ties.orderer import TieOrderer
 from allstable.ties.rules import seed_key
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 @dataclass(frozen=True)
 class LotteryChances:
-    """Shares of `lotteries` draws, so estimates. `placed` counts the draws by pairs placed.
+    """Chances over fresh lotteries. Each is a share of the draws, and so an estimate.
 
-    Draws in which nothing obeyed the constraints are left out, and counted in `infeasible`.
+    Attributes
+    ----------
+    lotteries : int
+        The number of draws that the shares are of.
+    infeasible : int
+        The further draws in which no stable matching obeyed the constraints.
+    pairs : dict
+        The chance of each (left, right) pair that ever occurred.
+    left_unmatched, right_unmatched : dict
+        Each agent's chance of having no partner.
+    placed : dict
+        For each number of pairs, how many draws placed that many.
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> lottery_chances(Market({"a": ["x"], "b": ["x"]}, seed=1), 20, workers=1).placed
+    {1: 20}
     """
 
     lotteries: int
@@ -43,7 +65,23 @@ class LotteryChances:
     placed: dict[int, int]
 
     def standard_error(self, chance: float) -> float:
-        """Of any of the shares. It is 0 at 0 and 1, where the truth may be 3 / lotteries away."""
+        """The standard error of an estimated chance.
+
+        Parameters
+        ----------
+        chance : float
+            Any of the shares.
+
+        Returns
+        -------
+        float
+            It is 0 for a share of 0 or 1, where the truth may still be 3 / `lotteries` away.
+
+        Examples
+        --------
+        >>> LotteryChances(100, 0, {}, {}, {}, {1: 100}).standard_error(0.5)
+        0.05
+        """
         return math.sqrt(chance * (1 - chance) / self.lotteries)
 
     def __repr__(self) -> str:
@@ -71,14 +109,54 @@ def lottery_chances(
     forbid: Iterable[Pair] = (),
     time_limit: float | None = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: "Executor | Client | None" = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> LotteryChances:
     """Break the ties afresh in each lottery, and take the best matching `by` an objective.
 
-    The market's priorities and kind of draw apply, and its seed unless one is given. The result
-    does not depend on the workers. `time_limit` is for each lottery's objective.
+    The market's priorities and kind of draw apply. If its rule is "most-placed", that search
+    follows each draw, with the market's effort. The result does not depend on the workers.
+
+    Parameters
+    ----------
+    market : Market
+    lotteries : int
+        How many to draw.
+    by : str
+        One of `OBJECTIVES`.
+    seed : int or str, optional
+        By default the market's own.
+    require, forbid : iterable of (left, right)
+        As in `Lattice.restrict`.
+    time_limit : float, optional
+        Seconds for each lottery's objective.
+    workers : int, optional
+        How many local threads to use; by default one for each core.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Run there instead.
+    scheduler : str, optional
+        Or on the Dask cluster at this address.
+    progress : callable, optional
+        Called with the number of lotteries done, and the total.
+
+    Returns
+    -------
+    LotteryChances
+
+    Raises
+    ------
+    NoStableMatching
+        If no lottery has a stable matching that obeys the constraints.
+    TimeLimitExceeded
+        If one lottery's objective takes too long.
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> market = Market({"a": ["x", "y"], "b": ["x"]}, ties="most-placed", seed=1)
+    >>> lottery_chances(market, 20, workers=1).pairs
+    {('a', 'y'): 1.0, ('b', 'x'): 1.0}
     """
     total, profile = whole_number(lotteries, "The number of lotteries", least=1), market._profile
     objectives.check_name(by)
@@ -88,6 +166,7 @@ def lottery_chances(
     job = _Job(profile, by, constraints_on(profile, require, forbid), key, total, time_limit)
     entries = len(profile.left.lists.choices) + len(profile.right.lists.choices)
     size = max(1, min(-(-total // 16), 20_000_000 // (entries + 2_000)))
+    size = 1 if profile.tie_breaking and profile.tie_breaking.rule == "most-placed" else size
     batches = (range(first, min(first + size, total)) for first in range(0, total, size))
     times: Counter[int] = Counter()
     placed: Counter[int] = Counter()
@@ -132,7 +211,7 @@ class _Job:
         left, right = profile.undecided
         self._profile, self._by, self._constraints = profile, by, constraints
         self._key, self._total, self._time_limit = key, total, time_limit
-        self._dealers = Dealer(left, len(right.agents)), Dealer(right, len(left.agents))
+        self._orderers = TieOrderer(left, len(right.agents)), TieOrderer(right, len(left.agents))
         self._each_list = bool(profile.tie_breaking and profile.tie_breaking.draw == "list")
 
     def run(self, lotteries: range) -> _Tally:
@@ -155,11 +234,15 @@ class _Job:
 
     def _matching(self, chance: np.random.Generator) -> tuple[Array, Array]:
         left, right = (
-            dealer.by_entries(chance.permutation(len(dealer.lists.choices)))
+            orderer.by_entries(chance.permutation(len(orderer.lists.choices)))
             if self._each_list
-            else dealer.by_agents(chance.permutation(dealer.others))
-            for dealer in self._dealers
+            else orderer.by_agents(chance.permutation(orderer.others))
+            for orderer in self._orderers
         )
+        if (ties := self._profile.tie_breaking) and ties.rule == "most-placed":
+            one, other = self._profile.undecided
+            drawn = replace(one, lists=left), replace(other, lists=right)
+            (left, right), _, _ = most_placed(*drawn, int(chance.integers(2**63)), ties.effort or 0)
         tables = build_tables(
             left, right, self._profile.left.capacity, self._profile.right.capacity
         )
@@ -172,4 +255,7 @@ class _Job:
                 tables, graph.matching(objectives.best(graph, self._by, Clock(self._time_limit)))
             )
         except TimeLimitExceeded as error:
-            raise TimeLimitExceeded(f"In one lottery, {self._by} was not found. {error}") from None
+            raise TimeLimitExceeded(
+                f"In one lottery, {self._by} was not found. {error}",
+                out_of_memory=error.out_of_memory,
+            ) from None

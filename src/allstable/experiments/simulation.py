@@ -7,7 +7,7 @@ import os
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -155,20 +155,21 @@ def simulate(
     def key(row: Row) -> str:
         return json.dumps([row[name] for name in (*axes, "market")])
 
-    done = {key(row): row for row in (journal.resume() if journal else ())}
-    tasks = [{**point, "market": index} for point in points for index in range(markets)]
-    missing = [task for task in tasks if key(task) not in done]
-    size = max(1, min(20, len(missing) // 200))
-    batches = (missing[first : first + size] for first in range(0, len(missing), size))
-    for rows in spread.results(plan.run, batches, threads=False) if missing else ():
-        done |= {key(row): row for row in rows}
+    with journal.locked() if journal else nullcontext():
+        done = {key(row): row for row in (journal.resume() if journal else ())}
+        tasks = [{**point, "market": index} for point in points for index in range(markets)]
+        missing = [task for task in tasks if key(task) not in done]
+        size = max(1, min(20, len(missing) // 200))
+        batches = (missing[first : first + size] for first in range(0, len(missing), size))
+        for rows in spread.results(plan.run, batches, threads=False) if missing else ():
+            done |= {key(row): row for row in rows}
+            if journal:
+                journal.append(rows)
+            if progress:
+                progress(len(done), total)
+        rows = [done[key(task)] for task in tasks]
         if journal:
-            journal.append(rows)
-        if progress:
-            progress(len(done), total)
-    rows = [done[key(task)] for task in tasks]
-    if journal:
-        journal.rewrite(rows)
+            journal.rewrite(rows)
     summary = [
         {
             **point,

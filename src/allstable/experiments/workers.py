@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
-from allstable.errors import InputError
+from allstable.errors import AllstableError, InputError
+from allstable.interrupts import POLL_SECONDS
 from allstable.jit import cores
 from allstable.model.given import whole_number
 from allstable.text import plain
@@ -22,6 +23,18 @@ R = TypeVar("R")
 Progress = Callable[[int, int], None]  # how many are done, of how many
 
 _IN_FLIGHT = 1_000
+# By name, since Dask may not be installed.
+_LOSSES = {
+    "BrokenExecutor",
+    "CancelledError",
+    "KilledWorker",
+    "CommClosedError",
+    "ClosedClientError",
+}
+
+
+class WorkersLost(AllstableError):
+    """A worker or the scheduler went away."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +56,7 @@ class Workers:
         if self.executor is None and self.scheduler is None and (self.count or cores()) == 1:
             yield from map(function, tasks)
             return
-        with self._opened(threads) as executor:
+        with _telling_losses(), self._opened(threads) as executor:
             waiting = iter(tasks)
             running: set[Future[R]] = set()
             try:
@@ -54,7 +67,7 @@ class Workers:
                     }
                     if not running:
                         return
-                    done, running = wait(running, return_when=FIRST_COMPLETED)
+                    done, running = wait(running, POLL_SECONDS, FIRST_COMPLETED)
                     yield from (future.result() for future in done)
             finally:
                 for future in (
@@ -88,6 +101,19 @@ class Workers:
                 yield processes
             finally:
                 processes.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _telling_losses() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if _LOSSES.isdisjoint(kind.__name__ for kind in type(error).__mro__):
+            raise
+        raise WorkersLost(
+            "A worker or the scheduler was lost: it was stopped, or ran out of memory. Run the same"
+            " again; a simulation with an output file resumes from its last row."
+        ) from error
 
 
 def _follow(parent: int) -> None:

@@ -2,10 +2,11 @@
 
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from allstable import interrupts
 from allstable.errors import InputError
 from allstable.io import limits
 from allstable.io.problems import Place, refusal
@@ -55,27 +56,51 @@ def check_target(path: Any, suffixes: Iterable[str], inputs: Iterable[Any] = ())
         raise InputError(
             f"{plain(path)} is a folder, or in one that does not exist. Choose another name."
         )
+    _refuse_if_read_only(path)
     return file.suffix.lower()
 
 
 def write_file(path: Any, content: str | bytes) -> None:
     """Replace the file whole, or leave it as it was."""
-    file = Path(os.path.realpath(path))
-    draft = file.with_name(f".{secrets.token_hex(6)}.part")
-    data = content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
+    write_files({path: content})
+
+
+def write_files(contents: Mapping[Any, str | bytes]) -> None:
+    """Every file is drafted in full before any is replaced."""
+    drafts: dict[Any, tuple[Path, Path]] = {}
     try:
-        with draft.open("xb") as stream:
-            if file.exists():
-                draft.chmod(file.stat().st_mode)
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(file)
+        for path, content in contents.items():
+            _refuse_if_read_only(path)
+            file = Path(os.path.realpath(path))
+            drafts[path] = file.with_name(f".{secrets.token_hex(6)}.part"), file
+            _draft(*drafts[path], content)
+        interrupts.check()
+        for path in drafts:
+            os.replace(*drafts[path])
     except OSError as error:
         raise unwritable(path, error) from None
     finally:
-        if os.path.exists(draft):
-            draft.unlink()
+        for draft, _ in drafts.values():
+            if os.path.exists(draft):
+                draft.unlink()
+
+
+def _draft(draft: Path, file: Path, content: str | bytes) -> None:
+    data = content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
+    if file.exists():
+        file.open("r+b").close()  # on Windows this fails now if a spreadsheet program holds it
+    with draft.open("xb") as stream:
+        if file.exists():
+            draft.chmod(file.stat().st_mode)
+        stream.write(data)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _refuse_if_read_only(path: Any) -> None:
+    """Renaming over a file would ignore that, and so would root."""
+    if os.path.exists(path) and not (os.stat(path).st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise InputError(f"{plain(path)} is read-only. Make it writable, or choose another name.")
 
 
 def unwritable(path: Any, error: OSError) -> InputError:

@@ -11,11 +11,13 @@ from allstable.io.formats import documents
 from allstable.io.guess.encoding import legacy_encoding
 from allstable.io.problems import Log, Refusal, refusal
 from allstable.io.sides.directory import Directory, unknown_doubts
-from allstable.io.sources.source import Source, Sources
+from allstable.io.sources.source import Readable, Source, Sources, rereadable
 from allstable.io.sources.table import Table
 from allstable.io.sources.text import unicode_encoding
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import NOTHING, fold
+from allstable.market import Market
+from allstable.model.matching import Matching
 from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Agents, Pair
 from allstable.text import quote
@@ -31,9 +33,39 @@ class _PairTable(NamedTuple):
     right: int
 
 
-def read_matching(path: Any, profile: Profile, encoding: str | None = None) -> list[Pair]:
-    """What `match -o` writes, or any table with a column for each side. It may be invalid."""
-    source, log = _opened(path, encoding), Log()
+def read_matching(path: Readable, market: Market, *, encoding: str | None = None) -> Matching:
+    """Read a matching of a market. It need not be stable.
+
+    Parameters
+    ----------
+    path : path, bytes, open binary file or data frame
+        What `write_matching` writes, or any table with a column for each side.
+    market : Market
+    encoding : str, optional
+        For a file that is not Unicode. By default it is guessed.
+
+    Returns
+    -------
+    Matching
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or its pairs are not a valid matching of this market.
+
+    Examples
+    --------
+    >>> market = Market({"Ann": ["Art"], "Bob": ["Art"]}, {"Art": ["Bob", "Ann"]})
+    >>> market.blocking_pairs(read_matching(b"Pupil,Club\\nAnn,Art", market))
+    [('Bob', 'Art')]
+    """
+    profile = market._profile
+    return Matching(profile, profile.valid_matching(read_pairs(path, market, encoding)))
+
+
+def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> list[Pair]:
+    """The same file's pairs, which need not be a valid matching."""
+    source, log, profile = _opened(path, encoding), Log(), market._profile
     if source.is_document:
         pairs = _document_pairs(source)
         ends = [
@@ -54,9 +86,11 @@ def read_matching(path: Any, profile: Profile, encoding: str | None = None) -> l
     )
 
 
-def read_weights(path: Any, profile: Profile, encoding: str | None = None) -> dict[Pair, Decimal]:
+def read_weights(
+    path: Readable, market: Market, encoding: str | None = None
+) -> dict[Pair, Decimal]:
     """Rows of left agent, right agent and weight, or a matrix with a row for each left agent."""
-    source, log = _opened(path, encoding), Log()
+    source, log, profile = _opened(path, encoding), Log(), market._profile
     tables = source.tables()
     if matrix := _weight_matrix(tables, profile, log):
         table, cells, left, right = matrix
@@ -94,7 +128,7 @@ def read_weights(path: Any, profile: Profile, encoding: str | None = None) -> di
 
 def _opened(path: Any, encoding: str | None) -> Source:
     """`encoding` is the market's. What we wrote is in UTF-8 whatever that is."""
-    sources = Sources()
+    sources, path = Sources(), rereadable(path)
     source = sources.open(path, "pairs")
     if not source.is_text or unicode_encoding(source.data):
         return source

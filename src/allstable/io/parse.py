@@ -9,7 +9,7 @@ from allstable.arrays import Array
 from allstable.errors import InputError
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.layouts.grid import Grid
-from allstable.io.layouts.master_list import agent_levels, ordered_side
+from allstable.io.layouts.master_list import agent_levels
 from allstable.io.layouts.side_reader import SideReader, distinct_names
 from allstable.io.layouts.values import Values, read_values
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
@@ -22,7 +22,7 @@ from allstable.io.sources.documents import is_lists
 from allstable.io.sources.source import Source, Sources
 from allstable.io.values.names import fold, tidy
 from allstable.model.given import capacities
-from allstable.model.side import Agents, Side
+from allstable.model.side import Agents, Side, ordered_side
 from allstable.text import plural, quote, some
 
 CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
@@ -81,13 +81,15 @@ def grid_of(source: Source, role: str, recipe: TableRecipe) -> Grid:
     """With the defaults of whatever the recipe leaves open."""
     tables = source.tables(recipe.sheet, recipe.separator)
     table = max(tables, key=lambda each: each.split_rows if each.separator else 0)
-    recipe = recipe.filled(**table.preset) if role in SIDES else recipe
-    recipe = recipe.filled(header_row=1, layout="columns" if role in SIDES else "names")
+    recipe = recipe._filled(**table.preset) if role in SIDES else recipe
+    recipe = recipe._filled(header_row=1, layout="columns" if role in SIDES else "names")
     if recipe.layout in TEXT_LAYOUTS:
         cause = f"the layout {recipe.layout} holds both sides in one file. Give just that file."
         raise refusal("layout", source.label, cause)
     is_names = recipe.layout == "names"
-    return Grid(role, table, recipe.but(choices=()) if is_names else recipe.filled(choices=("..",)))
+    return Grid(
+        role, table, recipe._but(choices=()) if is_names else recipe._filled(choices=("..",))
+    )
 
 
 def are_two_documents(reading: Reading) -> bool:
@@ -222,7 +224,7 @@ def _with_capacities(reading: Reading, index: int) -> Side:
         side.agents,
         Place(f"The {SIDES[index]} capacities"),
     )
-    own = reading.readers.get(SIDES[index])
+    own, others = reading.readers.get(SIDES[index]), len(reading.sides[1 - index].agents)
     if own and own.grid.capacity is not None:
         if recipe.file is None and recipe.given is None:
             side = own.with_capacities(side)
@@ -235,12 +237,12 @@ def _with_capacities(reading: Reading, index: int) -> Side:
         directory = Directory(agents, reading.recipe.corrections)
         side = replace(side, capacity=capacities_by_name(directory, recipe.given, label, log))
     elif isinstance(recipe.given, Real):
-        side = replace(side, capacity=capacities(agents, recipe.given))
+        side = replace(side, capacity=capacities(agents, recipe.given, others))
     elif recipe.given is not None:
         raise InputError(f"{label} are {quote(recipe.given)}. Give a number, a mapping or a file.")
     if recipe.changes:
         places = dict(zip(agents.names, side.capacity.tolist(), strict=True))
-        side = replace(side, capacity=capacities(agents, places | dict(recipe.changes)))
+        side = replace(side, capacity=capacities(agents, places | dict(recipe.changes), others))
     return side
 
 

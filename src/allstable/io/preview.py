@@ -14,6 +14,7 @@ from allstable.io.read import examined
 from allstable.io.recipe import Recipe
 from allstable.io.request import Request
 from allstable.io.settled import settled_recipe
+from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
 
@@ -94,7 +95,13 @@ class Preview:
     answers: tuple[Answer, ...]
 
 
-def preview(path: Any, right_path: Any = None, *, rows: int = 4, **options: Any) -> Preview:
+def preview(
+    path: "Readable | Recipe",
+    right_path: "Readable | None" = None,
+    *,
+    rows: int = 4,
+    **options: Any,
+) -> Preview:
     """Show how files would be read. What `read` would ask is returned, and not raised.
 
     Parameters

@@ -15,25 +15,28 @@ from allstable.io.files import check_target
 from allstable.io.layouts.master_list import in_groups
 from allstable.io.options import spelt
 from allstable.io.parse import ORDERS, Reading
+from allstable.io.recipe import Recipe
 from allstable.io.request import Request
 from allstable.io.settled import settled_recipe
-from allstable.io.sources.source import Sources
+from allstable.io.sources.source import Readable, Sources
 from allstable.market import Market
 from allstable.model.profile import Profile
+from allstable.model.slips import naming_slips
 from allstable.text import plural, some
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import TieRule, break_ties
+from allstable.ties.rules import TieRule
 
 T = TypeVar("T")
 Sided: TypeAlias = T | tuple[T | None, T | None] | None
 
 
+@naming_slips(right_capacity="capacities", left_capacity="left_capacities")
 def read(
-    path: Any,
-    right_path: Any = None,
+    path: "Readable | Recipe",
+    right_path: "Readable | None" = None,
     *,
-    capacities: Any = None,
-    left_capacities: Any = None,
+    capacities: "float | Mapping[str, int] | Readable | None" = None,
+    left_capacities: "float | Mapping[str, int] | Readable | None" = None,
     layout: Sided[str] = None,
     values: Sided[str] = None,
     orientation: Sided[str] = None,
@@ -48,13 +51,13 @@ def read(
     choice_columns: Sequence[str] = (),
     unknown: str | None = None,
     cutoff: float | None = None,
-    right_order: Any = None,
+    right_order: "Readable | None" = None,
     ties: str | None = None,
     seed: Seed | None = None,
     tie_effort: float | None = None,
     draw: str | None = None,
-    left_priority: Any = None,
-    right_priority: Any = None,
+    left_priority: "Sequence[str | list[str]] | Readable | None" = None,
+    right_priority: "Sequence[str | list[str]] | Readable | None" = None,
     priority_values: str | None = None,
     corrections: Mapping[str, str] | None = None,
     fields: Mapping[str, Any] | None = None,
@@ -141,7 +144,7 @@ def market_of(reading: Reading) -> Market:
     for message in dict.fromkeys(reading.log.warnings):
         warn(message)
     left, right = reading.sides
-    market = Market._of(break_ties(left, right, _tie_rule(reading)))
+    market = Market._of(left, right, _tie_rule(reading))
     market.notes = (*dict.fromkeys(reading.log.notes), *_unreturned(market._profile))
     return market
 
@@ -160,7 +163,7 @@ def _tie_rule(reading: Reading) -> TieRule:
         else reading.table(role).given
         for role in ("left_priority", "right_priority")
     )
-    given = {"ties": recipe.ties, "effort": recipe.tie_effort, "draw": recipe.draw}
+    given = {"ties": recipe.ties, "tie_effort": recipe.tie_effort, "draw": recipe.draw}
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     return TieRule(seed=recipe.seed, left_priority=left, right_priority=right, **options)
 

@@ -24,9 +24,22 @@ Column = str | int  # a header, a number from 1, or a range such as "3..7" or "3
 
 @dataclass(frozen=True)
 class TableRecipe:
-    """How one table is read. `docs/recipes.md` describes each field.
+    """How one table is read. The manual's page on recipes describes each field.
 
     `None` leaves a field to the guess or, in a recipe that is followed, to its default.
+
+    Attributes
+    ----------
+    file, sheet, encoding, separator, given
+        Where the cells are, or what stands in place of a file.
+    rows, columns, turned, header_row, upper_header_row, first_row, only, skip, fill_down
+        What is done to the grid, in this order.
+    layout, names, join, count_from, choices, value, capacity, time, identity, ignored
+        The roles of the columns.
+    values, scale, part, decimal, blank, split, prefix, labels
+        What the cells mean.
+    keep, add, unlisted, changes
+        Who the agents are.
 
     Examples
     --------
@@ -36,13 +49,11 @@ class TableRecipe:
     ('columns', 1, ('Name',))
     """
 
-    # Where the cells are.
     file: Any = None
     sheet: Column | None = None
     encoding: str | None = None
     separator: str | None = None
     given: Any = None  # in place of a file: a number, a mapping, a list of names, or "lottery"
-    # What is done to the grid, in this order.
     rows: str | None = None
     columns: tuple[str, ...] | None = None
     turned: bool | None = None
@@ -52,7 +63,6 @@ class TableRecipe:
     only: tuple[Column, ...] | None = None
     skip: tuple[Column, ...] = ()
     fill_down: bool | None = None
-    # The roles of the columns.
     layout: str | None = None
     names: tuple[Column, ...] | None = None
     join: str | None = None
@@ -63,7 +73,6 @@ class TableRecipe:
     time: tuple[Column, ...] | None = None
     identity: tuple[Column, ...] | None = None
     ignored: tuple[Column, ...] = ()
-    # What the cells mean.
     values: str | None = None
     scale: tuple[str, ...] | None = None
     part: int | None = None
@@ -72,18 +81,17 @@ class TableRecipe:
     split: str | None = None
     prefix: str | None = None
     labels: bool | None = None
-    # Who the agents are.
     keep: str | None = None
     add: tuple[str, ...] = ()
     unlisted: str | None = None
     changes: Mapping[str, int] | None = None
 
-    def but(self, **changes: Any) -> "TableRecipe":
+    def _but(self, **changes: Any) -> "TableRecipe":
         return replace(self, **changes)
 
-    def filled(self, **guesses: Any) -> "TableRecipe":
+    def _filled(self, **guesses: Any) -> "TableRecipe":
         """With those of the guesses whose fields are not fixed already."""
-        return self.but(**{key: new for key, new in guesses.items() if getattr(self, key) is None})
+        return self._but(**{key: new for key, new in guesses.items() if getattr(self, key) is None})
 
 
 @dataclass(frozen=True)
@@ -340,14 +348,14 @@ def _checked(path: str, value: Any, kind: str) -> Any:
 def _one_role(table: TableRecipe, name: str) -> TableRecipe:
     """A field that was just set takes the place of those that it contradicts."""
     if name in ("file", "given") and getattr(table, name) is not None:
-        return table.but(**{"given" if name == "file" else "file": None})
+        return table._but(**{"given" if name == "file" else "file": None})
     if name == "count_from":
-        return table.but(names=None)
+        return table._but(names=None)
     if name == "names":
-        return table.but(count_from=None)
+        return table._but(count_from=None)
     if name == "ignored":
         single = (each for each in ("value", "capacity") if getattr(table, each) in table.ignored)
-        return table.but(**dict.fromkeys(single))
+        return table._but(**dict.fromkeys(single))
     if name == "choices":
-        return table.but(ignored=tuple(c for c in table.ignored if c not in (table.choices or ())))
+        return table._but(ignored=tuple(c for c in table.ignored if c not in (table.choices or ())))
     return table

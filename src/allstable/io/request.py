@@ -10,7 +10,7 @@ from typing import Any
 from allstable.errors import InputError
 from allstable.io.options import OPTIONS, SIDES, spelt
 from allstable.io.recipe import Recipe
-from allstable.io.sources.source import Upload
+from allstable.io.sources.source import rereadable
 from allstable.model.scores import is_frame
 from allstable.text import quote
 
@@ -164,9 +164,7 @@ def _normal(keyword: str, value: Any) -> Any:
         return [value] if isinstance(value, str) else list(map(str, value))
     if option and option.kind is dict and not isinstance(value, Mapping):
         raise InputError(f"{keyword} is {quote(value)}. Give a mapping.")
-    if keyword != "save_recipe" and not is_frame(value) and callable(getattr(value, "read", None)):
-        return Upload.of(value, "an open file")
-    return value
+    return rereadable(value)
 
 
 def _as_field(keyword: str, value: Any) -> Any:

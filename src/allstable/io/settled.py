@@ -16,7 +16,7 @@ def settled_recipe(reading: Reading) -> Recipe:
             table = _settled(reading.grids[role], table, is_final=not reading.log.doubts)
             if table.separator and len(reading.source(role).tables()) == 1:
                 is_plain = reading.source(role).tables()[0].separator == table.separator
-                table = table.but(separator=None) if is_plain else table
+                table = table._but(separator=None) if is_plain else table
         elif table.file is None:
             table = TableRecipe(
                 given=table.given, add=table.add, unlisted=table.unlisted, changes=table.changes
@@ -40,7 +40,7 @@ def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
         return None if column is None else named([column])[0]
 
     if "layout" in grid.table.preset:
-        return recipe.but(**dict.fromkeys(grid.table.preset), ignored=())
+        return recipe._but(**dict.fromkeys(grid.table.preset), ignored=())
     own, is_matrix = grid.title(grid.names), recipe.layout == "matrix"
     # An empty column may be filled next year: with a choice, or with what its header says.
     empty = [
@@ -65,7 +65,7 @@ def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
         choices = (f"{first + 1}..",)
     elif any(map(is_range, recipe.choices or ())):
         choices = recipe.choices or ()
-    return recipe.but(
+    return recipe._but(
         layout=grid.recipe.layout,
         header_row=grid.recipe.header_row,
         turned=recipe.turned or None,

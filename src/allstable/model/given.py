@@ -1,42 +1,96 @@
 """From what a program passes (mappings, arrays, scores) to two checked sides."""
 
+import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from allstable.arrays import Array, offsets
 from allstable.core.lists import BadChoice, checked_lists
 from allstable.errors import InputError
-from allstable.model.side import Agents, Name, Side, SideName, ranked_side
+from allstable.model.side import Agents, Name, Side, SideName, ordered_side, ranked_side
 from allstable.text import plural, quote, some
 
-Preferences = Mapping[Any, Sequence[Any]]
-Capacity = int | Mapping[Any, int] | Sequence[int] | Array
+if TYPE_CHECKING:
+    import pandas
+
+Preferences: TypeAlias = "Mapping[Name, Sequence[Name] | Array] | pandas.Series"
+Rows: TypeAlias = "Array | Sequence[Sequence[float] | Array] | pandas.Series"
+Capacity: TypeAlias = "float | Mapping[Name, float] | Sequence[float] | Array | pandas.Series"
 
 
 def from_mappings(
-    left: Preferences, right: Preferences, left_capacity: Capacity, right_capacity: Capacity
+    left: Preferences,
+    right: "Preferences | None",
+    left_capacity: Capacity,
+    right_capacity: Capacity,
 ) -> tuple[Side, Side]:
-    lefts, rights = _keys("left", left), _keys("right", right)
-    return (
-        _listed_side(lefts, rights, left.values(), capacities(lefts, left_capacity)),
-        _listed_side(rights, lefts, right.values(), capacities(rights, right_capacity)),
-    )
+    lefts, rows = _keys("left", left), [row for _, row in left.items()]
+    rights = _unranking(rows, right_capacity) if right is None else _keys("right", right)
+    left_side = _listed_side(lefts, rights, rows, capacities(lefts, left_capacity, len(rights)))
+    places = capacities(rights, right_capacity, len(lefts))
+    if right is None:
+        unranked = ordered_side(left_side, rights, np.zeros(len(lefts)))
+        return left_side, replace(unranked, capacity=places)
+    return left_side, _listed_side(rights, lefts, [row for _, row in right.items()], places)
+
+
+def _unranking(rows: list[Any], capacity: Any) -> Agents:
+    """The agents of a side with no lists: those with a capacity, or else whoever is listed."""
+    if hasattr(capacity, "items"):
+        return _keys("right", capacity)
+    items = (item for row in rows if _is_sequence(row) for item in _unpadded(row))
+    names = (name for item in items for name in (item if isinstance(item, list) else [item]))
+    return Agents("right", tuple(dict.fromkeys(n for n in names if isinstance(n, Hashable))))
 
 
 def from_arrays(
+    left: Any, right: Any, left_capacity: Capacity, right_capacity: Capacity
+) -> tuple[Side, Side]:
+    try:
+        return _from_rows(left, right, left_capacity, right_capacity)
+    except _BadList as error:
+        raise InputError(f"{error}{_slip_in(left, right)}") from None
+
+
+class _BadList(InputError):
+    pass
+
+
+def _from_rows(
     left: Any, right: Any, left_capacity: Capacity, right_capacity: Capacity
 ) -> tuple[Side, Side]:
     left_rows, right_rows = _flattened("left", left), _flattened("right", right)
     lefts = Agents("left", range(len(left_rows[0]) - 1))
     rights = Agents("right", range(len(right_rows[0]) - 1))
     return (
-        _numbered_side(lefts, rights, *left_rows, capacities(lefts, left_capacity)),
-        _numbered_side(rights, lefts, *right_rows, capacities(rights, right_capacity)),
+        _numbered_side(lefts, rights, *left_rows, capacities(lefts, left_capacity, len(rights))),
+        _numbered_side(rights, lefts, *right_rows, capacities(rights, right_capacity, len(lefts))),
     )
+
+
+def _slip_in(left: Any, right: Any) -> str:
+    """A sentence on the usual slip that would make these arrays a market, if one does."""
+    slips = {
+        (1, False): " These lists seem to count from 1: subtract 1 from every choice.",
+        (0, True): " These arrays seem to have a column for each agent: transpose them.",
+        (1, True): " These arrays seem to have a column for each agent, and to count from 1."
+        " Transpose them, and subtract 1.",
+    }
+    for (shift, turned), sentence in slips.items():
+        with suppress(ValueError, TypeError):
+            sides = (np.asarray(side).T if turned else side for side in (left, right))
+            one, other = (
+                [np.maximum(np.asarray(row) - shift, -1) for row in side] for side in sides
+            )
+            _from_rows(one, other, 1, 1)
+            return sentence
+    return ""
 
 
 def agents_named(side: SideName, names: Iterable[Name]) -> Agents:
@@ -47,8 +101,11 @@ def agents_named(side: SideName, names: Iterable[Name]) -> Agents:
     return agents
 
 
-def capacities(agents: Agents, given: Any) -> Array:
-    """One capacity for each agent, from a number, a mapping, or an array for numbered agents."""
+def capacities(agents: Agents, given: Any, others: int) -> Array:
+    """One capacity for each agent, from a number, a mapping, or an array for numbered agents.
+
+    No limit is a place for each of the `others`.
+    """
     argument = f"{agents.side}_capacity"
     if hasattr(given, "items"):
         found = {agents.index(name, argument): places for name, places in given.items()}
@@ -60,7 +117,7 @@ def capacities(agents: Agents, given: Any) -> Array:
             )
         given = [found[index] for index in range(len(agents))]
     elif isinstance(given, str | bytes) or not isinstance(given, Collection):
-        return np.full(len(agents), _places(given, argument))
+        return np.full(len(agents), _places(given, argument, others))
     elif type(agents.names) is not range or not _is_sequence(given):
         raise InputError(f"{argument} must be one number, or a mapping from names to numbers.")
     elif len(given) != len(agents):
@@ -75,16 +132,20 @@ def capacities(agents: Agents, given: Any) -> Array:
         and (given >= 0).all()
     ):
         return given.astype(np.int64)
-    places = [_places(each, f"{argument} of {agents.describe(i)}") for i, each in enumerate(given)]
+    places = [
+        _places(each, f"{argument} of {agents.describe(i)}", others) for i, each in enumerate(given)
+    ]
     return np.array(places, np.int64)
 
 
-def _places(value: Any, place: str) -> int:
+def _places(value: Any, place: str, unlimited: int) -> int:
     if isinstance(value, Real) and not isinstance(value, bool):
         number: Any = value
+        if number == math.inf:
+            return unlimited
         if 0 <= number < 2**63 and number == int(number):
             return int(number)
-    raise InputError(f"{place} is {quote(value)}. A capacity is a whole number, 0 or more.")
+    raise InputError(f"{place} is {quote(value)}. A capacity is a whole number, 0 or more, or inf.")
 
 
 def whole_number(value: Any, what: str, least: int = 0) -> int:
@@ -96,16 +157,31 @@ def whole_number(value: Any, what: str, least: int = 0) -> int:
 def _is_sequence(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
-    return isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
+    return _is_series(value) or (
+        isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
+    )
+
+
+def _is_series(value: Any) -> bool:
+    """Told without importing pandas."""
+    return hasattr(value, "iloc") and not hasattr(value, "columns")
+
+
+def _unpadded(row: Any) -> list[Any]:
+    """Without the NaN with which NumPy and pandas fill up a short row."""
+    items = list(row)
+    while items and isinstance(items[-1], float | np.floating) and math.isnan(items[-1]):
+        items.pop()
+    return items
 
 
 def _keys(side: SideName, preferences: Any) -> Agents:
-    if not isinstance(preferences, Mapping):
+    if not (isinstance(preferences, Mapping) or _is_series(preferences)):
         raise InputError(
             f"The {side} side is a {type(preferences).__name__}. Give a mapping from each name to"
             " its list, or use Market.from_arrays or Market.from_scores."
         )
-    return agents_named(side, preferences)
+    return agents_named(side, preferences.keys())
 
 
 def read_list(row: Any, others: Agents, place: str) -> tuple[list[int], Sequence[int]]:
@@ -116,7 +192,7 @@ def read_list(row: Any, others: Agents, place: str) -> tuple[list[int], Sequence
         choices = [others.indices[name] for name in row]
         levels: Sequence[int] = range(len(choices))
     except (KeyError, TypeError):
-        ties = [item if isinstance(item, list) else [item] for item in row]
+        ties = [item if isinstance(item, list) else [item] for item in _unpadded(row)]
         if any(isinstance(name, list | set) for tie in ties for name in tie):
             raise InputError(
                 f"{place} holds a set, or a tie within a tie. Write a tie as one list of names."
@@ -171,10 +247,14 @@ def _integers(array: Array, place: str) -> Array:
     """Flat int32 or int64, which are the two types that the checking kernel is compiled for."""
     if array.size == 0:
         return np.zeros(0, np.int32)
+    if array.dtype.kind == "f" and not np.ma.is_masked(array):
+        whole = np.where(np.isnan(array), -1, array)
+        if (np.abs(whole) < 2**31).all() and (whole == np.floor(whole)).all():
+            array = whole.astype(np.int32)
     if array.dtype.kind not in "iu" or np.ma.is_masked(array):
         raise InputError(
-            f"{place} holds {array.dtype} or masked values. Give integers, with -1 as padding;"
-            " for scores use Market.from_scores."
+            f"{place} holds {array.dtype} or masked values. Give integers, with -1 or NaN as"
+            " padding; for scores use Market.from_scores."
         )
     if not np.can_cast(array.dtype, np.int64) and array.max() >= 2**63:
         raise InputError(f"{place} holds {array.max()}, which is no agent. Pad with a signed -1.")
@@ -198,4 +278,4 @@ def _numbered_side(
                 f" {plural(len(others), 'agent')}, numbered from 0."
             )
         place = f"The list of {agents.describe(bad.agent)}, position {bad.position}"
-        raise InputError(f"{place}: {cause}") from None
+        raise _BadList(f"{place}: {cause}") from None

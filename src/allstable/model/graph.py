@@ -9,7 +9,8 @@ import numpy as np
 from allstable.arrays import NOBODY, Array, Mask, distinct, filled, offsets, owners, spans
 from allstable.core.tables import agents_of
 from allstable.core.walk import Rotations
-from allstable.model.profile import Members, Profile
+from allstable.model.acceptance import Members
+from allstable.model.profile import Profile
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, extended
 from allstable.poset.dag import Dag, from_rows, reduction
 from allstable.poset.diagram import Diagram

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
 from allstable.arrays import Array
 from allstable.errors import InputError
-from allstable.model.profile import Members, Profile
+from allstable.model.acceptance import Members
+from allstable.model.profile import Profile
 from allstable.model.side import Name, Pair, SideName
 from allstable.notebook import SHOWN, html_table
 from allstable.text import plural
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class _Frozen:
@@ -26,6 +30,13 @@ class Matching(_Frozen):
     """An immutable set of (left, right) pairs, equal to any other with the same pairs.
 
     `a <= b` is the lattice's order: every left agent likes `a` at least as well as `b`.
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> lattice = Market.from_arrays([[0, 1], [1, 0]], [[1, 0], [0, 1]]).lattice()
+    >>> list(lattice.bottom), lattice.bottom <= lattice.top
+    ([(0, 0), (1, 1)], True)
     """
 
     _profile: Profile
@@ -36,35 +47,119 @@ class Matching(_Frozen):
 
     @cached_property
     def pairs(self) -> tuple[Pair, ...]:
-        """In the market's order of left agents, and for each the better partner first."""
+        """The pairs, in the market's order of left agents, and for each the better partner first.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.pairs
+        (('b', 'x'),)
+        """
         return self._profile.pairs(self._entries)
 
     @property
     def left_cost(self) -> int:
-        """The sum of the ranks that left agents give their partners."""
+        """The sum of the ranks that left agents give their partners.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.left_cost
+        2
+        """
         return int(self._members[0].ranks.sum())
 
     @property
     def right_cost(self) -> int:
-        """The sum of the ranks that right agents give their partners."""
+        """The sum of the ranks that right agents give their partners.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.right_cost
+        1
+        """
         return int(self._members[1].ranks.sum())
 
     @property
     def regret(self) -> int:
-        """The worst rank on either side; 0 without pairs."""
+        """The worst rank on either side, or 0 if there are no pairs.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.regret
+        2
+        """
         return max(int(members.ranks.max(initial=0)) for members in self._members)
 
     def partners(self, agent: Name, side: SideName = "left") -> tuple[Name, ...]:
-        """One agent's partners, best first."""
+        """One agent's partners.
+
+        Parameters
+        ----------
+        agent : name
+        side : "left" or "right"
+
+        Returns
+        -------
+        tuple of names
+            Best first.
+
+        Raises
+        ------
+        InputError
+            If that side has no such agent.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.partners("x", "right")
+        ('b',)
+        """
         return partners_among(self._profile, self._members, agent, side)
 
     def unmatched(self, side: SideName = "left") -> tuple[Name, ...]:
-        """The agents of a side who have no partner."""
+        """The agents of a side who have no partner.
+
+        Parameters
+        ----------
+        side : "left" or "right"
+
+        Returns
+        -------
+        tuple of names
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.unmatched()
+        ('a',)
+        """
         agents = self._profile.sides(side)[0].agents
         return tuple(agents.named(np.flatnonzero(self._held(side) == 0)))
 
-    def to_frame(self) -> Any:
-        """A pandas data frame with the columns left, right, left_rank and right_rank."""
+    def to_frame(self) -> "pandas.DataFrame":
+        """The pairs as a data frame. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns left, right, left_rank and right_rank.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> m = Market({"a": ["x"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": []}).lattice().top
+        >>> m.to_frame().values.tolist()
+        [['b', 'x', 2, 1]]
+        """
         import pandas
 
         return pandas.DataFrame(self._rows(), columns=_COLUMNS)
@@ -75,8 +170,7 @@ class Matching(_Frozen):
 
     def _held(self, side: SideName) -> Array:
         """How many partners each agent has."""
-        size = len(self._profile.sides(side)[0].agents)
-        return np.bincount(self._members[side == "right"].agents, minlength=size)
+        return self._members[side == "right"].held
 
     def _rows(self, most: int | None = None) -> list[tuple[Name, Name, int, int]]:
         pairs = self._profile.pairs(self._entries[:most])
@@ -129,6 +223,13 @@ class Rotation(_Frozen):
 
     The pairs are in cycle order, each left agent taking the next one's partner. In a restricted
     lattice, a step that merges several rotations lists its net change by left agent.
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> [rotation] = Market.from_arrays([[0, 1], [1, 0]], [[1, 0], [0, 1]]).lattice().rotations
+    >>> sorted(rotation.pairs), sorted(rotation.new_pairs)
+    ([(0, 0), (1, 1)], [(0, 1), (1, 0)])
     """
 
     _profile: Profile
@@ -140,12 +241,28 @@ class Rotation(_Frozen):
 
     @cached_property
     def pairs(self) -> tuple[Pair, ...]:
-        """The pairs that it breaks."""
+        """The pairs that it breaks.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> [rotation] = Market.from_arrays([[0, 1], [1, 0]], [[1, 0], [0, 1]]).lattice().rotations
+        >>> sorted(rotation.pairs)
+        [(0, 0), (1, 1)]
+        """
         return self._profile.pairs(self._broken)
 
     @cached_property
     def new_pairs(self) -> tuple[Pair, ...]:
-        """The pairs that it makes."""
+        """The pairs that it makes.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> [rotation] = Market.from_arrays([[0, 1], [1, 0]], [[1, 0], [0, 1]]).lattice().rotations
+        >>> sorted(rotation.new_pairs)
+        [(0, 1), (1, 0)]
+        """
         return self._profile.pairs(self._made)
 
     def __hash__(self) -> int:
@@ -175,10 +292,8 @@ def partners_among(
 ) -> tuple[Name, ...]:
     """Those whom these pairs join to an agent, best first once ties are broken."""
     own, other = profile.sides(side)
-    index = own.agents.index(agent)
     mine, theirs = members if side == "left" else members[::-1]
-    listed = (profile.tables.left if side == "left" else profile.tables.right).of(index)
-    return tuple(other.agents.named(listed[np.isin(listed, theirs.agents[mine.agents == index])]))
+    return tuple(other.agents.named(theirs.agents[mine.of(own.agents.index(agent))]))
 
 
 def _abridged(profile: Profile, entries: Array) -> str:

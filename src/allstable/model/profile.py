@@ -2,21 +2,49 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, maxima, run_starts
+from allstable.arrays import NOBODY, Array, run_starts
 from allstable.core.stability import wanted_by_both
 from allstable.core.tables import Tables, agents_of, entries_of, positions_of
 from allstable.errors import InputError
+from allstable.model.acceptance import Members
 from allstable.model.side import Pair, Side, SideName
 from allstable.text import plain, plural, quote
 
 
 @dataclass(frozen=True)
 class TieBreaking:
-    """How a market's ties were broken. The last four fields belong to `most-placed`."""
+    """How a market's ties were broken. `str` gives it in words.
+
+    Attributes
+    ----------
+    rule : str
+        "lottery", "order" or "most-placed"; or "priority" if the priorities left no tie.
+    seed : int, str or None
+        The lottery's seed, if one was drawn.
+    draw : str
+        "side" for one draw for a whole side, or "list" for one in each list.
+    priority : bool
+        Whether priorities settled some ties first.
+    effort : float or None
+        The effort given to the search. This and the rest are `None` unless the rule is
+        "most-placed".
+    placed : int or None
+        How many pairs the stable matchings hold.
+    upper_bound : int or None
+        No tie-breaking places more than this.
+    proved : bool or None
+        Whether `placed` is proved to be the most.
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> print(Market({"a": ["x"], "b": ["x"]}, seed=7).tie_breaking)
+    by lottery with seed 7
+    """
 
     rule: str
     seed: int | str | None
@@ -37,21 +65,15 @@ class TieBreaking:
         how += ", drawn for each list" if self.draw == "list" else ""
         return ", then ".join(filter(None, ["by the priorities given" * self.priority, how]))
 
-    def _verdict(self) -> str:
-        """What the most-placed search knows of its result."""
-        if self.proved:
-            return f"It places {self.placed:,}, which is proved to be the most."
-        return (
-            f"It places {self.placed:,}: not proved the most, and at most {self.upper_bound:,} are"
-            " possible."
-        )
 
-
-class Members(NamedTuple):
-    """One side's half of some pairs: who, and the rank that each gives the other half."""
-
-    agents: Array
-    ranks: Array
+def verdict(ties: TieBreaking) -> str:
+    """What the most-placed search knows of its result."""
+    if ties.proved:
+        return f"It places {ties.placed:,}, which is proved to be the most."
+    return (
+        f"It places {ties.placed:,}: not proved the most, and at most {ties.upper_bound:,} are"
+        " possible."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +94,8 @@ class Profile:
         """The two halves of these pairs, with ranks from the lists as given."""
         left, right = agents_of(self.tables, entries)
         in_left, in_right = positions_of(self.tables, entries, left, right)
-        lefts = Members(left, self.left.ranks_at(left, in_left))
-        rights = Members(right, self.right.ranks_at(right, in_right))
+        lefts = Members(self.left, left, self.left.ranks_at(left, in_left), in_left)
+        rights = Members(self.right, right, self.right.ranks_at(right, in_right), in_right)
         return (lefts, rights) if self.sides(first)[0] is self.left else (rights, lefts)
 
     def pairs(self, entries: Array) -> tuple[Pair, ...]:
@@ -134,16 +156,8 @@ class Profile:
     def blocking(self, entries: Array) -> Array:
         """The pairs who strictly prefer each other to this matching, on the lists as given."""
         lefts, rights = self.members(entries)
-        wanted = wanted_by_both(self.tables, cutoffs(self.left, lefts), cutoffs(self.right, rights))
+        wanted = wanted_by_both(self.tables, lefts.wanted, rights.wanted)
         return wanted[~np.isin(wanted, entries)]
-
-
-def cutoffs(side: Side, members: Members) -> Array:
-    """For each agent, how many of its choices it would strictly rather have than what it holds."""
-    size = len(side.agents)
-    free = np.bincount(members.agents, minlength=size) < side.capacity
-    better = np.maximum(maxima(members.agents, members.ranks, size) - 1, 0)
-    return np.where(free, np.diff(side.lists.start), better)
 
 
 def pair_text(pair: Pair) -> str:

@@ -36,8 +36,10 @@ def from_scores(
         left_known &= left_scores > cutoff
         right_known &= right_scores > cutoff
     return (
-        _scored_side(lefts, left_scores, left_known, capacities(lefts, left_capacity)),
-        _scored_side(rights, right_scores.T, right_known.T, capacities(rights, right_capacity)),
+        _scored_side(lefts, left_scores, left_known, capacities(lefts, left_capacity, len(rights))),
+        _scored_side(
+            rights, right_scores.T, right_known.T, capacities(rights, right_capacity, len(lefts))
+        ),
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from numbers import Integral
 from typing import Any, Literal
 
@@ -42,8 +42,17 @@ class Agents:
         except (KeyError, TypeError):
             raise InputError(
                 f"{place + ': t' if place else 'T'}here is no {self.side} agent {quote(name)}."
-                + (suggestion(name, self.names) or " Use a name from that side of the market.")
+                + self._advice(name)
             ) from None
+
+    def _advice(self, name: Name) -> str:
+        for other in islice(self.names, 20_000):
+            if isinstance(name, str) != isinstance(other, str) and str(name) == str(other):
+                return (
+                    f" There is {other!r}, but text and numbers are different names (JSON turns"
+                    " keys into text). Use one kind throughout."
+                )
+        return suggestion(name, self.names) or " Use a name from that side of the market."
 
     def named(self, indices: Array) -> list[Name]:
         numbers: list[int] = indices.tolist()
@@ -110,6 +119,16 @@ def ranked_side(
     firsts = np.maximum.accumulate(np.where(opens_tie, np.arange(len(levels)), 0))
     ranks = firsts - np.repeat(lists.start[:-1], lengths) + 1
     return Side(agents, lists, ranks.astype(np.int32), capacity)
+
+
+def ordered_side(left: Side, agents: Agents, level: Array) -> Side:
+    """The right side, in which each agent lists its applicants by their levels."""
+    level = np.where(np.isnan(level), np.inf, level)
+    suitors, chosen = owners(left.lists.start), left.lists.choices.astype(np.int64)
+    suitors = suitors[np.lexsort((level[suitors], chosen))]
+    lengths = np.bincount(chosen, minlength=len(agents))
+    capacity = np.ones(len(agents), np.int64)
+    return ranked_side(agents, len(left.agents), lengths, suitors, level[suitors], capacity)
 
 
 def same_market(one: Sequence[Side], other: Sequence[Side]) -> bool:

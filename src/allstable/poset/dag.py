@@ -98,10 +98,10 @@ def reduction(dag: Dag) -> Dag:
     return make_dag(dag.size, dag.before[needed], dag.after[needed])
 
 
-def shed(dag: Dag, closed: Mask, cost: Array, slack: int) -> Mask:
+def trim_closed_set(dag: Dag, closed: Mask, cost: Array, slack: int) -> Mask:
     """Drop nodes from a closed set, the last first, while their total cost stays within slack."""
     lighter = closed.copy()
-    _shed(dag, lighter, cost, slack, np.zeros(dag.size, bool))
+    _trim(dag, lighter, cost, slack, np.zeros(dag.size, bool))
     return lighter
 
 
@@ -140,7 +140,7 @@ def _spread_bits(sources: Array, targets: Array, words: Array) -> None:
 
 
 @kernel
-def _shed(dag: Dag, closed: Array, cost: Array, slack: int, needed: Array) -> None:
+def _trim(dag: Dag, closed: Array, cost: Array, slack: int, needed: Array) -> None:
     for node in range(len(closed) - 1, -1, -1):
         if closed[node] and not needed[node] and cost[node] <= slack:
             closed[node] = False

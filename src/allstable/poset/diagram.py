@@ -12,6 +12,7 @@ import numpy as np
 from allstable.arrays import Array, Mask
 from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
+from allstable.interrupts import POLL_SECONDS
 from allstable.poset.dag import Dag
 from allstable.poset.split import Division, Splitter, nodes_of
 
@@ -33,6 +34,10 @@ class Diagram:
         self._pending = sorted(self.root.parts, key=len, reverse=True)
         self._building = threading.Lock()
 
+    def __reduce__(self) -> tuple[type["Diagram"], tuple[Dag]]:
+        """A copy starts afresh: a lock cannot be copied, and the splits may be very many."""
+        return Diagram, (self.dag,)
+
     def build(self, clock: Clock, budget: float = math.inf) -> bool:
         """Whether the whole diagram takes no more work than the budget."""
         self.solve(self._pending, clock, budget)
@@ -40,7 +45,9 @@ class Diagram:
 
     def solve(self, pending: list[bytes], clock: Clock, budget: float = math.inf) -> None:
         """Count these parts, taking each off the list once it is done."""
-        with self._building:
+        while not self._building.acquire(timeout=POLL_SECONDS):
+            clock.check()
+        try:
             while pending and self.work <= budget:
                 part = pending[-1]
                 if part not in self.splits:
@@ -51,11 +58,15 @@ class Diagram:
                 else:
                     self.counts[part] = self.ways(without) + self.ways(within)
                     pending.pop()
+        finally:
+            self._building.release()
 
     def _split(self, part: bytes, clock: Clock) -> None:
         clock.check()
         if self.work > MEMORY_LIMIT:
-            raise TimeLimitExceeded(f"The memory limit of {MEMORY_LIMIT >> 20:,} MB ran out.")
+            raise TimeLimitExceeded(
+                f"The memory limit of {MEMORY_LIMIT >> 20:,} MB ran out.", out_of_memory=True
+            )
         self.splits[part] = self.splitter.split(part)
         self.work += 2 * len(part) + _BYTES_PER_SPLIT
 

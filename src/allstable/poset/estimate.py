@@ -2,9 +2,11 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import MAX_EMAX, Context, Decimal
+from decimal import MAX_EMAX, ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from typing import Any
 
 import numpy as np
 
@@ -26,10 +28,21 @@ _ENOUGH_EVEN_DESCENTS = 20
 
 @dataclass(frozen=True)
 class Estimate:
-    """A count that is not exact: `value`, and an interval from `low` to `high`.
+    """An estimated number of stable matchings. `str` gives it in words.
 
-    The interval is an approximate 95% one, unless the estimate is `rough`: then `value` may be far
-    too small, `low` holds with 97.5% confidence, and `high` is the proved bound.
+    Attributes
+    ----------
+    value : int
+    low, high : int
+        An approximate 95% interval, rounded outwards.
+    rough : bool
+        If true, `value` may be far too small, `low` holds with 97.5% confidence, and `high` is a
+        proved bound.
+
+    Examples
+    --------
+    >>> print(Estimate(2_500_000, 2_349_999, 2_660_001, rough=False))
+    2.50e6 (an estimate; 95% interval 2.34e6 to 2.67e6)
     """
 
     value: int
@@ -39,8 +52,12 @@ class Estimate:
 
     def __str__(self) -> str:
         value, low, high = (
-            figure(number, digits=6).removeprefix("about ")
-            for number in (self.value, self.low, self.high)
+            figure(number, 6, rounding).removeprefix("about ")
+            for number, rounding in (
+                (self.value, ROUND_HALF_EVEN),
+                (self.low, ROUND_DOWN),
+                (self.high, ROUND_UP),
+            )
         )
         if self.rough:
             return f"{value} (a rough estimate, likely too small; between {low} and {high})"
@@ -85,19 +102,22 @@ def estimate(dag: Dag, coins: np.random.Generator, clock: Clock) -> Estimate:
     if not logs:
         raise clock.error()
 
-    def whole(weight: float) -> int:
+    def whole(weight: float, rounded: Callable[[Any], int] = round) -> int:
         context = Context(prec=15, Emax=MAX_EMAX)
         number = context.exp(Decimal(max(logs) + math.log(weight))) if weight > 0 else 0
-        return printable(min(max(round(number), lower), upper))
+        return printable(min(max(rounded(number), lower), upper))
 
     weights = np.exp(np.array(logs) - max(logs))
     mean = float(weights.mean())
     if weights.sum() ** 2 < _ENOUGH_EVEN_DESCENTS * (weights**2).sum():
-        return Estimate(whole(mean), whole(mean / 40), upper, rough=True)  # Markov's inequality
+        return Estimate(
+            whole(mean), whole(mean / 40, math.floor), upper, rough=True
+        )  # Markov's inequality
     # The weights are skewed. On graphs that can be counted, two standard errors missed up to one
     # count in eight; three, as a factor, missed one in fifty.
     factor = math.exp(3 * float(weights.std(ddof=1)) / mean / math.sqrt(len(weights)))
-    return Estimate(whole(mean), whole(mean / factor), whole(mean * factor), rough=False)
+    low, high = whole(mean / factor, math.floor), whole(mean * factor, math.ceil)
+    return Estimate(whole(mean), low, high, rough=False)
 
 
 def _descend(diagram: Diagram, coins: np.random.Generator, clock: Clock) -> float:

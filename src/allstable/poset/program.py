@@ -17,7 +17,9 @@ class Program:
 
     def __init__(self, dag: Dag, x: Array, y: Array, clock: Clock) -> None:
         if len(dag.before) > _MOST_EDGES:
-            raise TimeLimitExceeded("The graph is too large to search within the memory limit.")
+            raise TimeLimitExceeded(
+                "The graph is too large to search within the memory limit.", out_of_memory=True
+            )
         self._clock, self._weights = clock, (x, y)
         self._model = cpsat.new_model()
         self._nodes = [self._model.new_bool_var("") for _ in range(dag.size)]

@@ -10,6 +10,7 @@ from allstable.core.tables import build_tables
 from allstable.market import Market
 from allstable.model.profile import Profile
 from allstable.model.side import Agents, Side
+from allstable.ties.rules import TieRule
 
 
 def anonymised(market: Market) -> Market:
@@ -32,11 +33,17 @@ def anonymised(market: Market) -> Market:
             side.capacity[rows],
         )
 
+    def without_order_in_ties(side: Side) -> Side:
+        """That order may be the file's own, or the lottery's."""
+        start, choices = side.lists
+        return replace(side, lists=Lists(start, choices[np.lexsort((choices, side.tie_starts()))]))
+
     left = renamed(replace(profile.left, lists=profile.tables.left))
     right = renamed(replace(profile.right, lists=profile.tables.right))
     tables = build_tables(left.lists, right.lists, left.capacity, right.capacity)
+    left, right = without_order_in_ties(left), without_order_in_ties(right)
     # With the seed, the order within a tie could be traced back to names.
     record = profile.tie_breaking
     record = replace(record, seed="(withheld)") if record and record.seed is not None else record
     undecided = renamed(profile.undecided[0]), renamed(profile.undecided[1])
-    return Market._of(Profile(left, right, tables, record, undecided))
+    return Market._with(Profile(left, right, tables, record, undecided), TieRule())

@@ -1,5 +1,9 @@
 """The rotation graph and the Hasse diagram as nodes and edges, and those in each file format."""
 
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -17,6 +21,7 @@ from allstable.text import json_text, plain
 MOST_DRAWN_NODES, MOST_DRAWN_EDGES = 600, 2_000
 _MOST_MATCHINGS = 20_000
 _MOST_LINES = 8
+_silencing = threading.Lock()  # standard error is the whole process's
 _STYLES = {(): "solid", (1,): "solid", (2,): "dashed", (1, 2): "bold"}
 
 
@@ -150,6 +155,21 @@ def is_drawable(nodes: int, edges: int) -> bool:
 
 
 def laid_out(dot: str, image_format: str) -> bytes:
+    if image_format == "png" and not _has_fonts():
+        raise InputError(
+            "No font is installed, so a PNG would show boxes for letters. Install one, such as"
+            " DejaVu, or write .svg."
+        )
+    return _drawn(dot, image_format)
+
+
+def _has_fonts() -> bool:
+    """Without any, a letter is the same box as a character that does not exist."""
+    lines = _drawn('graph { node [shape=plain]; iiii; "\u0378\u0378\u0378\u0378" }', "plain")
+    return len({line.split()[4] for line in lines.splitlines() if line.startswith(b"node")}) > 1
+
+
+def _drawn(dot: str, image_format: str) -> bytes:
     from pygraphviz import AGraph
 
     graph = AGraph(string=dot)
@@ -157,8 +177,20 @@ def laid_out(dot: str, image_format: str) -> bytes:
     graph.graph_attr.update(
         nslimit="4", mclimit="0.5", **({"size": "100,100"} if image_format == "png" else {})
     )
-    image: bytes = graph.draw(format=image_format, prog="dot")
+    with _quiet_libraries():
+        image: bytes = graph.draw(format=image_format, prog="dot")
     return image
+
+
+@contextmanager
+def _quiet_libraries() -> Iterator[None]:
+    """Fontconfig writes warnings about the system's own settings straight to standard error."""
+    with _silencing, open(os.devnull, "wb") as nowhere, ExitStack() as restore:
+        with suppress(OSError):  # there may be no standard error
+            restore.callback(os.close, saved := os.dup(2))
+            restore.callback(os.dup2, saved, 2)
+            os.dup2(nowhere.fileno(), 2)
+        yield
 
 
 def as_graphml(drawing: Drawing) -> bytes:

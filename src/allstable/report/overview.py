@@ -11,6 +11,7 @@ from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
 from allstable.market import Market
 from allstable.model.matching import Matching
+from allstable.model.profile import verdict
 from allstable.model.side import SideName
 from allstable.text import figure, plural, some
 
@@ -160,7 +161,7 @@ class Overview:
                 " another may differ."
             )
         ]
-        return lines + ([record._verdict()] if record.rule == "most-placed" else [])
+        return lines + ([verdict(record)] if record.rule == "most-placed" else [])
 
 
 def tie_findings(market: Market) -> TieFindings | None:
@@ -173,6 +174,8 @@ def tie_findings(market: Market) -> TieFindings | None:
     entries = len(left.lists.choices) + len(right.lists.choices)
     if record is None or entries > _MOST_ENTRIES_WITH_TIES:
         return None
-    chances, seed = lottery_chances(market, 10, workers=1), record.seed or 0
+    seed = record.seed or 0
+    drawn = market.with_ties(ties="lottery") if record.rule == "most-placed" else market
+    chances = lottery_chances(drawn, 10, workers=1)
     _, searched, bound = most_placed(*drawn_sides(left, right, seed, record.draw), seed, 0)
     return TieFindings(chances.lotteries, min(chances.placed), max(chances.placed), searched, bound)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import Array, maxima, offsets, spans
+from allstable.arrays import Array, maxima, offsets, owners, spans
 from allstable.core.tables import entries_of, positions_of, swapped
 from allstable.errors import TimeLimitExceeded
 from allstable.experiments.lotteries import lottery_chances
@@ -19,6 +19,7 @@ from allstable.report.overview import Overview
 
 _MOST_ROTATIONS = 40_000
 _MOST_ENTRIES = 180_000  # of each side's lists
+_MOST_ENTRIES_SEARCHED = 100
 _MOST_POINTS = 1_000
 _MOST_LOTTERIES, _LOTTERY_ENTRIES = 1_000, 100_000_000
 
@@ -140,7 +141,10 @@ class PageData:
         if lengths.sum() <= _MOST_ENTRIES:
             return lengths
         members = graph.members[label == "right"]
-        worst = maxima(members.agents, members.ranks, len(lengths))
+        side, worst = members.side, maxima(members.agents, members.ranks, len(lengths))
+        if side.ranks is not None:  # to the end of that partner's tie
+            owner = owners(side.lists.start)
+            worst = np.bincount(owner[side.ranks <= worst[owner]], minlength=len(lengths))
         shown: Array = np.where(worst > 0, worst, lengths)
         note = (
             f"The {label} side's lists are shown only as far as each agent's worst stable partner"
@@ -158,6 +162,9 @@ class PageData:
             _MOST_LOTTERIES,
             _LOTTERY_ENTRIES // (len(left.lists.choices) + len(right.lists.choices)),
         )
+        if market.tie_breaking and market.tie_breaking.rule == "most-placed":
+            is_small = len(left.lists.choices) <= _MOST_ENTRIES_SEARCHED
+            count = 100 if is_small else 0  # each lottery is followed by a search
         if count < 100:
             self.left_out.append("The market is too large for the chances over lotteries.")
             return None

@@ -13,7 +13,7 @@ from allstable.core.lists import Lists
 from allstable.errors import InputError
 from allstable.model.side import Agents, Name, Side, SideName
 from allstable.text import quote
-from allstable.ties.dealer import Dealer
+from allstable.ties.orderer import TieOrderer
 
 Seed = int | str
 
@@ -44,12 +44,12 @@ def drawn_sides(left: Side, right: Side, seed: Seed, draw: str) -> tuple[Side, S
 def _drawn_lists(side: Side, others: Agents, seed: Seed, draw: str) -> Lists:
     if side.ranks is None:
         return side.lists
-    dealer = Dealer(side, len(others))
+    orderer = TieOrderer(side, len(others))
     if draw == "side":
-        return dealer.by_agents(drawn_order(others, seed))
+        return orderer.by_agents(drawn_order(others, seed))
     tied, digests = _entry_digests(side, others, seed)
     untied = np.setdiff1d(np.arange(len(side.lists.choices)), tied, assume_unique=True)
-    return dealer.by_entries(np.concatenate([untied, tied[_rising(digests)]]))
+    return orderer.by_entries(np.concatenate([untied, tied[_rising(digests)]]))
 
 
 def drawn_order(agents: Agents, seed: Seed) -> Array:

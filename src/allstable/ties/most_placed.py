@@ -15,10 +15,10 @@ from allstable.core.deferred import deferred_acceptance, matching_held
 from allstable.core.lists import Lists
 from allstable.core.tables import Tables, acceptable, agents_of, build_tables, positions_of
 from allstable.model.side import Side
-from allstable.ties.dealer import Dealer
 from allstable.ties.local_search import improve
 from allstable.ties.lottery import Seed, drawn_order
 from allstable.ties.network import Network, make_network
+from allstable.ties.orderer import TieOrderer
 
 _STEPS_PER_EFFORT = 400_000_000  # about a second
 _PROMOTIONS = 40
@@ -57,7 +57,7 @@ def most_placed(
 def _with_first(side: Side, others: int, entries: Array) -> Lists:
     later = np.ones(len(side.lists.choices), bool)
     later[entries] = False
-    return Dealer(side, others).by_entries(np.argsort(later, kind="stable"))
+    return TieOrderer(side, others).by_entries(np.argsort(later, kind="stable"))
 
 
 def _network(left: Side, right: Side, tables: Tables, seed: Seed) -> tuple[Network, Array]:

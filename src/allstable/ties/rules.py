@@ -5,7 +5,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from allstable.core.tables import build_tables
 from allstable.errors import InputError, warn
 from allstable.model.given import read_list
 from allstable.model.profile import Profile, TieBreaking
-from allstable.model.side import Agents, Side, ranked_side
+from allstable.model.side import Agents, Name, Side, ranked_side
 from allstable.text import quote, some
 from allstable.ties.lottery import Seed, drawn_sides
 
@@ -22,9 +22,11 @@ RULES = ("lottery", "order", "most-placed", "error")
 
 @dataclass(frozen=True)
 class TieRule:
+    """Its fields are the keywords of `Market`."""
+
     ties: str = "lottery"
     seed: Seed | None = None
-    effort: float = 10
+    tie_effort: float = 10
     draw: str = "side"
     left_priority: Sequence[Any] | None = None
     right_priority: Sequence[Any] | None = None
@@ -36,8 +38,14 @@ class TieRule:
             raise InputError(f'There is no draw {quote(self.draw)}. Use "side" or "list".')
         if self.seed is not None:
             object.__setattr__(self, "seed", checked_seed(self.seed))
-        if not (isinstance(self.effort, Real) and 0 <= self.effort < math.inf):
-            raise InputError(f"The tie effort is {quote(self.effort)}. Give a number, 0 or more.")
+        if not (isinstance(self.tie_effort, Real) and 0 <= self.tie_effort < math.inf):
+            raise InputError(
+                f"The tie effort is {quote(self.tie_effort)}. Give a number, 0 or more."
+            )
+        for name in ("left_priority", "right_priority"):
+            if isinstance(given := getattr(self, name), list | np.ndarray):  # which may change
+                copy = [list(item) if isinstance(item, list) else item for item in given]
+                object.__setattr__(self, name, copy)
 
     def prioritised(self, left: Side, right: Side) -> tuple[Side, Side]:
         """The sides with only the ties that the priorities leave."""
@@ -45,6 +53,15 @@ class TieRule:
             _refined(left, right.agents, self.right_priority),
             _refined(right, left.agents, self.left_priority),
         )
+
+
+class TieOptions(TypedDict, total=False):
+    ties: str
+    seed: Seed | None
+    tie_effort: float
+    draw: str
+    left_priority: Sequence[Name] | None
+    right_priority: Sequence[Name] | None
 
 
 def checked_seed(seed: Any) -> Seed:
@@ -81,9 +98,9 @@ def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
         if rule.ties == "most-placed":
             from allstable.ties.most_placed import most_placed
 
-            lists, placed, bound = most_placed(*drawn, seed, rule.effort)
+            lists, placed, bound = most_placed(*drawn, seed, rule.tie_effort)
             record = replace(
-                record, effort=float(rule.effort), placed=placed, upper_bound=bound,
+                record, effort=float(rule.tie_effort), placed=placed, upper_bound=bound,
                 proved=placed == bound,
             )  # fmt: skip
     tables = build_tables(*lists, left.capacity, right.capacity)

@@ -103,7 +103,9 @@ def _flat_side(arrays: dict[str, Array], side: SideName, others: int) -> Side:
     if start[:1].tolist() != [0] or start[-1] != len(choices) or (start[1:] < start[:-1]).any():
         raise broken
     agents = _numbered(side, len(start) - 1)
-    capacity = capacities(Agents(side, range(len(agents))), arrays.pop(f"{side}_capacity")[()])
+    capacity = capacities(
+        Agents(side, range(len(agents))), arrays.pop(f"{side}_capacity")[()], others
+    )
     try:
         if (text := arrays.pop(f"{side}_names", None)) is not None:
             names = json.loads(text.tobytes())

@@ -99,7 +99,7 @@ def _with_whole_names(shape: Shape) -> Shape | None:
     [other] = both - {shape.names}
     if all(len(set(keys)) == 1 for keys in by_agent(table, shape.names, other, shape.top + 1)):
         return None
-    recipe = recipe.but(names=(given[0] + 1, family[0] + 1)).filled(header_row=shape.top + 1)
+    recipe = recipe._but(names=(given[0] + 1, family[0] + 1))._filled(header_row=shape.top + 1)
     joined, names = with_names(table, recipe, "left")
     return replace(shape, table=joined, recipe=recipe, names=names)
 
@@ -177,7 +177,7 @@ class _Listed:
         titles = [shape.header.get(column, "") for column in shape.valued]
         prefix = question_prefix([title for title in titles if " - " in title])
         if prefix:
-            self.recipe = self.recipe.filled(prefix=prefix)
+            self.recipe = self.recipe._filled(prefix=prefix)
             return [title.removeprefix(prefix) for title in titles if title.startswith(prefix)]
         parts = list(map(headers.grid_name, titles))
         if in_grid := [name for question, name in parts if question and not headers.total(name)]:
@@ -197,7 +197,7 @@ class _Listed:
         is_header = shape.top is not None or (bool(header) and self._is_header(row, columns))
         start = max(row + is_header, 0 if shape.top is None else shape.top + 1)
         if is_header:
-            self.recipe = recipe.filled(header_row=row + 1)
+            self.recipe = recipe._filled(header_row=row + 1)
         cells = np.flatnonzero(table.row >= start)
         after = (table.column[cells] > shape.names) | (shape.names == table.counter)
         after &= ~np.isin(table.column[cells], [shape.names, *table.joined])
@@ -208,7 +208,7 @@ class _Listed:
             mark = next((mark for mark in ">;|\n," if 3 * marks[mark] > len(texts)), None)
             if mark is None and all(text.replace(" ", "").isdecimal() for text in texts):
                 mark = " " if any(" " in text.strip() for text in texts) else None
-            self.recipe = self.recipe.filled(split=mark)
+            self.recipe = self.recipe._filled(split=mark)
         return [name for text in texts for name in pieces(text, self.recipe.split)]
 
     def _headed(self, header: dict[int, str]) -> list[int]:

@@ -50,7 +50,7 @@ def keyed_options(
     def options(source: Table) -> Iterator[Keyed]:
         across = fixed.turned is None and len(source.rows) <= _MOST_ROWS_ACROSS and source.width > 1
         for turned in (fixed.turned, True)[: 1 + across]:
-            base = fixed_for(source, fixed).but(turned=turned, layout="names")
+            base = fixed_for(source, fixed)._but(turned=turned, layout="names")
             base = turned_recipe(source, base) if turned else base
             table = arranged(source, base, role)
             columns = [
@@ -83,7 +83,7 @@ def _keyed(table: Table, names: int, recipe: TableRecipe, roster: set[str]) -> K
     if recipe.header_row is None:
         first_row = _first_row(table, names, roster)
         above = table.rows[table.rows < first_row]
-        recipe = recipe.but(header_row=int(above[-1]) + 1 if len(above) else 0)
+        recipe = recipe._but(header_row=int(above[-1]) + 1 if len(above) else 0)
     labels = table.in_column(names, start := body_start(recipe))
     rows = [table.in_row(row) for row in table.rows[table.rows >= start][:30].tolist()]
     valued = {}
@@ -126,7 +126,7 @@ def keyed_recipe(found: Keyed, role: str, roster: set[str], applicants: int) -> 
         table, found.names, body_start(recipe), lambda name: fold(name) in roster, lambda _: False
     )
     skipped = [each.row for each in odd if each.sure]
-    recipe = recipe.but(skip=(*recipe.skip, *(row_in_recipe(table, row) for row in skipped)))
+    recipe = recipe._but(skip=(*recipe.skip, *(row_in_recipe(table, row) for row in skipped)))
     taken, own = taken_columns(table, recipe, role), header.get(found.names, "")
     titles = {at: header.get(at, "") for at in found.valued if at not in taken}
     if role in ("right", "capacities", "left_capacities"):
@@ -152,14 +152,14 @@ def keyed_recipe(found: Keyed, role: str, roster: set[str], applicants: int) -> 
                 texts, unknown[0] < found.names, applicants
             )
             columns = unknown * (bare or role != "right")
-        return recipe.filled(capacity=columns[0] + 1 if columns else None)
+        return recipe._filled(capacity=columns[0] + 1 if columns else None)
     titles = {at: title for at, title in titles.items() if may_order(title, found.valued[at])}
     columns = [at for at, title in titles.items() if headers.is_value(title)] or [
         at
         for at, title in titles.items()
         if recipe.values or not (headers.is_about_agent(title) or found.valued[at][0].isalpha())
     ]
-    return recipe.filled(value=columns[0] + 1 if len(columns) == 1 else None)
+    return recipe._filled(value=columns[0] + 1 if len(columns) == 1 else None)
 
 
 def may_order(title: str, texts: list[str]) -> bool:

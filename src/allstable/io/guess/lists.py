@@ -25,31 +25,31 @@ def lists_recipe(
     """Content decides, and flags overrule. A column in doubt is left without a role."""
     header_row = recipe.header_row - 1 if recipe.header_row else None
     columns = Columns(table, names, header_row, body_start(recipe), others)
-    recipe = recipe.filled(choices=flagged_choices(columns.header, flagged))
+    recipe = recipe._filled(choices=flagged_choices(columns.header, flagged))
     taken = {names, *table.joined, *taken_columns(table, recipe, role)}
     candidates = [each for each in np.flatnonzero(columns.filled).tolist() if each not in taken]
     wanted = needed_columns(table, recipe.choices or (), recipe.header_row, f"{role}.choices")
     if recipe.capacity is None:
         headed = [each for each in candidates if each not in wanted and _is_capacity(columns, each)]
-        recipe = recipe.but(capacity=headed[0] + 1 if headed else None)
+        recipe = recipe._but(capacity=headed[0] + 1 if headed else None)
         candidates = [each for each in candidates if each not in headed]
     naming = set(wanted or filter(columns.names_others, candidates))
     forced = recipe.layout == "pairs" or (recipe.layout is None and recipe.value is not None)
     may_be_pairs = forced or recipe.layout is None
     if pairs := may_be_pairs and pair_columns(columns, candidates, naming, forced):
         value = None if pairs.value is None else pairs.value + 1
-        recipe = recipe.filled(layout="pairs", choices=(pairs.other + 1,), value=value)
+        recipe = recipe._filled(layout="pairs", choices=(pairs.other + 1,), value=value)
         choices = [pairs.other, pairs.value]
     else:
         chosen = wanted or choice_columns(columns, candidates, naming)
         in_cell = len(chosen) == 1 and not columns.holds_single_names(chosen[0])
         layout, choices = "cell" if in_cell else "columns", [*chosen]
-        recipe = recipe.filled(layout=layout, choices=tuple(each + 1 for each in chosen))
+        recipe = recipe._filled(layout=layout, choices=tuple(each + 1 for each in chosen))
     spare = [each for each in candidates if each not in choices]
     if needs_capacities and len(spare) == 1 and not columns.title(spare[0]):
         texts, is_serial = columns.texts(spare[0]), columns.is_serial(spare[0])
         if are_places(texts, is_serial, len(others)):
-            recipe = recipe.filled(capacity=spare[0] + 1)
+            recipe = recipe._filled(capacity=spare[0] + 1)
     return recipe
 
 

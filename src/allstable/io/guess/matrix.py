@@ -23,9 +23,9 @@ def turned_shape(shape: Shape, role: str, mentioned: Mentions) -> Shape:
     recipe, has_titles = shape.recipe, shape.header_row > shape.table.rows[0]
     ignored = [at for each in recipe.ignored for at in columns_named(shape.table, each, None)]
     end = (turned_recipe(shape.table.source, recipe).rows or "").partition("..")[2]
-    recipe = recipe.but(
+    recipe = recipe._but(
         turned=True, header_row=shape.names + 1, first_row=None, names=(shape.header_row + 1,)
-    ).filled(rows=f"{shape.header_row + 1}..{end}" if has_titles or end else None)
+    )._filled(rows=f"{shape.header_row + 1}..{end}" if has_titles or end else None)
     table = arranged(shape.table.source, recipe, role)
     skip = [
         row_in_recipe(table, column)
@@ -36,7 +36,7 @@ def turned_shape(shape: Shape, role: str, mentioned: Mentions) -> Shape:
         or (headers.is_about_agent(title := shape.header.get(column, "")) and not mentioned(title))
     ]
     if skip:
-        recipe = recipe.but(skip=(*recipe.skip, *skip))
+        recipe = recipe._but(skip=(*recipe.skip, *skip))
         table = arranged(shape.table.source, recipe, role)
     is_value = value_test(recipe)
     cells = np.flatnonzero(table.row > shape.names)
@@ -76,7 +76,7 @@ def matrix_recipe(
         ):
             chosen.append(column)
     choices = flagged_choices(header, flagged) or tuple(column + 1 for column in chosen)
-    return recipe.filled(layout="matrix", choices=choices, capacity=capacity)
+    return recipe._filled(layout="matrix", choices=choices, capacity=capacity)
 
 
 def question_prefix(titles: list[str]) -> str | None:

@@ -38,7 +38,7 @@ def best_pairings(
     fixed = [recipe.tables[side] for side in SIDES]
     found = _pairings(lefts, rights, fixed, recipe)
     if any(side.layout for side in fixed):
-        free = _pairings(lefts, rights, [side.but(layout=None) for side in fixed], recipe)
+        free = _pairings(lefts, rights, [side._but(layout=None) for side in fixed], recipe)
         _check_layouts_fit(found, free, fixed)
     if not found:
         return []

@@ -73,7 +73,7 @@ def _with_flagged_choices(given: Reading, request: Request) -> Recipe:
         if (table := given.table(side)).file is not None:
             header = grid_of(given.source(side), side, table).header
             if choices := flagged_choices(header, request.keywords["choice_columns"]):
-                recipe = _with(recipe, **{side: table.but(choices=choices)})
+                recipe = _with(recipe, **{side: table._but(choices=choices)})
     return recipe
 
 
@@ -155,7 +155,7 @@ def _from_tables(given: Reading, request: Request) -> list[Proposal]:
                 "it holds one table, and a market has two sides. Give the right side's file after"
                 f" it; or, if that side does not rank, say how it chooses: {spelt('right_order')}.",
             )
-        given.recipe = _with(given.recipe, right=right.but(file=left.file, encoding=left.encoding))
+        given.recipe = _with(given.recipe, right=right._but(file=left.file, encoding=left.encoding))
     lefts, rights = (_tables(given, side) for side in SIDES)
     left_lists, right_lists = (
         [sheet for sheet in each if not is_capacity_sheet(sheet)] for each in (lefts, rights)
@@ -248,7 +248,7 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
     lefts = _preferring(lefts, lambda sheet: sheet not in in_places and sheet.split_rows > 0)
     role, places = "right", given.table("capacities")
     if not rights and places.file is None and places.given is None and in_places:
-        places = places.but(file=given.table("left").file, sheet=in_places[0].sheet)
+        places = places._but(file=given.table("left").file, sheet=in_places[0].sheet)
         recipe = given.recipe = _with(recipe, capacities=places)
     if not rights and places.file is not None:
         role, rights = "capacities", _tables(given, "capacities")
@@ -278,7 +278,7 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
         return Proposal(recipe)
     chosen, mentioned = options[at], shape.mentions(rosters[at]).spellings
     roster = set(map(fold, mentioned))
-    fixed = given.table(role).but(
+    fixed = given.table(role)._but(
         names=chosen.recipe.names, join=chosen.recipe.join, turned=chosen.table.turned
     )
     keyed = best_keyed(keyed_options([chosen.table.source], fixed, role, roster))

@@ -165,7 +165,7 @@ def _either_way(
     source: Table, fixed: TableRecipe, role: str, others: Sequence[Table]
 ) -> list[Shape]:
     fixed = fixed_for(source, fixed)
-    plain = fixed.but(turned=None)
+    plain = fixed._but(turned=None)
     down_columns = fixed.turned or (fixed.turned is None and _has_choices_down(source))
     # The option for turning may be meant for the other side's matrix alone.
     found = [
@@ -185,9 +185,9 @@ def _either_way(
 
 def fixed_for(source: Table, fixed: TableRecipe) -> TableRecipe:
     """With what the table itself settles."""
-    fixed = fixed.but(sheet=source.sheet, separator=source.separator or None)
+    fixed = fixed._but(sheet=source.sheet, separator=source.separator or None)
     return (
-        fixed.but(**source.preset) if "layout" in source.preset else fixed.filled(**source.preset)
+        fixed._but(**source.preset) if "layout" in source.preset else fixed._filled(**source.preset)
     )
 
 
@@ -195,19 +195,19 @@ def turned_recipe(source: Table, fixed: TableRecipe) -> TableRecipe:
     """Titles and footnotes are cut off first, as they would land in the first agent's list."""
     rows, wide = source.rows, np.flatnonzero(np.bincount(source.row) > 1)
     if not len(wide) or source.preset:
-        return fixed.but(turned=True)
+        return fixed._but(turned=True)
     below = rows[rows >= wide[-1]]
     is_spaced = len(wide) > 1 and np.diff(wide).min() > 1
     ends = below[:-1][np.diff(below) > 1 + is_spaced] + 1
     span = f"{wide[0] + 1}..{ends[0] if len(ends) else ''}"
-    return fixed.but(turned=True).filled(rows=span if len(ends) or wide[0] > rows[0] else None)
+    return fixed._but(turned=True)._filled(rows=span if len(ends) or wide[0] > rows[0] else None)
 
 
 def _has_choices_down(source: Table) -> bool:
     """Whether the first column reads "Choice 1", "Choice 2", … under a row of names."""
     if len(source.rows) > _SAMPLED_ROWS * 100:
         return False
-    table = arranged(source, turned_recipe(source, TableRecipe()).but(turned=None), "")
+    table = arranged(source, turned_recipe(source, TableRecipe())._but(turned=None), "")
     cells = table.in_column(int(table.column.min()))[-_SAMPLED_ROWS:]
     rows = table.row[cells[table.where(headers.is_numbered_choice, cells)]]
     numbered = [headers.numbered(text)[1] for text in table.texts(table.first_in(rows))]
@@ -229,10 +229,10 @@ def _has_words(shape: Shape) -> bool:
 def _shapes(source: Table, fixed: TableRecipe, role: str, others: Sequence[Table]) -> list[Shape]:
     table = arranged(source, fixed, role)
     if fixed.count_from is not None:
-        fixed = fixed.filled(header_row=nameless_header(table, fixed.layout))
+        fixed = fixed._filled(header_row=nameless_header(table, fixed.layout))
     found = list(_as_named(table, fixed, role, others))
     if fixed.header_row is None and (stacked := stacked_header(table)):
-        fixed = fixed.but(**stacked)
+        fixed = fixed._but(**stacked)
         found = [shape for shape in found if shape.kind == "turned"]
         with_one = _as_named(arranged(source, fixed, role), fixed, role, others)
         found += [shape for shape in with_one if shape.kind != "turned"]
@@ -259,7 +259,7 @@ def namings(
     if fixed.names or fixed.count_from is not None:
         yield fixed
         return
-    yield from (fixed.but(names=(column + 1,)) for column in columns)
+    yield from (fixed._but(names=(column + 1,)) for column in columns)
     rows = [table.in_row(row) for row in table.rows[-8:].tolist()]
     elsewhere = ""
     for a, b in pairwise(columns):
@@ -269,7 +269,7 @@ def namings(
             for step, join in ((1, " "), (-1, " "), (-1, ", ")):
                 if 2 * sum(join.join(each[::step]) in elsewhere for each in parts) > len(parts):
                     names = (a + 1, b + 1)[::step]
-                    yield fixed.but(names=names, join=None if join == " " else join)
+                    yield fixed._but(names=names, join=None if join == " " else join)
 
 
 def sample(table: Table) -> Array:

@@ -31,16 +31,16 @@ def side_recipe(
     table, names, recipe = shape.table, shape.names, shape.recipe
     others = known_texts(table, recipe, others, request.fixed.corrections)
     if shape.kind == "matrix":
-        recipe = recipe.filled(header_row=0 if shape.header_row is None else shape.header_row + 1)
+        recipe = recipe._filled(header_row=0 if shape.header_row is None else shape.header_row + 1)
     elif recipe.header_row is None:
         header_row, first_row = find_header(table, names, others, mentioned)
-        recipe = recipe.but(header_row=0 if header_row is None else header_row + 1)
+        recipe = recipe._but(header_row=0 if header_row is None else header_row + 1)
         if header_row is None and first_row > table.rows[0]:
-            recipe = recipe.filled(first_row=first_row + 1)
+            recipe = recipe._filled(first_row=first_row + 1)
     is_choice = ListParser(others).is_mostly_known
     odd = odd_rows(table, names, body_start(recipe), mentioned, is_choice)
     if skipped := [each.row for each in odd if each.sure and not _is_added(shape, each.row)]:
-        recipe = recipe.but(skip=(*recipe.skip, *(row_in_recipe(table, row) for row in skipped)))
+        recipe = recipe._but(skip=(*recipe.skip, *(row_in_recipe(table, row) for row in skipped)))
         table = table.view(np.flatnonzero(~np.isin(table.row, skipped)))
     flagged = request.keywords.get("choice_columns", ())
     if shape.kind == "matrix":
@@ -85,7 +85,7 @@ def _with_details(table: Table, names: int, recipe: TableRecipe, role: str) -> T
         )
     ]
     time, identity = (tuple(column + 1 for column in each) or None for each in (clocks, ids))
-    return recipe.filled(time=time, identity=identity)
+    return recipe._filled(time=time, identity=identity)
 
 
 def counts_responses(title: str, texts: list[str], is_form: bool) -> bool:

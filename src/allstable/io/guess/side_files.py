@@ -57,8 +57,8 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
             sheets = given.source(role).tables(fixed.sheet, fixed.separator)
             left = given.table("left")
             if role in ORDERS and not ORDERS[role] and _is_in_left_table(given, role):
-                fixed = fixed.filled(**{field: getattr(left, field) for field in _ARRANGEMENT})
-                fixed = fixed.but(skip=left.skip)
+                fixed = fixed._filled(**{field: getattr(left, field) for field in _ARRANGEMENT})
+                fixed = fixed._but(skip=left.skip)
                 sheets = given.source(role).tables(fixed.sheet, fixed.separator)
             if role in CAPACITIES:
                 sheets = [sheet for sheet in sheets if is_capacity_sheet(sheet)] or sheets

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, owners
+from allstable.arrays import NOBODY, Array
 from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.values import MEANINGS, Values, levels
 from allstable.io.problems import Log
-from allstable.model.side import Agents, Side, ranked_side
+from allstable.model.side import Agents
 from allstable.text import plain, quote
 
 
@@ -30,16 +30,6 @@ def agent_levels(
             f"{grid.table.label}: one order of {agents.side} agents, {how}: {first} is first."
         )
     return by_agent
-
-
-def ordered_side(left: Side, agents: Agents, level: Array) -> Side:
-    """The right side, in which each agent lists its applicants by their levels."""
-    level = np.where(np.isnan(level), np.inf, level)
-    suitors, chosen = owners(left.lists.start), left.lists.choices.astype(np.int64)
-    suitors = suitors[np.lexsort((level[suitors], chosen))]
-    lengths = np.bincount(chosen, minlength=len(agents))
-    capacity = np.ones(len(agents), np.int64)
-    return ranked_side(agents, len(left.agents), lengths, suitors, level[suitors], capacity)
 
 
 def in_groups(agents: Agents, level: Array) -> list[list[str]]:

@@ -5,7 +5,7 @@ import os
 import re
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 from allstable.errors import InputError
 from allstable.io.files import read_file, read_stream
@@ -15,6 +15,17 @@ from allstable.io.sources.table import Table
 from allstable.io.values.names import fold
 from allstable.model.scores import is_frame
 from allstable.text import plain, quote, some
+
+if TYPE_CHECKING:
+    import pandas
+
+Readable: TypeAlias = "str | os.PathLike[str] | bytes | BinaryIO | pandas.DataFrame"
+
+
+def rereadable(file: Any) -> Any:
+    """An open file as its bytes, and anything else as it is."""
+    is_open = not is_frame(file) and callable(getattr(file, "read", None))
+    return Upload.of(file, "an open file") if is_open else file
 
 
 class Upload(bytes):

@@ -7,7 +7,7 @@ from typing import Any
 
 from allstable.errors import InputError
 from allstable.io.attempt import attempt
-from allstable.io.files import write_file
+from allstable.io.files import write_files
 from allstable.io.formats.documents import market_text
 from allstable.io.formats.npz import npz_bytes
 from allstable.io.formats.numbered import numbered_text
@@ -20,9 +20,7 @@ from allstable.text import plain, quote
 SUFFIXES = (".json", ".yaml", ".yml", ".npz", ".xlsx", ".csv", ".txt")
 
 
-def write_market(
-    left: Side, right: Side, paths: list[Path], text_format: str | None = None
-) -> None:
+def write_sides(left: Side, right: Side, paths: list[Path], text_format: str | None = None) -> None:
     """`paths` is one file, or for CSV the left side's and the right side's."""
     suffix, layout = paths[0].suffix.lower(), None
     if text_format and suffix != ".txt":
@@ -46,13 +44,12 @@ def write_market(
         contents = [market_text(left, right, as_yaml=suffix != ".json")]
     if suffix in (".xlsx", ".csv", ".txt"):
         _check_lossless((left, right), contents, paths[0], layout)
-    for path, content in zip(paths, contents, strict=True):
-        write_file(path, content)
+    write_files(dict(zip(paths, contents, strict=True)))
 
 
 def renumbered(side: Side) -> Side:
     """The agents as 1, 2, 3, …"""
-    return replace(side, agents=Agents(side.agents.side, range(1, len(side.agents) + 1)))
+    return replace(side, agents=Agents(side.agents.side, tuple(range(1, len(side.agents) + 1))))
 
 
 def _text_layout(left: Side, right: Side, text_format: str) -> str:

@@ -1,0 +1,53 @@
+"""Whether an agent would accept another: the one statement that checks and explanations share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from allstable.arrays import Array, maxima
+from allstable.model.side import Side
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """One side's half of some pairs: who, and how each ranks the other half.
+
+    `ranks` are from the lists as given, and `positions` from the lists with ties broken.
+    """
+
+    side: Side
+    agents: Array
+    ranks: Array
+    positions: Array
+
+    def of(self, agent: int) -> Array:
+        """The indices of one agent's pairs, best first."""
+        order, agents = self._by_agent
+        return order[slice(*np.searchsorted(agents, [agent, agent + 1]))]
+
+    @cached_property
+    def _by_agent(self) -> tuple[Array, Array]:
+        order = np.lexsort((self.positions, self.agents))
+        return order, self.agents[order]
+
+    @cached_property
+    def held(self) -> Array:
+        """How many partners each agent has."""
+        return np.bincount(self.agents, minlength=len(self.side.agents))
+
+    @cached_property
+    def cutoff(self) -> Array:
+        """In a matching, an agent would accept just those whom it ranks strictly better than this.
+
+        It is the rank of a full agent's worst partner, 0 for an agent with no places, and past the
+        end of the list for one with a free place.
+        """
+        worst = maxima(self.agents, self.ranks, len(self.side.agents))
+        return np.where(self.held < self.side.capacity, np.diff(self.side.lists.start) + 1, worst)
+
+    @cached_property
+    def wanted(self) -> Array:
+        """How many choices at the head of each agent's list rank better than its cut-off."""
+        wanted: Array = np.maximum(self.cutoff - 1, 0)
+        return wanted

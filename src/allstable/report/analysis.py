@@ -1,0 +1,59 @@
+"""allstable.analyze: the overview as plain data."""
+
+from typing import Any
+
+from allstable.io.writers.matching import ties_json
+from allstable.market import Market
+from allstable.model.side import SideName
+from allstable.report.overview import Overview, TieFindings, fare, tie_findings
+
+_SIDES: tuple[SideName, SideName] = ("left", "right")
+
+
+def analyze(market: Market, time_limit: float = 4) -> dict[str, Any]:
+    """Who is placed, how many stable matchings there are, and how each objective treats the sides.
+
+    Parameters
+    ----------
+    market : Market
+    time_limit : float
+        Seconds for counting and for the hard objectives together.
+
+    Returns
+    -------
+    dict
+        What `allstable analyze --json` prints. As there, `count` is a decimal string, or `None` if
+        the time ran out, and `left_out` names the objectives that were too slow.
+
+    Examples
+    --------
+    >>> found = analyze(Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}))
+    >>> found["count"], found["unmatched"]
+    ('1', {'left': ['a'], 'right': []})
+    """
+    return analysis(Overview(market, time_limit), tie_findings(market))
+
+
+def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]:
+    market, lattice = overview.market, overview.lattice
+    return {
+        "left": len(market.left_agents),
+        "right": len(market.right_agents),
+        "acceptable_pairs": overview.acceptable_pairs,
+        "matched": len(overview.bottom),
+        "rotations": len(lattice.rotations),
+        "stable_pairs": len(lattice._graph.pairs.entries),
+        "count": None if overview.count is None else str(overview.count),
+        "count_bounds": [str(overview.lower), str(overview.upper)],
+        "unmatched": {side: list(overview.bottom.unmatched(side)) for side in _SIDES},
+        "free_places": {side: sum(overview.free_places(side).values()) for side in _SIDES},
+        "with_choice": {side: overview.with_choice(side) for side in _SIDES},
+        "objectives": [
+            {"names": names, **{side: fare(matching, side)._asdict() for side in _SIDES}}
+            for names, matching in overview.optima
+        ],
+        "left_out": overview.left_out,
+        "ties": ties_json(market.tie_breaking),
+        "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
+        "tie_findings": findings and findings._asdict(),
+    }
