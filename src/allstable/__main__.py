@@ -6,7 +6,7 @@ from allstable import interrupts
 
 
 def main() -> None:
-    """Loading takes a moment, in which Ctrl-C must end the command as quietly as later."""
+    """Run the command. Ctrl-C ends it without a traceback, even while it is loading."""
     try:
         with interrupts.remembering():
             from allstable import cli

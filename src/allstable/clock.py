@@ -10,7 +10,7 @@ from allstable.text import quote
 
 
 def _now() -> float:
-    """Without compilation, so that a first run gets as far as any other."""
+    """The time less that spent compiling, so that a first run gets as far as any other."""
     return monotonic() - kernel.compile_seconds
 
 

@@ -138,7 +138,7 @@ class Explanation:
         }[choice.reason]
 
     def _called(self, name: Name, *, own: bool) -> str:
-        """A bare number would read as a rank."""
+        """A name for a sentence. A number gets its side before it, or it would read as a rank."""
         side = "left" if own == (self.side == "left") else "right"
         return f"{side} agent {name}" if str(name).isdigit() else plain(name)
 
@@ -151,7 +151,7 @@ class Explanation:
 
     @property
     def _kind(self) -> str:
-        return "stable matching" + " that obeys the constraints" * self.restricted
+        return "stable matching" + (" that obeys the constraints" if self.restricted else "")
 
     def _scope(self) -> list[str]:
         if not self.in_lattice:

@@ -30,7 +30,7 @@ def remembering() -> Iterator[None]:
 
 
 def check() -> None:
-    """Raise again what was swallowed."""
+    """Raise `KeyboardInterrupt` if Ctrl-C was pressed and the first one was swallowed."""
     if _pressed.is_set():
         raise KeyboardInterrupt
 

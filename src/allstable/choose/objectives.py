@@ -16,7 +16,7 @@ from allstable.text import quote, suggestion
 
 
 def best(graph: Graph, objective: str, clock: Clock) -> Mask:
-    """Out of time, the error's `best` is a closed set too."""
+    """The optimal closed set. If time runs out, the error's `best` is the best one found."""
     check_name(objective)
     return OBJECTIVES[objective](graph, clock) if graph.size else np.zeros(0, bool)
 

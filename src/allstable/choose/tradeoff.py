@@ -38,7 +38,7 @@ def costs(graph: Graph) -> tuple[Cost, Cost]:
 
 
 def frontier(graph: Graph, clock: Clock) -> list[Mask]:
-    """Out of time, the error's `best` holds the first points."""
+    """A closed set for each point. If time runs out, the error's `best` has those so far."""
     left, right = costs(graph)
     found: list[Mask] = []
     try:

@@ -77,7 +77,7 @@ def match(
         chosen = plain(by) if proved else f"{by} (the best found, not proved)"
         say(
             *table(rows, 2),
-            *[""] * bool(rows),
+            *([""] if rows else []),
             f"{plural(len(matching), 'pair')}, by {chosen}: {_costs(matching)}.",
         )
     if output:
@@ -133,7 +133,8 @@ def count(
     market = given.read()
     lattice = restricted(market, require, forbid)
     answer: dict[str, Any] = {"count": None, "ties": ties_json(market.tie_breaking)}
-    with _advice(*["--estimate"] * (not estimate), _NARROWING), working("Counting", time_limit):
+    ways_out = [_NARROWING] if estimate else ["--estimate", _NARROWING]
+    with _advice(*ways_out), working("Counting", time_limit):
         try:
             words = answer["count"] = str(lattice.count(time_limit / (1 + estimate)))
         except TimeLimitExceeded:
@@ -260,7 +261,7 @@ def _advice(*ways_out: str) -> Iterator[None]:
 
 
 def _try(error: TimeLimitExceeded, *ways_out: str) -> str:
-    """More time is no help where the memory ran out."""
+    """A sentence of advice. A longer time limit is not advised if memory ran out."""
     longer = [] if error.out_of_memory else ["a longer --time-limit"]
     return f"Try {', or '.join([*longer, *ways_out])}."
 

@@ -113,6 +113,6 @@ def _grid(texts: dict[str, str | None]) -> dict[str, list[float]]:
                 grid[name] = [kind(each) for each in text.split(",")]
         except ValueError:
             raise InputError(
-                f"--{name} is {quote(text)}. Give {'whole ' * (kind is int)}numbers."
+                f"--{name} is {quote(text)}. Give {'whole ' if kind is int else ''}numbers."
             ) from None
     return grid

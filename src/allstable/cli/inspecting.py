@@ -50,13 +50,8 @@ def demo(save: Path | None, json: bool) -> None:
     overview_of(market, 5, json)
     if not json:
         where = " ".join(str((save or Path()) / name) for name in _DEMO_FILES)
-        say(
-            "",
-            (
-                f"Next: {'allstable demo --save . && ' * (not save)}allstable match {plain(where)}"
-                " --by egalitarian"
-            ),
-        )
+        first = "" if save else "allstable demo --save . && "
+        say("", f"Next: {first}allstable match {plain(where)} --by egalitarian")
 
 
 @click.command()
@@ -119,7 +114,7 @@ def trace(given: Input, json: bool) -> None:
 @flags.file("--matching", required=True, help="What `match -o` writes, or any table of pairs.")
 @reads_market
 def check(given: Input, matching: Path, json: bool) -> None:
-    """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is no valid matching."""
+    """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is not valid."""
     market = given.read(drawn=False)
     held = read_matching(matching, market, encoding=given.encoding)
     places = {"left": market.capacities("left"), "right": market.capacities("right")}
@@ -132,9 +127,8 @@ def check(given: Input, matching: Path, json: bool) -> None:
     def holds(side: SideName, name: Name) -> str:
         now = partners.get((side, name), [])
         free = places[side][name] - len(now)
-        return (
-            f"{plain(name)} holds {some(now) or 'nobody'}"
-            + f" and has {plural(free, 'place')} free" * bool(now and free)
+        return f"{plain(name)} holds {some(now) or 'nobody'}" + (
+            f" and has {plural(free, 'place')} free" if now and free else ""
         )
 
     def sentence(pair: Pair) -> str:

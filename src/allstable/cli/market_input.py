@@ -34,13 +34,13 @@ class Input:
         self.request = Request(keywords)
 
     def objective(self, by: str | None) -> str | None:
-        """That of `--by`, which a saved recipe then holds; or else the recipe's own."""
+        """The objective to use: `--by` if it is given, and else the recipe's."""
         if by and "save_recipe" in self.request.keywords:
             self.request.objective = by
         return by or self.request.fixed.objective
 
     def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
-        """A command in which the lottery plays no part need not warn of its seed, or search."""
+        """Without `drawn`, a missing seed is not warned of. Without `searched`, no search is run."""
         with working("Reading"):
             reading = accepted_reading(self.request)
         recipe = reading.recipe
@@ -65,7 +65,7 @@ class Input:
 
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command MARKET, --json and the flags for reading. It first takes the `Input`."""
+    """Add MARKET, --json and the reading flags. The command's first argument is an `Input`."""
     options = {}
     for name, option in OPTIONS.items():
         several = option.kind in (list, dict)
@@ -139,7 +139,7 @@ def _read_options(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_seed(text: str | None) -> int | str | None:
-    """A number where that prints as the same text, and JSON readers keep it whole."""
+    """The seed as a number if that prints the same and is exact in JSON, and else as text."""
     is_number = (
         text and len(text) < 16 and text.removeprefix("-").isdecimal() and str(int(text)) == text
     )

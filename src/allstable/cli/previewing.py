@@ -39,14 +39,16 @@ def _lines(shown: TablePreview) -> Iterator[str]:
     title = _TITLES.get(shown.role, shown.role.replace("_", " ").capitalize())
     yield f"{title}: {plain(shown.file)}" + (f", sheet {quote(shown.sheet)}" if shown.sheet else "")
     for page, columns in enumerate(_pages(shown)):
-        yield from [""] * (page > 0)
+        if page:
+            yield ""
         rows = [
             ["", "", *(str(at + 1) for at in columns)],
             ["", "", *(shown.column_roles[at] for at in columns)],
         ]
         before = shown.row_numbers[0]
         for number, role, row in zip(shown.row_numbers, shown.row_roles, shown.cells, strict=True):
-            rows += [["...", *[""] * (len(columns) + 1)]] * (number > before + 1)
+            if number > before + 1:
+                rows.append(["...", *[""] * (len(columns) + 1)])
             rows.append([str(number), role, *(_short(row[at]) for at in columns)])
             before = number
         yield from table(rows, len(columns) + 2)

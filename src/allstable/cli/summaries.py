@@ -10,7 +10,7 @@ from allstable.market import Market
 from allstable.model.profile import verdict
 from allstable.model.side import SideName
 from allstable.report.analysis import analysis
-from allstable.report.overview import Overview, TieFindings, fare, tie_findings
+from allstable.report.overview import Overview, TieFindings, rank_summary, tie_findings
 from allstable.text import plural
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
@@ -26,7 +26,7 @@ def note_ties(market: Market) -> None:
 
 
 def percent(share: float) -> str:
-    """Never 0% or 100% for what is not."""
+    """A percentage, which is 0% or 100% only if the share is exactly 0 or 1."""
     if 0 < share < 0.0005 or 0.9995 < share < 1:
         return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{share:.1%}"
@@ -58,10 +58,10 @@ def _objectives_table(overview: Overview) -> list[str]:
         ["best by", *["mean", "worst", "firsts"] * 2],
     ]
     for names, matching in overview.optima:
-        fares = [fare(matching, side) for side in _SIDES]
+        summaries = [rank_summary(matching, side) for side in _SIDES]
         cells = [
             cell
-            for each in fares
+            for each in summaries
             for cell in (f"{each.mean_rank:.2f}", each.worst_rank, each.first_choices)
         ]
         ends = {"left": "left (the bottom)", "right": "right (the top)"}
@@ -85,7 +85,7 @@ def _tie_advice(overview: Overview, found: TieFindings | None) -> str:
             "Trying other tie-breakings is left out as too slow here: see --ties most-placed, and"
             " chances --lotteries."
         )
-    spread = f"{found.fewest:,}" + f" to {found.most:,}" * (found.most > found.fewest)
+    spread = f"{found.fewest:,}" + (f" to {found.most:,}" if found.most > found.fewest else "")
     gain = found.searched - len(overview.bottom)
     if gain > 0:
         search = (
@@ -158,6 +158,9 @@ def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options
     say_wrapped(
         f"Estimates from {plural(found.lotteries, 'lottery', 'lotteries')}, which placed"
         f" {min(found.placed):,} to {max(found.placed):,} (mean {mean:,.1f})."
-        + f" In {found.infeasible:,} more, nothing obeyed the constraints."
-        * bool(found.infeasible)
+        + (
+            f" In {found.infeasible:,} more, nothing obeyed the constraints."
+            if found.infeasible
+            else ""
+        )
     )

@@ -63,14 +63,14 @@ def say_wrapped(*paragraphs: str) -> None:
     if sys.stdout.isatty():
         width = min(100, shutil.get_terminal_size().columns)
         lines = [
-            textwrap.fill(line, width, subsequent_indent="  " * (line[:1] in "- "))
+            textwrap.fill(line, width, subsequent_indent=("  " if line[:1] in "- " else ""))
             for line in lines
         ]
     say(*lines)
 
 
 def note(text: str) -> None:
-    """A note that cannot be written must not change the answer or the exit status."""
+    """Write to standard error. If that fails, the answer and the exit status stand."""
     try:
         print(*map(plain, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
     except OSError:

@@ -33,7 +33,7 @@ class Journal:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Two runs on one file would each replace the other's rows."""
+        """Hold the file for this run alone: two runs would each replace the other's rows."""
         from filelock import FileLock, Timeout
 
         file = self._path.resolve()

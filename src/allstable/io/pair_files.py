@@ -185,7 +185,9 @@ def _document_pairs(source: Source) -> list[list[str]]:
             [left, right]
             for left, partners in document.items()
             for right in (
-                partners if isinstance(partners, list) else [partners] * (partners is not None)
+                partners
+                if isinstance(partners, list)
+                else ([partners] if partners is not None else [])
             )
         ]
     if not isinstance(document, list) or not all(

@@ -193,8 +193,11 @@ def _master_list(reading: Reading, lefts: Agents) -> Array:
             "not-ordered",
             reading.grids["right_order"].table.label,
             f"it has no place for {some(missing)}. Add them.",
-            *[Fix("Those that it leaves out are tied for last.", {"right.unlisted": "last"})]
-            * (2 * len(missing) <= len(lefts)),
+            *(
+                [Fix("Those that it leaves out are tied for last.", {"right.unlisted": "last"})]
+                if 2 * len(missing) <= len(lefts)
+                else []
+            ),
         )
     return level
 

@@ -163,12 +163,12 @@ def _is_sequence(value: Any) -> bool:
 
 
 def _is_series(value: Any) -> bool:
-    """Told without importing pandas."""
+    """Whether this is a pandas Series, told without importing pandas."""
     return hasattr(value, "iloc") and not hasattr(value, "columns")
 
 
 def _unpadded(row: Any) -> list[Any]:
-    """Without the NaN with which NumPy and pandas fill up a short row."""
+    """The row without its trailing NaN, with which NumPy and pandas pad a short one."""
     items = list(row)
     while items and isinstance(items[-1], float | np.floating) and math.isnan(items[-1]):
         items.pop()

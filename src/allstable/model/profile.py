@@ -63,7 +63,9 @@ class TieBreaking:
             "most-placed": f"to place the most, from a lottery with seed {plain(self.seed)}",
         }[self.rule]
         how += ", drawn for each list" if self.draw == "list" else ""
-        return ", then ".join(filter(None, ["by the priorities given" * self.priority, how]))
+        return ", then ".join(
+            filter(None, [("by the priorities given" if self.priority else ""), how])
+        )
 
 
 def verdict(ties: TieBreaking) -> str:
@@ -121,7 +123,7 @@ class Profile:
         return lefts, rights
 
     def valid_matching(self, pairs: Iterable[Pair]) -> Array:
-        """The rising entries of these pairs, unless they are no matching of this market."""
+        """The sorted entries of these pairs. Raises `InputError` if they are not a valid matching."""
         left, right = self.indices(pairs, "Not a valid matching")
         entries = entries_of(self.tables, left, right)
         order = np.argsort(entries, kind="stable")

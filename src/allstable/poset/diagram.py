@@ -39,7 +39,7 @@ class Diagram:
         return Diagram, (self.dag,)
 
     def build(self, clock: Clock, budget: float = math.inf) -> bool:
-        """Whether the whole diagram takes no more work than the budget."""
+        """Build within the budget of work, and return whether the diagram is complete."""
         self.solve(self._pending, clock, budget)
         return self.work <= budget
 

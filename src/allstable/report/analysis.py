@@ -5,7 +5,7 @@ from typing import Any
 from allstable.io.writers.matching import ties_json
 from allstable.market import Market
 from allstable.model.side import SideName
-from allstable.report.overview import Overview, TieFindings, fare, tie_findings
+from allstable.report.overview import Overview, TieFindings, rank_summary, tie_findings
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 
@@ -49,7 +49,7 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         "free_places": {side: sum(overview.free_places(side).values()) for side in _SIDES},
         "with_choice": {side: overview.with_choice(side) for side in _SIDES},
         "objectives": [
-            {"names": names, **{side: fare(matching, side)._asdict() for side in _SIDES}}
+            {"names": names, **{side: rank_summary(matching, side)._asdict() for side in _SIDES}}
             for names, matching in overview.optima
         ],
         "left_out": overview.left_out,

@@ -34,7 +34,7 @@ def anonymised(market: Market) -> Market:
         )
 
     def without_order_in_ties(side: Side) -> Side:
-        """That order may be the file's own, or the lottery's."""
+        """Sort each tie by the new names, since its order may be the file's or the lottery's."""
         start, choices = side.lists
         return replace(side, lists=Lists(start, choices[np.lexsort((choices, side.tie_starts()))]))
 

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -72,8 +73,10 @@ def hasse_diagram(lattice: Lattice) -> Drawing:
         matching, ids = lattice._matching(closed), np.flatnonzero(closed).tolist()
         costs = {"left_cost": matching.left_cost, "right_cost": matching.right_cost}
         lines = [f"costs {matching.left_cost:,} / {matching.right_cost:,}"]
-        lines += [f"{left} – {right}" for left, right in matching.pairs] * (
-            len(matching) < _MOST_LINES
+        lines += (
+            [f"{left} – {right}" for left, right in matching.pairs]
+            if len(matching) < _MOST_LINES
+            else []
         )
         nodes.append(Node(lines, {"rotations": ids, "pairs": matching.pairs, **costs}))
         for rotation in np.flatnonzero(exposed(dag, closed)).tolist():
@@ -94,7 +97,11 @@ def _drawing(
 ) -> Drawing:
     ties = lattice._profile.tie_breaking
     return Drawing(
-        is_hasse, nodes, edges, caption + " For one tie-breaking." * bool(ties), ties_json(ties)
+        is_hasse,
+        nodes,
+        edges,
+        caption + (" For one tie-breaking." if ties else ""),
+        ties_json(ties),
     )
 
 
@@ -129,8 +136,8 @@ def as_dot(drawing: Drawing, *, compact: bool = False) -> str:
         '  edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];',
     ]
     for number, node in enumerate(drawing.nodes):
-        shown = node.lines[:_MOST_LINES] + [f"and {len(node.lines) - _MOST_LINES:,} more"] * (
-            len(node.lines) > _MOST_LINES
+        shown = node.lines[:_MOST_LINES] + (
+            [f"and {len(node.lines) - _MOST_LINES:,} more"] if len(node.lines) > _MOST_LINES else []
         )
         shown = [node.lines[0].partition(" ")[2]] if compact else shown
         kind = "matching" if drawing.is_hasse else "rotation"
@@ -155,7 +162,7 @@ def is_drawable(nodes: int, edges: int) -> bool:
 
 
 def laid_out(dot: str, image_format: str) -> bytes:
-    if image_format == "png" and not _has_fonts():
+    if not _has_fonts() and image_format == "png":
         raise InputError(
             "No font is installed, so a PNG would show boxes for letters. Install one, such as"
             " DejaVu, or write .svg."
@@ -163,9 +170,11 @@ def laid_out(dot: str, image_format: str) -> bytes:
     return _drawn(dot, image_format)
 
 
+@cache
 def _has_fonts() -> bool:
-    """Without any, a letter is the same box as a character that does not exist."""
-    lines = _drawn('graph { node [shape=plain]; iiii; "\u0378\u0378\u0378\u0378" }', "plain")
+    """Load the fonts, quietly. Without any, a letter is as wide as an undefined character."""
+    with _quiet_libraries():
+        lines = _drawn('graph { node [shape=plain]; iiii; "\u0378\u0378\u0378\u0378" }', "plain")
     return len({line.split()[4] for line in lines.splitlines() if line.startswith(b"node")}) > 1
 
 
@@ -177,8 +186,7 @@ def _drawn(dot: str, image_format: str) -> bytes:
     graph.graph_attr.update(
         nslimit="4", mclimit="0.5", **({"size": "100,100"} if image_format == "png" else {})
     )
-    with _quiet_libraries():
-        image: bytes = graph.draw(format=image_format, prog="dot")
+    image: bytes = graph.draw(format=image_format, prog="dot")
     return image
 
 

@@ -20,8 +20,8 @@ _MOST_ROTATIONS = 40_000
 _MOST_ENTRIES_WITH_TIES = 2_000_000
 
 
-class Fare(NamedTuple):
-    """How one side fares in a matching."""
+class RankSummary(NamedTuple):
+    """The ranks that one side gets in a matching."""
 
     mean_rank: float
     worst_rank: int
@@ -36,15 +36,15 @@ class TieFindings(NamedTuple):
     upper_bound: int
 
 
-def fare(matching: Matching, side: SideName) -> Fare:
+def rank_summary(matching: Matching, side: SideName) -> RankSummary:
     ranks = matching._members[side == "right"].ranks
-    return Fare(
+    return RankSummary(
         float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), int((ranks == 1).sum())
     )
 
 
 class Overview:
-    """Counting and then the hard objectives share the time limit."""
+    """The count and each objective's optimum. Counting and the hard ones share the time limit."""
 
     def __init__(self, market: Market, time_limit: float) -> None:
         self.market, self.lattice, self._profile = market, market.lattice(), market._profile
@@ -109,7 +109,7 @@ class Overview:
         lines = [
             (
                 f"{plural(len(self.bottom), 'pair')} matched, in every stable"
-                f" matching{' of this tie-breaking' * bool(self.market.tie_breaking)}."
+                f" matching{' of this tie-breaking' if self.market.tie_breaking else ''}."
             )
         ]
         for side in (self._profile.left, self._profile.right):

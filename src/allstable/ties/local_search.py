@@ -16,7 +16,7 @@ _FREE = 2**31 - 1  # the worst rank of an agent with a free place
 _MODULUS = 2**31 - 1
 _LONGEST_TRIAL = 40
 _STEPS_PER_SLICE = 20_000_000
-_RANDOM, _STEPS, _PLACED, _LOGGED, _RESTLESS = range(5)
+_RANDOM, _STEPS, _PLACED, _LOGGED, _BLOCKING = range(5)
 
 
 class _State(NamedTuple):
@@ -25,7 +25,7 @@ class _State(NamedTuple):
     seat_start: Array
     seats: Array  # each agent's matched arcs, rising, so the worst is last
     worst: Array  # the rank that a newcomer must beat
-    restless: Array  # a stack that holds one agent of each blocking pair
+    blocking: Array  # a stack that holds one agent of each blocking pair
     log: Array  # the arcs flipped in this trial
     tally: Array  # indexed by the five names above
 
@@ -65,28 +65,28 @@ def _flip_all(network: Network, state: _State, arcs: Array) -> None:
 def _search(network: Network, state: _State, steps: int, goal: int) -> None:
     tally = state.tally
     while tally[_STEPS] < steps and tally[_PLACED] < goal:
-        arc = _pick_kick(network, state)
+        arc = _pair_to_force(network, state)
         if arc == NOBODY:
             continue
         placed = tally[_PLACED]
-        tally[_LOGGED] = tally[_RESTLESS] = 0
+        tally[_LOGGED] = tally[_BLOCKING] = 0
         while True:
             if arc != NOBODY:
                 _join(network, state, arc)
-            if tally[_RESTLESS] == 0 or tally[_LOGGED] > _LONGEST_TRIAL:
+            if tally[_BLOCKING] == 0 or tally[_LOGGED] > _LONGEST_TRIAL:
                 break
-            tally[_RESTLESS] -= 1
-            agent = state.restless[tally[_RESTLESS]]
+            tally[_BLOCKING] -= 1
+            agent = state.blocking[tally[_BLOCKING]]
             arc = _best_willing(network, state, agent)
             if arc != NOBODY:
                 _unsettle(state, agent)
-        if tally[_RESTLESS] > 0 or tally[_PLACED] < placed:
+        if tally[_BLOCKING] > 0 or tally[_PLACED] < placed:
             for logged in range(tally[_LOGGED]):
                 _flip(network, state, state.log[tally[_LOGGED] - 1 - logged])
 
 
 @helper
-def _pick_kick(network: Network, state: _State) -> int:
+def _pair_to_force(network: Network, state: _State) -> int:
     """A random pair that neither agent would refuse, or NOBODY."""
     state.tally[_STEPS] += 8
     arc = _random(state, len(network.other))
@@ -165,8 +165,8 @@ def _flip(network: Network, state: _State, pair: int) -> None:
 
 @helper
 def _unsettle(state: _State, agent: int) -> None:
-    state.restless[state.tally[_RESTLESS]] = agent
-    state.tally[_RESTLESS] += 1
+    state.blocking[state.tally[_BLOCKING]] = agent
+    state.tally[_BLOCKING] += 1
 
 
 @helper

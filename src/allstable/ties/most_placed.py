@@ -95,7 +95,7 @@ def _maximum_matching(network: Network, lefts: int) -> int:
 
 
 def _promote(network: Network, lefts: int, best: Mask, bound: int) -> Mask:
-    """Repeat deferred acceptance. Who is left with a free place wins more ties the next time.
+    """Repeat deferred acceptance. An agent left with a free place wins more ties next time.
 
     The idea is Király's, but this form has no proved ratio.
     """
@@ -122,11 +122,11 @@ def _promote(network: Network, lefts: int, best: Mask, bound: int) -> Mask:
 
 
 def _prove(network: Network, best: Mask, bound: int, effort: float) -> tuple[Mask, int]:
-    """Each pair is matched, or one of the two is full of partners at least as good."""
+    """Solve with CP-SAT: each pair is matched, or one of the two is full of partners as good."""
     model = cpsat.new_model()
     matched = [model.new_bool_var("") for _ in range(network.pairs)]
     pair_of = np.minimum(np.arange(len(network.twin)), network.twin).tolist()
-    excuses = [[variable] for variable in matched]
+    not_blocking = [[variable] for variable in matched]
     for agent, capacity in enumerate(network.capacity.tolist()):
         so_far = []
         arcs = range(network.start[agent], network.start[agent + 1])
@@ -137,10 +137,10 @@ def _prove(network: Network, best: Mask, bound: int, effort: float) -> tuple[Mas
                 full = model.new_bool_var("")
                 model.add(sum(so_far) >= capacity * full)
                 for pair in tied:
-                    excuses[pair].append(full)
+                    not_blocking[pair].append(full)
         model.add(sum(so_far) <= capacity)
-    for excuse in excuses:
-        model.add_bool_or(excuse)
+    for reasons in not_blocking:
+        model.add_bool_or(reasons)
     placed = int(best.sum())
     model.add(sum(matched) > placed)
     model.maximize(sum(matched))

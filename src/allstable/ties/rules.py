@@ -22,7 +22,7 @@ RULES = ("lottery", "order", "most-placed", "error")
 
 @dataclass(frozen=True)
 class TieRule:
-    """Its fields are the keywords of `Market`."""
+    """How ties are to be broken. The fields are the keywords of `Market`."""
 
     ties: str = "lottery"
     seed: Seed | None = None

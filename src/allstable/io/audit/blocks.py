@@ -41,8 +41,11 @@ def check_blocks(inquiry: Inquiry, grid: Grid) -> bool:
             "blocks",
             grid.column_place(gaps[0]),
             "another table seems to begin there.",
-            *[Fix("That table holds the capacities.", own | beside)]
-            * (role == "left" and "capacities" not in inquiry.request.keywords),
+            *(
+                [Fix("That table holds the capacities.", own | beside)]
+                if role == "left" and "capacities" not in inquiry.request.keywords
+                else []
+            ),
             Fix("Leave that table out.", own),
         )
         return True

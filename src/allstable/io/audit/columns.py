@@ -122,7 +122,7 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
         fixes = [Fix(f"{grid.table.label} holds lists.", as_lists), ignore._replace(kind="yields")]
     if is_numbers:
         fixes.append(_as_capacity(grid, column))
-        fixes += [inquiry.ordering_by(grid, column)] * inquiry.is_unordered(grid)
+        fixes += [inquiry.ordering_by(grid, column)] if inquiry.is_unordered(grid) else []
     inquiry.ask("unused-column", place, cause, *fixes)
     return True
 
@@ -192,7 +192,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
     if grid.capacity is not None:
         _check_rivals(inquiry, grid, headed)
         return
-    for at in headed or numeric * (grid.recipe.layout != "matrix"):
+    for at in headed or (numeric if grid.recipe.layout != "matrix" else []):
         title, places = grid.title(at), list(map(numbers.capacity, texts[at]))
         like_ids = len(set(places)) == len(places) and at < grid.names
         if not headed and (
@@ -203,7 +203,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
         ):
             continue
         fixes = [_as_capacity(grid, at), inquiry.ignoring(grid, [at])]
-        fixes += [inquiry.ordering_by(grid, at)] * inquiry.is_unordered(grid)
+        fixes += [inquiry.ordering_by(grid, at)] if inquiry.is_unordered(grid) else []
         del texts[at]
         inquiry.ask("capacity", grid.column_place(at), "these numbers may be capacities.", *fixes)
     _check_first_choice(inquiry, grid)
@@ -304,7 +304,8 @@ def _check_order(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> N
         inquiry.ask(
             "unused-column",
             grid.column_place(columns[0]),
-            f"it may be meant to order the agents, and would be left out.{scale * in_words}",
+            "it may be meant to order the agents, and would be left out."
+            + (scale if in_words else ""),
             *(_setting(grid, "value", at, f"Order by {grid.column_name(at)}.") for at in rivals),
             inquiry.ignoring(grid, rivals, "The order is that of the rows."),
         )

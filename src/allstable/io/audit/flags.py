@@ -86,7 +86,11 @@ def _check_columns(inquiry: Inquiry) -> None:
                 label,
                 f"{spelt(keyword, [wanted])} names no column. The headers are"
                 f" {some(list(map(quote, titles)), 12)}.",
-                *[Fix(f"{quote(near)} was meant.", {f"={keyword}": meant})] * (near is not None),
+                *(
+                    [Fix(f"{quote(near)} was meant.", {f"={keyword}": meant})]
+                    if near is not None
+                    else []
+                ),
             )
     wanted = list(map(fold, given.get("choice_columns", ())))
     for grid in grids if wanted else ():
@@ -109,7 +113,7 @@ def _check_fields(inquiry: Inquiry) -> None:
     reading, given = inquiry.reading, inquiry.request.keywords
     for path, value in given.get("fields", {}).items():
         role, _, field = path.rpartition(".")
-        fileless = ("given", "changes", "unlisted", "file", *["add"] * bool(reading.readers))
+        fileless = ("given", "changes", "unlisted", "file", *(["add"] if reading.readers else []))
         if role and role != "market" and role not in reading.grids and field not in fileless:
             inquiry.ask("flag", Place(path), f"it cannot be obeyed, as no {role} table is read.")
         elif field == "skip":

@@ -23,7 +23,7 @@ def check_market(inquiry: Inquiry) -> None:
     if not mutual.any() and not all(len(s.agents) == 2 <= len(s.lists.choices) for s in sides):
         fixes = [Fix("The right side does not rank.", {"right.unlisted": "last"})]
         cause = "no left agent and right agent list each other, so nobody could be placed."
-        fixes = fixes * (len(right.lists.choices) == 0)
+        fixes = fixes if len(right.lists.choices) == 0 else []
         return inquiry.doubt("no-pairs", labels["left"], cause, "That is so.", *fixes)
     for role, reader in reading.readers.items():
         is_mostly_repeats = len(reader.kept) > 2 * len(sides[SIDES.index(role)].lists.choices)

@@ -93,9 +93,9 @@ def _check_row_of_capacities(inquiry: Inquiry, grid: Grid) -> None:
             source.row_place(row),
             "it seems to hold the right side's capacities.",
             "It holds no capacities.",
-            *[Fix("Leave it out.", skip)] * ("capacities" in inquiry.request.keywords),
-            *[Fix("It holds them.", skip | places)]
-            * ("capacities" not in inquiry.request.keywords),
+            Fix("Leave it out.", skip)
+            if "capacities" in inquiry.request.keywords
+            else Fix("It holds them.", skip | places),
         )
 
 
@@ -147,9 +147,8 @@ def check_left_out(inquiry: Inquiry, source: Table) -> None:
         texts = list(source.in_row(row).values())
         shown = quote(" ".join(texts))
         if len(reading.log.notes) < 30:
-            reading.log.notes.append(
-                f"{source.label}: Skipped row {row + 1}{' as a title' * bool(row < top)}: {shown}."
-            )
+            what = f"row {row + 1} as a title" if row < top else f"row {row + 1}"
+            reading.log.notes.append(f"{source.label}: Skipped {what}: {shown}.")
         agents = [text for text in texts if fold(text) in names]
         least = 1 if row > top else max(2, len(texts) // 2 + 1)
         is_data = len(agents) >= least and not headers.total(texts[0])
@@ -160,7 +159,9 @@ def check_left_out(inquiry: Inquiry, source: Table) -> None:
             cause = f"it names agents, but would be left out: {shown}."
             grid = grids[0]
             name = source.in_row(row).get(grid.names) if row + 1 in grid.recipe.skip else None
-            fixes = [Fix(f"{quote(name)} is an agent.", {f"{grid.role}.add": [name]})] * bool(name)
+            fixes = (
+                [Fix(f"{quote(name)} is an agent.", {f"{grid.role}.add": [name]})] if name else []
+            )
             inquiry.doubt(
                 "left-out", source.row_place(row), cause, f"Leave out row {row + 1}.", *fixes
             )

@@ -234,7 +234,7 @@ class _Listed:
             return agents  # as in Student, Project, Preference
         return (
             chosen
-            or (numbered * (shape.top is not None or self._is_header(None, numbered)))
+            or (numbered if shape.top is not None or self._is_header(None, numbered) else [])
             or agents
         )
 

@@ -165,7 +165,7 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
     wide = wide if len(wide) else table.rows
     top, middle = table.texts(table.first_in(np.array([wide[0], wide[len(wide) // 2]])))
     is_headed = table.column[table.first_in(wide[0])] == 0 and headers.numbered(top)[1] is None
-    if any(map(str.isalpha, middle + top * bool(is_headed and len(wide) > 1))):
+    if any(map(str.isalpha, middle + (top if is_headed and len(wide) > 1 else ""))):
         return  # it has names
     from_zero = any(re.search(r"(?<![\w.])0(?![\w.])", key) for key in (other or table).keys[:5000])
     for kind, what, first, layout in (
@@ -176,7 +176,7 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
         for turned in [False, True] if fixed.turned is None else [fixed.turned]:
             line = "column" if turned else "row"
             says = f"{label} has no names: each {line} is {what}, counted from {first}."
-            yield kind + " down" * turned, Fix(says, changes | (down if turned else {}))
+            yield kind + (" down" if turned else ""), Fix(says, changes | (down if turned else {}))
 
 
 def _on_a_scale(side: str, table: Table) -> Iterator[Fix]:

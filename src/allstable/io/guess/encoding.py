@@ -84,7 +84,7 @@ def _latin(data: bytes) -> list[str]:
     close = (
         "cp1252" in odd and not _oddity(readings["cp1252"]) and odd["cp1252"] - odd[best[0]] < 1.5
     )
-    return list(dict.fromkeys([*best, *["cp1252"] * close]))
+    return list(dict.fromkeys([*best, *(["cp1252"] if close else [])]))
 
 
 def _other(data: bytes, foreign: int) -> list[str]:

@@ -151,7 +151,7 @@ def keyed_recipe(found: Keyed, role: str, roster: set[str], applicants: int) -> 
             bare = not titles[unknown[0]] and are_places(
                 texts, unknown[0] < found.names, applicants
             )
-            columns = unknown * (bare or role != "right")
+            columns = unknown if bare or role != "right" else []
         return recipe._filled(capacity=columns[0] + 1 if columns else None)
     titles = {at: title for at, title in titles.items() if may_order(title, found.valued[at])}
     columns = [at for at, title in titles.items() if headers.is_value(title)] or [

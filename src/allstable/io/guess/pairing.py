@@ -49,8 +49,11 @@ def best_pairings(
             "ambiguous",
             best.left.table.label._replace(sheet=None),
             "more than two of its sheets could hold the two sides.",
-            *[Fix(f"The left side is on {quote(stack)}.", {"left.sheet": stack})]
-            * (len({each[1] for each in sheets}) == 1),
+            *(
+                [Fix(f"The left side is on {quote(stack)}.", {"left.sheet": stack})]
+                if len({each[1] for each in sheets}) == 1
+                else []
+            ),
             *(
                 Fix(
                     f"The sides are on {' and '.join(map(quote, filter(None, pair)))}.",

@@ -69,7 +69,8 @@ def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
     places = None if grid.capacity is None else table.texts(grid.beside_labels(grid.capacity))
     fixes = [Fix("Each row is one pair, best first.", {f"{role}.layout": "pairs"})]
     are_second_thoughts = 2 * len(groups) <= agent.max() + 1 or bool(clocks)
-    fixes *= grid.recipe.layout == "columns" and (len(grid.choices) == 1 or not are_second_thoughts)
+    if grid.recipe.layout != "columns" or (len(grid.choices) > 1 and are_second_thoughts):
+        fixes = []
     if are_second_thoughts:
         fixes += [
             Fix(

@@ -156,7 +156,13 @@ def _matrix(grid: Grid, known: set[str], in_order: Sequence[str], log: Log) -> L
         fix = Fix("Leave those values out.", {f"{grid.role}.ignored": [column + 1]}, "drops")
         places = Fix("They are capacities.", {f"{grid.role}.capacity": column + 1})
         may_be_places = not name and grid.capacity is None and not table.turned
-        log.problem("layout", table.column_place(column, {}), cause, *[places] * may_be_places, fix)
+        log.problem(
+            "layout",
+            table.column_place(column, {}),
+            cause,
+            *([places] if may_be_places else []),
+            fix,
+        )
     head = np.full(table.width, NOBODY)
     head[table.column[table.row == grid.header_row]] = np.flatnonzero(table.row == grid.header_row)
     named = head[table.column[values]] != NOBODY

@@ -80,7 +80,7 @@ class SideReader:
         example = (
             f" {MEANINGS[meaning].capitalize()}: {first_choice(side, others)}" if meaning else ""
         )
-        log.notes.append(self._how(agents) + example * (not grid.table.preset))
+        log.notes.append(self._how(agents) + (example if not grid.table.preset else ""))
         return side
 
     def with_capacities(self, side: Side) -> Side:

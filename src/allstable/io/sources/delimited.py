@@ -45,7 +45,7 @@ def _likely_separators(text: str) -> list[str]:
     shares = {separator: _share_split(text, separator) for separator in candidates}
     best = max(shares.values(), default=0)
     likely = [separator for separator in candidates if shares[separator] > best / 2]
-    return likely or [",", *" " * (" " in text and not candidates)]
+    return likely or [",", *(" " if " " in text and not candidates else "")]
 
 
 def _share_split(text: str, separator: str) -> float:
