@@ -83,3 +83,17 @@ def test_the_command_uses_no_private_member():
     for path in (Path(allstable.__file__).parent / "cli").glob("*.py"):
         private = re.findall(r"(?<!self)\._(?!_|asdict|fields)\w+", path.read_text("utf-8"))
         assert private == [], path.name
+
+
+@pytest.mark.parametrize("first", [b"Anne,Arts", b"3,3"])
+def test_a_faulty_first_pair_is_not_taken_for_a_header(first):
+    with pytest.raises(InputError, match="no left agent"):
+        allstable.read_matching(first + b"\nBob,Law", Market({"Ann": ["Art"], "Bob": ["Law"]}))
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
+def test_tuples_for_names_survive_a_matchings_file(suffix, tmp_path):
+    market = Market({"a": [("Art", 1)]})
+    allstable.write_matching(top := market.lattice().top, path := tmp_path / f"m{suffix}")
+    assert allstable.read_matching(path, market) == top
+    assert market.is_stable(top.to_frame())

@@ -43,7 +43,7 @@ def test_no_right_side():
     assert Market(LEFT, seed=1).preferences("right") == {"x": [["a", "b"]], "y": ["a"]}
     market = Market(LEFT, right_capacity={"z": 4, "x": 2, "y": 1}, seed=1)
     assert market.preferences("right") == {"z": [], "x": [["a", "b"]], "y": ["a"]}
-    with pytest.raises(InputError, match='no right agent "y"'):
+    with pytest.raises(InputError, match='leaves out "y"'):
         Market(LEFT, right_capacity={"x": 2})
 
 
@@ -76,3 +76,37 @@ def test_the_other_word_for_capacities():
 def test_a_market_with_no_acceptable_pair_warns():
     with pytest.warns(AllstableWarning, match="nobody can be matched"):
         Market({"a": ["x"]}, {"x": []})
+
+
+def test_a_series_of_rows_goes_by_its_index():
+    market = Market.from_arrays(pd.Series({1: [0], 0: [1]}), [[0, 1], [0, 1]])
+    assert market.preferences() == {0: [1], 1: [0]}
+    with pytest.raises(InputError, match="without a gap"):
+        Market.from_arrays(pd.Series({0: [0], 2: [0]}), [[0, 1]])
+
+
+def test_a_series_is_not_taken_for_one_list():
+    with pytest.raises(InputError, match="Series"):
+        Market({"a": pd.Series({"x": 2, "y": 1})})
+
+
+@pytest.mark.parametrize("padding", [None, pd.NA, "", -1, np.nan])
+def test_padding_never_becomes_an_agent(padding):
+    assert Market({"a": ["x", padding]}).right_agents == ("x",)
+    with pytest.raises(InputError, match="no right agent"):
+        Market({"a": [padding, "x"]})
+
+
+def test_an_agent_may_have_the_name_of_padding():
+    assert Market({"a": [["x"], -1]}, {"x": ["a"], -1: ["a"]}).preferences() == {"a": ["x", -1]}
+
+
+@pytest.mark.parametrize("names", [["Art", " art"], [1, "1"], ["x", "y", ("x", "y")]])
+def test_names_that_may_be_one_are_warned_of(names):
+    with pytest.warns(AllstableWarning, match="right agent"):
+        Market({"a": names})
+
+
+def test_the_wrong_kind_of_object_is_named():
+    with pytest.raises(TypeError, match="must be a Market, not a Lattice"):
+        allstable.analyze(Market(LEFT, RIGHT).lattice())

@@ -29,7 +29,12 @@ if TYPE_CHECKING:
     import pandas
 
 
-_slips = naming_slips(capacities="right_capacity", capacity="right_capacity")
+_slips = naming_slips(
+    capacities="right_capacity",
+    capacity="right_capacity",
+    right_capacities="right_capacity",
+    left_capacities="left_capacity",
+)
 
 
 class Market:
@@ -42,7 +47,8 @@ class Market:
         is not listed is unacceptable.
     right : mapping or pandas.Series, optional
         The same for the right side. Without it that side does not rank: each of its agents has all
-        who list it tied. They are then the keys of `right_capacity`, or else whoever is listed.
+        who list it tied. The right agents are then the keys of `right_capacity` if that is a
+        mapping, and else whoever is listed.
     left_capacity, right_capacity : int, mapping or array
         How many partners an agent may have: one number, a mapping that names every agent of the
         side, or an array for numbered agents. `math.inf` is no limit.

@@ -40,7 +40,7 @@ class Input:
         return by or self.request.fixed.objective
 
     def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
-        """Without `drawn`, a missing seed is not warned of. Without `searched`, no search is run."""
+        """Unless `drawn`, a missing seed is not warned of. Unless `searched`, no search runs."""
         with working("Reading"):
             reading = accepted_reading(self.request)
         recipe = reading.recipe

@@ -44,7 +44,10 @@ def convert(
 ) -> None:
     """Write the market as it was read, ties and one-sided listings kept."""
     paths = market_outputs(given, output, right_output)
-    save_market(given.read(drawn=False, searched=False), paths, text_format, renumber, json)
+    market = given.read(drawn=False, searched=False)
+    if renumber and market.tie_breaking:
+        note("Warning: the lottery draws on names, so the same seed will now give another draw.")
+    save_market(market, paths, text_format, renumber, json)
 
 
 def market_outputs(given: Input, output: Path | None, right_output: Path | None) -> list[Path]:

@@ -24,6 +24,7 @@ from allstable.model.given import whole_number
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
 from allstable.model.side import Name, Pair
+from allstable.model.slips import check_type
 from allstable.ties.lottery import Seed
 from allstable.ties.most_placed import most_placed
 from allstable.ties.orderer import TieOrderer
@@ -158,6 +159,7 @@ def lottery_chances(
     >>> lottery_chances(market, 20, workers=1).pairs
     {('a', 'y'): 1.0, ('b', 'x'): 1.0}
     """
+    check_type(market, Market, "market")
     total, profile = whole_number(lotteries, "The number of lotteries", least=1), market._profile
     objectives.check_name(by)
     if seed is None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from allstable.arrays import NOBODY, Array
-from allstable.errors import InputError
+from allstable.errors import InputError, warn
 from allstable.io.formats import documents
 from allstable.io.guess.encoding import legacy_encoding
 from allstable.io.problems import Log, Refusal, refusal
@@ -20,7 +20,8 @@ from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Agents, Pair
-from allstable.text import quote
+from allstable.model.slips import check_type
+from allstable.text import closest, quote
 
 _STRICT = "The file must use the names of the market."
 
@@ -59,6 +60,7 @@ def read_matching(path: Readable, market: Market, *, encoding: str | None = None
     >>> market.blocking_pairs(read_matching(b"Pupil,Club\\nAnn,Art", market))
     [('Bob', 'Art')]
     """
+    check_type(market, Market, "market")
     profile = market._profile
     return Matching(profile, profile.valid_matching(read_pairs(path, market, encoding)))
 
@@ -237,7 +239,18 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
         names_agents = (
             fold(cells.get(left, "")) in rosters[0] or fold(cells.get(right, "")) in rosters[1]
         )
-        if names_agents or (header and len(cells) > 1):
+        # A first row of numbers or of near misses is a faulty pair, and no header.
+        is_faulty = len(cells) > 1 and any(
+            numbers.is_numeral(text)
+            or (not headers.agent(text) and closest(text, side.agents.names))
+            for text, side in (
+                (cells.get(left, ""), profile.left),
+                (cells.get(right, ""), profile.right),
+            )
+        )
+        if names_agents or is_faulty or (header and len(cells) > 1):
+            if header and not any(map(headers.agent, header.values())):
+                warn(f"{table.label}: {quote(', '.join(header.values()))} was taken as the header.")
             return _PairTable(table, header, row, left, right)
         header = cells if len(cells) > 1 else header
     if not any(map(headers.agent, header.values())):

@@ -30,7 +30,9 @@ T = TypeVar("T")
 Sided: TypeAlias = T | tuple[T | None, T | None] | None
 
 
-@naming_slips(right_capacity="capacities", left_capacity="left_capacities")
+@naming_slips(
+    right_capacity="capacities", right_capacities="capacities", left_capacity="left_capacities"
+)
 def read(
     path: "Readable | Recipe",
     right_path: "Readable | None" = None,

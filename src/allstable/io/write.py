@@ -12,6 +12,7 @@ from allstable.io.writers import matching as matchings
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.side import Side
+from allstable.model.slips import check_type
 from allstable.text import quote
 
 
@@ -38,6 +39,7 @@ def write_matching(matching: Matching, path: str | os.PathLike[str]) -> None:
     ...     allstable.read_matching(path, market).pairs
     (('Ann', 'Art'),)
     """
+    check_type(matching, Matching, "matching")
     write_file(path, matchings.matching_file(matching, check_target(path, matchings.SUFFIXES), {}))
 
 
@@ -50,6 +52,8 @@ def write_market(
     renumber: bool = False,
 ) -> None:
     """Write a market's lists and capacities as given, as `allstable convert` does.
+
+    Names are written as text, and no limit as the size of the other side.
 
     Parameters
     ----------
@@ -76,6 +80,7 @@ def write_market(
     ...     allstable.read(path).preferences("right")
     {'Art': ['Ann']}
     """
+    check_type(market, Market, "market")
     check_target(path, markets.SUFFIXES)
     if right_path is not None:
         check_target(right_path, [".csv"])

@@ -12,9 +12,9 @@ import numpy as np
 
 from allstable.arrays import Array, offsets
 from allstable.core.lists import BadChoice, checked_lists
-from allstable.errors import InputError
+from allstable.errors import InputError, warn
 from allstable.model.side import Agents, Name, Side, SideName, ordered_side, ranked_side
-from allstable.text import plural, quote, some
+from allstable.text import plural, quote, some, suggestion
 
 if TYPE_CHECKING:
     import pandas
@@ -42,11 +42,26 @@ def from_mappings(
 
 def _unranking(rows: list[Any], capacity: Any) -> Agents:
     """The agents of a side with no lists: those with a capacity, or else whoever is listed."""
-    if hasattr(capacity, "items"):
-        return _keys("right", capacity)
-    items = (item for row in rows if _is_sequence(row) for item in _unpadded(row))
+    items = (item for row in rows if _is_sequence(row) for item in row)
     names = (name for item in items for name in (item if isinstance(item, list) else [item]))
-    return Agents("right", tuple(dict.fromkeys(n for n in names if isinstance(n, Hashable))))
+    listed = dict.fromkeys(n for n in names if isinstance(n, Hashable) and not _is_padding(n))
+    if hasattr(capacity, "items"):
+        agents = _keys("right", capacity)
+        if missing := [name for name in listed if name not in agents.indices]:
+            raise InputError(
+                f"right_capacity leaves out {some(list(map(quote, missing)))}."
+                f"{suggestion(missing[0], agents.names)} Name every agent who is listed."
+            )
+        return agents
+    spellings: dict[str, Name] = {}
+    for name in listed:
+        if (
+            first := spellings.setdefault(" ".join(str(name).casefold().split()), name)
+        ) is not name:
+            warn(f"{first!r} and {name!r} count as two right agents. Spell each in one way.")
+        elif isinstance(name, tuple) and name and all(each in listed for each in name):
+            warn(f"{name!r} counts as one right agent. Write a tie as a list.")
+    return Agents("right", tuple(listed))
 
 
 def from_arrays(
@@ -118,7 +133,7 @@ def capacities(agents: Agents, given: Any, others: int) -> Array:
         given = [found[index] for index in range(len(agents))]
     elif isinstance(given, str | bytes) or not isinstance(given, Collection):
         return np.full(len(agents), _places(given, argument, others))
-    elif type(agents.names) is not range or not _is_sequence(given):
+    elif not (_is_sequence(given) and _are_numbered(agents)):
         raise InputError(f"{argument} must be one number, or a mapping from names to numbers.")
     elif len(given) != len(agents):
         raise InputError(
@@ -136,6 +151,10 @@ def capacities(agents: Agents, given: Any, others: int) -> Array:
         _places(each, f"{argument} of {agents.describe(i)}", others) for i, each in enumerate(given)
     ]
     return np.array(places, np.int64)
+
+
+def _are_numbered(agents: Agents) -> bool:
+    return type(agents.names) is range or list(agents.names) == list(range(len(agents)))
 
 
 def _places(value: Any, place: str, unlimited: int) -> int:
@@ -157,9 +176,7 @@ def whole_number(value: Any, what: str, least: int = 0) -> int:
 def _is_sequence(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
-    return _is_series(value) or (
-        isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
-    )
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
 
 
 def _is_series(value: Any) -> bool:
@@ -167,10 +184,16 @@ def _is_series(value: Any) -> bool:
     return hasattr(value, "iloc") and not hasattr(value, "columns")
 
 
-def _unpadded(row: Any) -> list[Any]:
-    """The row without its trailing NaN, with which NumPy and pandas pad a short one."""
+def _is_padding(item: Any) -> bool:
+    """Whether NumPy, pandas or their users fill up a short row with this."""
+    if isinstance(item, Real):
+        return bool(item != item or item == -1)
+    return item is None or type(item).__name__ == "NAType" or (isinstance(item, str) and not item)
+
+
+def _unpadded(row: Any, others: Agents) -> list[Any]:
     items = list(row)
-    while items and isinstance(items[-1], float | np.floating) and math.isnan(items[-1]):
+    while items and _is_padding(items[-1]) and items[-1] not in others.indices:
         items.pop()
     return items
 
@@ -179,7 +202,8 @@ def _keys(side: SideName, preferences: Any) -> Agents:
     if not (isinstance(preferences, Mapping) or _is_series(preferences)):
         raise InputError(
             f"The {side} side is a {type(preferences).__name__}. Give a mapping from each name to"
-            " its list, or use Market.from_arrays or Market.from_scores."
+            " its list, or use Market.from_arrays, Market.from_scores, or for a data frame of"
+            " choices allstable.read."
         )
     return agents_named(side, preferences.keys())
 
@@ -187,12 +211,14 @@ def _keys(side: SideName, preferences: Any) -> Agents:
 def read_list(row: Any, others: Agents, place: str) -> tuple[list[int], Sequence[int]]:
     """One list as indices, and for each a level that is equal within a tie."""
     if not _is_sequence(row):
+        if isinstance(row, Real):
+            raise InputError(f"{place} is a number. Give a list; capacities go in right_capacity=.")
         raise InputError(f"{place} is a {type(row).__name__}. Give a list of names, best first.")
     try:
         choices = [others.indices[name] for name in row]
         levels: Sequence[int] = range(len(choices))
     except (KeyError, TypeError):
-        ties = [item if isinstance(item, list) else [item] for item in _unpadded(row)]
+        ties = [item if isinstance(item, list) else [item] for item in _unpadded(row, others)]
         if any(isinstance(name, list | set) for tie in ties for name in tie):
             raise InputError(
                 f"{place} holds a set, or a tie within a tie. Write a tie as one list of names."
@@ -222,10 +248,17 @@ def _flattened(side: SideName, rows: Any) -> tuple[Array, Array]:
     """Where each row starts, and the rows end to end."""
     if isinstance(rows, np.ndarray) and rows.ndim == 2:
         return np.arange(len(rows) + 1) * rows.shape[1], _integers(rows, f"The {side} array")
+    if _is_series(rows):
+        if set(rows.index) != set(range(len(rows))):
+            raise InputError(
+                f"The index of the {side} side does not number its agents 0, 1, … without a gap."
+                " Give a row for each, or use Market, which takes any names."
+            )
+        rows = list(rows.sort_index())
     if not _is_sequence(rows):
         raise InputError(
             f"The {side} side is a {type(rows).__name__}. Give a 2-D array of integers, or a"
-            " sequence of 1-D arrays."
+            " sequence of 1-D arrays; of a data frame, its .to_numpy()."
         )
     arrays = []
     for agent, row in enumerate(rows):
@@ -254,7 +287,7 @@ def _integers(array: Array, place: str) -> Array:
     if array.dtype.kind not in "iu" or np.ma.is_masked(array):
         raise InputError(
             f"{place} holds {array.dtype} or masked values. Give integers, with -1 or NaN as"
-            " padding; for scores use Market.from_scores."
+            " padding. For names use Market, and for scores Market.from_scores."
         )
     if not np.can_cast(array.dtype, np.int64) and array.max() >= 2**63:
         raise InputError(f"{place} holds {array.max()}, which is no agent. Pad with a signed -1.")
@@ -269,7 +302,7 @@ def _numbered_side(
         return Side(agents, checked_lists(start, values, len(others), padded=True), None, capacity)
     except BadChoice as bad:
         if bad.choice == -1:
-            cause = "-1 stands before a choice. Padding belongs at the end of the row."
+            cause = "-1 or NaN stands before a choice. Padding belongs at the end of the row."
         elif 0 <= bad.choice < len(others):
             cause = f"{bad.choice} stands there for the second time. Keep one."
         else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from allstable.core.stability import wanted_by_both
 from allstable.core.tables import Tables, agents_of, entries_of, positions_of
 from allstable.errors import InputError
 from allstable.model.acceptance import Members
+from allstable.model.scores import is_frame
 from allstable.model.side import Pair, Side, SideName
 from allstable.text import plain, plural, quote
 
@@ -108,6 +109,8 @@ class Profile:
         """The agents of named pairs. A mapping is read as its items."""
         if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
             raise InputError(f"{quote(pairs)} is not a collection. Give (left, right) pairs.")
+        if is_frame(frame := cast(Any, pairs)) and {"left", "right"} <= set(frame.columns):
+            pairs = zip(frame["left"], frame["right"], strict=True)
         numbered = []
         pair: Any
         for pair in pairs.items() if isinstance(pairs, Mapping) else pairs:
@@ -123,7 +126,7 @@ class Profile:
         return lefts, rights
 
     def valid_matching(self, pairs: Iterable[Pair]) -> Array:
-        """The sorted entries of these pairs. Raises `InputError` if they are not a valid matching."""
+        """The sorted entries of these pairs. Raises `InputError` unless they are a matching."""
         left, right = self.indices(pairs, "Not a valid matching")
         entries = entries_of(self.tables, left, right)
         order = np.argsort(entries, kind="stable")

@@ -1,4 +1,4 @@
-"""Keywords that users reach for, and the ones that they mean."""
+"""The usual slips in a call: the wrong keyword, or the wrong kind of object."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -22,3 +22,8 @@ def naming_slips(**meant: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
         return checked
 
     return decorate
+
+
+def check_type(value: object, kind: type, argument: str) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{argument} must be a {kind.__name__}, not a {type(value).__name__}.")

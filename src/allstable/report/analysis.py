@@ -1,22 +1,24 @@
 """allstable.analyze: the overview as plain data."""
 
+import math
 from typing import Any
 
 from allstable.io.writers.matching import ties_json
 from allstable.market import Market
 from allstable.model.side import SideName
+from allstable.model.slips import check_type
 from allstable.report.overview import Overview, TieFindings, rank_summary, tie_findings
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 
 
-def analyze(market: Market, time_limit: float = 4) -> dict[str, Any]:
+def analyze(market: Market, time_limit: float | None = 4) -> dict[str, Any]:
     """Who is placed, how many stable matchings there are, and how each objective treats the sides.
 
     Parameters
     ----------
     market : Market
-    time_limit : float
+    time_limit : float or None
         Seconds for counting and for the hard objectives together.
 
     Returns
@@ -31,7 +33,10 @@ def analyze(market: Market, time_limit: float = 4) -> dict[str, Any]:
     >>> found["count"], found["unmatched"]
     ('1', {'left': ['a'], 'right': []})
     """
-    return analysis(Overview(market, time_limit), tie_findings(market))
+    check_type(market, Market, "market")
+    return analysis(
+        Overview(market, math.inf if time_limit is None else time_limit), tie_findings(market)
+    )
 
 
 def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from importlib.resources import files
 
 from allstable.io.files import check_target, write_file
 from allstable.market import Market
+from allstable.model.slips import check_type
 from allstable.report import drawing
 from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
@@ -61,6 +62,7 @@ def write_report(
     """
     from jinja2 import Environment, StrictUndefined
 
+    check_type(market, Market, "market")
     check_target(path, SUFFIXES)
     overview = Overview(anonymised(market) if anonymise else market, time_limit)
     page = PageData(overview, time_limit)

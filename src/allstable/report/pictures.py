@@ -6,6 +6,7 @@ from allstable.errors import InputError
 from allstable.io.files import check_target, write_file
 from allstable.io.formats.documents import FORMAT
 from allstable.lattice import Lattice
+from allstable.model.slips import check_type
 from allstable.report import drawing
 from allstable.text import json_text
 
@@ -45,6 +46,7 @@ def write_graph(
     ...     json.loads(path.read_text())["edges"]
     [[0, 1, 1]]
     """
+    check_type(lattice, Lattice, "lattice")
     suffix = check_target(path, SUFFIXES)
     is_image = suffix in (".svg", ".png")
     if is_image and not hasse:

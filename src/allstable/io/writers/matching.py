@@ -35,8 +35,19 @@ def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str |
     if suffix == ".csv":
         return csv_text(rows_by(matching, "left"))
     if suffix == ".json":
+        pairs = [
+            [each if isinstance(each, int) else str(each) for each in pair] for pair in matching
+        ]
         return (
-            json_text({"format": FORMAT, **matching_json(matching), **how, "version": __version__})
+            json_text(
+                {
+                    "format": FORMAT,
+                    **matching_json(matching),
+                    "pairs": pairs,
+                    **how,
+                    "version": __version__,
+                }
+            )
             + "\n"
         )
     ties = matching._profile.tie_breaking

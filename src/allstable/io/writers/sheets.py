@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
 from allstable.errors import InputError
@@ -38,9 +39,9 @@ def xlsx_bytes(sheets: dict[str, Rows]) -> bytes:
             sheet = workbook.add_worksheet(title)
             for down, row in enumerate(rows):
                 for across, cell in enumerate(row):
-                    write = sheet.write_string if isinstance(cell, str) else sheet.write_number
-                    if isinstance(cell, str):
-                        cell = cell.encode(errors="backslashreplace").decode()
+                    write = sheet.write_number if isinstance(cell, Real) else sheet.write_string
+                    if not (cell is None or isinstance(cell, Real)):
+                        cell = str(cell).encode(errors="backslashreplace").decode()
                     if cell is not None and write(down, across, cell, None if down else bold):
                         raise InputError(
                             f'The sheet "{title}" would pass Excel\'s limits on rows, columns or'
