@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from allstable import interrupts
 from allstable.arrays import Mask
-from allstable.interrupts import POLL_SECONDS
 
 
 class Solution(NamedTuple):
@@ -38,8 +38,8 @@ def solve(model: Any, variables: list[Any], **parameters: float) -> Solution:
     with ThreadPoolExecutor(1) as thread:
         try:
             running = thread.submit(solver.solve, model)
-            while not wait([running], POLL_SECONDS).done:
-                pass
+            while not wait([running], interrupts.POLL_SECONDS).done:
+                interrupts.check()
             status = running.result()
         finally:
             solver.stop_search()

@@ -25,7 +25,7 @@ from allstable.model.side import Name, Pair, SideName
 from allstable.model.views import View
 from allstable.notebook import SHOWN, html_table
 from allstable.poset import dag, estimate, listing, sampling
-from allstable.text import figure, plural, printable, some
+from allstable.text import between, plural, printable, some
 from allstable.ties.lottery import Seed
 from allstable.ties.rules import checked_seed, seed_key
 
@@ -966,7 +966,7 @@ class Lattice:
 
     def _with_bounds(self, error: TimeLimitExceeded) -> TimeLimitExceeded:
         lower, upper = estimate.bounds(self._graph.diagram)
-        known = f"The count is at least {figure(lower)} and at most {figure(upper)}."
+        known = f"The count is {between(lower, upper)}."
         return TimeLimitExceeded(
             f"{error} {known}", lower, upper, out_of_memory=error.out_of_memory
         )

@@ -5,7 +5,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from decimal import MAX_EMAX, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
 from itertools import islice
 from typing import TypeVar
 
@@ -90,6 +90,16 @@ def figure(number: int, digits: int = 30, rounding: str = ROUND_HALF_EVEN) -> st
         return f"{number:,}"
     leading = Context(prec=3, rounding=rounding, Emax=MAX_EMAX).create_decimal(number)
     return f"about {leading:.2e}".replace("+", "")
+
+
+def between(lower: int, upper: int) -> str:
+    """Two bounds in words, rounded outwards.
+
+    >>> between(3, 10**40 + 1)
+    'at least 3 and at most about 1.01e40'
+    """
+    low, high = figure(lower, rounding=ROUND_DOWN), figure(upper, rounding=ROUND_UP)
+    return f"at least {low} and at most {high}"
 
 
 class _LongInt(int):

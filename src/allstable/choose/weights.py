@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Rational
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from allstable.arrays import Array
 from allstable.errors import InputError
@@ -17,7 +18,13 @@ from allstable.model.scores import aligned, is_frame
 from allstable.model.side import Name, Pair
 from allstable.text import quote
 
-Weights = Mapping[Pair, Any] | Callable[[Name, Name], Any] | Any
+if TYPE_CHECKING:
+    import pandas
+
+Weight = float | Decimal | Rational
+Weights: TypeAlias = (
+    "Mapping[Pair, Weight] | Callable[[Name, Name], Weight] | ArrayLike | pandas.DataFrame"
+)
 
 _MOST_BITS = 40_000
 
@@ -44,7 +51,7 @@ def whole_weights(graph: Graph, weights: Weights) -> Array:
     return np.array([above * (common // below) for above, below in exact], object)
 
 
-def _of_stable_pairs(graph: Graph, weights: Weights) -> list[Any]:
+def _of_stable_pairs(graph: Graph, weights: Any) -> list[Any]:
     profile = graph.profile
     if isinstance(weights, Mapping):
         profile.indices(list(weights), "The weights")  # a misspelt name must not count as 0

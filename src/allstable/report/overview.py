@@ -13,7 +13,7 @@ from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import verdict
 from allstable.model.side import SideName
-from allstable.text import figure, plural, some
+from allstable.text import between, plural, some
 
 # Beyond these sizes, work that has no clock of its own would take more than a moment.
 _MOST_ROTATIONS = 40_000
@@ -137,8 +137,8 @@ class Overview:
         rotations = plural(len(self.lattice.rotations), "rotation")
         if self.count is None:
             first = (
-                "The stable matchings were not counted in time. There are at least"
-                f" {figure(self.lower)} and at most {figure(self.upper)}, from {rotations}."
+                "The stable matchings were not counted in time. There are"
+                f" {between(self.lower, self.upper)}, from {rotations}."
             )
         else:
             first = f"There are {plural(self.count, 'stable matching')}, from {rotations}."

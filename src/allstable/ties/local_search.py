@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from allstable import interrupts
 from allstable.arrays import NOBODY, Array, Mask, filled, offsets
 from allstable.jit import helper, kernel
 from allstable.ties.network import Network
@@ -49,6 +50,7 @@ def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int)
     state.tally[_STEPS] = 0
     # Short slices at first, so that a long search gets compiled early.
     while (done := int(state.tally[_STEPS])) < steps and state.tally[_PLACED] < goal:
+        interrupts.check()  # only the main thread sees Ctrl-C itself
         _search(
             network, state, int(min(steps, 2 * done + 10_000, done + _STEPS_PER_SLICE)) + 1, goal
         )
