@@ -97,12 +97,17 @@ class Search:
 
     def _other(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[Found]:
         """By reading the tables in another way altogether."""
-        if may_be_misread(reading) and {fix.kind for fix in before} <= {"splits", "completes"}:
-            with suppress(InputError):
-                fixes = alternatives(reading, request)
-                ways = [fix for fix in fixes if not before or fix.kind == "rearranges"]
-                return self._try(ways, request, before)
-        return []
+        if not may_be_misread(reading) or {fix.kind for fix in before} - {"splits", "completes"}:
+            return []
+        self._left -= (kept := self._left // 3)  # for the doubts' own fixes
+        try:
+            fixes = alternatives(reading, request)
+            ways = [fix for fix in fixes if not before or fix.kind == "rearranges"]
+            return self._try(ways, request, before)
+        except InputError:
+            return []
+        finally:
+            self._left += kept
 
     def _try(self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]) -> list[Found]:
         """All of them once, before any is followed further."""

@@ -86,7 +86,11 @@ def _rearrangements(
             yield Fix(f"{right.label} is one master list.", as_order)
         yield from _nameless_capacities(tables["left"], right)
         if not any(map(headers.is_numbered_choice, right.words[:50])):
-            yield Fix(f"{right.label} just names the right agents.", {"right.layout": "names"})
+            says, names = f"{right.label} just names the right agents.", {"right.layout": "names"}
+            yield Fix(says, names)
+            if given.table("left").turned is None:
+                down = f"{tables['left'].label} has a column for each left agent."
+                yield Fix(f"{down} {says}", {"left.turned": True, **names})
         if tables["left"].width <= 3 < right.width:
             yield Fix(
                 "The files are the other way round.", {"path": files[1], "right_path": files[0]}

@@ -36,9 +36,11 @@ def best_pairings(
     `with_places` holds the folded words of the right side's capacities.
     """
     fixed = [recipe.tables[side] for side in SIDES]
-    found = _pairings(lefts, rights, fixed, recipe)
+    found = _pairings(lefts, rights, fixed, recipe, with_places)
     if any(side.layout for side in fixed):
-        free = _pairings(lefts, rights, [side._but(layout=None) for side in fixed], recipe)
+        free = _pairings(
+            lefts, rights, [side._but(layout=None) for side in fixed], recipe, with_places
+        )
         _check_layouts_fit(found, free, fixed)
     if not found:
         return []
@@ -86,7 +88,6 @@ def best_pairings(
     # before its choices, though the right side's table of pairs may be either way round.
     keep_least(lambda each: -each.left.table.split_rows - each.right.table.split_rows, _sheets)
     keep_least(lambda each: each.left_unusual)
-    keep_least(lambda each: 2 * len(each.right.roster & with_places) < len(each.right.roster))
     keep_least(lambda each: each.right_unusual and not _may_be_pairs(each.right))
     # A matrix spans the other side, and the left file's rows are left agents.
     keep_least(
@@ -123,7 +124,11 @@ def wrong_layout(table: Table, role: str, layout: str) -> Refusal:
 
 
 def _pairings(
-    lefts: list[Table], rights: list[Table], fixed: list[TableRecipe], recipe: Recipe
+    lefts: list[Table],
+    rights: list[Table],
+    fixed: list[TableRecipe],
+    recipe: Recipe,
+    with_places: set[str],
 ) -> list[Pairing]:
     @cache
     def fits(table: Table, side: int, other: Shape) -> Fits:
@@ -131,6 +136,8 @@ def _pairings(
 
     left_shapes = shapes(lefts, fixed[0], "left", rights)
     right_shapes = shapes(rights, fixed[1], "right", lefts)
+    fitting = [each for each in right_shapes if _has_places(each, with_places)]
+    right_shapes = fitting or right_shapes
     pairs = [
         (fits(left.table, 0, right).of(left), left, right)
         for left, right in product(left_shapes, right_shapes)
@@ -148,6 +155,11 @@ def _pairings(
             unusual = left_fits.choices_precede(left), right_fits.choices_precede(right)
             found[at] = Pairing(left, right, fit, right_fit, *unusual)
     return [found[at] for at in sorted(found)]
+
+
+def _has_places(shape: Shape, with_places: set[str]) -> bool:
+    """Whether the capacities name most of these agents, a header or a total aside."""
+    return 2 * len(shape.roster & with_places) + 1 >= len(shape.roster) and bool(with_places)
 
 
 def _may_pair(

@@ -170,8 +170,7 @@ def _from_tables(given: Reading, request: Request) -> list[Proposal]:
             for table in (
                 _tables(given, "capacities") if given.table("capacities").file is not None else ()
             )
-            for key in table.keys[:5000]
-            if not numbers.is_numeral(key)
+            for key in table.keys
         }
         pairings = best_pairings(left_lists, right_lists or rights, given.recipe, with_places)
         pairings = pairings[:_MOST_RIVALS]
@@ -261,6 +260,9 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
     options = _preferring(options, lambda it: not headers.is_capacity(it.header.get(it.names, "")))
     options = _preferring(options, lambda it: bool(it.valued) or role == "right")
     options = _preferring(options, lambda it: it.names_each_row)
+    options = _preferring(
+        options, lambda it: any(headers.is_capacity(it.header.get(at, "")) for at in it.valued)
+    )
     rosters = [each.table.keys_in(each.labels) for each in options]
     if not rights and hasattr(places.given, "items"):
         rosters = [{fold(str(name)) for name, _ in places.given.items()}]
