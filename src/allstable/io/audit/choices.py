@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from allstable.arrays import NOBODY
+from allstable.arrays import NOBODY, distinct, run_starts
 from allstable.io.audit.inquiry import Inquiry
 from allstable.io.layouts.grid import Grid, column_in_recipe
 from allstable.io.problems import Fix
-from allstable.io.values import headers
+from allstable.io.values import headers, numbers
 from allstable.text import quote
 
 
@@ -18,6 +18,8 @@ def check_choices(inquiry: Inquiry, grid: Grid) -> None:
     is_settled = is_said or (inquiry.request.saved is not None and not inquiry.changed)
     if grid.recipe.layout != "columns" or is_settled or len(grid.choices) > 200:
         return
+    if inquiry.fixed(grid.role).layout is None:
+        _check_gaps(inquiry, grid)
     series: dict[str, list[int]] = {}
     others = []
     for at in grid.choices:
@@ -43,6 +45,28 @@ def check_choices(inquiry: Inquiry, grid: Grid) -> None:
         as_it_is = _choosing(grid, grid.choices, "It holds choices.")
         place = grid.column_place(others[0])
         inquiry.ask("header", place, cause, inquiry.ignoring(grid, others), as_it_is)
+
+
+def _check_gaps(inquiry: Inquiry, grid: Grid) -> None:
+    """Where agents are numbers, a matrix of ranks passes for lists, but for the gaps in them."""
+    table, cells = grid.table, grid.cells_in(grid.choices)[:5000]
+    if not grid.choices or not all(numbers.is_numeral(grid.title(at)) for at in grid.choices):
+        return
+    starts = run_starts(table.row[cells])
+    before = np.where(starts, min(grid.choices) - 1, np.roll(table.column[cells], 1))
+    gapped = distinct(table.row[cells[table.column[cells] > before + 1]])
+    if 2 * len(gapped) > starts.sum() > 2 and table.where(numbers.is_numeral, cells).all():
+        role, label = grid.role, table.label
+        matrices = (
+            Fix(
+                f"{label} is a matrix with a {line} for each {role} agent.",
+                {f"{role}.layout": "matrix", f"{role}.turned": line == "column"},
+            )
+            for line in ("row", "column")
+        )
+        as_it_is = Fix(f"{label} holds lists.", {f"{role}.layout": "columns"})
+        cause = "most of its lists have gaps, so its numbers may be ranks or scores."
+        inquiry.ask("ambiguous", label, cause, *matrices, as_it_is)
 
 
 def _choosing(grid: Grid, columns: list[int], says: str) -> Fix:
