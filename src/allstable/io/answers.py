@@ -33,8 +33,6 @@ def question(reading: Reading, request: Request) -> InputError:
 
 
 def _offered(found: list[Found], request: Request) -> list[Answer]:
-    plainest = {each.market: each for each in sorted(found, key=_cost)[::-1]}
-    found = [each for each in found if plainest[each.market] is each or each.has_rivals]
     # An unusual reading that needs more said than a sound one does is noise.
     sound = [each.fixes for each in found if kinds_in(each) <= {"settles", "rearranges"}]
     found = [
@@ -43,6 +41,8 @@ def _offered(found: list[Found], request: Request) -> list[Answer]:
         if "rearranges" not in kinds_in(each)
         or all(len(each.fixes) <= len(fixes) or fixes[0] == each.fixes[0] for fixes in sound)
     ]
+    plainest = {each.market: each for each in sorted(found, key=_cost)[::-1]}
+    found = [each for each in found if plainest[each.market] is each or each.has_rivals]
     found.sort(key=lambda each: ("drops" in kinds_in(each), "accepts" in kinds_in(each)))
     if not found or "drops" in kinds_in(found[0]):
         return []
