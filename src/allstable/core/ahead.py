@@ -17,9 +17,8 @@ REACH = 128
 
 
 class Ahead(NamedTuple):
-    may_accept: (
-        Array  # a bit for each (left, right): right prefers left to its worst bottom partner
-    )
+    # A bit for each (left, right): right prefers left to its worst bottom partner.
+    may_accept: Array
     entries: Array  # what `look_ahead` found
     positions: Array
 

@@ -1,5 +1,6 @@
 """Follow a recipe, from its files to the two sides of a market. Nothing here guesses."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -20,6 +21,7 @@ from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import with_unlisted_last
 from allstable.io.sources.documents import is_lists
 from allstable.io.sources.source import Source, Sources
+from allstable.io.sources.table import Table
 from allstable.io.values.names import fold, tidy
 from allstable.model.given import capacities
 from allstable.model.side import Agents, Side, ordered_side
@@ -77,10 +79,15 @@ def parse(reading: Reading) -> None:
             _read_order(reading, role, reading.sides[ORDERS[role]].agents)
 
 
+def table_of(source: Source, recipe: TableRecipe) -> Table:
+    """Where the separator is left open, by the one that splits the most rows."""
+    tables = source.tables(recipe.sheet, recipe.separator)
+    return max(tables, key=lambda each: each.split_rows if each.separator else 0)
+
+
 def grid_of(source: Source, role: str, recipe: TableRecipe) -> Grid:
     """With the defaults of whatever the recipe leaves open."""
-    tables = source.tables(recipe.sheet, recipe.separator)
-    table = max(tables, key=lambda each: each.split_rows if each.separator else 0)
+    table = table_of(source, recipe)
     recipe = recipe._filled(**table.preset) if role in SIDES else recipe
     recipe = recipe._filled(header_row=1, layout="columns" if role in SIDES else "names")
     if recipe.layout in TEXT_LAYOUTS:
@@ -140,8 +147,7 @@ def _tables(reading: Reading) -> tuple[Side, Side]:
             names = [*names, *_unlisted_with_places(reading, names)]
     else:
         left.list_choices(None, ())
-        meant = {fold(wrong): name for wrong, name in recipe.corrections.items()}
-        listed = [meant.get(fold(name)) or tidy(name) for name in left.choices]
+        listed = _corrected(left.choices, recipe)
         names = distinct_names((), [*listed, *reading.table("right").add])
     rights = Agents("right", tuple(names))
     left_side = left.side(lefts, rights, recipe.cutoff)
@@ -165,8 +171,12 @@ def _with_places(reading: Reading) -> list[str]:
     texts = (
         grid.table.texts(grid.labels) if grid else given.keys() if hasattr(given, "items") else ()
     )
-    meant = {fold(wrong): name for wrong, name in reading.recipe.corrections.items()}
-    return distinct_names((), [meant.get(fold(str(text))) or tidy(str(text)) for text in texts])
+    return distinct_names((), _corrected(map(str, texts), reading.recipe))
+
+
+def _corrected(names: Iterable[str], recipe: Recipe) -> list[str]:
+    meant = {fold(wrong): name for wrong, name in recipe.corrections.items()}
+    return [meant.get(fold(name)) or tidy(name) for name in names]
 
 
 def _unlisted_with_places(reading: Reading, names: list[str]) -> list[str]:

@@ -51,12 +51,17 @@ def check_flags(inquiry: Inquiry) -> None:
 def _has_effect(reading: Reading, keyword: str, value: object, side: str) -> bool:
     roles = [side, "right_order", "capacities"] if side == "right" else [side]
     grids = [reading.grids[role] for role in roles if role in reading.grids]
-    valued = {role for role in reading.grids if meaning_in(reading, role)}
+    needs_values_in = {
+        "values": roles,
+        "decimal": list(reading.grids),
+        "priority_values": [role for role in reading.grids if role.endswith("priority")],
+        "cutoff": [side] if reading.table(side).values == "scores" else [],
+    }
+    if keyword in needs_values_in:  # only these go through the cells
+        return any(
+            meaning_in(reading, role) for role in needs_values_in[keyword] if role in reading.grids
+        )
     return {
-        "values": bool(valued & set(roles)),
-        "decimal": bool(valued),
-        "priority_values": any(role.endswith("priority") for role in valued),
-        "cutoff": any(reading.table(role).values == "scores" for role in valued & {side}),
         "orientation": any(grid.table.turned == (value == "columns") for grid in grids),
         "sheet": any(grid.table.sheet for grid in grids),
         "layout": side in reading.grids or reading.table("market").layout is not None,

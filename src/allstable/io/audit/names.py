@@ -52,11 +52,10 @@ def _runs_down(inquiry: Inquiry, reader: SideReader) -> bool:
 
 def _completes_each_list(reader: SideReader) -> bool:
     grid = reader.grid
-    size = len(reader.known or {*map(fold, reader.choices)})
     if grid.header or grid.recipe.layout != "columns" or len(reader.names) < 2:
         return False
-    if len(reader.kept) != len(reader.names) * (size - 1) or not reader.names[0].isdecimal():
+    known = reader.known or {*map(fold, reader.choices)}
+    if len(reader.kept) != len(reader.names) * (len(known) - 1) or not reader.names[0].isdecimal():
         return False
     own = grid.table.word[grid.labels][reader.listing.record]
-    known = reader.known or {*map(fold, reader.choices)}
     return grid.roster <= known and not (own == reader.listing.word).any()

@@ -12,7 +12,7 @@ from allstable.io.guess.header_row import worded_header
 from allstable.io.guess.shapes import sample
 from allstable.io.layouts.grid import column_in_recipe
 from allstable.io.options import SIDES
-from allstable.io.parse import Reading
+from allstable.io.parse import Reading, table_of
 from allstable.io.problems import Fix
 from allstable.io.request import Request
 from allstable.io.sources.table import Table
@@ -113,10 +113,7 @@ def _table(reading: Reading, given: Reading, side: str) -> Table:
         return reading.grids[side].table.source
     fixed = given.table(side)
     source = reading.source(side) if reading.table(side).file is not None else given.source(side)
-    return max(
-        source.tables(fixed.sheet, fixed.separator),
-        key=lambda each: each.split_rows * bool(each.separator),
-    )
+    return table_of(source, fixed)
 
 
 def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple[str, Fix]]:
