@@ -13,6 +13,7 @@ class Solution(NamedTuple):
     chosen: Mask | None  # the values of the variables asked for; `None` if no solution was found
     bound: float  # on the objective
     finished: bool  # the solution is optimal, or there is none
+    work: float  # in the solver's deterministic time
 
 
 def new_model() -> Any:
@@ -49,4 +50,5 @@ def solve(model: Any, variables: list[Any], **parameters: float) -> Solution:
         np.array([solver.boolean_value(each) for each in variables], bool) if found else None,
         solver.best_objective_bound,
         status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
+        solver.deterministic_time,
     )

@@ -1,6 +1,6 @@
 """Why an agent got nothing better."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,8 +9,8 @@ import numpy as np
 from allstable.arrays import NOBODY, Array, Mask
 from allstable.core.tables import entries_of
 from allstable.model.acceptance import Members
-from allstable.model.graph import Graph
-from allstable.model.profile import TieBreaking
+from allstable.model.graph import Graph, kind_of_matching
+from allstable.model.profile import Profile, TieBreaking
 from allstable.model.side import Name, SideName
 from allstable.poset.dag import with_predecessors, with_successors
 from allstable.text import plain, plural, some
@@ -32,7 +32,8 @@ class MissedChoice:
 
     `rank` is the agent's rank for it, `their_rank` its rank for the agent, and `cutoff` the rank of
     its worst partner if it is full. `possible` tells whether some matching of the lattice gives it,
-    and `moves` who else on the agent's side must move, at the least, to get there.
+    and `moves` who else on the agent's side must move, at the least, to get there. A lost tie
+    was `settled_by` "priority" or by the rule for ties.
     """
 
     name: Name
@@ -43,6 +44,7 @@ class MissedChoice:
     capacity: int
     possible: bool | None
     moves: tuple[Move, ...]
+    settled_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,15 @@ class Explanation:
         The choices that the agent would rather have. Each has its `name`, the agent's `rank` for
         it, a `reason`, `their_rank` for the agent, its `cutoff` and `capacity`, whether it is
         `possible` in another matching of the lattice, and the `moves` that others would then make.
+        A lost tie was `settled_by` "priority" or by the rule for ties.
     in_lattice : bool
         Whether the matching is in the lattice. If not, only the lists were used, and each
         `possible` is `None`.
     restricted : bool
         Whether the lattice has constraints.
     ties : TieBreaking or None
+    stability : str
+        "super" in a lattice of super-stable matchings, and otherwise "weak".
 
     Examples
     --------
@@ -89,6 +94,7 @@ class Explanation:
     in_lattice: bool
     restricted: bool
     ties: TieBreaking | None
+    stability: str = "weak"
 
     def __str__(self) -> str:
         lines = [self._outcome()]
@@ -125,7 +131,7 @@ class Explanation:
         me = self._called(self.agent, own=True)
         places = "its one place" if choice.capacity == 1 else f"all {choice.capacity:,} places"
         ranking = f"It ranks {me} at {choice.their_rank}"
-        tie = f"a tie that was broken {self.ties}" if self.in_lattice else "a tie"
+        tie = self._tie(choice.settled_by)
         return {
             "not-listed": f"did not list {me}.",
             "no-places": "has no places.",
@@ -136,6 +142,23 @@ class Explanation:
             "lost-tie": f"filled {places}. {ranking}, level with its cut-off: {me} lost {tie}.",
             "blocking": f"would take {me}: the two are a blocking pair, so this is unstable.",
         }[choice.reason]
+
+    def _tie(self, settled_by: str | None) -> str:
+        if settled_by is None or self.ties is None:
+            return "a tie"
+        if settled_by == "priority":
+            return "a tie that was broken by the priorities given"
+        if settled_by == "improve":
+            return (
+                "a tie that was settled by the lottery and then by exchanges in which no left agent"
+                " lost, so the better ticket need not have won"
+            )
+        if settled_by == "most-placed":
+            return (
+                "a tie that was settled not by the lottery's tickets but by a search, for the most"
+                f" placed and then the best {self.ties.goal} matching"
+            )
+        return f"a tie that was broken {replace(self.ties, priority=False)}"
 
     def _called(self, name: Name, *, own: bool) -> str:
         """A name for a sentence. A number gets its side before it, or it would read as a rank."""
@@ -151,7 +174,8 @@ class Explanation:
 
     @property
     def _kind(self) -> str:
-        return "stable matching" + (" that obeys the constraints" if self.restricted else "")
+        obeying = " that obeys the constraints" if self.restricted else ""
+        return kind_of_matching(self.stability) + obeying
 
     def _scope(self) -> list[str]:
         if not self.in_lattice:
@@ -169,7 +193,7 @@ class Explanation:
         elif not all(choice.possible for choice in self.choices):
             others = "the others" if any(choice.possible for choice in self.choices) else "these"
             notes.append(f"No {self._kind} gives {me} any of {others}.")
-        if self.ties and (notes or self.choices):
+        if self.ties and self.stability == "weak" and (notes or self.choices):
             notes.append(
                 f"That holds for this tie-breaking only (ties were broken {self.ties}); another may"
                 " give a different result."
@@ -209,10 +233,13 @@ def explain(
     choices = []
     for choice, rank, pair in zip(missed.tolist(), ranks.tolist(), pairs.tolist(), strict=True):
         moves = () if closed is None or pair == NOBODY else _moves(graph, closed, pair, agent, side)
+        reason, their_rank, cutoff = _verdict(theirs, choice, agent)
+        is_settled = reason == "lost-tie" and closed is not None
         choices.append(
             MissedChoice(
-                other.agents.names[choice], rank, *_verdict(theirs, choice, agent),
+                other.agents.names[choice], rank, reason, their_rank, cutoff,
                 int(other.capacity[choice]), None if closed is None else pair != NOBODY, moves,
+                _settler(profile, theirs, choice, agent) if is_settled else None,
             )
         )  # fmt: skip
     return Explanation(
@@ -226,6 +253,7 @@ def explain(
         in_lattice=closed is not None,
         restricted=restricted,
         ties=profile.tie_breaking,
+        stability=graph.stability,
     )
 
 
@@ -240,6 +268,16 @@ def _verdict(theirs: Members, choice: int, agent: int) -> tuple[Reason, int | No
     if side.capacity[choice] == 0:
         return "no-places", rank, None
     return "blocking" if rank < cutoff else "lost-tie" if rank == cutoff else "full", rank, shown
+
+
+def _settler(profile: Profile, theirs: Members, choice: int, agent: int) -> str | None:
+    """What decided a tie that `agent` lost in the list of `choice`."""
+    side = profile.undecided[theirs.side is profile.right]
+    ranks = side.ranks_of(choice)
+    worst = ranks[theirs.positions[theirs.of(choice)[-1]]]
+    if ranks[side.lists.of(choice) == agent][0] > worst:
+        return "priority"
+    return profile.tie_breaking.rule if profile.tie_breaking else None
 
 
 def _moves(graph: Graph, closed: Mask, pair: int, agent: int, side: SideName) -> tuple[Move, ...]:

@@ -20,7 +20,7 @@ from allstable.model.graph import Graph
 from allstable.model.matching import Matching, Rotation, entries_in, partners_among
 from allstable.model.order import checked_closed_set, checked_ids, checked_order
 from allstable.model.partner_table import partner_table
-from allstable.model.profile import pair_text
+from allstable.model.profile import TieBreaking, pair_text
 from allstable.model.side import Name, Pair, SideName
 from allstable.model.views import View
 from allstable.notebook import SHOWN, html_table
@@ -73,6 +73,18 @@ class Lattice:
         self._whole, self._constraints = whole or graph, constraints
 
     # The graph
+
+    @property
+    def tie_breaking(self) -> TieBreaking | None:
+        """How ties were broken for this lattice, or `None` if there are none.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> Market({"a": ["x"], "b": ["x"]}, ties="order").lattice().tie_breaking.rule
+        'order'
+        """
+        return self._profile.tie_breaking
 
     @property
     def rotations(self) -> Sequence[Rotation]:
@@ -908,7 +920,10 @@ class Lattice:
         >>> lattice.restrict(forbid=[(0, 1)]).stable_partners(0)
         [0, 2]
         """
-        constraints = [*self._constraints, *constraints_on(self._profile, require, forbid)]
+        return self._restricted(constraints_on(self._profile, require, forbid))
+
+    def _restricted(self, more: Sequence[Constraint]) -> "Lattice":
+        constraints = [*self._constraints, *more]
         if not constraints:
             return self
         return Lattice(restricted(self._whole, constraints), self._whole, constraints)
@@ -958,6 +973,8 @@ class Lattice:
             cause = f"it is unstable, as {pair_text(blocking[0])} blocks it"
         elif self._whole.closed_set(entries) is not None:
             cause = "it is stable, but breaks a constraint"
+        elif self._graph.stability == "super":
+            cause = "it is stable, but not super-stable"
         else:
             cause = "it is stable only when the ties are broken another way"
         raise InputError(
@@ -976,6 +993,7 @@ class Lattice:
         sizes = f"{plural(graph.size, 'rotation')} and {plural(len(self.edges), 'edge')}"
         restricted = ", restricted" if self._constraints else ""
         ties = ", for one tie-breaking" if self._profile.tie_breaking else ""
+        ties = ", super-stable" if graph.stability == "super" else ties
         return f"Lattice of {sizes}{restricted}{ties}"
 
     def __repr__(self) -> str:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from allstable.choose.constraints import constraints_on
+from allstable.choose.super_stable import super_stable
 from allstable.core.deferred import deferred_acceptance, matching_held
 from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
 from allstable.core.walk import walk
@@ -22,8 +24,10 @@ from allstable.model.side import Name, Pair, Side, SideName
 from allstable.model.slips import naming_slips
 from allstable.notebook import SHOWN, html_table
 from allstable.text import plural, some
+from allstable.ties.breaking import before_search, break_ties
 from allstable.ties.lottery import Seed, Ticket, tickets
-from allstable.ties.rules import TieOptions, TieRule, break_ties
+from allstable.ties.rules import TieOptions, TieRule
+from allstable.ties.searching import searched, takes_constraints
 
 if TYPE_CHECKING:
     import pandas
@@ -53,12 +57,16 @@ class Market:
         How many partners an agent may have: one number, a mapping that names every agent of the
         side, or an array for numbered agents. `math.inf` is no limit.
     ties : str
-        "lottery"; "order", as listed; "most-placed", a search for the tie-breaking that places the
-        most; or "error".
+        "lottery"; "order", as listed; "improve", the lottery's result improved with no left agent
+        worse off; "most-placed", a search for the tie-breaking that places the most; or "error".
     seed : int or str, optional
         Of the lottery. Without one it is 0, with a warning.
     tie_effort : float
         For "most-placed": roughly the seconds to search.
+    tie_goal : str
+        For "most-placed": the objective sought among the matchings that place the most, which
+        `lattice().best(tie_goal)` then gives. One of "left", "right", "egalitarian", "min-regret",
+        "generous" and "rank-maximal".
     draw : str
         "side" draws one order of a whole side, and "list" one for each list.
     left_priority, right_priority : sequence, optional
@@ -96,11 +104,12 @@ class Market:
         ties: str = "lottery",
         seed: Seed | None = None,
         tie_effort: float = 10,
+        tie_goal: str = "left",
         draw: str = "side",
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
     ) -> None:
-        self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
+        self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
         sides = given.from_mappings(left, right, left_capacity, right_capacity)
         self._profile = _warned_if_pairless(break_ties(*sides, self._rule))
 
@@ -149,6 +158,7 @@ class Market:
         ties: str = "lottery",
         seed: Seed | None = None,
         tie_effort: float = 10,
+        tie_goal: str = "left",
         draw: str = "side",
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
@@ -165,7 +175,7 @@ class Market:
         left_capacity, right_capacity : int, mapping or array
             How many partners an agent may have: one number, a mapping that names every agent of the
             side, or an array for numbered agents. `math.inf` is no limit.
-        ties, seed, tie_effort, draw, left_priority, right_priority
+        ties, seed, tie_effort, tie_goal, draw, left_priority, right_priority
             As in `Market`.
 
         Returns
@@ -182,7 +192,7 @@ class Market:
         >>> Market.from_scores([[0.2, 0.9]], [[1, 1]]).preferences()
         {0: [1, 0]}
         """
-        rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority)
+        rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
         sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
         return cls._with(_warned_if_pairless(break_ties(*sides, rule)), rule)
 
@@ -192,8 +202,8 @@ class Market:
         Parameters
         ----------
         **options
-            Any of `ties`, `seed`, `tie_effort`, `draw`, `left_priority` and `right_priority`, as
-            in `Market`. The others stay as they are.
+            Any of `ties`, `seed`, `tie_effort`, `tie_goal`, `draw`, `left_priority` and
+            `right_priority`, as in `Market`. The others stay as they are.
 
         Returns
         -------
@@ -357,12 +367,15 @@ class Market:
         right, left = agents_of(turned, matching_held(turned, deferred_acceptance(turned)))
         return Matching(self._profile, np.sort(entries_of(tables, left, right)))
 
-    def blocking_pairs(self, pairs: Iterable[Pair]) -> list[Pair]:
-        """The pairs who strictly prefer each other to a matching, on the lists as given.
+    def blocking_pairs(self, pairs: Iterable[Pair], stability: str = "weak") -> list[Pair]:
+        """The pairs who block a matching, on the lists as given.
 
         Parameters
         ----------
         pairs : Matching, or iterable of (left, right)
+        stability : "weak", "strong" or "super"
+            A pair blocks weak stability if both strictly prefer it, strong stability if one does
+            and the other at least ties, and super stability if both at least tie.
 
         Returns
         -------
@@ -379,14 +392,18 @@ class Market:
         >>> market.blocking_pairs([("a", "x")])
         [('b', 'x')]
         """
-        return list(self._profile.pairs(self._profile.blocking(entries_in(self._profile, pairs))))
+        blocking = self._profile.blocking(entries_in(self._profile, pairs), stability)
+        return list(self._profile.pairs(blocking))
 
-    def is_stable(self, pairs: Iterable[Pair]) -> bool:
+    def is_stable(self, pairs: Iterable[Pair], stability: str = "weak") -> bool:
         """Whether no pair blocks a matching.
 
         Parameters
         ----------
         pairs : Matching, or iterable of (left, right)
+        stability : "weak", "strong" or "super"
+            A pair blocks weak stability if both strictly prefer it, strong stability if one does
+            and the other at least ties, and super stability if both at least tie.
 
         Returns
         -------
@@ -403,7 +420,7 @@ class Market:
         >>> market.is_stable([("b", "x")]), market.is_stable([])
         (True, False)
         """
-        return len(self._profile.blocking(entries_in(self._profile, pairs))) == 0
+        return len(self._profile.blocking(entries_in(self._profile, pairs), stability)) == 0
 
     def lattice(self) -> Lattice:
         """All the stable matchings, as a graph of rotations.
@@ -428,6 +445,69 @@ class Market:
         1
         """
         return self._lattice
+
+    def restrict(self, require: Iterable[Pair] = (), forbid: Iterable[Pair] = ()) -> Lattice:
+        """The stable matchings that hold every required pair and no forbidden one.
+
+        If the rule is "most-placed" and each right list is one tie, the ties are broken anew, for
+        the best matching that obeys. Otherwise this is `lattice().restrict`, of one tie-breaking.
+
+        Parameters
+        ----------
+        require, forbid : iterable of (left, right)
+            A forbidden pair can still block.
+
+        Returns
+        -------
+        Lattice
+            Its `tie_breaking` says what the new search proved.
+
+        Raises
+        ------
+        NoStableMatching
+            If none obeys.
+        TimeLimitExceeded
+            If the search spent `tie_effort` and neither found one nor proved that there is none.
+
+        Examples
+        --------
+        >>> market = Market({"a": ["x"], "b": ["x"]}, ties="most-placed", seed=1)
+        >>> [market.restrict(require=[(name, "x")]).bottom.pairs for name in "ab"]
+        [(('a', 'x'),), (('b', 'x'),)]
+        """
+        profile, constraints = self._profile, constraints_on(self._profile, require, forbid)
+        lattice = self.lattice()
+        if constraints and takes_constraints(profile):
+            rule = replace(self._rule, seed=self._rule.seed or 0)  # it has been warned of
+            profile = searched(before_search(profile.left, profile.right, rule), constraints)
+            lattice = self._with(profile, rule).lattice()
+        return lattice._restricted(constraints)
+
+    def super_stable(self) -> Lattice:
+        """The matchings that are stable however the ties are broken.
+
+        Returns
+        -------
+        Lattice
+            It depends on the lists as given alone: not on the rule, the seed or the priorities.
+
+        Raises
+        ------
+        NoStableMatching
+            If there is none, as is usual where ties are many.
+
+        References
+        ----------
+        Irving, *Stable Marriage and Indifference* (1994), defines them. Spieker (1995) showed that
+        they form a lattice.
+
+        Examples
+        --------
+        >>> market = Market({"a": [["x", "y"]], "b": ["y"]}, {"x": ["a"], "y": ["b", "a"]}, seed=1)
+        >>> market.super_stable().bottom.pairs
+        (('a', 'x'), ('b', 'y'))
+        """
+        return Lattice(super_stable(self.lattice()._graph))
 
     @cached_property
     def _lattice(self) -> Lattice:

@@ -6,7 +6,7 @@ could then no longer block.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,12 @@ import numpy as np
 from allstable.arrays import NOBODY
 from allstable.core.tables import entries_of
 from allstable.errors import NoStableMatching
-from allstable.model.graph import Graph
+from allstable.model.graph import Graph, kind_of_matching
 from allstable.model.profile import Profile, pair_text
-from allstable.model.side import Pair
+from allstable.model.side import Pair, Side
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
+
+SEEING_ALL = "Where each right list is one tie, the rule most-placed tries every tie-breaking."
 
 
 class Constraint(NamedTuple):
@@ -38,6 +40,19 @@ def constraints_on(
 
 def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:
     """The graph of the matchings that obey, or `NoStableMatching` with a minimal conflict."""
+    if contraction := _obeying(graph, constraints):
+        return graph.contracted(contraction)
+    conflict = least_conflict(constraints, lambda chosen: bool(_obeying(graph, chosen)))
+    is_partial = graph.profile.tie_breaking and graph.stability == "weak"
+    scope = " for this tie-breaking (another may differ)" if is_partial else ""
+    kind = kind_of_matching(graph.stability)
+    if not (reason := plain_reason(graph.profile, conflict)):
+        reason = _reason(graph, conflict, kind)
+        reason += f". {SEEING_ALL[:-1]}" if is_partial else ""
+    raise refusal(graph.profile, conflict, kind, scope, reason)
+
+
+def _obeying(graph: Graph, constraints: Sequence[Constraint]) -> Contraction | None:
     required, left, right = np.array(constraints, np.int64).reshape(-1, 3).T
     pair = graph.pairs.find(entries_of(graph.profile.tables, left, right))
     # A pair that is not stable acts as one that is never made.
@@ -45,66 +60,78 @@ def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:
     breaker = np.append(graph.pairs.breaker, NEVER)[pair]
     if_in = np.where(required, [np.full_like(maker, ALWAYS), breaker], maker)
     then_in = np.where(required, [maker, np.full_like(maker, NEVER)], breaker)
+    return contract(graph.lean, if_in.ravel(), then_in.ravel())
 
-    def obeying(chosen: list[int]) -> Contraction | None:
-        return contract(graph.lean, if_in[:, chosen].ravel(), then_in[:, chosen].ravel())
 
-    candidates = list(range(len(constraints)))
-    if contraction := obeying(candidates):
-        return graph.contracted(contraction)
-    conflict: list[int] = []
-    while obeying(conflict):
+def least_conflict(
+    constraints: Sequence[Constraint], can_be_obeyed: Callable[[Sequence[Constraint]], bool]
+) -> list[Constraint]:
+    """Of constraints that cannot all be obeyed, some that conflict and that are all needed."""
+    candidates, conflict = list(constraints), list[Constraint]()
+    while candidates and can_be_obeyed(conflict):
         # The shortest failing run of candidates cannot do without its last.
         needed = bisect_left(
-            range(len(candidates)), True, key=lambda i: not obeying(conflict + candidates[: i + 1])
+            range(len(candidates) - 1),
+            True,
+            key=lambda i: not can_be_obeyed(candidates[: i + 1] + conflict),
         )
-        conflict.append(candidates[needed])
+        conflict.insert(0, candidates[needed])
         del candidates[needed:]
-    raise _refusal(graph, [constraints[index] for index in sorted(conflict)])
+    return conflict
 
 
-def _refusal(graph: Graph, conflict: list[Constraint]) -> NoStableMatching:
-    profile = graph.profile
-    named = [
-        (
-            "require" if required else "forbid",
-            (profile.left.agents.names[left], profile.right.agents.names[right]),
-        )
-        for required, left, right in conflict
-    ]
-    wishes = " and ".join(f"{kind} {pair_text(pair)}" for kind, pair in named)
-    scope = " for this tie-breaking (another may differ)" if profile.tie_breaking else ""
+def refusal(
+    profile: Profile, conflict: Sequence[Constraint], kind: str, scope: str, reason: str
+) -> NoStableMatching:
     return NoStableMatching(
-        f"No stable matching obeys {wishes}{scope}: {_reason(graph, conflict)}."
+        f"No {kind} obeys {wishes(profile, conflict)}{scope}: {reason}."
         f" Drop {'one of these' if len(conflict) > 1 else 'this'} to go on.",
-        named,
+        _named(profile, conflict),
     )
 
 
-def _reason(graph: Graph, conflict: list[Constraint]) -> str:
-    profile, first = graph.profile, conflict[0]
-    if len(conflict) == 1 and not first.required:
-        return "every stable matching holds that pair"
+def wishes(profile: Profile, constraints: Sequence[Constraint]) -> str:
+    return " and ".join(f"{kind} {pair_text(pair)}" for kind, pair in _named(profile, constraints))
+
+
+def _named(profile: Profile, constraints: Sequence[Constraint]) -> list[tuple[str, Pair]]:
+    lefts, rights = profile.left.agents.names, profile.right.agents.names
+    return [
+        ("require" if required else "forbid", (lefts[left], rights[right]))
+        for required, left, right in constraints
+    ]
+
+
+def plain_reason(profile: Profile, conflict: Sequence[Constraint]) -> str | None:
+    """Why no matching at all obeys a least conflict, stable or not, if that is so."""
+    required, left, right = conflict[0]
+    if len(conflict) > 1 and len({each[1:] for each in conflict}) == 1:
+        return "the same pair is both required and forbidden"
+    if required and entries_of(profile.tables, np.array([left]), np.array([right]))[0] == NOBODY:
+        return profile.why_unacceptable(left, right)
+    for side, agent in _in_all(profile, conflict):
+        if sum(each.required for each in conflict) > side.capacity[agent]:
+            lack = "too few places for them all" if side.capacity[agent] else "no places"
+            return f"{side.agents.describe(agent)} has {lack}"
+    return None
+
+
+def _reason(graph: Graph, conflict: Sequence[Constraint], kind: str) -> str:
+    if len(conflict) == 1 and not conflict[0].required:
+        return f"every {kind} holds that pair"
     if len(conflict) == 1:
-        if entries_of(profile.tables, np.array([first.left]), np.array([first.right]))[0] == NOBODY:
-            return profile.why_unacceptable(first.left, first.right)
-        for side, agent in ((profile.left, first.left), (profile.right, first.right)):
-            if side.capacity[agent] == 0:
-                return f"{side.agents.describe(agent)} has no places"
-        if profile.tie_breaking:
+        if graph.profile.tie_breaking and graph.stability == "weak":
             return "they list each other, but are not a stable pair once ties are broken this way"
         return "they list each other, but every matching that holds them has a blocking pair"
-    if len({(left, right) for _, left, right in conflict}) == 1:
-        return "the same pair is both required and forbidden"
-    for side, agents in (
-        (profile.left, {each.left for each in conflict}),
-        (profile.right, {each.right for each in conflict}),
-    ):
-        if len(agents) == 1:
-            agent = agents.pop()
-            if sum(each.required for each in conflict) > side.capacity[agent]:
-                return f"{side.agents.describe(agent)} has too few places for them all"
-            if not any(each.required for each in conflict):
-                return f"every stable matching gives {side.agents.describe(agent)} one of them"
+    if not any(each.required for each in conflict):
+        for side, agent in _in_all(graph.profile, conflict):
+            return f"every {kind} gives {side.agents.describe(agent)} one of them"
     others = "the other" if len(conflict) == 2 else "all the others"
     return f"each can be met, but the moves that meet {others} then break it"
+
+
+def _in_all(profile: Profile, conflict: Sequence[Constraint]) -> list[tuple[Side, int]]:
+    """The agents whom each of these constraints names."""
+    _, lefts, rights = zip(*conflict, strict=True)
+    named = (profile.left, lefts), (profile.right, rights)
+    return [(side, agents[0]) for side, agents in named if len(set(agents)) == 1]

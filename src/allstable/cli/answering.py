@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from allstable.choose.constraints import SEEING_ALL
 from allstable.choose.objectives import EXPONENTIAL, check_name
 from allstable.cli import flags
 from allstable.cli.flags import Pairs, at_most_one
@@ -22,7 +23,9 @@ from allstable.io.writers.matching import SUFFIXES, matching_file, matching_json
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.matching import Matching
+from allstable.model.profile import TieBreaking
 from allstable.text import plain, plural
+from allstable.ties.rules import GOALS
 
 _NARROWING = "narrowing the lattice with --require or --forbid"
 
@@ -33,6 +36,7 @@ _NARROWING = "narrowing the lattice with --require or --forbid"
 @flags.file("--closest-to", help="Keep the most of these pairs.")
 @flags.output(".csv, .xlsx or .json")
 @flags.constraints
+@flags.super_stability
 @flags.time_limit(60)
 @reads_market
 def match(
@@ -43,6 +47,7 @@ def match(
     output: Path | None,
     require: Pairs,
     forbid: Pairs,
+    stability: str,
     time_limit: float,
     json: bool,
 ) -> None:
@@ -50,8 +55,9 @@ def match(
     at_most_one(by=by, weights=weights, closest_to=closest_to)
     check_name(by := given.objective(by) or "left")
     suffix = given.check_output(output, SUFFIXES, weights, closest_to) if output else ""
-    market = given.read()
-    lattice, proved = restricted(market, require, forbid), True
+    if weights or closest_to:
+        given.by = "left"
+    (market, lattice), proved = restricted(given, require, forbid, stability), True
     if weights:
         by = f"least weight in {weights.name}"
         matching = lattice.cheapest(read_weights(weights, market, given.encoding))
@@ -61,6 +67,7 @@ def match(
     else:
         matching, proved = best_in_time(lattice, by, time_limit)
     how = {"objective": by, "proved": proved, "require": list(require), "forbid": list(forbid)}
+    how |= {"stability": stability}
     if output:
         with working("Writing"):
             write_file(output, matching_file(matching, suffix, how))
@@ -75,11 +82,14 @@ def match(
             ]
         )
         chosen = plain(by) if proved else f"{by} (the best found, not proved)"
+        chosen += _among(lattice.tie_breaking, by, stability)
         say(
             *table(rows, 2),
             *([""] if rows else []),
             f"{plural(len(matching), 'pair')}, by {chosen}: {_costs(matching)}.",
         )
+    if stability == "weak" and not (require or forbid) and (hint := _hint(market, by)):
+        note(hint)
     if output:
         note(f"Wrote {output}.")
     if not proved:
@@ -89,18 +99,21 @@ def match(
 @click.command("list")
 @flags.number("--limit", least=0, help="Stop after N.")
 @flags.constraints
+@flags.super_stability
 @reads_market
-def list_(given: Input, limit: int | None, require: Pairs, forbid: Pairs, json: bool) -> None:
+def list_(
+    given: Input, limit: int | None, require: Pairs, forbid: Pairs, stability: str, json: bool
+) -> None:
     """Every stable matching, one to a line."""
-    _stream(
-        islice(restricted(given.read(), require, forbid), limit and min(limit, sys.maxsize)), json
-    )
+    _, lattice = restricted(given, require, forbid, stability)
+    _stream(islice(lattice, limit and min(limit, sys.maxsize)), json)
 
 
 @click.command()
 @flags.number("-n", "--number", least=0, default=1, help="How many draws.")
 @click.option("--sample-seed", default="0", metavar="SEED", help="Of the draws.")
 @flags.constraints
+@flags.super_stability
 @flags.time_limit(60)
 @reads_market
 def sample(
@@ -109,11 +122,13 @@ def sample(
     sample_seed: str,
     require: Pairs,
     forbid: Pairs,
+    stability: str,
     time_limit: float,
     json: bool,
 ) -> None:
     """Stable matchings drawn exactly uniformly."""
-    draws = restricted(given.read(), require, forbid).draws(number, sample_seed, time_limit)
+    _, lattice = restricted(given, require, forbid, stability)
+    draws = lattice.draws(number, sample_seed, time_limit)
     with _advice(_NARROWING):
         with working("Preparing to sample", time_limit):
             first = list(islice(draws, 1))
@@ -124,15 +139,21 @@ def sample(
 @click.command()
 @flags.switch("--estimate", help="If half the time does not give the count, estimate it.")
 @flags.constraints
+@flags.super_stability
 @flags.time_limit(60)
 @reads_market
 def count(
-    given: Input, estimate: bool, require: Pairs, forbid: Pairs, time_limit: float, json: bool
+    given: Input,
+    estimate: bool,
+    require: Pairs,
+    forbid: Pairs,
+    stability: str,
+    time_limit: float,
+    json: bool,
 ) -> None:
     """The exact number of stable matchings."""
-    market = given.read()
-    lattice = restricted(market, require, forbid)
-    answer: dict[str, Any] = {"count": None, "ties": ties_json(market.tie_breaking)}
+    _, lattice = restricted(given, require, forbid, stability)
+    answer: dict[str, Any] = {"count": None, "ties": ties_json(lattice.tie_breaking)}
     ways_out = [_NARROWING] if estimate else ["--estimate", _NARROWING]
     with _advice(*ways_out), working("Counting", time_limit):
         try:
@@ -188,9 +209,8 @@ def chances(
         raise InputError(
             "--by, --workers and --scheduler are for lotteries. Add --lotteries N, or drop them."
         )
-    market = given.read()
-    lattice = restricted(market, require, forbid)
-    if market.tie_breaking:
+    _, lattice = restricted(given, require, forbid)
+    if lattice.tie_breaking:
         note(
             "Warning: these chances cover one tie-breaking. For the chances over lotteries, pass"
             " --lotteries 1000."
@@ -207,7 +227,7 @@ def chances(
                 "over": "matchings",
                 "chances": rows,
                 "count": str(lattice.count()),
-                "ties": ties_json(market.tie_breaking),
+                "ties": ties_json(lattice.tie_breaking),
             }
         )
     else:
@@ -220,11 +240,43 @@ def chances(
         )
 
 
-def restricted(market: Market, require: Pairs, forbid: Pairs) -> Lattice:
-    note_ties(market)
-    return lattice_of(market).restrict(
-        pairs_named(market, require, "--require"), pairs_named(market, forbid, "--forbid")
-    )
+def restricted(
+    given: Input, require: Pairs, forbid: Pairs, stability: str = "weak"
+) -> tuple[Market, Lattice]:
+    """The market, and those of its stable matchings that the flags ask for."""
+    is_weak = stability == "weak"
+    market = given.read(drawn=is_weak, searched=is_weak)
+    wishes = pairs_named(market, require, "--require"), pairs_named(market, forbid, "--forbid")
+    if not is_weak:
+        with working("Finding the rotations"):
+            return market, market.super_stable().restrict(*wishes)
+    with working("Finding the rotations"):
+        lattice = market.restrict(*wishes)
+    note_ties(lattice.tie_breaking)
+    if lattice.tie_breaking is not market.tie_breaking:
+        note("The search was among the stable matchings that obey --require and --forbid.")
+    elif any(wishes) and market.tie_breaking:
+        note(f"--require and --forbid see only that tie-breaking. {SEEING_ALL}")
+    return market, lattice
+
+
+def _among(ties: TieBreaking | None, by: str, stability: str) -> str:
+    """The matchings of which the one shown is the best, where ties make that a question."""
+    if stability == "super":
+        return " among the super-stable matchings"
+    if ties and ties.goal_proved and ties.goal == by:
+        return " over all tie-breakings that place the most"
+    return " within this tie-breaking" if ties else ""
+
+
+def _hint(market: Market, by: str) -> str | None:
+    from allstable.report.tie_rules import improvement
+
+    if by == "left":
+        return improvement(market)
+    if by in GOALS and market.tie_breaking and market.tie_breaking.rule == "lottery":
+        return f"With --ties most-placed, the best {by} matching is sought over all tie-breakings."
+    return None
 
 
 def lattice_of(market: Market) -> Lattice:

@@ -68,6 +68,13 @@ constraints = together(
         help="Only matchings without it. Repeatable.",
     ),
 )
+
+
+def stability(*kinds: str, help: str) -> Flag:
+    return click.option("--stability", type=click.Choice(kinds), default="weak", help=help)
+
+
+super_stability = stability("weak", "super", help="With super, only those that no tie can upset.")
 workers = together(
     number("--workers", least=1, help="Local workers; by default one for each core."),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),

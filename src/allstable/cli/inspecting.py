@@ -22,6 +22,7 @@ from allstable.model.side import Name, Pair, SideName
 from allstable.text import plain, plural, some
 
 _DEMO_FILES = ("residents.csv", "hospitals.csv")
+_KINDS = {"weak": "stable", "strong": "strongly stable", "super": "super-stable"}
 
 
 @click.command()
@@ -73,7 +74,8 @@ def rotations(given: Input, output: Path | None, reduced: bool, hasse: bool, jso
 
     if output:
         given.check_output(output, pictures.SUFFIXES)
-    note_ties(market := given.read())
+    market = given.read()
+    note_ties(market.tie_breaking)
     lattice = lattice_of(market)
     if output:
         pictures.write_graph(lattice, output, reduced=reduced, hasse=hasse)
@@ -102,7 +104,8 @@ def trace(given: Input, json: bool) -> None:
     """The paper's walk from the bottom to the top, step by step. Capacities must be 1."""
     from allstable.theory import walk
 
-    note_ties(market := given.read())
+    market = given.read()
+    note_ties(market.tie_breaking)
     for event in walk(market):
         if json:
             say_json({"event": event.kind, **asdict(event), "ties": ties_json(market.tie_breaking)})
@@ -112,13 +115,15 @@ def trace(given: Input, json: bool) -> None:
 
 @click.command()
 @flags.file("--matching", required=True, help="What `match -o` writes, or any table of pairs.")
+@flags.stability("weak", "strong", "super", help="Stricter kinds count ties as blocking too.")
 @reads_market
-def check(given: Input, matching: Path, json: bool) -> None:
+def check(given: Input, matching: Path, stability: str, json: bool) -> None:
     """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is not valid."""
     market = given.read(drawn=False)
     held = read_matching(matching, market, encoding=given.encoding)
     places = {"left": market.capacities("left"), "right": market.capacities("right")}
-    blocking = market.blocking_pairs(held)
+    blocking = market.blocking_pairs(held, stability)
+    strictly, kind = set(market.blocking_pairs(held)), _KINDS[stability]
     partners: dict[tuple[SideName, Name], list[Name]] = {}
     for left, right in held:
         partners.setdefault(("left", left), []).append(right)
@@ -132,8 +137,9 @@ def check(given: Input, matching: Path, json: bool) -> None:
         )
 
     def sentence(pair: Pair) -> str:
+        how = "prefer each other" if pair in strictly else "would each do at least as well together"
         return (
-            f"- {plain(pair[0])} and {plain(pair[1])} prefer each other: {holds('left', pair[0])};"
+            f"- {plain(pair[0])} and {plain(pair[1])} {how}: {holds('left', pair[0])};"
             f" {holds('right', pair[1])}."
         )
 
@@ -142,6 +148,7 @@ def check(given: Input, matching: Path, json: bool) -> None:
         say_json(
             {
                 "stable": not blocking,
+                "stability": stability,
                 "blocking_pairs": blocking,
                 "holding": now,
                 "matched": len(held),
@@ -150,11 +157,15 @@ def check(given: Input, matching: Path, json: bool) -> None:
         )
     elif blocking:
         say_wrapped(
-            f"Unstable: the matching is valid, but has {plural(len(blocking), 'blocking pair')}.",
+            f"{'Unstable' if strictly else f'Not {kind}'}: the matching is valid, but has"
+            f" {plural(len(blocking), 'blocking pair')}.",
             *map(sentence, blocking),
         )
     else:
-        say(f"Stable: {plural(len(held), 'pair')}, and no blocking pair on the lists as given.")
+        say(
+            f"{kind.capitalize()}: {plural(len(held), 'pair')}, and no blocking pair on the lists"
+            " as given."
+        )
     if blocking:
         raise SystemExit(1)
 

@@ -21,6 +21,7 @@ from allstable.io.values import numbers
 from allstable.market import Market
 from allstable.model.side import Agents, Name, Pair, SideName
 from allstable.text import some
+from allstable.ties.rules import GOALS, SEARCHES
 
 _UNSAVED = ("--require", "--forbid", "--weights", "--closest-to")
 
@@ -29,24 +30,31 @@ class Input:
     """The market that a command line names, not yet read."""
 
     encoding: str | None = None  # the market's, once it is read, for the files that go with it
+    by: str | None = None  # how the matching will be chosen
 
     def __init__(self, keywords: dict[str, Any]) -> None:
         self.request = Request(keywords)
 
     def objective(self, by: str | None) -> str | None:
-        """The objective to use: `--by` if it is given, and else the recipe's."""
+        """`--by`, or else the tie goal or the recipe's objective. The tie goal follows it."""
         if by and "save_recipe" in self.request.keywords:
             self.request.objective = by
-        return by or self.request.fixed.objective
+        recipe = self.request.fixed
+        goal = (
+            recipe.tie_goal if recipe.ties == "most-placed" and recipe.tie_goal in GOALS else None
+        )
+        is_flag = "tie_goal" in self.request.keywords
+        self.by = by or (goal if is_flag else recipe.objective or goal)
+        return self.by
 
     def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
         """Unless `drawn`, a missing seed is not warned of. Unless `searched`, no search runs."""
         with working("Reading"):
             reading = accepted_reading(self.request)
-        recipe = reading.recipe
+        recipe = replace(reading.recipe, objective=self.by or reading.recipe.objective)
         if not drawn and recipe.seed is None:
             recipe = replace(recipe, seed=0)
-        if not searched and recipe.ties == "most-placed":
+        if not searched and recipe.ties in SEARCHES:
             recipe = replace(recipe, ties="lottery")
         with working("Breaking ties"):
             market = market_of(replace(reading, recipe=recipe))

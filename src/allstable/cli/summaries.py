@@ -7,22 +7,20 @@ from typing import Any
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.io.writers.matching import ties_json
 from allstable.market import Market
-from allstable.model.profile import verdict
+from allstable.model.profile import TieBreaking, verdict
 from allstable.model.side import SideName
 from allstable.report.analysis import analysis
-from allstable.report.overview import Overview, TieFindings, rank_summary, tie_findings
+from allstable.report.overview import Overview, rank_summary
+from allstable.report.tie_rules import TOO_LARGE, tie_findings
 from allstable.text import plural
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 
 
-def note_ties(market: Market) -> None:
-    if record := market.tie_breaking:
-        placed = f" {verdict(record)}" if record.rule == "most-placed" else ""
-        note(
-            f"Ties were broken {record}.{placed} The answer holds for that tie-breaking; another"
-            " may differ."
-        )
+def note_ties(record: TieBreaking | None) -> None:
+    if record:
+        scope = "The answer holds for that tie-breaking; another may differ."
+        note(" ".join([f"Ties were broken {record}.", *verdict(record), scope]))
 
 
 def percent(share: float) -> str:
@@ -49,7 +47,12 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
             " --by` for one."
         )
     if market.tie_breaking:
-        say_wrapped("", *overview.tie_caveat(), _tie_advice(overview, findings))
+        say_wrapped("", *overview.tie_caveat())
+    if findings:
+        say("", "The left side under each rule for ties:", *table(findings.table(), 1), "")
+        say_wrapped(" ".join(findings.advice()))
+    elif market.tie_breaking and market.tie_breaking.rule != "priority":
+        say_wrapped(TOO_LARGE)
 
 
 def _objectives_table(overview: Overview) -> list[str]:
@@ -76,30 +79,10 @@ def _objectives_table(overview: Overview) -> list[str]:
             )
         )
         rows += [[lines[0], *cells], *([line, *[""] * 6] for line in lines[1:])]
-    return ["Ranks obtained (1 is best), and how many are first choices:", *table(rows, 1)]
-
-
-def _tie_advice(overview: Overview, found: TieFindings | None) -> str:
-    if found is None:
-        return (
-            "Trying other tie-breakings is left out as too slow here: see --ties most-placed, and"
-            " chances --lotteries."
-        )
-    spread = f"{found.fewest:,}" + (f" to {found.most:,}" if found.most > found.fewest else "")
-    gain = found.searched - len(overview.bottom)
-    if gain > 0:
-        search = (
-            f"A quick search placed {found.searched:,}, which is {gain:,} more and just as stable:"
-            " pass --ties most-placed."
-        )
-    elif len(overview.bottom) == found.upper_bound:
-        search = "No tie-breaking can place more than this one."
-    else:
-        search = (
-            "A quick search placed no more than this tie-breaking; --ties most-placed searches"
-            " longer."
-        )
-    return f"{found.lotteries} lotteries placed {spread}. {search}"
+    among = (
+        ["Each row is the best within this tie-breaking."] if overview.market.tie_breaking else []
+    )
+    return ["Ranks obtained (1 is best), and how many are first choices:", *table(rows, 1), *among]
 
 
 def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options: Any) -> None:

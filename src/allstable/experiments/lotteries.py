@@ -26,9 +26,9 @@ from allstable.model.profile import Profile
 from allstable.model.side import Name, Pair
 from allstable.model.slips import check_type
 from allstable.ties.lottery import Seed
-from allstable.ties.most_placed import most_placed
 from allstable.ties.orderer import TieOrderer
-from allstable.ties.rules import seed_key
+from allstable.ties.rules import SEARCHES, seed_key
+from allstable.ties.searching import searched
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -116,8 +116,8 @@ def lottery_chances(
 ) -> LotteryChances:
     """Break the ties afresh in each lottery, and take the best matching `by` an objective.
 
-    The market's priorities and kind of draw apply. If its rule is "most-placed", that search
-    follows each draw, with the market's effort. The result does not depend on the workers.
+    The market's priorities and kind of draw apply. If its rule is "improve" or "most-placed", that
+    follows each draw, with the market's effort and goal. The result does not depend on the workers.
 
     Parameters
     ----------
@@ -129,7 +129,7 @@ def lottery_chances(
     seed : int or str, optional
         By default the market's own.
     require, forbid : iterable of (left, right)
-        As in `Lattice.restrict`.
+        As in `Market.restrict`.
     time_limit : float, optional
         Seconds for each lottery's objective.
     workers : int, optional
@@ -168,7 +168,7 @@ def lottery_chances(
     job = _Job(profile, by, constraints_on(profile, require, forbid), key, total, time_limit)
     entries = len(profile.left.lists.choices) + len(profile.right.lists.choices)
     size = max(1, min(-(-total // 16), 20_000_000 // (entries + 2_000)))
-    size = 1 if profile.tie_breaking and profile.tie_breaking.rule == "most-placed" else size
+    size = 1 if profile.tie_breaking and profile.tie_breaking.rule in SEARCHES else size
     batches = (range(first, min(first + size, total)) for first in range(0, total, size))
     times: Counter[int] = Counter()
     placed: Counter[int] = Counter()
@@ -241,13 +241,13 @@ class _Job:
             else orderer.by_agents(chance.permutation(orderer.others))
             for orderer in self._orderers
         )
-        if (ties := self._profile.tie_breaking) and ties.rule == "most-placed":
-            one, other = self._profile.undecided
-            drawn = replace(one, lists=left), replace(other, lists=right)
-            (left, right), _, _ = most_placed(*drawn, int(chance.integers(2**63)), ties.effort or 0)
         tables = build_tables(
             left, right, self._profile.left.capacity, self._profile.right.capacity
         )
+        if (ties := self._profile.tie_breaking) and ties.rule in SEARCHES:
+            ties = replace(ties, seed=int(chance.integers(2**63)))
+            drawn = replace(self._profile, tables=tables, tie_breaking=ties)
+            tables = searched(drawn, self._constraints).tables
         if self._by == "left" and not self._constraints:
             return agents_of(tables, matching_held(tables, deferred_acceptance(tables)))
         graph = Graph(replace(self._profile, tables=tables), *walk(tables))

@@ -33,10 +33,11 @@ OPTIONS = {
     "capacities": Option("--capacities", "FILE|N", "The right side's places."),
     "left_capacities": Option("--left-capacities", "FILE|N", "The left side's places."),
     "right_order": Option("--right-order", "FILE|lottery", "For a right side that does not rank."),
-    "ties": Option("--ties", "RULE", "lottery (the default), order, most-placed or error."),
+    "ties": Option("--ties", "RULE", "lottery (default), order, improve, most-placed or error."),
     "seed": Option("--seed", "SEED", "Of the lottery for ties: a number or any text."),
     "draw": Option("--draw", "side|list", "One lottery for a whole side, or one for each list."),
     "tie_effort": Option("--tie-effort", "N", "For most-placed: about N seconds (10).", float),
+    "tie_goal": Option("--tie-goal", "GOAL", "For most-placed: the next aim. It follows --by."),
     "left_priority": Option(
         "--priority --left-priority", "FILE", "Left agents, in the order that settles ties."
     ),

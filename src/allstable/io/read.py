@@ -24,7 +24,7 @@ from allstable.model.profile import Profile
 from allstable.model.slips import naming_slips
 from allstable.text import plural, some
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import TieRule
+from allstable.ties.rules import GOALS, TieRule
 
 T = TypeVar("T")
 Sided: TypeAlias = T | tuple[T | None, T | None] | None
@@ -57,6 +57,7 @@ def read(
     ties: str | None = None,
     seed: Seed | None = None,
     tie_effort: float | None = None,
+    tie_goal: str | None = None,
     draw: str | None = None,
     left_priority: "Sequence[str | list[str]] | Readable | None" = None,
     right_priority: "Sequence[str | list[str]] | Readable | None" = None,
@@ -89,7 +90,7 @@ def read(
         Scores at or under this are unacceptable; by default 0.
     right_order : file or "lottery"
         How a right side without lists chooses: by one master list, or by the draw.
-    ties, seed, tie_effort, draw
+    ties, seed, tie_effort, tie_goal, draw
         As in `Market`.
     left_priority, right_priority : sequence or file
         As in `Market`.
@@ -124,6 +125,11 @@ def read(
 def examined(request: Request) -> tuple[Reading, InputError | None]:
     """The likeliest reading, and its question. With none, the recipe is saved if that was asked."""
     _tie_rule(Reading(request.fixed, Sources()))  # a bad option is refused before the work
+    if "tie_goal" in request.keywords and request.fixed.ties != "most-placed":
+        raise InputError(
+            f"{spelt('tie_goal', request.fixed.tie_goal)} is only for the search. Add"
+            f" {spelt('ties', 'most-placed')}, or drop it."
+        )
     if target := request.keywords.get("save_recipe"):
         check_target(target, [".toml"], request.files)
     reading = attempt(request, Sources())
@@ -165,7 +171,13 @@ def _tie_rule(reading: Reading) -> TieRule:
         else reading.table(role).given
         for role in ("left_priority", "right_priority")
     )
-    given = {"ties": recipe.ties, "tie_effort": recipe.tie_effort, "draw": recipe.draw}
+    goal = recipe.tie_goal or (recipe.objective if recipe.objective in GOALS else None)
+    given = {
+        "ties": recipe.ties,
+        "tie_effort": recipe.tie_effort,
+        "tie_goal": goal,
+        "draw": recipe.draw,
+    }
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     return TieRule(seed=recipe.seed, left_priority=left, right_priority=right, **options)
 

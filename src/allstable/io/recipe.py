@@ -109,10 +109,10 @@ class Recipe:
         Misspelt names, and what each should be.
     accept : tuple of str
         The codes of doubts that were looked at and accepted. They lapse when an input changes.
-    unknown, cutoff, ties, seed, tie_effort, draw
+    unknown, cutoff, ties, seed, tie_effort, tie_goal, draw
         As in `allstable.read`. The seed is not used once an input has changed.
     objective : str or None
-        What the command's `--by` is, unless it is given.
+        What the command's `--by` is, unless it is given. Without `tie_goal`, it is that too.
     digests : mapping of str to str
         The SHA-256 of each role's file when the recipe was made.
 
@@ -132,6 +132,7 @@ class Recipe:
     ties: str | None = None
     seed: int | str | None = None
     tie_effort: float | None = None
+    tie_goal: str | None = None
     draw: str | None = None
     objective: str | None = None
     digests: Mapping[str, str] = field(default_factory=dict)

@@ -15,7 +15,7 @@ from allstable.model.scores import is_frame
 from allstable.text import quote
 
 SIDE_FILES = ("capacities", "left_capacities", "right_order", "left_priority", "right_priority")
-_SETTINGS = ("unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "draw")
+_SETTINGS = ("unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw")
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable.arrays import Array, maxima
+from allstable.arrays import Array, maxima, owners
 from allstable.model.side import Side
 
 
@@ -51,3 +51,10 @@ class Members:
         """How many choices at the head of each agent's list rank better than its cut-off."""
         wanted: Array = np.maximum(self.cutoff - 1, 0)
         return wanted
+
+    @cached_property
+    def tolerated(self) -> Array:
+        """The same with the tie at the cut-off: those whom it ranks at least as high."""
+        owner = owners(self.side.lists.start)
+        ranks = self.side.tie_starts() - self.side.lists.start[owner] + 1
+        return np.bincount(owner[ranks <= self.cutoff[owner]], minlength=len(self.side.agents))

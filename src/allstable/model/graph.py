@@ -36,11 +36,16 @@ class StablePairs(NamedTuple):
         return np.where(found, index, NOBODY)
 
 
+def kind_of_matching(stability: str) -> str:
+    return "super-stable matching" if stability == "super" else "stable matching"
+
+
 @dataclass(frozen=True, eq=False)
 class Graph:
     profile: Profile
     bottom: Array
     rotations: Rotations
+    stability: str = "weak"  # or "super"
 
     @property
     def size(self) -> int:
@@ -153,11 +158,14 @@ class Graph:
         before, after = image[self.rotations.before], image[owners(self.rotations.edge_start)]
         kept = (before >= 0) & (after >= 0) & (before != after)
         edges = distinct((after << 33 | before << 2 | self.rotations.edge_type)[kept])
+        # An edge that the contraction added keeps a pair from blocking, as one of type 2 does.
+        added = contraction.dag.after.astype(np.int64) << 31 | contraction.dag.before
+        edges = distinct(np.append(edges, added[~np.isin(added, edges >> 2)] << 2 | 2))
         rotations = Rotations(
             move_start, broken, made, offsets(np.bincount(edges >> 33, minlength=size)),
             (edges >> 2 & 0x7FFFFFFF).astype(np.int32), (edges & 3).astype(np.int8),
         )  # fmt: skip
-        return Graph(self.profile, self.matching(contraction.lowest()), rotations)
+        return Graph(self.profile, self.matching(contraction.lowest()), rotations, self.stability)
 
     def _by_rotation(self, rotation: Array, kept: Mask) -> Array:
         entries: Array = self.pairs.entries[kept][np.argsort(rotation[kept], kind="stable")]

@@ -23,7 +23,7 @@ class TieBreaking:
     Attributes
     ----------
     rule : str
-        "lottery", "order" or "most-placed"; or "priority" if the priorities left no tie.
+        "lottery", "order", "improve" or "most-placed"; or "priority" if the priorities left no tie.
     seed : int, str or None
         The lottery's seed, if one was drawn.
     draw : str
@@ -31,7 +31,7 @@ class TieBreaking:
     priority : bool
         Whether priorities settled some ties first.
     effort : float or None
-        The effort given to the search. This and the rest are `None` unless the rule is
+        The effort given to the search. This and the next five are `None` unless the rule is
         "most-placed".
     placed : int or None
         How many pairs the stable matchings hold.
@@ -39,6 +39,12 @@ class TieBreaking:
         No tie-breaking places more than this.
     proved : bool or None
         Whether `placed` is proved to be the most.
+    goal : str or None
+        The objective that was sought among the matchings that place the most.
+    goal_proved : bool or None
+        Whether `best(goal)` is proved to be the best of those, over all tie-breakings.
+    gained : int or None
+        For "improve": how many left agents have a better rank than the lottery gave them.
 
     Examples
     --------
@@ -55,12 +61,16 @@ class TieBreaking:
     placed: int | None = None
     upper_bound: int | None = None
     proved: bool | None = None
+    goal: str | None = None
+    goal_proved: bool | None = None
+    gained: int | None = None
 
     def __str__(self) -> str:
         how = {
             "priority": "",
             "order": "in the order listed",
             "lottery": f"by lottery with seed {plain(self.seed)}",
+            "improve": f"to improve on a lottery with seed {plain(self.seed)}",
             "most-placed": f"to place the most, from a lottery with seed {plain(self.seed)}",
         }[self.rule]
         how += ", drawn for each list" if self.draw == "list" else ""
@@ -69,14 +79,24 @@ class TieBreaking:
         )
 
 
-def verdict(ties: TieBreaking) -> str:
-    """What the most-placed search knows of its result."""
-    if ties.proved:
-        return f"It places {ties.placed:,}, which is proved to be the most."
-    return (
-        f"It places {ties.placed:,}: not proved the most, and at most {ties.upper_bound:,} are"
-        " possible."
+def verdict(ties: TieBreaking) -> list[str]:
+    """What a search knows of its result, in sentences."""
+    if ties.gained is not None:
+        if not ties.gained:
+            return ["No left agent could gain on the lottery's result without another losing."]
+        return [f"{plural(ties.gained, 'left agent')} gained on the lottery, and none lost."]
+    if ties.placed is None:
+        return []
+    placed = (
+        ", which is proved to be the most"
+        if ties.proved
+        else f": not proved the most, and at most {ties.upper_bound:,} are possible"
     )
+    best = "proved the best" if ties.goal_proved else "the best found, not proved,"
+    return [
+        f"It places {ties.placed:,}{placed}.",
+        f"Its {ties.goal} matching is {best} among all stable matchings that place as many.",
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,10 +178,22 @@ class Profile:
             one, other = other, one
         return f"{one} does not list {other}, so the pair is unacceptable"
 
-    def blocking(self, entries: Array) -> Array:
-        """The pairs who strictly prefer each other to this matching, on the lists as given."""
-        lefts, rights = self.members(entries)
-        wanted = wanted_by_both(self.tables, lefts.wanted, rights.wanted)
+    def blocking(self, entries: Array, stability: str = "weak") -> Array:
+        """The pairs who block this matching, on the lists as given."""
+        left, right = self.members(entries)
+        if stability == "weak":
+            wanted = wanted_by_both(self.tables, left.wanted, right.wanted)
+        elif stability == "strong":
+            wanted = np.union1d(
+                wanted_by_both(self.tables, left.wanted, right.tolerated),
+                wanted_by_both(self.tables, left.tolerated, right.wanted),
+            )
+        elif stability == "super":
+            wanted = wanted_by_both(self.tables, left.tolerated, right.tolerated)
+        else:
+            raise InputError(
+                f"There is no stability {quote(stability)}. Use weak, strong or super."
+            )
         return wanted[~np.isin(wanted, entries)]
 
 

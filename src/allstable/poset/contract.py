@@ -38,8 +38,8 @@ class Contraction(NamedTuple):
 def contract(dag: Dag, if_in: Array, then_in: Array) -> Contraction | None:
     """Keep the sets that hold `then_in[i]` whenever they hold `if_in[i]`; `None` if there is none.
 
-    Each implication must close a cycle, as one does that runs forward along a path or names ALWAYS
-    or NEVER. It then merges nodes, and adds no edge.
+    An implication that closes a cycle merges nodes, as one does that runs forward along a path or
+    names ALWAYS or NEVER. Any other becomes an edge.
     """
     size = dag.size + 2
     nodes = np.arange(size)
@@ -50,12 +50,11 @@ def contract(dag: Dag, if_in: Array, then_in: Array) -> Contraction | None:
         np.concatenate([dag.before + 1, shifted[then_in], np.zeros_like(nodes), nodes]),
         np.concatenate([dag.after + 1, shifted[if_in], nodes, np.full(size, size - 1)]),
     )
-    search = _Search(needs.start[:-1].copy(), *(filled(size, NOBODY) for _ in range(5)))
-    count = _strong_components(needs, search)
-    if count == 1:
+    component = strong_components(needs)
+    if (count := int(component.max()) + 1) == 1:
         return None
-    image = np.concatenate([(ALWAYS,), np.arange(count - 2), (NEVER,)])[search.component[shifted]]
-    before, after = image[dag.before], image[dag.after]
+    image = np.concatenate([(ALWAYS,), np.arange(count - 2), (NEVER,)])[component[shifted]]
+    before, after = image[np.append(dag.before, then_in)], image[np.append(dag.after, if_in)]
     kept = (before >= 0) & (after >= 0) & (before != after)
     return Contraction(image, make_dag(count - 2, before[kept], after[kept]))
 
@@ -64,6 +63,13 @@ def force(dag: Dag, inside: Array, outside: Array) -> Contraction | None:
     """Keep the sets that hold all the nodes `inside` and none of those `outside`."""
     if_in = np.concatenate([np.full(len(inside), ALWAYS), outside])
     return contract(dag, if_in, np.concatenate([inside, np.full(len(outside), NEVER)]))
+
+
+def strong_components(graph: Dag) -> Array:
+    """Each node's component, in a graph that is stored as a `Dag` but may have cycles."""
+    search = _Search(graph.start[:-1].copy(), *(filled(graph.size, NOBODY) for _ in range(5)))
+    _strong_components(graph, search)
+    return search.component
 
 
 class _Search(NamedTuple):
@@ -76,7 +82,7 @@ class _Search(NamedTuple):
 
 
 @kernel
-def _strong_components(graph: Dag, search: _Search) -> int:
+def _strong_components(graph: Dag, search: _Search) -> None:
     """Tarjan's algorithm without recursion. A component is numbered after those it needs."""
     seen = opened = count = 0
     for root in range(len(search.component)):
@@ -104,4 +110,3 @@ def _strong_components(graph: Dag, search: _Search) -> int:
                     search.component[search.open[opened]] = count
                 count += 1
             depth -= 1
-    return count

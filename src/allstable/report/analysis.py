@@ -7,7 +7,8 @@ from allstable.io.writers.matching import ties_json
 from allstable.market import Market
 from allstable.model.side import SideName
 from allstable.model.slips import check_type
-from allstable.report.overview import Overview, TieFindings, rank_summary, tie_findings
+from allstable.report.overview import Overview, rank_summary
+from allstable.report.tie_rules import TieFindings, tie_findings
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 
@@ -60,5 +61,5 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         "left_out": overview.left_out,
         "ties": ties_json(market.tie_breaking),
         "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
-        "tie_findings": findings and findings._asdict(),
+        "tie_findings": findings and findings.as_json(),
     }

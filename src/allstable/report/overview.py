@@ -15,9 +15,8 @@ from allstable.model.profile import verdict
 from allstable.model.side import SideName
 from allstable.text import between, plural, some
 
-# Beyond these sizes, work that has no clock of its own would take more than a moment.
+# Beyond this size, work that has no clock of its own would take more than a moment.
 _MOST_ROTATIONS = 40_000
-_MOST_ENTRIES_WITH_TIES = 2_000_000
 
 
 class RankSummary(NamedTuple):
@@ -26,14 +25,6 @@ class RankSummary(NamedTuple):
     mean_rank: float
     worst_rank: int
     first_choices: int
-
-
-class TieFindings(NamedTuple):
-    lotteries: int
-    fewest: int
-    most: int
-    searched: int
-    upper_bound: int
 
 
 def rank_summary(matching: Matching, side: SideName) -> RankSummary:
@@ -128,10 +119,11 @@ class Overview:
     def variety(self) -> list[str]:
         """How many stable matchings there are, and for whom that matters."""
         if self.count == 1:
+            among = " for this tie-breaking" if self.market.tie_breaking else ""
             return [
                 (
-                    "There is exactly one stable matching: every objective gives it, whichever"
-                    " side proposes."
+                    f"There is exactly one stable matching{among}: every objective gives it,"
+                    " whichever side proposes."
                 )
             ]
         rotations = plural(len(self.lattice.rotations), "rotation")
@@ -161,21 +153,4 @@ class Overview:
                 " another may differ."
             )
         ]
-        return lines + ([verdict(record)] if record.rule == "most-placed" else [])
-
-
-def tie_findings(market: Market) -> TieFindings | None:
-    """What a few lotteries place, and a quick search; `None` without ties or on a huge market."""
-    from allstable.experiments.lotteries import lottery_chances
-    from allstable.ties.lottery import drawn_sides
-    from allstable.ties.most_placed import most_placed
-
-    record, (left, right) = market.tie_breaking, market._profile.undecided
-    entries = len(left.lists.choices) + len(right.lists.choices)
-    if record is None or entries > _MOST_ENTRIES_WITH_TIES:
-        return None
-    seed = record.seed or 0
-    drawn = market.with_ties(ties="lottery") if record.rule == "most-placed" else market
-    chances = lottery_chances(drawn, 10, workers=1)
-    _, searched, bound = most_placed(*drawn_sides(left, right, seed, record.draw), seed, 0)
-    return TieFindings(chances.lotteries, min(chances.placed), max(chances.placed), searched, bound)
+        return lines + verdict(record)

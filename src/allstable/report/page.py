@@ -12,6 +12,7 @@ from allstable.report import drawing
 from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
 from allstable.report.page_data import PageData
+from allstable.report.tie_rules import tie_findings
 from allstable.version import __version__
 
 SUFFIXES = (".html", ".htm")
@@ -91,6 +92,7 @@ def write_report(
     html = environment.from_string((assets / "page.html").read_text("utf-8")).render(
         title=title,
         overview=overview,
+        findings=tie_findings(market),  # only numbers, and of the real lottery
         anonymised=anonymise,
         left_out=page.left_out,
         several=overview.count != 1,

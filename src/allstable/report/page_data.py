@@ -12,6 +12,7 @@ from allstable.experiments.lotteries import lottery_chances
 from allstable.lattice import Lattice
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching
+from allstable.model.profile import TieBreaking
 from allstable.model.side import SideName
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
 from allstable.poset.dag import make_dag
@@ -19,7 +20,7 @@ from allstable.report.overview import Overview
 
 _MOST_ROTATIONS = 40_000
 _MOST_ENTRIES = 180_000  # of each side's lists
-_MOST_ENTRIES_SEARCHED = 100
+_MOST_ENTRIES_SEARCHED = {"improve": 2_000, "most-placed": 100}
 _MOST_POINTS = 1_000
 _MOST_LOTTERIES, _LOTTERY_ENTRIES = 1_000, 100_000_000
 
@@ -72,8 +73,9 @@ class PageData:
             ],
             "frontier": self._frontier(),
             "ties": ties and str(ties),
+            "searched": bool(ties and ties.rule in _MOST_ENTRIES_SEARCHED),
             "complete": not self.is_merged,
-            "lotteries": self._lotteries() if ties else None,
+            "lotteries": self._lotteries(ties) if ties else None,
         }
 
     def _point(self, matching: Matching) -> dict[str, Any]:
@@ -155,20 +157,20 @@ class PageData:
         self.left_out.append(f"{note}.")
         return shown
 
-    def _lotteries(self) -> dict[str, Any] | None:
+    def _lotteries(self, ties: TieBreaking) -> dict[str, Any] | None:
         market = self._overview.market
         left, right = market._profile.left, market._profile.right
         count = min(
             _MOST_LOTTERIES,
             _LOTTERY_ENTRIES // (len(left.lists.choices) + len(right.lists.choices)),
         )
-        if market.tie_breaking and market.tie_breaking.rule == "most-placed":
-            is_small = len(left.lists.choices) <= _MOST_ENTRIES_SEARCHED
+        if ties.rule in _MOST_ENTRIES_SEARCHED:
+            is_small = len(left.lists.choices) <= _MOST_ENTRIES_SEARCHED[ties.rule]
             count = 100 if is_small else 0  # each lottery is followed by a search
         if count < 100:
             self.left_out.append("The market is too large for the chances over lotteries.")
             return None
-        chances = lottery_chances(market, count)
+        chances = lottery_chances(market, count, by=ties.goal or "left")
         return {
             "count": count,
             "left": [left.agents.indices[name] for name, _ in chances.pairs],

@@ -11,13 +11,13 @@ import numpy as np
 from allstable import interrupts
 from allstable.arrays import NOBODY, Array, Mask, filled, offsets
 from allstable.jit import helper, kernel
+from allstable.ties.coins import random_below
 from allstable.ties.network import Network
 
-_FREE = 2**31 - 1  # the worst rank of an agent with a free place
-_MODULUS = 2**31 - 1
+_FREE = 2**31 - 1  # the worst tie of an agent with a free place
 _LONGEST_TRIAL = 40
 _STEPS_PER_SLICE = 20_000_000
-_RANDOM, _STEPS, _PLACED, _LOGGED, _BLOCKING = range(5)
+_STEPS, _PLACED, _LOGGED, _BLOCKING = range(4)
 
 
 class _State(NamedTuple):
@@ -25,14 +25,17 @@ class _State(NamedTuple):
     held: Array  # each agent's number of partners
     seat_start: Array
     seats: Array  # each agent's matched arcs, rising, so the worst is last
-    worst: Array  # the rank that a newcomer must beat
+    worst: Array  # the tie that a newcomer must beat
     blocking: Array  # a stack that holds one agent of each blocking pair
     log: Array  # the arcs flipped in this trial
-    tally: Array  # indexed by the five names above
+    tally: Array  # indexed by the four names above
+    coins: Array
 
 
-def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int) -> Mask:
-    """A stable matching at least as large as this one, after that many steps or at the goal."""
+def wander(
+    network: Network, matched: Mask, steps: float, bound: int, coins: Array
+) -> tuple[Mask, float]:
+    """A stable matching at least as large as this one, and the steps taken: fewer at the bound."""
     agents, seat_start = len(network.capacity), offsets(network.capacity + 1)
     room = 4 * _LONGEST_TRIAL + 16
     state = _State(
@@ -43,18 +46,18 @@ def improve(network: Network, matched: Mask, steps: float, goal: int, seed: int)
         filled(agents, _FREE),
         filled(room, 0),
         filled(room, 0),
-        np.zeros(5, np.int64),
+        np.zeros(4, np.int64),
+        coins,
     )
-    state.tally[_RANDOM] = 1 + seed % (_MODULUS - 1)
     _flip_all(network, state, np.flatnonzero(matched))
     state.tally[_STEPS] = 0
     # Short slices at first, so that a long search gets compiled early.
-    while (done := int(state.tally[_STEPS])) < steps and state.tally[_PLACED] < goal:
+    while (done := int(state.tally[_STEPS])) < steps and state.tally[_PLACED] < bound:
         interrupts.check()  # only the main thread sees Ctrl-C itself
         _search(
-            network, state, int(min(steps, 2 * done + 10_000, done + _STEPS_PER_SLICE)) + 1, goal
+            network, state, int(min(steps, 2 * done + 10_000, done + _STEPS_PER_SLICE)) + 1, bound
         )
-    return state.matched[: network.pairs]
+    return state.matched[: network.pairs], done
 
 
 @kernel
@@ -64,9 +67,9 @@ def _flip_all(network: Network, state: _State, arcs: Array) -> None:
 
 
 @kernel
-def _search(network: Network, state: _State, steps: int, goal: int) -> None:
+def _search(network: Network, state: _State, steps: int, bound: int) -> None:
     tally = state.tally
-    while tally[_STEPS] < steps and tally[_PLACED] < goal:
+    while tally[_STEPS] < steps and tally[_PLACED] < bound:
         arc = _pair_to_force(network, state)
         if arc == NOBODY:
             continue
@@ -91,9 +94,9 @@ def _search(network: Network, state: _State, steps: int, goal: int) -> None:
 def _pair_to_force(network: Network, state: _State) -> int:
     """A random pair that neither agent would refuse, or NOBODY."""
     state.tally[_STEPS] += 8
-    arc = _random(state, len(network.other))
-    agent, other = network.other[network.twin[arc]], network.other[arc]
-    refused = network.rank[arc] > state.worst[agent] or network.rank_back[arc] > state.worst[other]
+    arc = random_below(state.coins, len(network.other))
+    agent, other = network.owner[arc], network.other[arc]
+    refused = network.tie[arc] > state.worst[agent] or network.tie_back[arc] > state.worst[other]
     return NOBODY if refused or state.matched[arc] else arc
 
 
@@ -103,10 +106,10 @@ def _best_willing(network: Network, state: _State, agent: int) -> int:
     limit = state.worst[agent] - 1
     chosen, options = NOBODY, 0
     arc = network.start[agent]
-    while arc < network.start[agent + 1] and network.rank[arc] <= limit:
-        if network.rank_back[arc] < state.worst[network.other[arc]] and not state.matched[arc]:
-            limit, options = network.rank[arc], options + 1
-            if options == 1 or _random(state, options) == 0:
+    while arc < network.start[agent + 1] and network.tie[arc] <= limit:
+        if network.tie_back[arc] < state.worst[network.other[arc]] and not state.matched[arc]:
+            limit, options = network.tie[arc], options + 1
+            if options == 1 or random_below(state.coins, options) == 0:
                 chosen = arc
         arc += 1
     state.tally[_STEPS] += 8 + arc - network.start[agent]
@@ -122,10 +125,10 @@ def _join(network: Network, state: _State, arc: int) -> None:
             last = first = state.seat_start[agent] + state.held[agent] - 1
             while (
                 first > state.seat_start[agent]
-                and network.rank[state.seats[first - 1]] == state.worst[agent]
+                and network.tie[state.seats[first - 1]] == state.worst[agent]
             ):
                 first -= 1
-            dropped = state.seats[first + _random(state, last - first + 1)]
+            dropped = state.seats[first + random_below(state.coins, last - first + 1)]
             _flip_and_log(network, state, dropped)
             _unsettle(state, network.other[dropped])
     _flip_and_log(network, state, arc)
@@ -144,7 +147,7 @@ def _flip(network: Network, state: _State, pair: int) -> None:
     state.tally[_PLACED] += 1 if joining else -1
     for end in range(2):
         arc = network.twin[pair] if end else pair
-        agent = network.other[network.twin[arc]]
+        agent = network.owner[arc]
         seats = state.seats[state.seat_start[agent] : state.seat_start[agent + 1]]
         held = seat = state.held[agent]
         state.matched[arc] = joining
@@ -161,7 +164,7 @@ def _flip(network: Network, state: _State, pair: int) -> None:
                 moving, seats[seat] = seats[seat], moving
         state.held[agent] = held + 1 if joining else held - 1
         full = state.held[agent] == network.capacity[agent]
-        state.worst[agent] = network.rank[seats[held]] if full else _FREE
+        state.worst[agent] = network.tie[seats[held]] if full else _FREE
         state.tally[_STEPS] += 8 + held - seat
 
 
@@ -169,11 +172,3 @@ def _flip(network: Network, state: _State, pair: int) -> None:
 def _unsettle(state: _State, agent: int) -> None:
     state.blocking[state.tally[_BLOCKING]] = agent
     state.tally[_BLOCKING] += 1
-
-
-@helper
-def _random(state: _State, below: int) -> int:
-    """Park and Miller's generator, whose arithmetic fits a signed word."""
-    state.tally[_RANDOM] = state.tally[_RANDOM] * 48271 % _MODULUS
-    number: int = state.tally[_RANDOM] * below >> 31
-    return number

@@ -1,150 +1,139 @@
-"""Break ties so that the stable matchings place as many as can be found. The problem is NP-hard.
+"""The stable matching with the most pairs, and then the best for a goal, over all tie-breakings.
 
-Three stages each start from the best so far, the first from the lottery: promotion, local search,
-and on small markets CP-SAT. Effort is counted in steps, never on the clock.
+Where one side is indifferent this is a flow. Otherwise it is NP-hard, and each stage of the search
+starts from the best so far. Effort is counted in work, never on the clock, so a result repeats.
 """
 
-import random
-from itertools import groupby
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from allstable import cpsat
-from allstable.arrays import Array, Mask, owners
-from allstable.core.deferred import deferred_acceptance, matching_held
-from allstable.core.lists import Lists
-from allstable.core.tables import Tables, acceptable, agents_of, build_tables, positions_of
-from allstable.model.side import Side
-from allstable.ties.local_search import improve
-from allstable.ties.lottery import Seed, drawn_order
-from allstable.ties.network import Network, make_network
-from allstable.ties.orderer import TieOrderer
+from allstable.arrays import Array, Mask
+from allstable.ties.annealing import anneal
+from allstable.ties.coins import make_coins
+from allstable.ties.cutoffs import descent
+from allstable.ties.flows import ARCS_PER_SECOND, Flows
+from allstable.ties.goals import Goal
+from allstable.ties.local_search import wander
+from allstable.ties.lottery import Seed
+from allstable.ties.network import Network
+from allstable.ties.proof import Proof
 
-_STEPS_PER_EFFORT = 400_000_000  # about a second
-_PROMOTIONS = 40
+# The work of a second, while the market fits in the processor's caches.
+_WANDERING_PER_SECOND = 330_000_000
+_ANNEALING_PER_SECOND = 250_000_000
 _MOST_PAIRS_TO_PROVE = 2_000
+_ABOVE_ANY_COST = 2**27
 
 
-def most_placed(
-    left: Side, right: Side, seed: Seed, effort: float
-) -> tuple[tuple[Lists, Lists], int, int]:
-    """Strict lists, the number of pairs that they place, and a bound on what any could.
-
-    The sides come with each tie in the lottery's order.
-    """
-    tables = build_tables(left.lists, right.lists, left.capacity, right.capacity)
-    network, entries = _network(left, right, tables, seed)
-    bound = _maximum_matching(network, len(left.agents))
-    matched = np.isin(entries, matching_held(tables, deferred_acceptance(tables)))
-    matched = _promote(network, len(left.agents), matched, bound)
-    provable = network.pairs <= _MOST_PAIRS_TO_PROVE
-    steps = effort * min(_STEPS_PER_EFFORT, 10 * network.pairs**2)
-    matched = improve(network, matched, steps, bound, random.Random(str(seed)).getrandbits(31))
-    if provable and effort and matched.sum() < bound:
-        matched, bound = _prove(network, matched, bound, effort)
-
-    # With partners first in their ties, this matching is stable in the strict lists too.
-    chosen = entries[matched]
-    lefts, rights = agents_of(tables, chosen)
-    chosen_back = right.lists.start[rights] + positions_of(tables, chosen, lefts, rights)[1]
-    lists = (
-        _with_first(left, len(right.agents), chosen),
-        _with_first(right, len(left.agents), chosen_back),
-    )
-    return lists, len(chosen), bound
+class Found(NamedTuple):
+    matched: Mask
+    bound: int  # on the number of pairs
+    goal_proved: bool
 
 
-def _with_first(side: Side, others: int, entries: Array) -> Lists:
-    later = np.ones(len(side.lists.choices), bool)
-    later[entries] = False
-    return TieOrderer(side, others).by_entries(np.argsort(later, kind="stable"))
+def best_flow(network: Network, goal: Goal) -> Found | None:
+    """The best of all matchings, if it is stable, as it is where one side ranks all alike."""
+    matched = goal.pursue(Flows(network, np.zeros(network.pairs, bool)))
+    return None if len(network.blocking(matched)) else Found(matched, int(matched.sum()), True)
 
 
-def _network(left: Side, right: Side, tables: Tables, seed: Seed) -> tuple[Network, Array]:
-    """Agents are numbered by the lottery, so that the order of a file's rows plays no part."""
-    entries = np.flatnonzero(acceptable(tables))
-    lefts, rights = agents_of(tables, entries)
-    usable = (left.capacity[lefts] > 0) & (right.capacity[rights] > 0)
-    entries, lefts, rights = entries[usable], lefts[usable], rights[usable]
-    in_left, in_right = positions_of(tables, entries, lefts, rights)
-    left_order, right_order = drawn_order(left.agents, seed), drawn_order(right.agents, seed)
-    network, given = make_network(
-        np.argsort(left_order)[lefts],
-        np.argsort(right_order)[rights] + len(left.agents),
-        left.ranks_at(lefts, in_left),
-        right.ranks_at(rights, in_right),
-        np.concatenate([left.capacity[left_order], right.capacity[right_order]]),
-    )
-    return network, entries[given]
+def search(network: Network, start: Mask, goal: Goal, seed: Seed, effort: float) -> Found:
+    """A stable matching at least as good as this one, after about `effort` seconds at the most."""
+    return _Search(network, start, goal, seed, effort).run()
 
 
-def _maximum_matching(network: Network, lefts: int) -> int:
-    """The most pairs that fit, stable or not."""
-    from ortools.graph.python.max_flow import SimpleMaxFlow
+class _Search:
+    def __init__(self, network: Network, start: Mask, goal: Goal, seed: Seed, effort: float):
+        self._network, self._goal, self._coins = network, goal, make_coins(seed)
+        self._best, self._effort = start, effort
+        self._relaxation = Flows(network, start)
+        self._relaxation.place_most()
+        self._bound = int(self._relaxation.matched.sum())
+        self._slowness = 1 + math.log2(1 + network.pairs / 30_000) / 2  # from cache misses
 
-    agents = np.arange(len(network.capacity))
-    source, sink, is_left = len(agents), len(agents) + 1, agents < lefts
-    flow = SimpleMaxFlow()
-    flow.add_arcs_with_capacity(
-        np.concatenate([np.where(is_left, source, agents), owners(network.start[: lefts + 1])]),
-        np.concatenate([np.where(is_left, agents, sink), network.other[: network.pairs]]),
-        np.concatenate([network.capacity, np.ones(network.pairs, np.int64)]),
-    )
-    flow.solve(source, sink)
-    return int(flow.optimal_flow())
+    def run(self) -> Found:
+        pairs, whole = self._network.pairs, self._effort
+        is_small = pairs <= _MOST_PAIRS_TO_PROVE
+        self._descend(self._best)
+        self._effort -= whole - self._effort  # the last descent will take about as long
+        for_proof = self._effort * (1 - (pairs / _MOST_PAIRS_TO_PROVE) ** 2 / 2) if is_small else 0
+        self._effort -= for_proof
+        if self._network.has_single_places:
+            self._wander(1 / 5)
+            self._anneal_to_place(2 / 3)
+            self._anneal_for_goal()
+        else:
+            self._wander(1)
+        goal_proved = self._is_ideal()
+        if for_proof > 0 and not goal_proved:
+            proof = Proof(self._network, self._best, self._bound, for_proof + self._effort)
+            self._descend(self._goal.pursue(proof))
+            self._bound, goal_proved = proof.bound, proof.holds or self._is_ideal()
+        return Found(self._best, self._bound, goal_proved)
 
+    @cached_property
+    def _ideal(self) -> tuple[int, ...]:
+        """The value of the best matching, stable or not."""
+        value = self._goal.value(self._goal.pursue(self._relaxation))
+        self._effort -= self._relaxation.work / ARCS_PER_SECOND
+        return value
 
-def _promote(network: Network, lefts: int, best: Mask, bound: int) -> Mask:
-    """Repeat deferred acceptance. An agent left with a free place wins more ties next time.
+    def _is_ideal(self) -> bool:
+        return self._places_most() and self._goal.value(self._best) == self._ideal
 
-    The idea is Király's, but this form has no proved ratio.
-    """
-    pairs, owner = network.pairs, owners(network.start)
-    ties = np.cumsum((np.diff(owner, prepend=-1) != 0) | (np.diff(network.rank, prepend=0) != 0))
-    level = np.zeros(len(network.capacity), np.int64)
-    for _ in range(min(_PROMOTIONS, 3 + 20_000_000 // (pairs + 1))):
-        if best.sum() == bound:
-            break
-        arcs = np.argsort(ties * (_PROMOTIONS + 1) - level[network.other], kind="stable")
-        others = network.other[arcs].astype(np.uint32)
-        tables = build_tables(
-            Lists(network.start[: lefts + 1], others[:pairs] - np.uint32(lefts)),
-            Lists(network.start[lefts:] - pairs, others[pairs:]),
-            network.capacity[:lefts],
-            network.capacity[lefts:],
-        )
-        matched = np.zeros(pairs, bool)
-        matched[arcs[matching_held(tables, deferred_acceptance(tables))]] = True
-        best = max(best, matched, key=np.count_nonzero)
-        ends = np.concatenate([owner[:pairs][matched], network.other[:pairs][matched]])
-        level += np.bincount(ends, minlength=len(level)) < network.capacity
-    return best
+    def _places_most(self) -> bool:
+        return int(self._best.sum()) == self._bound
 
+    def _descend(self, matched: Mask) -> None:
+        """The goal `left` promises that no improvement is left, so it goes on beyond the effort."""
+        for better, work in descent(self._network, matched, self._goal):
+            self._best = min(self._best, better, key=self._goal.key)
+            self._effort -= work / ARCS_PER_SECOND
+            if self._effort < 0 and self._goal.name != "left":
+                return
 
-def _prove(network: Network, best: Mask, bound: int, effort: float) -> tuple[Mask, int]:
-    """Solve with CP-SAT: each pair is matched, or one of the two is full of partners as good."""
-    model = cpsat.new_model()
-    matched = [model.new_bool_var("") for _ in range(network.pairs)]
-    pair_of = np.minimum(np.arange(len(network.twin)), network.twin).tolist()
-    not_blocking = [[variable] for variable in matched]
-    for agent, capacity in enumerate(network.capacity.tolist()):
-        so_far = []
-        arcs = range(network.start[agent], network.start[agent + 1])
-        for _, tie in groupby(arcs, network.rank.__getitem__):
-            tied = [pair_of[arc] for arc in tie]
-            so_far += [matched[pair] for pair in tied]
-            if len(so_far) >= capacity:
-                full = model.new_bool_var("")
-                model.add(sum(so_far) >= capacity * full)
-                for pair in tied:
-                    not_blocking[pair].append(full)
-        model.add(sum(so_far) <= capacity)
-    for reasons in not_blocking:
-        model.add_bool_or(reasons)
-    placed = int(best.sum())
-    model.add(sum(matched) > placed)
-    model.maximize(sum(matched))
-    solution = cpsat.solve(model, matched, max_deterministic_time=effort / 3, linearization_level=2)
-    if solution.chosen is not None:
-        best, bound = solution.chosen, min(bound, int(solution.bound + 1e-6))
-    return best, int(best.sum()) if solution.finished else bound
+    def _wander(self, share: float) -> None:
+        if self._effort > 0 and not self._places_most():
+            rate = _WANDERING_PER_SECOND / self._slowness
+            work = share * self._effort * rate
+            matched, work = wander(self._network, self._best, work, self._bound, self._coins)
+            self._effort -= work / rate
+            if matched.sum() > self._best.sum():
+                self._descend(matched)
+
+    def _anneal_to_place(self, share: float) -> None:
+        if self._effort > 0 and not self._places_most():
+            for matched in self._annealed(np.zeros(self._network.pairs, np.int64), 1, 1, share):
+                if matched.sum() == self._bound:
+                    break
+            self._descend_if_new(matched)
+
+    def _anneal_for_goal(self) -> None:
+        """A goal that is no sum gets several rounds, each with costs made for the best so far."""
+        for rounds_left in range(1 if self._goal.is_sum else 4, 0, -1):
+            if self._is_ideal() or self._effort <= 0:
+                return
+            cost = self._goal.guide(self._best)
+            scale = 2 * max(1.0, float(cost.std()))
+            for matched in self._annealed(cost, _ABOVE_ANY_COST, scale, 1 / rounds_left):
+                if self._places_most() and self._goal.value(matched) == self._ideal:
+                    break
+            self._descend_if_new(matched)
+
+    def _annealed(self, cost: Array, unplaced: int, scale: float, share: float) -> Iterator[Mask]:
+        """The less work there is for each pair, the cooler the start."""
+        network, rate = self._network, _ANNEALING_PER_SECOND / self._slowness
+        work = share * self._effort * rate
+        heat = scale * min(0.4, max(0.1, 0.12 * math.log10(work / network.pairs / 300)))
+        walk = anneal(network, self._best, cost, unplaced, (heat, 0.1), work, self._coins)
+        for matched, spent in walk:
+            self._effort -= spent / rate
+            yield matched
+
+    def _descend_if_new(self, matched: Mask) -> None:
+        if matched is not self._best:
+            self._descend(matched)

@@ -8,7 +8,7 @@ import numpy as np
 from allstable.io.formats.documents import FORMAT
 from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
 from allstable.model.matching import Matching
-from allstable.model.profile import TieBreaking
+from allstable.model.profile import TieBreaking, verdict
 from allstable.model.side import SideName
 from allstable.text import json_text
 from allstable.version import __version__
@@ -57,6 +57,8 @@ def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str |
         "seed": ties and ties.seed,
         "ties were broken": ties,
         "tie effort": ties and ties.effort,
+        "tie goal": ties and ties.goal,
+        "the search": (ties and " ".join(verdict(ties))) or None,
         "pairs": len(matching),
         "left cost": matching.left_cost,
         "right cost": matching.right_cost,

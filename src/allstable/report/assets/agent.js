@@ -60,6 +60,7 @@ function selectAgent(side, agent) {
     entries.length < own.listed[agent] &&
       `The list goes on to ${counted(own.listed[agent], "choice")}.`,
     data.ties && "What is said of other stable matchings holds for this tie-breaking only.",
+    data.searched && `Ties were settled ${data.ties}, so the better ticket need not have won.`,
     data.lotteries &&
       `Estimated from ${figure(data.lotteries.count)} lotteries, with a standard error of at most` +
         ` ${(50 / Math.sqrt(data.lotteries.count)).toFixed(1)} points: unmatched in ${percent(data.lotteries.unmatched[side][agent])}.`,

@@ -1,0 +1,135 @@
+"""What the other rules for ties would give, as far as a small fixed budget can tell."""
+
+from typing import Any, NamedTuple
+
+from allstable.market import Market
+from allstable.model.matching import Matching
+from allstable.model.profile import Profile
+from allstable.report.overview import rank_summary
+from allstable.text import plural
+
+_MOST_ENTRIES = 120_000  # in both sides' lists; about a second's work
+TOO_LARGE = (
+    "Trying other tie-breakings is left out as too slow here: see --ties improve, --ties"
+    " most-placed, and chances --lotteries."
+)
+
+
+class RuleResult(NamedTuple):
+    """The left side's lot under one rule."""
+
+    rule: str
+    in_force: bool
+    placed: int
+    first_choices: int
+    mean_rank: float
+    worst_rank: int
+
+
+class TieFindings(NamedTuple):
+    lotteries: int
+    fewest: int
+    most: int
+    searched: int  # placed by most-placed with no effort
+    upper_bound: int
+    gained: int | None  # by improving on the lottery
+    rules: list[RuleResult]
+
+    def as_json(self) -> dict[str, Any]:
+        return self._asdict() | {"rules": [each._asdict() for each in self.rules]}
+
+    def table(self) -> list[list[object]]:
+        rows: list[list[object]] = [["rule", "placed", "first choices", "mean rank", "worst rank"]]
+        for rule, in_force, placed, firsts, mean, worst in self.rules:
+            quick = ", a quick try" if rule == "most-placed" else ""
+            name = rule + (" (in force)" if in_force else quick)
+            rows.append([name, f"{placed:,}", f"{firsts:,}", f"{mean:.2f}", f"{worst:,}"])
+        return rows
+
+    def advice(self) -> list[str]:
+        now = next(each for each in self.rules if each.in_force)
+        spread = f"{self.fewest:,}" + (f" to {self.most:,}" if self.most > self.fewest else "")
+        lines = [f"{self.lotteries} lotteries placed {spread}."]
+        if self.searched > now.placed:
+            lines.append(
+                f"A quick search placed {self.searched:,}, which is {self.searched - now.placed:,}"
+                " more and just as stable: pass --ties most-placed."
+            )
+        elif now.placed == self.upper_bound:
+            lines.append("No tie-breaking can place more than this one.")
+        elif now.rule != "most-placed":
+            lines.append(
+                "A quick search placed no more than this tie-breaking; --ties most-placed searches"
+                " longer."
+            )
+        if now.rule == "lottery" and self.gained:
+            improved = next(each for each in self.rules if each.rule == "improve")
+            lines.append(_gain(self.gained, improved.placed - now.placed))
+        return lines
+
+
+def tie_findings(market: Market) -> TieFindings | None:
+    """`None` if no tie is left to a rule, or the market is beyond the budget."""
+    from allstable.experiments.lotteries import lottery_chances
+
+    profile, record = market._profile, market.tie_breaking
+    if record is None or record.rule == "priority" or not _is_within_budget(profile):
+        return None
+    rules = (
+        ["lottery", "improve", "most-placed"]
+        if _can_improve(profile)
+        else ["lottery", "most-placed"]
+    )
+    markets = {rule: _under(market, rule) for rule in rules}
+    placed = lottery_chances(markets["lottery"], 10, workers=1).placed
+    quick = markets["most-placed"].tie_breaking
+    gained = _gained(markets["improve"]) if "improve" in markets else None
+    assert quick
+    results = [
+        _result(rule, rule == record.rule, each.lattice().best(each._rule.tie_goal))
+        for rule, each in (markets | {record.rule: market}).items()
+    ]
+    bound = min(each for each in (quick.upper_bound, record.upper_bound) if each is not None)
+    return TieFindings(10, min(placed), max(placed), quick.placed or 0, bound, gained, results)
+
+
+def improvement(market: Market) -> str | None:
+    """What `improve` would add to a lottery, in words, if that is anything and quick to find."""
+    profile, record = market._profile, market.tie_breaking
+    if not (
+        record and record.rule == "lottery" and _is_within_budget(profile) and _can_improve(profile)
+    ):
+        return None
+    improved = _under(market, "improve")
+    if not (gained := _gained(improved)):
+        return None
+    return _gain(gained, len(improved.deferred_acceptance()) - len(market.deferred_acceptance()))
+
+
+def _gained(improved: Market) -> int | None:
+    return improved.tie_breaking.gained if improved.tie_breaking else None
+
+
+def _gain(gained: int, more_placed: int) -> str:
+    placed = f" ({more_placed:,} of them now unplaced)" if more_placed else ""
+    return (
+        f"With --ties improve, {plural(gained, 'left agent')}{placed} would get a better choice and"
+        " none a worse one, and the matching would still be stable."
+    )
+
+
+def _is_within_budget(profile: Profile) -> bool:
+    return len(profile.left.lists.choices) + len(profile.right.lists.choices) <= _MOST_ENTRIES
+
+
+def _can_improve(profile: Profile) -> bool:
+    return bool((profile.left.capacity <= 1).all())
+
+
+def _under(market: Market, ties: str) -> Market:
+    return market.with_ties(ties=ties, seed=market._rule.seed or 0, tie_effort=0, tie_goal="left")
+
+
+def _result(rule: str, in_force: bool, matching: Matching) -> RuleResult:
+    mean, worst, firsts = rank_summary(matching, "left")
+    return RuleResult(rule, in_force, len(matching), firsts, mean, worst)

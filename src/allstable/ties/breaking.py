@@ -1,0 +1,56 @@
+"""From two sides and a tie rule to strict tables."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from allstable.core.tables import build_tables
+from allstable.errors import InputError, warn
+from allstable.model.profile import Profile, TieBreaking
+from allstable.model.side import Side
+from allstable.text import some
+from allstable.ties.lottery import drawn_sides
+from allstable.ties.rules import TieRule
+from allstable.ties.searching import searched
+
+
+def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
+    return searched(before_search(given_left, given_right, rule))
+
+
+def before_search(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
+    """The ties as the priorities and then the lottery, or the order listed, break them."""
+    left, right = rule.prioritised(given_left, given_right)
+    priority = left is not given_left or right is not given_right
+    lists, record = (left.lists, right.lists), None
+    if left.ranks is None and right.ranks is None:
+        record = TieBreaking("priority", None, priority=True) if priority else None
+    elif rule.ties == "error":
+        raise _refusal(*((right, left) if left.ranks is None else (left, right)))
+    elif rule.ties == "order":
+        record = TieBreaking("order", None, priority=priority)
+    else:
+        if rule.seed is None:
+            warn(
+                "Ties were broken with the default seed, 0. A real allocation needs a freshly drawn"
+                " seed (--seed, or seed=), so that nobody can know the lottery ahead."
+            )
+        seed = 0 if rule.seed is None else rule.seed
+        record = TieBreaking(rule.ties, seed, rule.draw, priority)
+        if rule.ties == "most-placed":
+            record = replace(record, effort=float(rule.tie_effort), goal=rule.tie_goal)
+        drawn = drawn_sides(left, right, seed, rule.draw)
+        lists = drawn[0].lists, drawn[1].lists
+    tables = build_tables(*lists, left.capacity, right.capacity)
+    return Profile(given_left, given_right, tables, record, (left, right))
+
+
+def _refusal(side: Side, other: Side) -> InputError:
+    starts = side.tie_starts()
+    first = int(starts[np.argmax(starts != np.arange(len(starts)))])
+    agent = int(np.searchsorted(side.lists.start, first, side="right")) - 1
+    tied = other.agents.named(side.lists.choices[starts == first])
+    return InputError(
+        f"The list of {side.agents.describe(agent)} has a tie: {some(tied)}. Put them in order, or"
+        " choose a tie rule: lottery, order, improve or most-placed."
+    )

@@ -1,0 +1,159 @@
+"""A set of matchings as the flows in a network, narrowed by one objective after another."""
+
+from copy import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from allstable import interrupts
+from allstable.arrays import Array, Mask, filled, offsets
+from allstable.jit import kernel
+from allstable.poset.contract import strong_components
+from allstable.poset.dag import make_dag
+from allstable.ties.network import Network
+
+ARCS_PER_SECOND = 600_000
+
+
+class Flows:
+    """The matchings within some bounds, stable or not, of which `matched` is one.
+
+    There is an arc for each pair, and then one for each agent: from the source to a left agent,
+    or from a right agent to the sink. `work` counts the arcs that were handed to a solver.
+    """
+
+    def __init__(self, network: Network, matched: Mask) -> None:
+        agents, self._pairs = np.arange(len(network.capacity), dtype=np.int32), network.pairs
+        self._source, self._sink, is_left = len(agents), len(agents) + 1, agents < network.lefts
+        self._tail = np.append(network.owner[: self._pairs], np.where(is_left, len(agents), agents))
+        self._head = np.append(network.other[: self._pairs], np.where(is_left, agents, self._sink))
+        self._flow = np.append(matched, network.held(matched))
+        self._high = np.append(np.ones(self._pairs, np.int64), network.capacity)
+        self._open = np.arange(len(self._high))  # the arcs whose flow may yet change
+        self._minimised: Array | None = None  # a cost that the bounds do not yet hold at its least
+        self.work = 0
+
+    @property
+    def matched(self) -> Mask:
+        return self._flow[: self._pairs] > 0
+
+    def keep(self, pairs: Mask, agents: Mask) -> Self:
+        """Fix these pairs as they are, in or out, and the number of these agents' partners."""
+        self._open = self._open[~np.append(pairs, agents)[self._open]]
+        return self
+
+    def place_most(self) -> None:
+        """This comes first: all that follows keeps the number of pairs."""
+        from ortools.graph.python.max_flow import SimpleMaxFlow
+
+        solver, (arcs, signs, tail, head) = SimpleMaxFlow(), self._residual()
+        room = np.where(signs > 0, (self._high - self._flow)[arcs], self._flow[arcs])
+        added = solver.add_arcs_with_capacity(tail, head, room)
+        status = solver.solve(self._source, self._sink)
+        assert status == solver.OPTIMAL, status
+        if solver.optimal_flow():
+            np.add.at(self._flow, arcs, signs * solver.flows(added))
+        self.work += len(arcs) // 4
+
+    def minimise(self, cost: Array) -> None:
+        """Keep the matchings with the least sum of whole costs, given for the pairs."""
+        self._narrow()
+        cost = np.append(cost, np.zeros(self._source, np.int64))
+        self.work += 200 + len(cost) // 50
+        if cost[self._open].any():
+            self._solve(cost)
+            self._minimised = cost
+
+    def avoid(self, pairs: Mask) -> bool:
+        """Keep the matchings without these pairs if there are any, and say whether there are."""
+        self._narrow()
+        if (self.matched & pairs).any():
+            trial = copy(self)
+            trial.minimise(pairs)
+            self.work = trial.work
+            if (trial.matched & pairs).any():
+                return False
+            self._flow = trial._flow
+        self.keep(pairs, np.zeros(self._source, bool))
+        return True
+
+    def _solve(self, cost: Array) -> None:
+        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+        interrupts.check()
+        solver, arcs = SimpleMinCostFlow(), self._open
+        size, tail, head = _renumbered(self._tail[arcs], self._head[arcs])
+        added = solver.add_arcs_with_capacity_and_unit_cost(
+            tail, head, self._high[arcs], cost[arcs]
+        )
+        supply = np.bincount(tail, self._flow[arcs], size) - np.bincount(
+            head, self._flow[arcs], size
+        )
+        solver.set_nodes_supplies(np.arange(size), supply.astype(np.int64))
+        status = solver.solve()
+        assert status == solver.OPTIMAL, status
+        self._flow = self._flow.copy()
+        self._flow[arcs] = solver.flows(added)
+        self.work += len(arcs)
+
+    def _narrow(self) -> None:
+        """Close each arc that lies on no cycle, of no cost, along which flow can be sent."""
+        arcs, signs, tail, head = self._residual()
+        size, tail, head = _renumbered(tail, head)
+        if self._minimised is not None:
+            cost = signs * self._minimised[arcs]
+            potential = _potentials(size, tail, head, cost)
+            free = cost + potential[tail] == potential[head]
+            arcs, tail, head, self._minimised = arcs[free], tail[free], head[free], None
+        component = strong_components(make_dag(size, tail, head))
+        is_open = np.zeros(len(self._flow), bool)
+        is_open[arcs[component[tail] == component[head]]] = True
+        self._open = np.flatnonzero(is_open)
+
+    def _residual(self) -> tuple[Array, Array, Array, Array]:
+        """Each way to change the flow on an open arc: the arc, 1 or -1, a tail and a head."""
+        flow = self._flow[self._open]
+        up, down = self._open[flow < self._high[self._open]], self._open[flow > 0]
+        return (
+            np.append(up, down),
+            np.repeat([1, -1], [len(up), len(down)]),
+            np.append(self._tail[up], self._head[down]),
+            np.append(self._head[up], self._tail[down]),
+        )
+
+
+def _renumbered(tail: Array, head: Array) -> tuple[int, Array, Array]:
+    """The number of nodes that these arcs touch, and the arcs between them."""
+    used = np.zeros(max(tail.max(initial=0), head.max(initial=0)) + 1, bool)
+    used[tail] = used[head] = True
+    number = np.cumsum(used, dtype=np.int32) - 1
+    return int(number[-1]) + 1, number[tail], number[head]
+
+
+class _Arcs(NamedTuple):
+    start: Array
+    head: Array
+    cost: Array
+
+
+def _potentials(size: int, tail: Array, head: Array, cost: Array) -> Array:
+    """The least cost of a path to each node, from anywhere. No cycle may have a negative cost."""
+    order, potential = np.argsort(tail), np.zeros(size, np.int64)
+    arcs = _Arcs(offsets(np.bincount(tail, minlength=size)), head[order], cost[order])
+    _bellman_ford(arcs, potential, np.arange(size), filled(size, 1))
+    return potential
+
+
+@kernel
+def _bellman_ford(arcs: _Arcs, potential: Array, ring: Array, waits: Array) -> None:
+    first, end = 0, len(ring)
+    while first < end:
+        node = ring[first % len(ring)]
+        first, waits[node] = first + 1, 0
+        for arc in range(arcs.start[node], arcs.start[node + 1]):
+            head = arcs.head[arc]
+            if potential[node] + arcs.cost[arc] < potential[head]:
+                potential[head] = potential[node] + arcs.cost[arc]
+                if not waits[head]:
+                    ring[end % len(ring)], waits[head] = head, 1
+                    end += 1
