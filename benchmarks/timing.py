@@ -33,7 +33,8 @@ def duration(time):
 
 
 def row(work, value, unit, *, at_most=None, at_least=None, detail=""):
-    target = f"at most {at_most:g}" if at_most else f"at least {at_least:g}" if at_least else ""
+    limits = ("at least", at_least), ("at most", at_most)
+    target = ", ".join(f"{words} {limit:g}" for words, limit in limits if limit)
     missed = (at_most and value > at_most) or (at_least and value < at_least)
     shown = f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.3g}"
     print(

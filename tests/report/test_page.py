@@ -211,3 +211,13 @@ def test_the_page_of_a_thousand_agents_is_under_5_mb(run, tmp_path):
     run("generate", "uniform", "-n", 1000, "-o", "large.npz")
     assert run("report", "large.npz", "-o", "large.html").status == 0
     assert (tmp_path / "large.html").stat().st_size < 5_000_000
+
+
+def test_the_rules_stand_side_by_side(opened):
+    page = opened(Market({"a": [["x", "y"]], "b": ["x"]}, seed=2), anonymise=True)
+    assert [row[:2] for row in rows(page, "#rules")[1:]] == [
+        ["lottery (in force)", "1"],
+        ["improve", "2"],
+        ["most-placed, a quick try", "2"],
+    ]
+    assert "With --ties improve, 1 left agent" in page.inner_text("header")

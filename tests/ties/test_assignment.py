@@ -10,18 +10,18 @@ from allstable.ties.assignment import BREACHES, ENERGY, empty_assignment, place,
 from allstable.ties.network import network_of
 from tests.ties.short_lists import tiers
 
-_PENALTY = 7
+_UNPLACED, _PENALTY = 11, 4
 
 
 def least_energy(network, limit, cost):
-    """By the three rules of cut-offs, with the penalty for staying out and for each breach."""
+    """By the three rules of cut-offs, with the charges for staying out and for each breach."""
     lefts, has_cutoff = network.lefts, limit < network.start[1:]
     table = np.full((lefts, len(limit)), np.inf)
     out = np.full((lefts, lefts), np.inf)
     for left in range(lefts):
         arcs = range(network.start[left], network.start[left + 1])
         claims = [network.tie[a] for a in arcs if network.tie_back[a] < limit[network.other[a]]]
-        out[left, left] = _PENALTY * (1 + bool(claims))
+        out[left, left] = _UNPLACED + _PENALTY * bool(claims)
         for arc in arcs:
             right = network.other[arc]
             if network.tie_back[arc] <= limit[right] and all(network.tie[arc] <= c for c in claims):
@@ -35,7 +35,7 @@ def test_each_repair_is_the_cheapest_or_is_undone():
     network, chance = network_of(tiers(1, lefts=60)._profile), random.Random(0)
     cost, limit = network.rank[: network.pairs], network.start[1:].copy()
     limit[: network.lefts] = network.start[: network.lefts]  # with no cut-offs, all claim a first
-    state, undone = empty_assignment(network, limit, cost, _PENALTY), 0
+    state, undone = empty_assignment(network, limit, cost, _UNPLACED, _PENALTY), 0
     seat, move = kernel(place), kernel(try_cutoff)
     for left in range(network.lefts):
         seat(network, state, left)
@@ -51,6 +51,6 @@ def test_each_repair_is_the_cheapest_or_is_undone():
         held = state.held[: network.lefts]
         held, energy = held[held >= 0], state.tally[ENERGY]
         assert energy == (after if after <= ceiling else before)
-        missing = network.lefts - len(held) + state.tally[BREACHES]
-        assert energy == cost[held].sum() + _PENALTY * missing
+        unplaced, breaches = network.lefts - len(held), state.tally[BREACHES]
+        assert energy == cost[held].sum() + _UNPLACED * unplaced + _PENALTY * breaches
     assert 30 < undone < 270

@@ -46,15 +46,16 @@ def test_a_search_cut_short_claims_no_more_than_it_knows(goal, effort):
 
 @pytest.mark.parametrize("goal", ["left", "right", "generous"])
 def test_annealing_alone_mostly_reaches_the_optimum(goal, monkeypatch):
-    monkeypatch.setattr(most_placed, "_MOST_PAIRS_TO_PROVE", 0)
+    monkeypatch.setattr(most_placed, "_MOST_PAIRS_TO_PROVE", 1)
     monkeypatch.setattr(most_placed, "wander", lambda network, best, *_: (best, 0))
+    monkeypatch.setattr(most_placed, "_ANNEALING_PER_SECOND", 100_000)
     reached = []
     for seed in range(150):
         oracle = short_lists(seed, levels=3, left_most=1)
         best = min(value(oracle, goal, m) for m in oracle.stable)
         quick = market_of(oracle, ties="most-placed", tie_goal=goal, tie_effort=0, seed=seed)
         if value(oracle, goal, quick.lattice().best(goal)) > best:
-            searched = quick.with_ties(tie_effort=0.002).lattice().best(goal)
+            searched = quick.with_ties(tie_effort=1).lattice().best(goal)
             assert frozenset(searched) in oracle.stable
             reached.append(value(oracle, goal, searched) == best)
     assert sum(reached) >= max(3, 0.75 * len(reached))

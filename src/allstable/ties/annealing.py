@@ -4,6 +4,7 @@ A trial moves one cut-off, and `assignment` repairs the matching. A matching wit
 stable, and the best of those is kept.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -30,6 +31,16 @@ _EXPONENTIAL = -np.log((np.arange(2**14) + 0.5) / 2**14)
 _LONGEST_SLICE = 20_000_000
 
 
+class Energy(NamedTuple):
+    """What is charged for, and the temperatures that suit those charges."""
+
+    cost: Array  # for each pair
+    unplaced: int
+    breach: int
+    hot: float
+    cold: float
+
+
 class _Walk(NamedTuple):
     coins: Array
     steps: Array
@@ -38,25 +49,22 @@ class _Walk(NamedTuple):
 
 
 def anneal(
-    network: Network,
-    matched: Mask,
-    cost: Array,
-    unplaced: int,
-    temperatures: tuple[float, float],
-    work: float,
-    coins: Array,
+    network: Network, matched: Mask, energy: Energy, work: float, coins: Array
 ) -> Iterator[tuple[Mask, int]]:
-    """Lower the pairs' costs plus `unplaced` for each left agent with none, from a stable matching.
+    """Lower the energy, from a stable matching.
 
     Yields the best stable matching so far after each slice of the work, with that slice's work.
     """
-    state = empty_assignment(network, limits_of(network, matched), cost, unplaced)
+    cost, unplaced, breach, hot, cold = energy
+    state = empty_assignment(network, limits_of(network, matched), cost, unplaced, breach)
     for first in range(0, network.lefts, 1000):
         interrupts.check()
         _place_each(network, state, first, min(first + 1000, network.lefts))
     least = cost[matched].sum() + unplaced * (network.lefts - matched.sum())
     walk = _Walk(coins, _STEPS, np.array([least], np.int64), state.held[: network.lefts].copy())
-    (hot, cold), done = temperatures, 0
+    # With little work for each pair, there is no time to recover from a hot start.
+    hot = max(cold, hot * min(1, math.log10(max(work / network.pairs, 1) / 300) / 3))
+    done = 0
     while done < work:
         interrupts.check()
         allowances = (_EXPONENTIAL * hot * (cold / hot) ** (done / work)).astype(np.int64)

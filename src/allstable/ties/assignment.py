@@ -1,8 +1,8 @@
 """The cheapest matching for some cut-offs, kept cheapest while they move. Left capacities are 1.
 
 This is the Hungarian method. Each right agent has a price, and each left agent holds its cheapest
-option at those prices, which may be to stay out at a penalty. A breach of the second or third rule
-of cut-offs has that penalty too, so a free place has the price 0, or minus it under a cut-off.
+option at those prices, which may be to stay out. A breach of the second or third rule of cut-offs
+is allowed at a penalty, so a free place has the price 0, or minus the penalty under a cut-off.
 
 The energy is the dual value. It only rises during a repair, and ends as the matching's cost. So a
 repair stops as soon as it passes the ceiling, and the journal then undoes it.
@@ -26,7 +26,8 @@ from allstable.ties.frontier import (
 )
 from allstable.ties.network import Network
 
-ENERGY, BREACHES, WORK, _CEILING, _PENALTY, _TRIAL, _JOURNALLED, _WAITING = range(8)
+ENERGY, BREACHES, WORK = range(3)
+_CEILING, _PENALTY, _UNPLACED, _TRIAL, _JOURNALLED, _WAITING = range(3, 9)
 _UNDECIDED = -2
 
 
@@ -52,12 +53,14 @@ class Assignment(NamedTuple):
     frontier: Frontier  # of right agents, each reached by a left agent's arc
 
 
-def empty_assignment(network: Network, limit: Array, cost: Array, penalty: int) -> Assignment:
+def empty_assignment(
+    network: Network, limit: Array, cost: Array, unplaced: int, penalty: int
+) -> Assignment:
     """Nobody has chosen yet, and `place` must be called for each left agent."""
     agents, has_limit = len(network.capacity), limit < network.start[1:]
     places = np.where(np.arange(agents) < network.lefts, 0, network.capacity)
     tally = np.zeros(_WAITING + 1, np.int64)
-    tally[_PENALTY], tally[_CEILING] = penalty, 2**60
+    tally[[_UNPLACED, _PENALTY, _CEILING]] = unplaced, penalty, 2**60
     tally[ENERGY] = penalty * (places[has_limit].sum() - network.lefts)
     tally[BREACHES] = network.capacity[has_limit].sum()
     fields: dict[str, Any] = {
@@ -266,7 +269,7 @@ def _is_overpriced(network: Network, state: Assignment, right: int) -> bool:
 
 @helper
 def _staying_out(network: Network, state: Assignment, left: int) -> int:
-    cost: int = state.tally[_PENALTY] * (1 + _has_limit(network, state, left))
+    cost: int = state.tally[_UNPLACED] + state.tally[_PENALTY] * _has_limit(network, state, left)
     return cost
 
 

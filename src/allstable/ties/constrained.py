@@ -14,7 +14,7 @@ from allstable.choose.constraints import Constraint, least_conflict, plain_reaso
 from allstable.core.tables import entries_of
 from allstable.errors import TimeLimitExceeded
 from allstable.model.profile import Profile
-from allstable.ties.flows import ARCS_PER_SECOND, Flows
+from allstable.ties.flows import Flows
 from allstable.ties.goals import Goal
 from allstable.ties.most_placed import Found
 from allstable.ties.network import Network
@@ -75,8 +75,8 @@ def _branch_and_bound(
     stack = [root] if root else []
     while stack and (effort > 0 or tried < _LEAST_BRANCHES):
         branch, tried = stack.pop(), tried + 1
-        matched, work = _best_within(network, goal, branch)
-        effort -= work / ARCS_PER_SECOND
+        matched, spent = _best_within(network, goal, branch)
+        effort -= spent
         if matched is None or (best is not None and goal.key(matched) >= goal.key(best)):
             continue
         bound = max(bound, int(matched.sum()))
@@ -87,7 +87,7 @@ def _branch_and_bound(
     return best, bound if stack or best is None else int(best.sum()), not stack
 
 
-def _best_within(network: Network, goal: Goal, branch: _Branch) -> tuple[Mask | None, int]:
+def _best_within(network: Network, goal: Goal, branch: _Branch) -> tuple[Mask | None, float]:
     """If any matching fills some agents, one of the largest does (Mendelsohn and Dulmage)."""
     held, barred, full = branch
     if (held & barred).any() or (network.held(held) > network.capacity).any():
@@ -97,7 +97,7 @@ def _best_within(network: Network, goal: Goal, branch: _Branch) -> tuple[Mask | 
     fills = (full[network.owner].astype(np.int64) + full[network.other])[: network.pairs]
     flows.minimise(-fills)
     is_possible = (network.held(flows.matched) == network.capacity)[full].all()
-    return goal.pursue(flows) if is_possible else None, flows.work
+    return goal.pursue(flows) if is_possible else None, flows.effort
 
 
 def _branches(network: Network, branch: _Branch, blocking: Array) -> list[_Branch]:

@@ -47,10 +47,10 @@ def within_limits(network: Network, matched: Mask, limit: Array) -> Flows:
 
 def descent(
     network: Network, matched: Mask, goal: Goal, *, no_losers: bool = False
-) -> Iterator[tuple[Mask, int]]:
+) -> Iterator[tuple[Mask, float]]:
     """The best flow on a stable matching's cut-offs, again and again until nothing is gained.
 
-    Yields the matching after each round, with that round's work. The rounds take in Erdil and
+    Yields the matching after each round, with that round's effort. The rounds take in Erdil and
     Ergin's improvement cycles and chains. So if the goal is left and left agents have one place,
     no stable matching is better than the last for some of them and worse for none.
     """
@@ -62,6 +62,6 @@ def descent(
         better = goal.pursue(flows)
         is_gain = goal.key(better) < goal.key(matched)
         matched = better if is_gain else matched
-        yield matched, flows.work
+        yield matched, flows.effort
         if not is_gain:
             return

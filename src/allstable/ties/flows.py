@@ -12,14 +12,14 @@ from allstable.poset.contract import strong_components
 from allstable.poset.dag import make_dag
 from allstable.ties.network import Network
 
-ARCS_PER_SECOND = 600_000
+ARCS_PER_SECOND = 1_100_000
 
 
 class Flows:
     """The matchings within some bounds, stable or not, of which `matched` is one.
 
     There is an arc for each pair, and then one for each agent: from the source to a left agent,
-    or from a right agent to the sink. `work` counts the arcs that were handed to a solver.
+    or from a right agent to the sink. `effort` is the work so far, as about so many seconds.
     """
 
     def __init__(self, network: Network, matched: Mask) -> None:
@@ -31,7 +31,7 @@ class Flows:
         self._high = np.append(np.ones(self._pairs, np.int64), network.capacity)
         self._open = np.arange(len(self._high))  # the arcs whose flow may yet change
         self._minimised: Array | None = None  # a cost that the bounds do not yet hold at its least
-        self.work = 0
+        self.effort, self._per_arc = 0.0, network.slowness / ARCS_PER_SECOND
 
     @property
     def matched(self) -> Mask:
@@ -53,13 +53,13 @@ class Flows:
         assert status == solver.OPTIMAL, status
         if solver.optimal_flow():
             np.add.at(self._flow, arcs, signs * solver.flows(added))
-        self.work += len(arcs) // 4
+        self.effort += len(arcs) / 4 * self._per_arc
 
     def minimise(self, cost: Array) -> None:
         """Keep the matchings with the least sum of whole costs, given for the pairs."""
         self._narrow()
         cost = np.append(cost, np.zeros(self._source, np.int64))
-        self.work += 200 + len(cost) // 50
+        self.effort += (300 + len(cost) / 100) * self._per_arc
         if cost[self._open].any():
             self._solve(cost)
             self._minimised = cost
@@ -70,7 +70,7 @@ class Flows:
         if (self.matched & pairs).any():
             trial = copy(self)
             trial.minimise(pairs)
-            self.work = trial.work
+            self.effort = trial.effort
             if (trial.matched & pairs).any():
                 return False
             self._flow = trial._flow
@@ -94,7 +94,7 @@ class Flows:
         assert status == solver.OPTIMAL, status
         self._flow = self._flow.copy()
         self._flow[arcs] = solver.flows(added)
-        self.work += len(arcs)
+        self.effort += len(arcs) * self._per_arc
 
     def _narrow(self) -> None:
         """Close each arc that lies on no cycle, of no cost, along which flow can be sent."""

@@ -4,15 +4,14 @@ Where one side is indifferent this is a flow. Otherwise it is NP-hard, and each 
 starts from the best so far. Effort is counted in work, never on the clock, so a result repeats.
 """
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
-from allstable.ties.annealing import anneal
+from allstable.arrays import Mask
+from allstable.ties.annealing import Energy, anneal
 from allstable.ties.coins import make_coins
 from allstable.ties.cutoffs import descent
 from allstable.ties.flows import ARCS_PER_SECOND, Flows
@@ -25,6 +24,7 @@ from allstable.ties.proof import Proof
 # The work of a second, while the market fits in the processor's caches.
 _WANDERING_PER_SECOND = 330_000_000
 _ANNEALING_PER_SECOND = 250_000_000
+_DESCENT_ROUNDS = 4  # what a descent is expected to take
 _MOST_PAIRS_TO_PROVE = 2_000
 _ABOVE_ANY_COST = 2**27
 
@@ -53,64 +53,57 @@ class _Search:
         self._relaxation = Flows(network, start)
         self._relaxation.place_most()
         self._bound = int(self._relaxation.matched.sum())
-        self._slowness = 1 + math.log2(1 + network.pairs / 30_000) / 2  # from cache misses
 
     def run(self) -> Found:
-        pairs, whole = self._network.pairs, self._effort
-        is_small = pairs <= _MOST_PAIRS_TO_PROVE
-        self._descend(self._best)
-        self._effort -= whole - self._effort  # the last descent will take about as long
-        for_proof = self._effort * (1 - (pairs / _MOST_PAIRS_TO_PROVE) ** 2 / 2) if is_small else 0
+        network, left = self._network, Goal(self._network, "left")
+        one_flow = network.pairs * network.slowness / ARCS_PER_SECOND
+        effort = self._effort = max(0, self._effort - 2 * one_flow)  # setting up took about that
+        for_descent = min(effort / 2, _DESCENT_ROUNDS * one_flow)
+        if for_descent < effort / 10:  # it is cheap, and often all that is needed
+            self._descend(self._best, left)
+        share = (network.pairs / _MOST_PAIRS_TO_PROVE) ** 2
+        for_proof = effort * (1 - share / 2) if share <= 1 else 0
         self._effort -= for_proof
-        if self._network.has_single_places:
-            self._wander(1 / 5)
-            self._anneal_to_place(2 / 3)
+        self._place_most(max(0, self._effort - for_descent))
+        self._descend(self._best, left)  # whatever the goal, this is the quickest to place more
+        if self._goal.name != "left":
+            self._descend(self._best, self._goal)
+        if network.has_single_places:
             self._anneal_for_goal()
-        else:
-            self._wander(1)
-        goal_proved = self._is_ideal()
-        if for_proof > 0 and not goal_proved:
-            proof = Proof(self._network, self._best, self._bound, for_proof + self._effort)
-            self._descend(self._goal.pursue(proof))
-            self._bound, goal_proved = proof.bound, proof.holds or self._is_ideal()
-        return Found(self._best, self._bound, goal_proved)
+        if for_proof == 0 or self._is_ideal():
+            return Found(self._best, self._bound, self._is_ideal())
+        proof = Proof(network, self._best, self._bound, for_proof + max(0, self._effort))
+        self._descend(self._goal.pursue(proof), self._goal)
+        self._bound = proof.bound
+        return Found(self._best, self._bound, proof.holds or self._is_ideal())
 
-    @cached_property
-    def _ideal(self) -> tuple[int, ...]:
-        """The value of the best matching, stable or not."""
-        value = self._goal.value(self._goal.pursue(self._relaxation))
-        self._effort -= self._relaxation.work / ARCS_PER_SECOND
-        return value
+    def _place_most(self, effort: float) -> None:
+        """Wander for as long as that gains, and then anneal, which needs left capacities of 1."""
+        if not self._network.has_single_places:
+            self._wander(effort)
+            return
+        for_goal = self._effort - 0.8 * effort
+        for _ in range(6):
+            if not self._wander(effort / 10):
+                break
+        if self._effort > for_goal and not self._places_most():
+            # Cheap breaches let the walk cross between stable matchings without losing a pair.
+            energy = Energy(np.zeros(self._network.pairs, np.int64), 4, 1, hot=0.35, cold=0.15)
+            for matched in self._annealed(energy, self._effort - for_goal):
+                self._best = matched
+                if self._places_most():
+                    return
 
-    def _is_ideal(self) -> bool:
-        return self._places_most() and self._goal.value(self._best) == self._ideal
-
-    def _places_most(self) -> bool:
-        return int(self._best.sum()) == self._bound
-
-    def _descend(self, matched: Mask) -> None:
-        """The goal `left` promises that no improvement is left, so it goes on beyond the effort."""
-        for better, work in descent(self._network, matched, self._goal):
-            self._best = min(self._best, better, key=self._goal.key)
-            self._effort -= work / ARCS_PER_SECOND
-            if self._effort < 0 and self._goal.name != "left":
-                return
-
-    def _wander(self, share: float) -> None:
-        if self._effort > 0 and not self._places_most():
-            rate = _WANDERING_PER_SECOND / self._slowness
-            work = share * self._effort * rate
-            matched, work = wander(self._network, self._best, work, self._bound, self._coins)
-            self._effort -= work / rate
-            if matched.sum() > self._best.sum():
-                self._descend(matched)
-
-    def _anneal_to_place(self, share: float) -> None:
-        if self._effort > 0 and not self._places_most():
-            for matched in self._annealed(np.zeros(self._network.pairs, np.int64), 1, 1, share):
-                if matched.sum() == self._bound:
-                    break
-            self._descend_if_new(matched)
+    def _wander(self, effort: float) -> bool:
+        """Say whether it placed more."""
+        if effort == 0 or self._places_most():
+            return False
+        rate = _WANDERING_PER_SECOND / self._network.slowness
+        matched, work = wander(self._network, self._best, effort * rate, self._bound, self._coins)
+        self._effort -= work / rate
+        if is_gain := bool(matched.sum() > self._best.sum()):
+            self._best = matched
+        return is_gain
 
     def _anneal_for_goal(self) -> None:
         """A goal that is no sum gets several rounds, each with costs made for the best so far."""
@@ -118,22 +111,37 @@ class _Search:
             if self._is_ideal() or self._effort <= 0:
                 return
             cost = self._goal.guide(self._best)
-            scale = 2 * max(1.0, float(cost.std()))
-            for matched in self._annealed(cost, _ABOVE_ANY_COST, scale, 1 / rounds_left):
+            spread = max(1.0, float(cost.std()))
+            energy = Energy(cost, _ABOVE_ANY_COST, _ABOVE_ANY_COST, 1.5 * spread, 0.1 + spread / 50)
+            for matched in self._annealed(energy, self._effort / rounds_left):
                 if self._places_most() and self._goal.value(matched) == self._ideal:
                     break
-            self._descend_if_new(matched)
+            if matched is not self._best:
+                self._descend(matched, self._goal)
 
-    def _annealed(self, cost: Array, unplaced: int, scale: float, share: float) -> Iterator[Mask]:
-        """The less work there is for each pair, the cooler the start."""
-        network, rate = self._network, _ANNEALING_PER_SECOND / self._slowness
-        work = share * self._effort * rate
-        heat = scale * min(0.4, max(0.1, 0.12 * math.log10(work / network.pairs / 300)))
-        walk = anneal(network, self._best, cost, unplaced, (heat, 0.1), work, self._coins)
-        for matched, spent in walk:
-            self._effort -= spent / rate
+    def _annealed(self, energy: Energy, effort: float) -> Iterator[Mask]:
+        rate = _ANNEALING_PER_SECOND / self._network.slowness
+        for matched, work in anneal(self._network, self._best, energy, effort * rate, self._coins):
+            self._effort -= work / rate
             yield matched
 
-    def _descend_if_new(self, matched: Mask) -> None:
-        if matched is not self._best:
-            self._descend(matched)
+    def _descend(self, matched: Mask, goal: Goal) -> None:
+        """That of `left` goes on beyond the effort, to leave no improvement that hurts nobody."""
+        for better, effort in descent(self._network, matched, goal):
+            self._best = min(self._best, better, key=self._goal.key)
+            self._effort -= effort
+            if self._effort < 0 and goal.name != "left":
+                return
+
+    @cached_property
+    def _ideal(self) -> tuple[int, ...]:
+        """The value of the best matching, stable or not."""
+        value = self._goal.value(self._goal.pursue(self._relaxation))
+        self._effort -= self._relaxation.effort
+        return value
+
+    def _is_ideal(self) -> bool:
+        return self._places_most() and self._goal.value(self._best) == self._ideal
+
+    def _places_most(self) -> bool:
+        return int(self._best.sum()) == self._bound

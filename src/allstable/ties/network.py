@@ -1,5 +1,6 @@
 """A market with ties as one symmetric graph of its usable pairs, for the searches over ties."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,6 +48,11 @@ class Network(NamedTuple):
         """For the left side and the right, whether each of its lists is one tie."""
         is_first = self.tie == self.start[self.owner]
         return bool(is_first[: self.pairs].all()), bool(is_first[self.pairs :].all())
+
+    @property
+    def slowness(self) -> float:
+        """About how much longer each step takes than if all fitted in the processor's caches."""
+        return 1 + math.log2(1 + (self.pairs + 8 * len(self.capacity)) / 60_000) * 0.6
 
     def held(self, matched: Mask) -> Array:
         """How many partners each agent has."""
