@@ -37,7 +37,8 @@ left, right, options = json.load(sys.stdin)
 sides = dict(enumerate(left)), dict(enumerate(right))
 began = time.perf_counter()
 found = Market(*sides, seed=1, **options).lattice().bottom
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+peak *= 1 if sys.platform == "darwin" else 1024
 print(json.dumps([len(found), found.left_cost / len(found), time.perf_counter() - began, peak]))
 """
 
@@ -51,7 +52,7 @@ def main():
 
 
 def choices(lefts, rights, length):
-    """Distinct choices for each left agent. The most popular is four times as wanted as the least."""
+    """Each left agent's choices. The most popular is four times as wanted as the least."""
     chance = np.random.default_rng(0)
     popularity = chance.random(rights) + 1 / 3
     drawn = chance.choice(rights, (lefts, 3 * length), p=popularity / popularity.sum())
