@@ -1,6 +1,6 @@
 """Market: the front door."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, Unpack
@@ -12,14 +12,15 @@ from allstable.choose.constraints import constraints_on
 from allstable.choose.super_stable import super_stable
 from allstable.core.deferred import deferred_acceptance, matching_held
 from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
-from allstable.core.walk import walk
 from allstable.errors import InputError, warn
 from allstable.lattice import Lattice
 from allstable.model import given, scores
 from allstable.model.given import Capacity, Preferences, Rows
+from allstable.model.given_rules import GroupCaps, Groups, from_projects, with_rules
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
 from allstable.model.profile import Profile, TieBreaking
+from allstable.model.rules import as_choosers
 from allstable.model.side import Name, Pair, Side, SideName
 from allstable.model.slips import naming_slips
 from allstable.notebook import SHOWN, html_table
@@ -27,7 +28,7 @@ from allstable.text import plural, some
 from allstable.ties.breaking import before_search, break_ties
 from allstable.ties.lottery import Seed, Ticket, tickets
 from allstable.ties.rules import TieOptions, TieRule
-from allstable.ties.searching import searched, takes_constraints
+from allstable.ties.searching import decided, takes_constraints
 
 if TYPE_CHECKING:
     import pandas
@@ -71,6 +72,13 @@ class Market:
         "side" draws one order of a whole side, and "list" one for each list.
     left_priority, right_priority : sequence, optional
         Agents of that side, best first. This settles ties among them before the rule does.
+    groups, group_caps : mapping, optional
+        From each group's name to its left agents; and from a right agent to the most that it takes
+        of each group, as in `{"x": {"abroad": 2}}`. Groups capped at one agent are disjoint or nested.
+    right_minimum : int or mapping
+        A right agent ends with at least this many, or is closed. A mapping is 0 where it is silent.
+    must_run : iterable
+        Right agents that may not be closed.
 
     Raises
     ------
@@ -108,10 +116,15 @@ class Market:
         draw: str = "side",
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
+        groups: Groups | None = None,
+        group_caps: GroupCaps | None = None,
+        right_minimum: Capacity = 0,
+        must_run: Iterable[Name] = (),
     ) -> None:
         self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
-        sides = given.from_mappings(left, right, left_capacity, right_capacity)
-        self._profile = _warned_if_pairless(break_ties(*sides, self._rule))
+        one, other = given.from_mappings(left, right, left_capacity, right_capacity)
+        other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
+        self._profile = _warned_if_pairless(break_ties(one, other, self._rule))
 
     @classmethod
     @_slips
@@ -162,6 +175,10 @@ class Market:
         draw: str = "side",
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
+        groups: Groups | None = None,
+        group_caps: GroupCaps | None = None,
+        right_minimum: Capacity = 0,
+        must_run: Iterable[Name] = (),
     ) -> Self:
         """A market from scores. Higher is better, equal scores tie, and NaN is unacceptable.
 
@@ -177,6 +194,8 @@ class Market:
             side, or an array for numbered agents. `math.inf` is no limit.
         ties, seed, tie_effort, tie_goal, draw, left_priority, right_priority
             As in `Market`.
+        groups, group_caps, right_minimum, must_run
+            Likewise.
 
         Returns
         -------
@@ -193,8 +212,74 @@ class Market:
         {0: [1, 0]}
         """
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
-        sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
-        return cls._with(_warned_if_pairless(break_ties(*sides, rule)), rule)
+        one, other = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
+        other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
+        return cls._with(_warned_if_pairless(break_ties(one, other, rule)), rule)
+
+    @classmethod
+    def from_projects(
+        cls,
+        students: Preferences,
+        supervisors: "Preferences | None",
+        projects: Mapping[Name, Name],
+        *,
+        project_capacity: "Capacity | None" = 1,
+        supervisor_capacity: "Capacity | None" = None,
+        groups: Groups | None = None,
+        group_caps: GroupCaps | None = None,
+        right_minimum: Capacity = 0,
+        must_run: Iterable[Name] = (),
+        **options: Unpack[TieOptions],
+    ) -> Self:
+        """A market in which students, the left side, rank projects that supervisors offer.
+
+        Parameters
+        ----------
+        students : mapping or pandas.Series
+            From each student to a list of projects, as `left` in `Market`.
+        supervisors : mapping, pandas.Series or None
+            From each supervisor to a list of students, which serves for all their projects. With
+            `None` they do not rank, and have all their applicants tied.
+        projects : mapping
+            From each project to its supervisor.
+        project_capacity, supervisor_capacity : int, mapping or None
+            The most students on a project, and on all of a supervisor's. `None` is no limit.
+        groups, group_caps, right_minimum, must_run
+            As in `Market`.
+        **options
+            The options for ties, as in `Market`.
+
+        Returns
+        -------
+        Market
+
+        Raises
+        ------
+        InputError
+            If a list, a capacity or a rule is not valid.
+
+        References
+        ----------
+        Stability is as in Abraham, Irving and Manlove, *Two Algorithms for the Student-Project
+        Allocation Problem* (2007).
+
+        Examples
+        --------
+        >>> market = Market.from_projects(
+        ...     students={"Ann": ["Ferns"], "Bob": ["Moss"]},
+        ...     supervisors={"Dr Oak": ["Bob", "Ann"]},
+        ...     projects={"Ferns": "Dr Oak", "Moss": "Dr Oak"},
+        ...     supervisor_capacity=1,
+        ... )
+        >>> market.deferred_acceptance().pairs
+        (('Bob', 'Moss'),)
+        """
+        rule = _changed(TieRule(), options, "from_projects")
+        left, right, found = from_projects(
+            students, supervisors, projects, project_capacity, supervisor_capacity
+        )
+        right = with_rules(left, right, found, groups, group_caps, right_minimum, must_run)
+        return cls._with(_warned_if_pairless(break_ties(left, right, rule)), rule)
 
     def with_ties(self, **options: Unpack[TieOptions]) -> Self:
         """The same lists under another tie-breaking. They are not read or checked again.
@@ -215,9 +300,8 @@ class Market:
         >>> market.with_ties(left_priority=["b"]).deferred_acceptance().pairs
         (('b', 'x'),)
         """
-        if unknown := options.keys() - TieOptions.__annotations__.keys():
-            raise TypeError(f"with_ties() got an unexpected keyword argument {min(unknown)!r}")
-        market = self._of(self._profile.left, self._profile.right, replace(self._rule, **options))
+        rule = _changed(self._rule, options, "with_ties")
+        market = self._of(self._profile.left, self._profile.right, rule)
         market.notes = self.notes
         return market
 
@@ -265,6 +349,17 @@ class Market:
         'order'
         """
         return self._profile.tie_breaking
+
+    @property
+    def closed(self) -> tuple[Name, ...]:
+        """The right agents that were closed, since they did not reach their minimums.
+
+        Examples
+        --------
+        >>> Market({"a": ["x", "y"]}, right_capacity=2, right_minimum={"x": 2}).closed
+        ('x',)
+        """
+        return tuple(self._profile.right.agents.named(self._profile.closed))
 
     def preferences(self, side: SideName = "left") -> dict[Name, list[Name]]:
         """One side's lists as they were given.
@@ -331,7 +426,9 @@ class Market:
             raise InputError(f"No lottery was drawn: this market {how}.")
         left, right = self._profile.undecided
         return [
-            *tickets(right, left.agents, record.seed, record.draw),
+            *tickets(
+                as_choosers(right, self._profile.rules)[0], left.agents, record.seed, record.draw
+            ),
             *tickets(left, right.agents, record.seed, record.draw),
         ]
 
@@ -362,7 +459,9 @@ class Market:
         """
         tables = self._profile.tables
         if self._profile.sides(proposer)[0] is self._profile.left:
-            return Matching(self._profile, matching_held(tables, deferred_acceptance(tables)))
+            return Matching(self._profile, self._profile.left_optimal())
+        if self._profile.rules:
+            return self.lattice().top
         turned = swapped(tables)
         right, left = agents_of(turned, matching_held(turned, deferred_acceptance(turned)))
         return Matching(self._profile, np.sort(entries_of(tables, left, right)))
@@ -479,7 +578,7 @@ class Market:
         lattice = self.lattice()
         if constraints and takes_constraints(profile):
             rule = replace(self._rule, seed=self._rule.seed or 0)  # it has been warned of
-            profile = searched(before_search(profile.left, profile.right, rule), constraints)
+            profile = decided(before_search(profile.left, profile.right, rule), constraints)
             lattice = self._with(profile, rule).lattice()
         return lattice._restricted(constraints)
 
@@ -507,16 +606,18 @@ class Market:
         >>> market.super_stable().bottom.pairs
         (('a', 'x'), ('b', 'y'))
         """
+        self._profile.refuse_rules("Super stability")
         return Lattice(super_stable(self.lattice()._graph))
 
     @cached_property
     def _lattice(self) -> Lattice:
-        return Lattice(Graph(self._profile, *walk(self._profile.tables)))
+        return Lattice(Graph.of(self._profile))
 
     def _summary(self) -> str:
         left, right = len(self._profile.left.agents), len(self._profile.right.agents)
         ties = f", ties broken {self.tie_breaking}" if self.tie_breaking else ""
-        return f"Market of {left:,} left and {plural(right, 'right agent')}{ties}"
+        rules = f", with {self._profile.rules}" if self._profile.rules else ""
+        return f"Market of {left:,} left and {plural(right, 'right agent')}{rules}{ties}"
 
     def __repr__(self) -> str:
         return f"<{self._summary()}>"
@@ -529,6 +630,12 @@ class Market:
                 rows.append((own.agents.side, name, own.capacity[agent], listed))
         total = len(self._profile.left.agents) + len(self._profile.right.agents)
         return html_table(self._summary(), ["side", "agent", "capacity", "list"], rows, total)
+
+
+def _changed(rule: TieRule, options: TieOptions, caller: str) -> TieRule:
+    if unknown := options.keys() - TieOptions.__annotations__.keys():
+        raise TypeError(f"{caller}() got an unexpected keyword argument {min(unknown)!r}")
+    return replace(rule, **options)
 
 
 def _warned_if_pairless(profile: Profile) -> Profile:

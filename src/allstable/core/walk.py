@@ -19,7 +19,7 @@ from allstable.core.deferred import Held, accept, deferred_acceptance, matching_
 from allstable.core.tables import Tables
 from allstable.jit import helper, kernel
 
-_OUTSIDE, _SETTLED = -1, -2
+OUTSIDE, SETTLED = -1, -2
 
 
 class Rotations(NamedTuple):
@@ -39,7 +39,7 @@ class Rotations(NamedTuple):
 
 class _Walk(NamedTuple):
     chain: Array  # V
-    link: Array  # each left agent's index in the chain, or _OUTSIDE, or _SETTLED
+    link: Array  # each left agent's index in the chain, or OUTSIDE, or SETTLED
     last_left: Array  # pred¹: the latest rotation to move each left agent
     last_right: Array  # and each right agent
     # A right agent labels a position of its list with the rotation that lifts it past there. Only
@@ -61,7 +61,7 @@ def walk(tables: Tables) -> tuple[Array, Rotations]:
     label_start = offsets(held.cutoff)
     state = _Walk(
         chain=filled(left, NOBODY),
-        link=filled(left, _OUTSIDE),
+        link=filled(left, OUTSIDE),
         last_left=filled(left, NOBODY),
         last_right=filled(right, NOBODY),
         label_start=label_start,
@@ -98,13 +98,13 @@ def _walk_on(tables: Tables, held: Held, walk: _Walk, found: Rotations, joined: 
     """Walk until everyone is settled (True), or `found` has no room for a rotation (False)."""
     length, rotation = walk.sizes[0], walk.sizes[1]
     for first in range(len(walk.link)):
-        while walk.link[first] != _SETTLED:
+        while walk.link[first] != SETTLED:
             displaced = _next_displaced(tables, held, walk, length - 1) if length else first
-            if displaced == NOBODY or walk.link[displaced] == _SETTLED:
+            if displaced == NOBODY or walk.link[displaced] == SETTLED:
                 for link in range(length):
-                    walk.link[walk.chain[link]] = _SETTLED
+                    walk.link[walk.chain[link]] = SETTLED
                 length = 0
-            elif walk.link[displaced] == _OUTSIDE:
+            elif walk.link[displaced] == OUTSIDE:
                 walk.chain[length] = displaced
                 walk.link[displaced] = length
                 walk.skipped_start[length + 1] = walk.skipped_start[length]
@@ -169,15 +169,15 @@ def _add_edges(
     for link in range(cycle, length):
         proposer = walk.chain[link]
         receiver = tables.left.choices[held.cursor[proposer]]
-        _add_edge(found, joined, walk.last_left[proposer], rotation, 1)
-        _add_edge(found, joined, walk.last_right[receiver], rotation, 1)
+        add_edge(found, joined, walk.last_left[proposer], rotation, 1)
+        add_edge(found, joined, walk.last_right[receiver], rotation, 1)
         walk.last_left[proposer] = walk.last_right[receiver] = rotation
     for skipped in range(walk.skipped_start[cycle], walk.skipped_start[length]):
-        _add_edge(found, joined, walk.labels[walk.skipped[skipped]], rotation, 2)
+        add_edge(found, joined, walk.labels[walk.skipped[skipped]], rotation, 2)
 
 
 @helper
-def _add_edge(found: Rotations, joined: Array, before: int, after: int, edge_type: int) -> None:
+def add_edge(found: Rotations, joined: Array, before: int, after: int, edge_type: int) -> None:
     """`joined` holds each rotation's latest successor of each type, so that no edge repeats."""
     if before != NOBODY and joined[2 * before + edge_type - 1] != after:
         joined[2 * before + edge_type - 1] = after
@@ -211,4 +211,4 @@ def _eliminate(
         for position in range(len(passed)):
             passed[position] = rotation
         held.cursor[proposer] = entry + 1
-        walk.link[proposer] = _OUTSIDE
+        walk.link[proposer] = OUTSIDE

@@ -13,9 +13,7 @@ from allstable.arrays import Array
 from allstable.choose import objectives
 from allstable.choose.constraints import Constraint, constraints_on, restricted
 from allstable.clock import Clock
-from allstable.core.deferred import deferred_acceptance, matching_held
 from allstable.core.tables import agents_of, build_tables
-from allstable.core.walk import walk
 from allstable.errors import NoStableMatching, TimeLimitExceeded
 from allstable.experiments.workers import Progress, Workers
 from allstable.jit import repeating
@@ -23,12 +21,13 @@ from allstable.market import Market
 from allstable.model.given import whole_number
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
+from allstable.model.rules import as_choosers
 from allstable.model.side import Name, Pair
 from allstable.model.slips import check_type
 from allstable.ties.lottery import Seed
 from allstable.ties.orderer import TieOrderer
 from allstable.ties.rules import SEARCHES, seed_key
-from allstable.ties.searching import searched
+from allstable.ties.searching import decided
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -43,7 +42,7 @@ class LotteryChances:
     lotteries : int
         The number of draws that the shares are of.
     infeasible : int
-        The further draws in which no stable matching obeyed the constraints.
+        The further draws in which no stable matching obeyed the constraints and minimums.
     pairs : dict
         The chance of each (left, right) pair that ever occurred.
     left_unmatched, right_unmatched : dict
@@ -181,6 +180,7 @@ def lottery_chances(
         if progress:
             progress(drawn, total)
     if not (counted := placed.total()):
+        profile.check_minimums()
         raise NoStableMatching(
             f"No stable matching obeys the constraints in any of {total:,} lotteries. Drop some."
         )
@@ -213,7 +213,8 @@ class _Job:
         left, right = profile.undecided
         self._profile, self._by, self._constraints = profile, by, constraints
         self._key, self._total, self._time_limit = key, total, time_limit
-        self._orderers = TieOrderer(left, len(right.agents)), TieOrderer(right, len(left.agents))
+        choosers, self._spread = as_choosers(right, profile.rules)
+        self._orderers = TieOrderer(left, len(right.agents)), TieOrderer(choosers, len(left.agents))
         self._each_list = bool(profile.tie_breaking and profile.tie_breaking.draw == "list")
 
     def run(self, lotteries: range) -> _Tally:
@@ -241,16 +242,18 @@ class _Job:
             else orderer.by_agents(chance.permutation(orderer.others))
             for orderer in self._orderers
         )
+        profile = self._profile
         tables = build_tables(
-            left, right, self._profile.left.capacity, self._profile.right.capacity
+            left, self._spread(right), profile.left.capacity, profile.right.capacity
         )
-        if (ties := self._profile.tie_breaking) and ties.rule in SEARCHES:
+        if (ties := profile.tie_breaking) and (ties.rule in SEARCHES or profile.rules):
             ties = replace(ties, seed=int(chance.integers(2**63)))
-            drawn = replace(self._profile, tables=tables, tie_breaking=ties)
-            tables = searched(drawn, self._constraints).tables
+        drawn = replace(profile, tables=tables, tie_breaking=ties, closed_with=None, shortfall=None)
+        profile = decided(drawn, self._constraints)
+        tables = profile.tables
         if self._by == "left" and not self._constraints:
-            return agents_of(tables, matching_held(tables, deferred_acceptance(tables)))
-        graph = Graph(replace(self._profile, tables=tables), *walk(tables))
+            return agents_of(tables, profile.left_optimal())
+        graph = Graph.of(profile)
         graph = restricted(graph, self._constraints) if self._constraints else graph
         try:
             return agents_of(

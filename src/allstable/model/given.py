@@ -30,14 +30,14 @@ def from_mappings(
     left_capacity: Capacity,
     right_capacity: Capacity,
 ) -> tuple[Side, Side]:
-    lefts, rows = _keys("left", left), [row for _, row in left.items()]
-    rights = _unranking(rows, right_capacity) if right is None else _keys("right", right)
-    left_side = _listed_side(lefts, rights, rows, capacities(lefts, left_capacity, len(rights)))
+    lefts, rows = keys_of("left", left), [row for _, row in left.items()]
+    rights = _unranking(rows, right_capacity) if right is None else keys_of("right", right)
+    left_side = listed_side(lefts, rights, rows, capacities(lefts, left_capacity, len(rights)))
     places = capacities(rights, right_capacity, len(lefts))
     if right is None:
         unranked = ordered_side(left_side, rights, np.zeros(len(lefts)))
         return left_side, replace(unranked, capacity=places)
-    return left_side, _listed_side(rights, lefts, [row for _, row in right.items()], places)
+    return left_side, listed_side(rights, lefts, [row for _, row in right.items()], places)
 
 
 def _unranking(rows: list[Any], capacity: Any) -> Agents:
@@ -46,7 +46,7 @@ def _unranking(rows: list[Any], capacity: Any) -> Agents:
     names = (name for item in items for name in (item if isinstance(item, list) else [item]))
     listed = dict.fromkeys(n for n in names if isinstance(n, Hashable) and not _is_padding(n))
     if hasattr(capacity, "items"):
-        agents = _keys("right", capacity)
+        agents = keys_of("right", capacity)
         if missing := [name for name in listed if name not in agents.indices]:
             raise InputError(
                 f"right_capacity leaves out {some(list(map(quote, missing)))}."
@@ -116,23 +116,23 @@ def agents_named(side: SideName, names: Iterable[Name]) -> Agents:
     return agents
 
 
-def capacities(agents: Agents, given: Any, others: int) -> Array:
+def capacities(agents: Agents, given: Any, others: int, argument: str = "") -> Array:
     """One capacity for each agent, from a number, a mapping, or an array for numbered agents.
 
     No limit is a place for each of the `others`.
     """
-    argument = f"{agents.side}_capacity"
+    argument = argument or f"{agents.side}_capacity"
     if hasattr(given, "items"):
         found = {agents.index(name, argument): places for name, places in given.items()}
         if len(found) < len(given):
             raise InputError(f"{argument} names an agent twice. Keep one capacity for each.")
         if missing := [name for index, name in enumerate(agents.names) if index not in found]:
             raise InputError(
-                f"{argument} leaves out {some(missing)}. Name every agent of the side."
+                f"{argument} leaves out {some(missing)}. Name every {agents.noun or 'agent of the side'}."
             )
         given = [found[index] for index in range(len(agents))]
     elif isinstance(given, str | bytes) or not isinstance(given, Collection):
-        return np.full(len(agents), _places(given, argument, others))
+        return np.full(len(agents), places_in(given, argument, others))
     elif not (_is_sequence(given) and _are_numbered(agents)):
         raise InputError(f"{argument} must be one number, or a mapping from names to numbers.")
     elif len(given) != len(agents):
@@ -148,7 +148,8 @@ def capacities(agents: Agents, given: Any, others: int) -> Array:
     ):
         return given.astype(np.int64)
     places = [
-        _places(each, f"{argument} of {agents.describe(i)}", others) for i, each in enumerate(given)
+        places_in(each, f"{argument} of {agents.describe(i)}", others)
+        for i, each in enumerate(given)
     ]
     return np.array(places, np.int64)
 
@@ -157,7 +158,7 @@ def _are_numbered(agents: Agents) -> bool:
     return type(agents.names) is range or list(agents.names) == list(range(len(agents)))
 
 
-def _places(value: Any, place: str, unlimited: int) -> int:
+def places_in(value: Any, place: str, unlimited: int) -> int:
     if isinstance(value, Real) and not isinstance(value, bool):
         number: Any = value
         if number == math.inf:
@@ -198,7 +199,7 @@ def _unpadded(row: Any, others: Agents) -> list[Any]:
     return items
 
 
-def _keys(side: SideName, preferences: Any) -> Agents:
+def keys_of(side: SideName, preferences: Any) -> Agents:
     if not (isinstance(preferences, Mapping) or _is_series(preferences)):
         raise InputError(
             f"The {side} side is a {type(preferences).__name__}. Give a mapping from each name to"
@@ -231,7 +232,7 @@ def read_list(row: Any, others: Agents, place: str) -> tuple[list[int], Sequence
     return choices, levels
 
 
-def _listed_side(agents: Agents, others: Agents, rows: Iterable[Any], capacity: Array) -> Side:
+def listed_side(agents: Agents, others: Agents, rows: Iterable[Any], capacity: Array) -> Side:
     lengths: list[int] = []
     choices: list[int] = []
     levels: list[int] = []

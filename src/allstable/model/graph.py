@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.arrays import NOBODY, Array, Mask, distinct, filled, offsets, owners, spans
+from allstable.core.quota_walk import walk_within
 from allstable.core.tables import agents_of
-from allstable.core.walk import Rotations
+from allstable.core.walk import Rotations, walk
 from allstable.model.acceptance import Members
 from allstable.model.profile import Profile
-from allstable.poset.contract import ALWAYS, NEVER, Contraction, extended
+from allstable.poset.contract import ALWAYS, NEVER, Contraction, extended, force
 from allstable.poset.dag import Dag, from_rows, reduction
 from allstable.poset.diagram import Diagram
 
@@ -46,6 +47,31 @@ class Graph:
     bottom: Array
     rotations: Rotations
     stability: str = "weak"  # or "super"
+
+    @classmethod
+    def of(cls, profile: Profile) -> "Graph":
+        profile.check_minimums()
+        tables = profile.tables
+        if (quotas := profile.quotas(tables.right_capacity)) is None:
+            return cls(profile, *walk(tables))
+        graph = cls(profile, *walk_within(quotas, tables.left_capacity))
+        return graph._keeping(profile.rules.minimum) if profile.rules else graph
+
+    def _keeping(self, minimum: Array) -> "Graph":
+        """Without the rotations that take from a project which could then fall under its minimum."""
+        rotation, size = owners(self.rotations.move_start).astype(np.int64), len(minimum)
+        held, broken, made = (
+            self.profile.tables.left.choices[entries].astype(np.int64)
+            for entries in (self.bottom, self.rotations.broken, self.rotations.made)
+        )
+        keys, of = np.unique(
+            np.tile(rotation, 2) * size + np.append(broken, made), return_inverse=True
+        )
+        loss = np.maximum(np.bincount(of, np.repeat([1, -1], len(made))), 0)
+        least = np.bincount(held, minlength=size) - np.bincount(keys % size, loss, size)
+        risky = keys[(loss > 0) & ((least < minimum) & (minimum > 0))[keys % size]] // size
+        safe = force(self.lean, risky[:0], risky) if len(risky) else None
+        return self.contracted(safe) if safe else self
 
     @property
     def size(self) -> int:
@@ -108,7 +134,8 @@ class Graph:
 
     def movers(self) -> tuple[Array, Array]:
         """The left and the right agents whose partners differ between stable matchings."""
-        left, right = agents_of(self.profile.tables, self.rotations.made)
+        moves = np.append(self.rotations.made, self.rotations.broken)
+        left, right = agents_of(self.profile.tables, moves)
         return distinct(left), distinct(right)
 
     def holds(self, closed: Mask) -> Mask:

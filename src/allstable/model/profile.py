@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, run_starts
+from allstable.arrays import NOBODY, Array, owners, run_starts
+from allstable.core.deferred import deferred_acceptance, matching_held
+from allstable.core.quotas import Quotas, build_quotas, deferred_within, pairs_held
 from allstable.core.stability import wanted_by_both
 from allstable.core.tables import Tables, agents_of, entries_of, positions_of
-from allstable.errors import InputError
+from allstable.errors import InputError, NoStableMatching
 from allstable.model.acceptance import Members
+from allstable.model.loads import Loads
+from allstable.model.rules import Limits, Rules
 from allstable.model.scores import is_frame
 from allstable.model.side import Pair, Side, SideName
 from allstable.text import plain, plural, quote
@@ -106,6 +111,57 @@ class Profile:
     tables: Tables
     tie_breaking: TieBreaking | None
     undecided: tuple[Side, Side]  # the sides with only the ties that priorities left to the rule
+    limits: Limits | None = None  # if there are rules
+    # Minimums close an agent by leaving it no places in the tables.
+    closed_with: Array | None = None  # the load that each had then, or -1
+    shortfall: str | None = None  # why no matching meets the minimums
+
+    @property
+    def rules(self) -> Rules | None:
+        return self.right.rules
+
+    @property
+    def closed(self) -> Array:
+        self.check_minimums()
+        minimum = self.rules.minimum if self.rules else 0
+        return np.flatnonzero((self.tables.right_capacity == 0) & (minimum > 0))
+
+    def check_minimums(self) -> None:
+        if self.shortfall:
+            raise NoStableMatching(self.shortfall)
+
+    def refuse_rules(self, what: str, way_out: str = "Leave those out to use it.") -> None:
+        if self.rules:
+            raise InputError(f"{what} cannot take account of {self.rules}. {way_out}")
+
+    def quotas(self, right_capacity: Array) -> Quotas | None:
+        if not (self.limits and self.rules and self.rules.has_quotas):
+            return None
+        capacity = np.append(right_capacity, self.limits.capacity[len(right_capacity) :])
+        return self._quotas._replace(capacity=capacity)
+
+    @cached_property
+    def _quotas(self) -> Quotas:
+        assert self.limits
+        left = self.tables.left
+        innermost = self.limits.innermost(owners(left.start), left.choices)
+        return build_quotas(self.tables, innermost, self.limits.parent, self.limits.capacity)
+
+    def left_optimal(self, right_capacity: Array | None = None) -> Array:
+        """The entries of deferred acceptance's matching, with the tables' places or with these."""
+        tables = self.tables
+        if right_capacity is None:
+            self.check_minimums()
+        else:
+            tables = tables._replace(right_capacity=right_capacity)
+        if quotas := self.quotas(tables.right_capacity):
+            return pairs_held(deferred_within(quotas, tables.left_capacity))
+        return matching_held(tables, deferred_acceptance(tables))
+
+    def loads(self, entries: Array) -> Loads:
+        assert self.rules
+        assert self.limits
+        return Loads(self.rules, self.limits, *self.members(entries))
 
     def sides(self, side: SideName) -> tuple[Side, Side]:
         """The side of this name, and then the other."""
@@ -165,6 +221,8 @@ class Profile:
                 )
                 for agent in np.flatnonzero(held > side.capacity)[:9].tolist()
             ]
+        if self.rules and not faults:
+            faults += self.loads(entries).faults()
         if faults:
             raise InputError(
                 f"Not a valid matching: {'; '.join(faults)}. Correct the pairs, or check that the"
@@ -181,7 +239,15 @@ class Profile:
     def blocking(self, entries: Array, stability: str = "weak") -> Array:
         """The pairs who block this matching, on the lists as given."""
         left, right = self.members(entries)
-        if stability == "weak":
+        if self.rules and stability in ("strong", "super"):
+            self.refuse_rules(f"{stability.capitalize()} stability")
+        if self.rules and stability == "weak":
+            wanted = wanted_by_both(self.tables, left.wanted, np.diff(self.right.lists.start))
+            lefts, rights = self.members(wanted)
+            wanted = wanted[
+                self.loads(entries).answers(lefts.agents, rights.agents, rights.ranks).accepts
+            ]
+        elif stability == "weak":
             wanted = wanted_by_both(self.tables, left.wanted, right.wanted)
         elif stability == "strong":
             wanted = np.union1d(

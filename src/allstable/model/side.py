@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
 from numbers import Integral
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from allstable.arrays import Array, offsets, owners, run_starts
 from allstable.core.lists import Lists, checked_lists
 from allstable.errors import InputError
 from allstable.text import quote, suggestion
+
+if TYPE_CHECKING:
+    from allstable.model.rules import Rules
 
 Name = Any  # hashable; `Any` spares users a cast wherever a name comes back
 Pair = tuple[Name, Name]
@@ -25,6 +28,11 @@ class Agents:
 
     side: SideName
     names: Sequence[Name]
+    noun: str = ""  # if they are not plain agents of that side
+
+    @property
+    def kind(self) -> str:
+        return self.noun or f"{self.side} agent"
 
     def __len__(self) -> int:
         return len(self.names)
@@ -41,7 +49,7 @@ class Agents:
             return self.indices[name]
         except (KeyError, TypeError):
             raise InputError(
-                f"{place + ': t' if place else 'T'}here is no {self.side} agent {quote(name)}."
+                f"{place + ': t' if place else 'T'}here is no {self.kind} {quote(name)}."
                 + self._advice(name)
             ) from None
 
@@ -59,7 +67,7 @@ class Agents:
         return numbers if type(self.names) is range else [self.names[each] for each in numbers]
 
     def describe(self, index: int) -> str:
-        return f"{self.side} agent {quote(self.names[index])}"
+        return f"{self.kind} {quote(self.names[index])}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +78,7 @@ class Side:
     lists: Lists
     ranks: Array | None
     capacity: Array
+    rules: "Rules | None" = None  # the right side carries the market's
 
     def ranks_at(self, agents: Array, positions: Array) -> Array:
         if self.ranks is None:

@@ -16,6 +16,7 @@ Pick = Callable[[Sequence[Name]], Name]
 class Preferences:
     def __init__(self, market: Market) -> None:
         self._profile = profile = market._profile
+        profile.refuse_rules("The paper's walk", "The lattice itself, and explain, work with them.")
         for side in (profile.left, profile.right):
             if (side.capacity != 1).any():
                 agent = int((side.capacity != 1).argmax())

@@ -7,15 +7,16 @@ import numpy as np
 from allstable.core.tables import build_tables
 from allstable.errors import InputError, warn
 from allstable.model.profile import Profile, TieBreaking
+from allstable.model.rules import Limits, as_choosers
 from allstable.model.side import Side
 from allstable.text import some
-from allstable.ties.lottery import drawn_sides
+from allstable.ties.lottery import drawn_lists
 from allstable.ties.rules import TieRule
-from allstable.ties.searching import searched
+from allstable.ties.searching import decided
 
 
 def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
-    return searched(before_search(given_left, given_right, rule))
+    return decided(before_search(given_left, given_right, rule))
 
 
 def before_search(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
@@ -39,10 +40,14 @@ def before_search(given_left: Side, given_right: Side, rule: TieRule) -> Profile
         record = TieBreaking(rule.ties, seed, rule.draw, priority)
         if rule.ties == "most-placed":
             record = replace(record, effort=float(rule.tie_effort), goal=rule.tie_goal)
-        drawn = drawn_sides(left, right, seed, rule.draw)
-        lists = drawn[0].lists, drawn[1].lists
+        own, spread = as_choosers(right, given_right.rules)
+        lists = (
+            drawn_lists(left, right.agents, seed, rule.draw),
+            spread(drawn_lists(own, left.agents, seed, rule.draw)),
+        )
+    limits = Limits(given_left, given_right, given_right.rules) if given_right.rules else None
     tables = build_tables(*lists, left.capacity, right.capacity)
-    return Profile(given_left, given_right, tables, record, (left, right))
+    return Profile(given_left, given_right, tables, record, (left, right), limits)
 
 
 def _refusal(side: Side, other: Side) -> InputError:

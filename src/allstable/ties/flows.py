@@ -6,8 +6,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from allstable import interrupts
-from allstable.arrays import Array, Mask, filled, offsets
+from allstable.arrays import NOBODY, Array, Mask, filled, offsets
+from allstable.core.quotas import sums_within
+from allstable.core.tables import agents_of
 from allstable.jit import kernel
+from allstable.model.profile import Profile
 from allstable.poset.contract import strong_components
 from allstable.poset.dag import make_dag
 from allstable.ties.network import Network
@@ -15,20 +18,64 @@ from allstable.ties.network import Network
 ARCS_PER_SECOND = 1_100_000
 
 
+class Tree(NamedTuple):
+    """The right side's limits, through which its flow goes on to the sink."""
+
+    leaf: Array  # for each pair
+    parent: Array
+    least: Array
+    most: Array
+
+
+def tree_of(profile: Profile, network: Network, most: Array, least: Array | None = None) -> Tree:
+    """The limits of a market with rules, with these bounds for the right agents."""
+    limits = profile.limits
+    assert limits
+    leaf = limits.innermost(*agents_of(profile.tables, network.entry[: network.pairs]))
+    most = np.minimum(np.append(most, limits.capacity[limits.rights :]), network.lefts)
+    lower = np.zeros_like(most)
+    lower[: limits.rights] = 0 if least is None else least
+    # Limits are numbered by their first pairs, so that the order of a file's rows plays no part.
+    first, around = np.full(len(most), network.pairs), leaf
+    pairs = np.arange(network.pairs)
+    while len(around):
+        np.minimum.at(first, around, pairs)
+        pairs, around = (
+            each[limits.parent[around] != NOBODY] for each in (pairs, limits.parent[around])
+        )
+    order = np.argsort(first, kind="stable")
+    number = np.append(np.argsort(order), NOBODY)
+    return Tree(number[leaf], number[limits.parent[order]], lower[order], most[order])
+
+
 class Flows:
     """The matchings within some bounds, stable or not, of which `matched` is one.
 
-    There is an arc for each pair, and then one for each agent: from the source to a left agent,
-    or from a right agent to the sink. `effort` is the work so far, as about so many seconds.
+    There is an arc for each pair, and then one for each agent or limit: from the source to a left
+    agent, or on towards the sink. `effort` is the work so far, as about so many seconds.
     """
 
-    def __init__(self, network: Network, matched: Mask) -> None:
-        agents, self._pairs = np.arange(len(network.capacity), dtype=np.int32), network.pairs
-        self._source, self._sink, is_left = len(agents), len(agents) + 1, agents < network.lefts
-        self._tail = np.append(network.owner[: self._pairs], np.where(is_left, len(agents), agents))
-        self._head = np.append(network.other[: self._pairs], np.where(is_left, agents, self._sink))
-        self._flow = np.append(matched, network.held(matched))
-        self._high = np.append(np.ones(self._pairs, np.int64), network.capacity)
+    def __init__(self, network: Network, matched: Mask, tree: Tree | None = None) -> None:
+        lefts, self._pairs = network.lefts, network.pairs
+        places = network.capacity[lefts:]
+        leaf, parent, least, most = tree or Tree(
+            network.other[: self._pairs] - lefts, filled(len(places), NOBODY), 0 * places, places
+        )
+        self._source, self._sink = lefts + len(parent), lefts + len(parent) + 1
+        onward = np.where(parent == NOBODY, self._sink, lefts + parent)
+        owner, nodes = network.owner[: self._pairs], np.arange(self._source)
+        self._tail = np.concatenate(
+            [owner, filled(lefts, self._source), nodes[lefts:]], dtype=np.int32
+        )
+        self._head = np.concatenate([lefts + leaf, nodes[:lefts], onward], dtype=np.int32)
+        load = sums_within(parent, np.bincount(leaf[matched], minlength=len(parent)))
+        # A limit's flow is counted from its least.
+        self._flow = np.concatenate(
+            [matched, np.bincount(owner[matched], minlength=lefts), load - least]
+        )
+        self._high = np.concatenate(
+            [filled(self._pairs, 1), network.capacity[:lefts], most - least]
+        )
         self._open = np.arange(len(self._high))  # the arcs whose flow may yet change
         self._minimised: Array | None = None  # a cost that the bounds do not yet hold at its least
         self.effort, self._per_arc = 0.0, network.slowness / ARCS_PER_SECOND

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -33,15 +32,8 @@ class Ticket(NamedTuple):
     digest: str
 
 
-def drawn_sides(left: Side, right: Side, seed: Seed, draw: str) -> tuple[Side, Side]:
-    """The sides with each tie in the lottery's order."""
-    return (
-        replace(left, lists=_drawn_lists(left, right.agents, seed, draw)),
-        replace(right, lists=_drawn_lists(right, left.agents, seed, draw)),
-    )
-
-
-def _drawn_lists(side: Side, others: Agents, seed: Seed, draw: str) -> Lists:
+def drawn_lists(side: Side, others: Agents, seed: Seed, draw: str) -> Lists:
+    """A side's lists with each tie in the lottery's order."""
     if side.ranks is None:
         return side.lists
     orderer = TieOrderer(side, len(others))

@@ -19,7 +19,7 @@ from allstable.ties.goals import Goal
 from allstable.ties.local_search import wander
 from allstable.ties.lottery import Seed
 from allstable.ties.network import Network
-from allstable.ties.proof import Proof
+from allstable.ties.proof import Program, require_stability
 
 # The work of a second, while the market fits in the processor's caches.
 _WANDERING_PER_SECOND = 330_000_000
@@ -72,7 +72,8 @@ class _Search:
             self._anneal_for_goal()
         if for_proof == 0 or self._is_ideal():
             return Found(self._best, self._bound, self._is_ideal())
-        proof = Proof(network, self._best, self._bound, for_proof + max(0, self._effort))
+        proof = Program(self._best, self._bound, for_proof + max(0, self._effort))
+        require_stability(proof, network)
         self._descend(self._goal.pursue(proof), self._goal)
         self._bound = proof.bound
         return Found(self._best, self._bound, proof.holds or self._is_ideal())

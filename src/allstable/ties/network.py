@@ -88,8 +88,10 @@ def network_of(drawn: Profile) -> Network:
     """Agents are numbered by the lottery, so that the order of a file's rows plays no part."""
     tables, sides = drawn.tables, (drawn.left, drawn.right)
     seed = drawn.tie_breaking.seed if drawn.tie_breaking else None
-    assert seed is not None
-    left_order, right_order = (drawn_order(side.agents, seed) for side in sides)
+    left_order, right_order = (
+        np.arange(len(side.agents)) if seed is None else drawn_order(side.agents, seed)
+        for side in sides
+    )
     left, right = owners(tables.left.start), tables.left.choices.astype(np.int64)
     has_places = (tables.left_capacity > 0)[left] & (tables.right_capacity > 0)[right]
     entries = np.flatnonzero(acceptable(tables) & has_places)

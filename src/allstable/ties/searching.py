@@ -1,4 +1,4 @@
-"""The rules that search beyond the lottery's tie-breaking: `improve` and `most-placed`."""
+"""What is decided after the lottery: `improve`, `most-placed`, and closures for minimums."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,37 +9,43 @@ from allstable.arrays import Mask, owners
 from allstable.choose import objectives
 from allstable.choose.constraints import Constraint
 from allstable.clock import Clock
-from allstable.core.deferred import deferred_acceptance, matching_held
-from allstable.core.walk import walk
 from allstable.errors import InputError
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile, TieBreaking
+from allstable.model.side import Side
+from allstable.ties.closing import with_closures
 from allstable.ties.constrained import best_obeying
 from allstable.ties.cutoffs import descent
 from allstable.ties.goals import Goal
-from allstable.ties.most_placed import best_flow, search
+from allstable.ties.most_placed import Found, best_flow, search
 from allstable.ties.network import Network, network_of, partners_first, pruned
+from allstable.ties.within_rules import best_within_rules
 
 
-def searched(drawn: Profile, constraints: Sequence[Constraint] = ()) -> Profile:
-    """The market after the search that its rule calls for. `drawn` has the lottery's order.
+def decided(drawn: Profile, constraints: Sequence[Constraint] = ()) -> Profile:
+    """The market after any search and closures. `drawn` has its ties in the lottery's order.
 
     Only a search that `takes_constraints` heeds them.
     """
-    record = drawn.tie_breaking
+    record, rules = drawn.tie_breaking, drawn.rules
     if record and record.rule == "improve":
+        drawn.refuse_rules(
+            "The tie rule improve", "Use lottery, or most-placed if only one side ranks."
+        )
         return _improved(drawn, record)
     if record and record.rule == "most-placed":
         return _most_placed(drawn, record, constraints if takes_constraints(drawn) else ())
-    return drawn
+    return with_closures(drawn, rules) if rules and rules.has_minimums else drawn
 
 
 def takes_constraints(profile: Profile) -> bool:
-    """Whether the rule is most-placed, and each right list is one tie after the priorities."""
-    record, right = profile.tie_breaking, profile.undecided[1]
-    if record is None or record.rule != "most-placed":
-        return False
-    return bool((right.tie_starts() == right.lists.start[owners(right.lists.start)]).all())
+    record = profile.tie_breaking
+    is_searched = record is not None and record.rule == "most-placed"
+    return is_searched and not profile.rules and _is_indifferent(profile.undecided[1])
+
+
+def _is_indifferent(side: Side) -> bool:
+    return bool((side.tie_starts() == side.lists.start[owners(side.lists.start)]).all())
 
 
 def _improved(drawn: Profile, record: TieBreaking) -> Profile:
@@ -66,8 +72,14 @@ def _gainers(network: Network, before: Mask, after: Mask) -> int:
 
 
 def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Constraint]) -> Profile:
-    network, found = network_of(drawn), None
     name, effort = record.goal or "left", record.effort or 0
+    if drawn.rules and not _is_indifferent(drawn.undecided[1]):
+        way_out = "It can where each right list is one tie after the priorities. Use lottery."
+        drawn.refuse_rules("Where the right side ranks, the tie rule most-placed", way_out)
+    network, found = network_of(drawn), None
+    if drawn.rules:
+        profile, found = best_within_rules(drawn, drawn.rules, network, Goal(network, name), effort)
+        return _recorded(profile, record, found) if found else profile
     if constraints:
         found = best_obeying(drawn, network, Goal(network, name), constraints, effort)
     elif any(network.indifferent):
@@ -76,6 +88,10 @@ def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Cons
         network = pruned(network)
         start = _lottery_best(drawn, network, name)
         found = search(network, start, Goal(network, name), record.seed or 0, effort)
+    return _recorded(partners_first(drawn, network, found.matched), record, found)
+
+
+def _recorded(profile: Profile, record: TieBreaking, found: Found) -> Profile:
     placed = int(found.matched.sum())
     record = replace(
         record,
@@ -84,12 +100,12 @@ def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Cons
         proved=placed == found.bound,
         goal_proved=found.goal_proved and placed == found.bound,
     )
-    return replace(partners_first(drawn, network, found.matched), tie_breaking=record)
+    return replace(profile, tie_breaking=record)
 
 
 def _lottery_best(drawn: Profile, network: Network, goal: str) -> Mask:
     """The best matching that the lottery's own tie-breaking has."""
     if goal == "left":
-        return network.pairs_at(matching_held(drawn.tables, deferred_acceptance(drawn.tables)))
-    graph = Graph(drawn, *walk(drawn.tables))
+        return network.pairs_at(drawn.left_optimal())
+    graph = Graph.of(drawn)
     return network.pairs_at(graph.matching(objectives.best(graph, goal, Clock(None))))
