@@ -60,7 +60,7 @@ if TYPE_CHECKING:
     )
     from allstable.experiments.lotteries import LotteryChances, lottery_chances
     from allstable.experiments.simulation import Simulation, simulate
-    from allstable.explain import Explanation
+    from allstable.explanation import Explanation
     from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
@@ -88,7 +88,7 @@ else:
         ),
         "experiments.lotteries": ("LotteryChances", "lottery_chances"),
         "experiments.simulation": ("Simulation", "simulate"),
-        "explain": ("Explanation",),
+        "explanation": ("Explanation",),
         "io.pair_files": ("read_matching",),
         "io.preview": ("Preview", "TablePreview", "preview"),
         "io.read": ("read",),

@@ -1,6 +1,7 @@
 """Lattice: every stable matching of a market, held as a graph of rotations."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, pairwise
 from typing import TYPE_CHECKING, cast
@@ -14,7 +15,8 @@ from allstable.choose.weights import Weights, whole_weights
 from allstable.clock import Clock
 from allstable.core.tables import entries_of
 from allstable.errors import InputError, TimeLimitExceeded
-from allstable.explain import Explanation, explain
+from allstable.explain import explain
+from allstable.explanation import Explanation
 from allstable.model.given import whole_number
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, Rotation, entries_in, partners_among
@@ -920,7 +922,13 @@ class Lattice:
         >>> lattice.restrict(forbid=[(0, 1)]).stable_partners(0)
         [0, 2]
         """
-        return self._restricted(constraints_on(self._profile, require, forbid))
+        constraints, record = constraints_on(self._profile, require, forbid), self.tie_breaking
+        if not (constraints and record and record.goal_proved):
+            return self._restricted(constraints)
+        # Another tie-breaking may do better under these constraints.
+        profile = replace(self._profile, tie_breaking=replace(record, goal_proved=False))
+        whole = replace(self._whole, profile=profile)
+        return Lattice(whole, whole, self._constraints)._restricted(constraints)
 
     def _restricted(self, more: Sequence[Constraint]) -> "Lattice":
         constraints = [*self._constraints, *more]
@@ -975,6 +983,8 @@ class Lattice:
             cause = "it is stable, but breaks a constraint"
         elif self._graph.stability == "super":
             cause = "it is stable, but not super-stable"
+        elif self._profile.rules and self._profile.rules.has_minimums:
+            cause = "it is stable, but with minimums the lattice holds only some that are"
         else:
             cause = "it is stable only when the ties are broken another way"
         raise InputError(
@@ -993,6 +1003,8 @@ class Lattice:
         sizes = f"{plural(graph.size, 'rotation')} and {plural(len(self.edges), 'edge')}"
         restricted = ", restricted" if self._constraints else ""
         ties = ", for one tie-breaking" if self._profile.tie_breaking else ""
+        rules = self._profile.rules
+        restricted += ", with minimums" if rules and rules.has_minimums else ""
         ties = ", super-stable" if graph.stability == "super" else ties
         return f"Lattice of {sizes}{restricted}{ties}"
 

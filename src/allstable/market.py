@@ -74,7 +74,7 @@ class Market:
         Agents of that side, best first. This settles ties among them before the rule does.
     groups, group_caps : mapping, optional
         From each group's name to its left agents; and from a right agent to the most that it takes
-        of each group, as in `{"x": {"abroad": 2}}`. Groups capped at one agent are disjoint or nested.
+        of each group, as in `{"x": {"abroad": 2}}`. Those capped at one are disjoint or nested.
     right_minimum : int or mapping
         A right agent ends with at least this many, or is closed. A mapping is 0 where it is silent.
     must_run : iterable
@@ -574,13 +574,14 @@ class Market:
         >>> [market.restrict(require=[(name, "x")]).bottom.pairs for name in "ab"]
         [(('a', 'x'),), (('b', 'x'),)]
         """
-        profile, constraints = self._profile, constraints_on(self._profile, require, forbid)
-        lattice = self.lattice()
-        if constraints and takes_constraints(profile):
-            rule = replace(self._rule, seed=self._rule.seed or 0)  # it has been warned of
-            profile = decided(before_search(profile.left, profile.right, rule), constraints)
-            lattice = self._with(profile, rule).lattice()
-        return lattice._restricted(constraints)
+        profile = self._profile
+        if not takes_constraints(profile):
+            return self.lattice().restrict(require, forbid)
+        if not (constraints := constraints_on(profile, require, forbid)):
+            return self.lattice()
+        rule = replace(self._rule, seed=self._rule.seed or 0)  # it has been warned of
+        profile = decided(before_search(profile.left, profile.right, rule), constraints)
+        return Lattice(Graph.of(profile))._restricted(constraints)
 
     def super_stable(self) -> Lattice:
         """The matchings that are stable however the ties are broken.

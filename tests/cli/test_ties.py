@@ -1,5 +1,7 @@
 """What the commands say of the rules for ties."""
 
+import json
+
 import pytest
 
 from allstable import Market, analyze, read
@@ -88,7 +90,7 @@ def test_best_is_said_with_among_what(run, students):
 def test_constraints_say_how_many_tie_breakings_they_see(run, students, market):
     answer = run("match", *students, "--require", "Ann", "Dance", "--json")
     assert (answer.json["left_cost"], answer.json["ties"]["goal_proved"]) == (7, True)
-    assert "among the stable matchings that obey" in answer.err
+    assert "Subject to the constraints, it places 4" in answer.err
     assert "see only that tie-breaking" in run("match", market, *UNLUCKY, "--forbid", "a", "y").err
     assert "tries every tie-breaking" in run("match", market, *UNLUCKY, "--require", "a", "y").err
 
@@ -107,6 +109,29 @@ def test_explain_names_what_settled_a_tie(options, settled_by, words):
     why = lattice.explain(*lattice.bottom.unmatched("left"))
     assert why.choices[0].settled_by == settled_by
     assert words in str(why).splitlines()[3]
+
+
+def test_a_proof_does_not_outlast_constraints_that_see_one_tie_breaking(run, write):
+    left = {"a": ["x", "y"], "b": ["x", "z", "y"], "c": ["y", "z"]}
+    right = {"x": [["b", "a"]], "y": ["b", ["a", "c"]], "z": ["c", "b"]}
+    both = write("both.json", json.dumps({"left": left, "right": right}))
+    flags = "match", both, "--ties", "most-placed", "--seed", "1"
+    assert run(*flags, "--json").json["ties"]["goal_proved"]
+    assert not run(*flags, "--forbid", "a", "z", "--json").json["ties"]["goal_proved"]
+    assert "within this tie-breaking" in run(*flags, "--forbid", "a", "z").out
+
+
+def test_what_a_search_or_a_priority_leaves_out_is_said(run, market, write):
+    search = "--ties", "most-placed", *UNLUCKY
+    assert "only its starting point" in run("lottery", market, *search).err
+    assert "followed by a search" in run("chances", market, *search, "--lotteries", "2").err
+    flags = (
+        "--priority",
+        write("first.csv", "b\na"),
+        "--matching",
+        write("m.csv", "left,right\na,x"),
+    )
+    assert "priorities are not checked" in run("check", market, *flags).err
 
 
 def test_check_for_each_kind_of_stability(run, market, write):

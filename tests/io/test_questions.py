@@ -44,7 +44,7 @@ def test_a_correction_is_suggested_only_when_close(wrong, meant):
     assert "unknown" not in answers[0].keywords
 
 
-@pytest.mark.parametrize("title", ["Min", "Minimum size", "Supervisor's load", "Supervisor max"])
+@pytest.mark.parametrize("title", ["Min mark", "At least", "Supervisor's load", "Supervisor max"])
 @pytest.mark.parametrize("keyword", ["right_path", "capacities"])
 def test_a_rule_is_neither_dropped_nor_taken_as_the_capacity(title, keyword):
     files = {"right_path": RIGHT, keyword: f"Project,{title},Max\nArt,1,2\nLaw,2,3\n".encode()}

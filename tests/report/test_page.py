@@ -4,11 +4,12 @@ import csv
 import os
 import random
 import shutil
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
 
-from allstable import OBJECTIVES, Market, generate, write_report
+from allstable import OBJECTIVES, Market, generate, read, write_report
 from allstable.report import page_data
 from tests.markets import FIGURE_2, market_of, random_oracle
 from tests.oracle import transitive_closure
@@ -221,3 +222,25 @@ def test_the_rules_stand_side_by_side(opened):
         ["most-placed, a quick try", "2"],
     ]
     assert "With --ties improve, 1 left agent" in page.inner_text("header")
+
+
+@pytest.mark.parametrize("anonymise", [False, True])
+def test_the_page_knows_the_rules(opened, anonymise):
+    demo = files("allstable") / "demo"
+    paths = [str(demo / f"{name}.csv") for name in ("students", "projects", "supervisors")]
+    page = opened(read(*paths[:2], supervisors=paths[2]), anonymise=anonymise)
+    assert sorted(row[1:] for row in rows(page, "#loads")) == [[n, n] for n in "2334"]
+    assert [row[-1] for row in rows(page, "#demand")].count("closed") == 1
+    assert any(name in page.content() for name in ("Oak", "abroad", "Eclipses")) != anonymise
+    for name, words in (
+        ()
+        if anonymise
+        else (
+            ("Carmen", "It had room, but Dr Reed had taken all 4, up to rank 8"),
+            ("Carmen", "Closed: it needs 3."),
+            ("Emil", "It had taken its cap of 1 from the group abroad"),
+            ("Tides", "Dr Reed had taken all 4"),
+        )
+    ):
+        page.fill("#search", name)
+        assert words in page.inner_text("#agent")

@@ -19,7 +19,10 @@ from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Pair, Side
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
 
-SEEING_ALL = "Where each right list is one tie, the rule most-placed tries every tie-breaking."
+SEEING_ALL = (
+    "The rule most-placed tries every tie-breaking only where each right list is one tie, and there"
+    " is no priority among left agents and no further rule."
+)
 
 
 class Constraint(NamedTuple):
@@ -45,6 +48,8 @@ def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:
     conflict = least_conflict(constraints, lambda chosen: bool(_obeying(graph, chosen)))
     is_partial = graph.profile.tie_breaking and graph.stability == "weak"
     scope = " for this tie-breaking (another may differ)" if is_partial else ""
+    if graph.profile.rules and graph.profile.rules.has_minimums:
+        scope = " in this lattice (other closures or ties may differ)"
     kind = kind_of_matching(graph.stability)
     if not (reason := plain_reason(graph.profile, conflict)):
         reason = _reason(graph, conflict, kind)
@@ -91,7 +96,9 @@ def refusal(
 
 
 def wishes(profile: Profile, constraints: Sequence[Constraint]) -> str:
-    return " and ".join(f"{kind} {pair_text(pair)}" for kind, pair in _named(profile, constraints))
+    texts = [f"{kind} {pair_text(pair)}" for kind, pair in _named(profile, constraints[:8])]
+    more = [f"{len(constraints) - 8:,} more"] if len(constraints) > 8 else []
+    return " and ".join(texts + more)
 
 
 def _named(profile: Profile, constraints: Sequence[Constraint]) -> list[tuple[str, Pair]]:
@@ -120,6 +127,8 @@ def _reason(graph: Graph, conflict: Sequence[Constraint], kind: str) -> str:
     if len(conflict) == 1 and not conflict[0].required:
         return f"every {kind} holds that pair"
     if len(conflict) == 1:
+        if graph.profile.rules and graph.profile.rules.has_minimums:
+            return "they list each other, but no matching of this lattice holds them"
         if graph.profile.tie_breaking and graph.stability == "weak":
             return "they list each other, but are not a stable pair once ties are broken this way"
         return "they list each other, but every matching that holds them has a blocking pair"

@@ -19,11 +19,19 @@ from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_file
 from allstable.io.pair_files import read_pairs, read_weights
-from allstable.io.writers.matching import SUFFIXES, matching_file, matching_json, rows_by, ties_json
+from allstable.io.writers.matching import (
+    SUFFIXES,
+    closed_json,
+    matching_file,
+    matching_json,
+    rows_by,
+    ties_json,
+)
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking
+from allstable.report.rules import closing_words, has_rules
 from allstable.text import plain, plural
 from allstable.ties.rules import GOALS
 
@@ -154,6 +162,7 @@ def count(
     """The exact number of stable matchings."""
     _, lattice = restricted(given, require, forbid, stability)
     answer: dict[str, Any] = {"count": None, "ties": ties_json(lattice.tie_breaking)}
+    answer |= closed_json(lattice.bottom)
     ways_out = [_NARROWING] if estimate else ["--estimate", _NARROWING]
     with _advice(*ways_out), working("Counting", time_limit):
         try:
@@ -231,9 +240,7 @@ def chances(
             }
         )
     else:
-        heading = (
-            f"The share of the {plural(lattice.count(), 'stable matching')} that hold each pair:"
-        )
+        heading = f"Each pair's share of the {plural(lattice.count(), 'stable matching')}:"
         say(
             heading,
             *table([("left", "right", "chance"), *((a, b, percent(c)) for a, b, c in rows)], 2),
@@ -253,9 +260,9 @@ def restricted(
     with working("Finding the rotations"):
         lattice = market.restrict(*wishes)
     note_ties(lattice.tie_breaking)
-    if lattice.tie_breaking is not market.tie_breaking:
-        note("The search was among the stable matchings that obey --require and --forbid.")
-    elif any(wishes) and market.tie_breaking:
+    if closing := closing_words(market):
+        note(" ".join(closing))
+    if any(wishes) and lattice.tie_breaking and not lattice.tie_breaking.constrained:
         note(f"--require and --forbid see only that tie-breaking. {SEEING_ALL}")
     return market, lattice
 
@@ -274,7 +281,14 @@ def _hint(market: Market, by: str) -> str | None:
 
     if by == "left":
         return improvement(market)
-    if by in GOALS and market.tie_breaking and market.tie_breaking.rule == "lottery":
+    if market.tie_breaking and market.tie_breaking.rule == "improve":
+        return "Warning: only the matching by left is sure to be no worse for any left agent."
+    if (
+        by in GOALS
+        and not has_rules(market)
+        and market.tie_breaking
+        and market.tie_breaking.rule == "lottery"
+    ):
         return f"With --ties most-placed, the best {by} matching is sought over all tie-breakings."
     return None
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import asdict
+from functools import reduce
 from importlib.resources import files
 from pathlib import Path
 
@@ -21,19 +22,24 @@ from allstable.io.writers.matching import ties_json
 from allstable.model.side import Name, Pair, SideName
 from allstable.text import plain, plural, some
 
-_DEMO_FILES = ("residents.csv", "hospitals.csv")
+_DEMOS = {
+    "residents": ("residents.csv", "hospitals.csv"),
+    "projects": ("students.csv", "projects.csv", "supervisors.csv"),
+}
 _KINDS = {"weak": "stable", "strong": "strongly stable", "super": "super-stable"}
 
 
 @click.command()
-@flags.file("--save", metavar="FOLDER", help="Also copy its two files there.")
+@click.argument("name", type=click.Choice(list(_DEMOS)), default="residents")
+@flags.file("--save", metavar="FOLDER", help="Also copy its files there.")
 @flags.json
-def demo(save: Path | None, json: bool) -> None:
-    """Analyse a small invented market of residents and hospitals."""
-    sources = [files("allstable") / "demo" / name for name in _DEMO_FILES]
-    market = read(*map(str, sources))
+def demo(name: str, save: Path | None, json: bool) -> None:
+    """Analyse a small invented market: residents and hospitals, or projects with rules."""
+    sources = [files("allstable") / "demo" / each for each in _DEMOS[name]]
+    left, right, *supervisors = map(str, sources)
+    market = read(left, right, supervisors=next(iter(supervisors), None))
     for line in market.notes:
-        note(line.replace(str(sources[0]), _DEMO_FILES[0]).replace(str(sources[1]), _DEMO_FILES[1]))
+        note(reduce(lambda text, source: text.replace(str(source), source.name), sources, line))
     if save:
         copies = {save / source.name: source.read_bytes() for source in sources}
         if taken := [
@@ -50,8 +56,9 @@ def demo(save: Path | None, json: bool) -> None:
             write_file(path, data)
     overview_of(market, 5, json)
     if not json:
-        where = " ".join(str((save or Path()) / name) for name in _DEMO_FILES)
-        first = "" if save else "allstable demo --save . && "
+        paths = [str((save or Path()) / source.name) for source in sources]
+        where = " ".join([*paths[:2], *["--supervisors"] * len(supervisors), *paths[2:]])
+        first = "" if save else f"allstable demo {'projects ' * len(supervisors)}--save . && "
         say("", f"Next: {first}allstable match {plain(where)} --by egalitarian")
 
 
@@ -123,6 +130,8 @@ def check(given: Input, matching: Path, stability: str, json: bool) -> None:
     held = read_matching(matching, market, encoding=given.encoding)
     places = {"left": market.capacities("left"), "right": market.capacities("right")}
     blocking = market.blocking_pairs(held, stability)
+    if market.tie_breaking and market.tie_breaking.priority:
+        note("Warning: stability is on the lists as given, so the priorities are not checked.")
     strictly, kind = set(market.blocking_pairs(held)), _KINDS[stability]
     partners: dict[tuple[SideName, Name], list[Name]] = {}
     for left, right in held:

@@ -127,7 +127,7 @@ def _read_options(given: dict[str, Any]) -> dict[str, Any]:
         sides = [given.pop(f"{side}_{name}") for side in SIDES]
         if sides != [None, None]:
             given[name] = tuple(given[name] if each is None else each for each in sides)
-    for name in ("capacities", "left_capacities"):
+    for name in ("capacities", "left_capacities", "minimums"):
         if given[name] is not None and numbers.is_numeral(given[name]):
             if (places := numbers.capacity(given[name])) is None:
                 raise InputError(

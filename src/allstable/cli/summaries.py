@@ -11,7 +11,7 @@ from allstable.model.profile import TieBreaking, verdict
 from allstable.model.side import SideName
 from allstable.report.analysis import analysis
 from allstable.report.overview import Overview, rank_summary
-from allstable.report.tie_rules import TOO_LARGE, tie_findings
+from allstable.report.tie_rules import TOO_LARGE, is_within_budget, tie_findings
 from allstable.text import plural
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
@@ -51,7 +51,7 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
     if findings:
         say("", "The left side under each rule for ties:", *table(findings.table(), 1), "")
         say_wrapped(" ".join(findings.advice()))
-    elif market.tie_breaking and market.tie_breaking.rule != "priority":
+    elif market.tie_breaking and not is_within_budget(market):
         say_wrapped(TOO_LARGE)
 
 
@@ -88,11 +88,16 @@ def _objectives_table(overview: Overview) -> list[str]:
 def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options: Any) -> None:
     from allstable.experiments.lotteries import lottery_chances
 
-    if not market.tie_breaking:
+    if not (record := market.tie_breaking):
         note("Warning: this market has no ties, so every lottery gives the same matching.")
-    elif market.tie_breaking.rule == "order":
+    elif record.rule == "order":
         note("Warning: these chances are over lotteries, in place of the order listed.")
         market = market.with_ties(ties="lottery")
+    elif effort := record.effort:
+        note(
+            f"Each lottery is followed by a search of up to about {effort:g} s. A lower"
+            " --tie-effort is quicker."
+        )
     with working("Lotteries") as progress:
         found = lottery_chances(market, lotteries, progress=progress, **options)
     unmatched = {"left": found.left_unmatched, "right": found.right_unmatched}

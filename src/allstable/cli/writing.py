@@ -16,6 +16,7 @@ from allstable.io.writers.matching import ties_json
 from allstable.io.writers.sheets import csv_text
 from allstable.market import Market
 from allstable.ties.lottery import Ticket
+from allstable.ties.rules import SEARCHES
 
 market_output = flags.together(
     flags.output(".json, .yaml, .npz, .xlsx, .csv or .txt; by default JSON to standard output."),
@@ -121,6 +122,8 @@ def lottery(given: Input, output: Path | None, json: bool) -> None:
         f"Ties were broken {market.tie_breaking}. In a tie, the smaller SHA-256 digest wins the"
         " draw."
     )
+    if market.tie_breaking and market.tie_breaking.rule in SEARCHES:
+        note("Under this rule the draw is only its starting point: a later ticket may get a place.")
     if output:
         seed = str(market.tie_breaking and market.tie_breaking.seed)
         write_file(

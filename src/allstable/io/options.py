@@ -10,7 +10,13 @@ from typing import Any, NamedTuple
 from allstable.text import plain
 
 TABLE_LAYOUTS = ("columns", "cell", "pairs", "matrix", "names")
-TEXT_LAYOUTS = ("numbered", "algmatch", "algmatch-marriage", "algmatch-hospitals")
+TEXT_LAYOUTS = (
+    "numbered",
+    "algmatch",
+    "algmatch-marriage",
+    "algmatch-hospitals",
+    "algmatch-projects",
+)
 SIDES = ("left", "right")
 
 # On the command line, the words before and after those that say how the market is read.
@@ -33,6 +39,11 @@ OPTIONS = {
     "capacities": Option("--capacities", "FILE|N", "The right side's places."),
     "left_capacities": Option("--left-capacities", "FILE|N", "The left side's places."),
     "right_order": Option("--right-order", "FILE|lottery", "For a right side that does not rank."),
+    "supervisors": Option("--supervisors", "FILE", "Their loads, their rankings, or both."),
+    "groups": Option("--groups", "FILE", "Each left agent's groups."),
+    "group_caps": Option("--group-caps", "FILE", "The most of a group that a right agent takes."),
+    "minimums": Option("--minimums", "FILE|N", "The fewest with which a right agent runs."),
+    "must_run": Option("--must-run", "NAME", "A right agent that may not close. Repeatable.", list),
     "ties": Option("--ties", "RULE", "lottery (default), order, improve, most-placed or error."),
     "seed": Option("--seed", "SEED", "Of the lottery for ties: a number or any text."),
     "draw": Option("--draw", "side|list", "One lottery for a whole side, or one for each list."),
@@ -58,8 +69,9 @@ OPTIONS = {
         (
             "layout",
             "LAYOUT",
-            "columns, cell, pairs, matrix or names; numbered, algmatch-marriage or"
-            " algmatch-hospitals. This and the flags below also come as --left-... and --right-...",
+            "columns, cell, pairs, matrix or names; numbered, algmatch-marriage,"
+            " algmatch-hospitals or algmatch-projects. This and the flags below also come as"
+            " --left-... and --right-...",
         ),
         ("values", "ranks|scores|costs", "1 is best; higher is better; or lower is better."),
         ("orientation", "rows|columns", "Where a table has those who rank."),

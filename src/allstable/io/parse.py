@@ -15,7 +15,8 @@ from allstable.io.layouts.side_reader import SideReader, distinct_names
 from allstable.io.layouts.values import Values, read_values
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
 from allstable.io.problems import Fix, Log, Place, refusal
-from allstable.io.recipe import Recipe, TableRecipe
+from allstable.io.recipe import RULE_ROLES, Recipe, TableRecipe
+from allstable.io.rule_tables import RuleReader
 from allstable.io.sides.capacities import capacities_by_name, capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import with_unlisted_last
@@ -41,6 +42,7 @@ class Reading:
     grids: dict[str, Grid] = field(default_factory=dict)
     readers: dict[str, SideReader] = field(default_factory=dict)
     values: dict[str, Values] = field(default_factory=dict)
+    owners: dict[str, Array] = field(default_factory=dict)  # of values, if not all in one list
     levels: dict[str, Array] = field(default_factory=dict)
     sides: list[Side] = field(default_factory=list)
 
@@ -57,6 +59,10 @@ class Reading:
         return "market" in self.recipe.tables or (
             right.file is not None and right.layout != "names"
         )
+
+    @property
+    def supervisors_rank(self) -> bool:
+        return "supervisors" in self.grids and bool(self.grids["supervisors"].choices)
 
 
 def parse(reading: Reading) -> None:
@@ -77,6 +83,17 @@ def parse(reading: Reading) -> None:
     for role in ("left_priority", "right_priority"):
         if role in reading.grids:
             _read_order(reading, role, reading.sides[ORDERS[role]].agents)
+    if any(role in reading.recipe.tables for role in RULE_ROLES):
+        _read_rules(reading, is_whole)
+
+
+def _read_rules(reading: Reading, is_whole: bool) -> None:
+    left, right = reading.sides
+    level = reading.levels.get("right_order", np.zeros(len(left.agents)))
+    rules = RuleReader(reading.recipe, reading.grids, reading.log, left, right)
+    reading.sides[1] = rules.ruled(None if is_whole or reading.right_ranks else level)
+    if (reader := rules.rankings) and reader.values:
+        reading.values["supervisors"], reading.owners["supervisors"] = reader.values, reader.owner
 
 
 def table_of(source: Source, recipe: TableRecipe) -> Table:
@@ -192,7 +209,9 @@ def _master_list(reading: Reading, lefts: Agents) -> Array:
     if "right_order" not in reading.grids:
         if (given := reading.table("right_order").given) not in (None, "lottery"):
             raise InputError(f'The right order is {quote(given)}. Give a file, or "lottery".')
-        reading.log.notes.append("The right side does not rank: each has all its applicants tied.")
+        if not reading.supervisors_rank:
+            note = "The right side does not rank: each has all its applicants tied."
+            reading.log.notes.append(note)
         return np.zeros(len(lefts))
     level = _read_order(reading, "right_order", lefts)
     missing = lefts.named(np.flatnonzero(np.isnan(level[: len(reading.readers["left"].names)])))

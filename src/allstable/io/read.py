@@ -54,6 +54,11 @@ def read(
     unknown: str | None = None,
     cutoff: float | None = None,
     right_order: "Readable | None" = None,
+    supervisors: "Readable | None" = None,
+    groups: "Readable | None" = None,
+    group_caps: "Readable | None" = None,
+    minimums: "int | Mapping[str, int] | Readable | None" = None,
+    must_run: Sequence[str] = (),
     ties: str | None = None,
     seed: Seed | None = None,
     tie_effort: float | None = None,
@@ -90,6 +95,12 @@ def read(
         Scores at or under this are unacceptable; by default 0.
     right_order : file or "lottery"
         How a right side without lists chooses: by one master list, or by the draw.
+    supervisors, groups, group_caps : file
+        Tables of those rules. Columns and sheets that plainly state them need no argument.
+    minimums : int, mapping or file
+        The fewest partners with which a right agent runs.
+    must_run : sequence of str
+        Right agents that may not be closed.
     ties, seed, tie_effort, tie_goal, draw
         As in `Market`.
     left_priority, right_priority : sequence or file
@@ -186,6 +197,8 @@ def _unreturned(profile: Profile) -> Iterator[str]:
     """Notes on listings that lead nowhere: legal, but often a slip or a row of totals."""
     mutual = int(np.count_nonzero(acceptable(profile.tables)))
     by_left, by_right = (len(side.lists.choices) - mutual for side in (profile.left, profile.right))
+    if profile.rules and profile.rules.supervisors:
+        by_right = 0  # a project has all of its supervisor's list
     if by_left or by_right:
         yield (
             f"{plural(by_left + by_right, 'one-sided listing')} can never be matched:"

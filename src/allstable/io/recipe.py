@@ -14,9 +14,10 @@ from allstable.io.options import TABLE_LAYOUTS, TEXT_LAYOUTS
 from allstable.text import plain, quote, suggestion
 
 FORMAT = 1
+RULE_ROLES = ("projects", "supervisors", "groups", "group_caps", "minimums", "must_run")
 ROLES = (
     "market", "left", "right", "capacities", "left_capacities", "right_order", "left_priority",
-    "right_priority",
+    "right_priority", *RULE_ROLES,
 )  # fmt: skip
 
 Column = str | int  # a header, a number from 1, or a range such as "3..7" or "3.."

@@ -14,7 +14,10 @@ from allstable.io.sources.source import rereadable
 from allstable.model.scores import is_frame
 from allstable.text import quote
 
-SIDE_FILES = ("capacities", "left_capacities", "right_order", "left_priority", "right_priority")
+SIDE_FILES = (
+    "capacities", "left_capacities", "right_order", "left_priority", "right_priority",
+    "supervisors", "groups", "group_caps", "minimums", "must_run",
+)  # fmt: skip
 _SETTINGS = ("unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw")
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
@@ -91,7 +94,7 @@ class Request:
         if side == "left" or keyword in ("layout", "unlisted"):
             return [side]
         if keyword == "values":
-            return ["right_order" if "right_order" in files else side]
+            return [next(filter(files.__contains__, ["right_order", "supervisors"]), side)]
         has_no_table = "right" not in files and "right_order" in recipe.tables
         if keyword == "capacity_column" and "capacities" in files and (has_no_table or self.saved):
             return ["capacities"]
@@ -106,7 +109,7 @@ class Request:
         for path, value in changes.items():
             role, _, field = path.rpartition(".")
             fields = dict(given.pop("fields", {}))
-            if field == "values" and role not in SIDES:
+            if field == "values" and role not in (*SIDES, "supervisors"):
                 role, path = ("right", path) if role == "right_order" else ("", "priority_values")
             if role in SIDES and path not in fields and (said := self._as_option(field, value)):
                 pair = list(new.of_sides(said[0]))
@@ -139,17 +142,21 @@ class Request:
 
 
 def _is_set(keyword: str, value: Any) -> bool:
-    if isinstance(value, tuple | list | dict) and keyword not in SIDE_FILES:
+    if isinstance(value, tuple | list | dict) and keyword not in {*SIDE_FILES} - {"must_run"}:
         return any(each is not None for each in value)
     return value is not None
 
 
 def _is_file(role: str, value: Any) -> bool:
+    if role == "must_run":
+        return False
     if isinstance(value, str):
         return (role, value) != ("right_order", "lottery")
-    if role.endswith("capacities"):
+    if role.endswith(("capacities", "minimums")):
         return is_frame(value) or not (isinstance(value, Real) or hasattr(value, "items"))
-    return role == "right_order" or isinstance(value, os.PathLike | bytes) or is_frame(value)
+    return (
+        not role.endswith("priority") or isinstance(value, os.PathLike | bytes) or is_frame(value)
+    )
 
 
 def _normal(keyword: str, value: Any) -> Any:

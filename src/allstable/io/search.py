@@ -148,7 +148,14 @@ def _fingerprint(reading: Reading) -> int:
         array for side in reading.sides for array in (*side.lists, side.tie_starts(), side.capacity)
     ]
     names = tuple(tuple(side.agents.names) for side in reading.sides)
-    return hash((names, *(array.tobytes() for array in (*arrays, *reading.levels.values()))))
+    rules = reading.sides[1].rules
+    return hash(
+        (
+            names,
+            rules and rules.key,
+            *(array.tobytes() for array in (*arrays, *reading.levels.values())),
+        )
+    )
 
 
 def _examples(reading: Reading, fixes: Sequence[Fix]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from allstable.io.layouts.arrange import is_range
 from allstable.io.layouts.grid import Grid, column_in_recipe
 from allstable.io.parse import Reading
-from allstable.io.recipe import Column, Recipe, TableRecipe
+from allstable.io.recipe import RULE_ROLES, Column, Recipe, TableRecipe
 from allstable.io.values import headers
 
 
@@ -65,6 +65,8 @@ def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
         choices = (f"{first + 1}..",)
     elif any(map(is_range, recipe.choices or ())):
         choices = recipe.choices or ()
+    if grid.role in RULE_ROLES and grid.role != "supervisors":  # the rest may be another table's
+        choices, ignored = named(grid.choices), []
     return recipe._but(
         layout=grid.recipe.layout,
         header_row=grid.recipe.header_row,

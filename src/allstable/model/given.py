@@ -128,7 +128,8 @@ def capacities(agents: Agents, given: Any, others: int, argument: str = "") -> A
             raise InputError(f"{argument} names an agent twice. Keep one capacity for each.")
         if missing := [name for index, name in enumerate(agents.names) if index not in found]:
             raise InputError(
-                f"{argument} leaves out {some(missing)}. Name every {agents.noun or 'agent of the side'}."
+                f"{argument} leaves out {some(missing)}. Name every"
+                f" {agents.noun or 'agent of the side'}."
             )
         given = [found[index] for index in range(len(agents))]
     elif isinstance(given, str | bytes) or not isinstance(given, Collection):

@@ -11,7 +11,7 @@ from allstable.arrays import Array, distinct, offsets, owners
 from allstable.core.lists import Lists
 from allstable.errors import InputError, warn
 from allstable.model import given
-from allstable.model.rules import Rules, Supervisors
+from allstable.model.rules import Limits, Rules, Supervisors
 from allstable.model.side import Agents, Name, Side, ordered_side
 from allstable.text import plural, quote, some, suggestion
 
@@ -78,7 +78,7 @@ def with_rules(
     groups: Any = None,
     group_caps: Any = None,
     minimum: Any = 0,
-    must_run: Iterable[Name] = (),
+    must_run: Any = (),
 ) -> Side:
     """The right side with its rules, or as it is if there are none."""
     if all(
@@ -104,6 +104,7 @@ def with_rules(
             f"With {rules}, left capacities must be 1, but {left.agents.describe(agent)} has"
             f" {left.capacity[agent]:,} places. Drop one or the other."
         )
+    Limits(left, right, rules)  # refuses groups that overlap
     return replace(right, rules=rules)
 
 

@@ -58,7 +58,7 @@ class Graph:
         return graph._keeping(profile.rules.minimum) if profile.rules else graph
 
     def _keeping(self, minimum: Array) -> "Graph":
-        """Without the rotations that take from a project which could then fall under its minimum."""
+        """Without the rotations that take from a project which could fall under its minimum."""
         rotation, size = owners(self.rotations.move_start).astype(np.int64), len(minimum)
         held, broken, made = (
             self.profile.tables.left.choices[entries].astype(np.int64)

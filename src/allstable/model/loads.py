@@ -9,6 +9,7 @@ from allstable.arrays import NOBODY, Array, Mask, filled
 from allstable.core.quotas import sums_within
 from allstable.model.acceptance import Members
 from allstable.model.rules import Limits, Rules
+from allstable.model.side import Name
 from allstable.text import plural, quote
 
 
@@ -24,6 +25,7 @@ class Loads:
     def __init__(self, rules: Rules, limits: Limits, left: Members, right: Members) -> None:
         self._rules, self._limits, self._right, parent = rules, limits, right.side, limits.parent
         around, ranks = limits.innermost(left.agents, right.agents), right.ranks
+        self._around = around
         self.load = sums_within(parent, np.bincount(around, minlength=len(parent)))
         self._worst = np.zeros(len(parent), np.int64)
         while len(around):
@@ -51,6 +53,23 @@ class Loads:
         accepts = (has_room & ~self.is_needed[left]) | (ranks < cutoff)
         return Answers(np.where(has_room, NOBODY, limit), cutoff, accepts)
 
+    def within(self, limit: int) -> Array:
+        """The indices of the matching's pairs that lie in a limit."""
+        around, parent = self._around, np.append(self._limits.parent, NOBODY)
+        while ((around != limit) & (around != NOBODY)).any():
+            around = np.where(around == limit, limit, parent[around])
+        return np.flatnonzero(around == limit)
+
+    def of_supervisors(self) -> list[tuple[Name, int, int | None]]:
+        """Each one's name, how many they hold, and the most: `None` if that is everyone."""
+        limits, everyone = self._limits, len(self._partner)
+        span = slice(limits.rights, limits.first_cap)
+        loads = zip(self.load[span].tolist(), limits.capacity[span].tolist(), strict=True)
+        return [
+            (limits.name(limit), held, most if most < everyone else None)
+            for limit, (held, most) in enumerate(loads, limits.rights)
+        ]
+
     def faults(self) -> Iterator[str]:
         """The rules that the matching breaks, apart from capacities."""
         limits, rules, load = self._limits, self._rules, self.load
@@ -66,8 +85,9 @@ class Loads:
                 )
         short = (load[: limits.rights] < rules.minimum) & (rules.must_run | ~self.is_closed)
         for agent in np.flatnonzero(short)[:9].tolist():
+            must = "must run but " * bool(rules.must_run[agent])
             yield (
-                f"{self._right.agents.describe(agent)} {'must run but ' * bool(rules.must_run[agent])}"
-                f"has {plural(int(load[agent]), 'partner')}, under its minimum of"
+                f"{self._right.agents.describe(agent)} {must}has"
+                f" {plural(int(load[agent]), 'partner')}, under its minimum of"
                 f" {rules.minimum[agent]:,}"
             )

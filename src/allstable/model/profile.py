@@ -50,6 +50,8 @@ class TieBreaking:
         Whether `best(goal)` is proved to be the best of those, over all tie-breakings.
     gained : int or None
         For "improve": how many left agents have a better rank than the lottery gave them.
+    constrained : bool
+        Whether the search, and so what it proved, was subject to required and forbidden pairs.
 
     Examples
     --------
@@ -69,6 +71,7 @@ class TieBreaking:
     goal: str | None = None
     goal_proved: bool | None = None
     gained: int | None = None
+    constrained: bool = False
 
     def __str__(self) -> str:
         how = {
@@ -98,9 +101,11 @@ def verdict(ties: TieBreaking) -> list[str]:
         else f": not proved the most, and at most {ties.upper_bound:,} are possible"
     )
     best = "proved the best" if ties.goal_proved else "the best found, not proved,"
+    obeying = "Subject to the constraints, it" if ties.constrained else "It"
     return [
-        f"It places {ties.placed:,}{placed}.",
-        f"Its {ties.goal} matching is {best} among all stable matchings that place as many.",
+        f"{obeying} places {ties.placed:,}{placed}.",
+        f"Its {ties.goal} matching is {best} among all {'such' if ties.constrained else 'stable'}"
+        " matchings that place as many.",
     ]
 
 

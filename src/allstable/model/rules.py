@@ -4,7 +4,7 @@ Capacities, loads and caps are all limits, with one numbering: the right agents,
 supervisors, then the caps. Each lies inside its `parent`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -71,6 +71,14 @@ class Rules:
     @property
     def has_minimums(self) -> bool:
         return bool(self.minimum.any())
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for equal rules. The supervisors' lists are the right side's own."""
+        arrays = [self.minimum, self.must_run, *(self.groups[group] for group in self.caps)]
+        arrays += [self.supervisors.of, self.supervisors.side.capacity] if self.supervisors else []
+        caps = tuple(tuple(sorted(each.items())) for each in self.caps.values())
+        return caps, *(tuple(array.tolist()) for array in arrays)
 
     def __str__(self) -> str:
         kinds = (self.supervisors, self.caps, self.has_minimums)

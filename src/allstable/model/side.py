@@ -141,10 +141,11 @@ def ordered_side(left: Side, agents: Agents, level: Array) -> Side:
 
 
 def same_market(one: Sequence[Side], other: Sequence[Side]) -> bool:
-    """Whether two markets have the same names as text, lists, ties and capacities."""
+    """Whether two markets have the same names as text, lists, ties, capacities and rules."""
     return all(
         list(map(str, a.agents.names)) == list(map(str, b.agents.names))
         and all(map(np.array_equal, (*a.lists, a.capacity), (*b.lists, b.capacity)))
         and np.array_equal(a.tie_starts(), b.tie_starts())
+        and (a.rules and a.rules.key) == (b.rules and b.rules.key)
         for a, b in zip(one, other, strict=True)
     )

@@ -8,6 +8,7 @@ from allstable.market import Market
 from allstable.model.side import SideName
 from allstable.model.slips import check_type
 from allstable.report.overview import Overview, rank_summary
+from allstable.report.rules import rules_json
 from allstable.report.tie_rules import TieFindings, tie_findings
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
@@ -60,6 +61,7 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         ],
         "left_out": overview.left_out,
         "ties": ties_json(market.tie_breaking),
+        "rules": rules_json(overview.bottom),
         "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
         "tie_findings": findings and findings.as_json(),
     }

@@ -13,6 +13,7 @@ from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import verdict
 from allstable.model.side import SideName
+from allstable.report.rules import closing_words, load_words
 from allstable.text import between, plural, some
 
 # Beyond this size, work that has no clock of its own would take more than a moment.
@@ -72,6 +73,7 @@ class Overview:
     def free_places(self, side: SideName) -> dict[object, int]:
         own, _ = self._profile.sides(side)
         free = own.capacity - self.bottom._held(side)
+        free[self._profile.closed if side == "right" else []] = 0
         return dict(
             zip(own.agents.named(np.flatnonzero(free)), free[free > 0].tolist(), strict=True)
         )
@@ -103,23 +105,31 @@ class Overview:
                 f" matching{' of this tie-breaking' if self.market.tie_breaking else ''}."
             )
         ]
+        rules = self._profile.rules
+        may_vary = rules and rules.supervisors and self.count != 1
         for side in (self._profile.left, self._profile.right):
             label = side.agents.side
-            if unmatched := self.bottom.unmatched(label):
+            if label == "right" and may_vary:
+                lines.append("A project's load may differ between them. In the left side's best:")
+            closed = set(self.market.closed if label == "right" else ())
+            if unmatched := [name for name in self.bottom.unmatched(label) if name not in closed]:
                 lines.append(
                     f"{plural(len(unmatched), f'{label} agent')} unmatched: {some(unmatched)}."
                 )
             if (side.capacity != 1).any() and (free := self.free_places(label)):
                 where = some([f"{places:,} at {name}" for name, places in free.items()])
                 lines.append(f"{plural(sum(free.values()), 'place')} free on the {label}: {where}.")
-        return (
-            lines if len(lines) > 1 else [*lines, "Nobody is unmatched, and no place stays free."]
-        )
+        if len(lines) == 1 + bool(may_vary):
+            lines[1:] = ["Nobody is unmatched, and no place stays free."]
+        return [*lines, *load_words(self.bottom), *closing_words(self.market)]
 
     def variety(self) -> list[str]:
         """How many stable matchings there are, and for whom that matters."""
         if self.count == 1:
             among = " for this tie-breaking" if self.market.tie_breaking else ""
+            among += " with these closures" * bool(
+                self._profile.rules and self._profile.rules.has_minimums
+            )
             return [
                 (
                     f"There is exactly one stable matching{among}: every objective gives it,"

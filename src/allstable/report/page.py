@@ -12,11 +12,21 @@ from allstable.report import drawing
 from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
 from allstable.report.page_data import PageData
+from allstable.report.rules import supervisors_loads
 from allstable.report.tie_rules import tie_findings
 from allstable.version import __version__
 
 SUFFIXES = (".html", ".htm")
-_SCRIPTS = ("model.js", "widgets.js", "charts.js", "graphs.js", "agent.js", "tables.js", "main.js")
+_SCRIPTS = (
+    "model.js",
+    "widgets.js",
+    "charts.js",
+    "graphs.js",
+    "agent.js",
+    "limits.js",
+    "tables.js",
+    "main.js",
+)
 _MOST_MATCHINGS_DRAWN = 60
 _MOST_EDGES_UNREDUCED = 30
 
@@ -96,6 +106,7 @@ def write_report(
         anonymised=anonymise,
         left_out=page.left_out,
         several=overview.count != 1,
+        supervised=bool(supervisors_loads(overview.bottom)),
         merged=page.is_merged,
         graph=graph,
         reduced=reduced,

@@ -17,6 +17,7 @@ from allstable.model.side import SideName
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
 from allstable.poset.dag import make_dag
 from allstable.report.overview import Overview
+from allstable.report.rules import limits_json
 
 _MOST_ROTATIONS = 40_000
 _MOST_ENTRIES = 180_000  # of each side's lists
@@ -74,6 +75,7 @@ class PageData:
             "frontier": self._frontier(),
             "ties": ties and str(ties),
             "searched": bool(ties and ties.rule in _MOST_ENTRIES_SEARCHED),
+            "limits": limits_json(self.lattice.bottom, left.agents, right.agents),
             "complete": not self.is_merged,
             "lotteries": self._lotteries(ties) if ties else None,
         }
@@ -120,6 +122,7 @@ class PageData:
         mutual, their_ranks = found >= 0, np.zeros(len(entries), np.int64)
         _, positions = positions_of(tables, found[mutual], agents[mutual], choices[mutual])
         their_ranks[mutual] = other.ranks_at(choices[mutual], positions)
+        ends = (agents, choices) if label == "left" else (choices, agents)
         first_choices = (
             other.lists.start[:-1][np.diff(other.lists.start) > 0]
             if other.ranks is None
@@ -137,6 +140,7 @@ class PageData:
             "choice": choices.tolist(),
             "rank": None if side.ranks is None else side.ranks[entries].tolist(),
             "theirRank": their_ranks.tolist(),
+            "limit": profile.limits.innermost(*ends).tolist() if profile.limits else None,
         }
 
     def _shown_lengths(self, graph: Graph, label: SideName, lengths: Array) -> Array:
@@ -164,6 +168,8 @@ class PageData:
             _MOST_LOTTERIES,
             _LOTTERY_ENTRIES // (len(left.lists.choices) + len(right.lists.choices)),
         )
+        if right.rules and right.rules.has_minimums:  # each lottery is followed by the closures
+            count = min(count // (10 + len(right.agents)) * 10, count)
         if ties.rule in _MOST_ENTRIES_SEARCHED:
             is_small = len(left.lists.choices) <= _MOST_ENTRIES_SEARCHED[ties.rule]
             count = 100 if is_small else 0  # each lottery is followed by a search
@@ -171,8 +177,10 @@ class PageData:
             self.left_out.append("The market is too large for the chances over lotteries.")
             return None
         chances = lottery_chances(market, count, by=ties.goal or "left")
+        if chances.infeasible:
+            self.left_out.append(f"{chances.infeasible:,} lotteries did not meet the minimums.")
         return {
-            "count": count,
+            "count": chances.lotteries,
             "left": [left.agents.indices[name] for name, _ in chances.pairs],
             "right": [right.agents.indices[name] for _, name in chances.pairs],
             "chance": [round(share, 3) for share in chances.pairs.values()],

@@ -2,11 +2,12 @@
 
 from typing import Any, NamedTuple
 
+from allstable.errors import InputError, NoStableMatching
 from allstable.market import Market
 from allstable.model.matching import Matching
-from allstable.model.profile import Profile
 from allstable.report.overview import rank_summary
 from allstable.text import plural
+from allstable.ties.rules import SEARCHES
 
 _MOST_ENTRIES = 120_000  # in both sides' lists; about a second's work
 TOO_LARGE = (
@@ -30,8 +31,8 @@ class TieFindings(NamedTuple):
     lotteries: int
     fewest: int
     most: int
-    searched: int  # placed by most-placed with no effort
-    upper_bound: int
+    searched: int | None  # placed by most-placed with no effort
+    upper_bound: int | None
     gained: int | None  # by improving on the lottery
     rules: list[RuleResult]
 
@@ -50,14 +51,14 @@ class TieFindings(NamedTuple):
         now = next(each for each in self.rules if each.in_force)
         spread = f"{self.fewest:,}" + (f" to {self.most:,}" if self.most > self.fewest else "")
         lines = [f"{self.lotteries} lotteries placed {spread}."]
-        if self.searched > now.placed:
+        if self.searched and self.searched > now.placed:
             lines.append(
                 f"A quick search placed {self.searched:,}, which is {self.searched - now.placed:,}"
                 " more and just as stable: pass --ties most-placed."
             )
         elif now.placed == self.upper_bound:
             lines.append("No tie-breaking can place more than this one.")
-        elif now.rule != "most-placed":
+        elif now.rule != "most-placed" and self.searched is not None:
             lines.append(
                 "A quick search placed no more than this tie-breaking; --ties most-placed searches"
                 " longer."
@@ -72,42 +73,40 @@ def tie_findings(market: Market) -> TieFindings | None:
     """`None` if no tie is left to a rule, or the market is beyond the budget."""
     from allstable.experiments.lotteries import lottery_chances
 
-    profile, record = market._profile, market.tie_breaking
-    if record is None or record.rule == "priority" or not _is_within_budget(profile):
+    record = market.tie_breaking
+    if record is None or record.rule == "priority" or not is_within_budget(market):
         return None
-    rules = (
-        ["lottery", "improve", "most-placed"]
-        if _can_improve(profile)
-        else ["lottery", "most-placed"]
-    )
-    markets = {rule: _under(market, rule) for rule in rules}
-    placed = lottery_chances(markets["lottery"], 10, workers=1).placed
-    quick = markets["most-placed"].tie_breaking
-    gained = _gained(markets["improve"]) if "improve" in markets else None
-    assert quick
+    markets = {rule: found for rule in ("lottery", *SEARCHES) if (found := _under(market, rule))}
+    try:
+        placed = lottery_chances(
+            market.with_ties(ties="lottery", seed=record.seed or 0), 10, workers=1
+        ).placed
+    except NoStableMatching:
+        return None
+    quick = markets["most-placed"].tie_breaking if "most-placed" in markets else None
     results = [
         _result(rule, rule == record.rule, each.lattice().best(each._rule.tie_goal))
         for rule, each in (markets | {record.rule: market}).items()
     ]
-    bound = min(each for each in (quick.upper_bound, record.upper_bound) if each is not None)
-    return TieFindings(10, min(placed), max(placed), quick.placed or 0, bound, gained, results)
+    bounds = [each.upper_bound for each in (quick, record) if each and each.upper_bound is not None]
+    return TieFindings(
+        10, min(placed), max(placed), quick.placed if quick else None, min(bounds, default=None),
+        _gained(markets.get("improve")), results,
+    )  # fmt: skip
 
 
 def improvement(market: Market) -> str | None:
     """What `improve` would add to a lottery, in words, if that is anything and quick to find."""
-    profile, record = market._profile, market.tie_breaking
-    if not (
-        record and record.rule == "lottery" and _is_within_budget(profile) and _can_improve(profile)
-    ):
+    record = market.tie_breaking
+    if not (record and record.rule == "lottery" and is_within_budget(market)):
         return None
-    improved = _under(market, "improve")
-    if not (gained := _gained(improved)):
+    if not (improved := _under(market, "improve")) or not (gained := _gained(improved)):
         return None
     return _gain(gained, len(improved.deferred_acceptance()) - len(market.deferred_acceptance()))
 
 
-def _gained(improved: Market) -> int | None:
-    return improved.tie_breaking.gained if improved.tie_breaking else None
+def _gained(improved: Market | None) -> int | None:
+    return improved.tie_breaking.gained if improved and improved.tie_breaking else None
 
 
 def _gain(gained: int, more_placed: int) -> str:
@@ -118,16 +117,19 @@ def _gain(gained: int, more_placed: int) -> str:
     )
 
 
-def _is_within_budget(profile: Profile) -> bool:
-    return len(profile.left.lists.choices) + len(profile.right.lists.choices) <= _MOST_ENTRIES
+def is_within_budget(market: Market) -> bool:
+    return sum(len(side.lists.choices) for side in market._profile.undecided) <= _MOST_ENTRIES
 
 
-def _can_improve(profile: Profile) -> bool:
-    return bool((profile.left.capacity <= 1).all())
-
-
-def _under(market: Market, ties: str) -> Market:
-    return market.with_ties(ties=ties, seed=market._rule.seed or 0, tie_effort=0, tie_goal="left")
+def _under(market: Market, ties: str) -> Market | None:
+    """The same lottery under another rule, unless that refuses this market or finds nothing."""
+    try:
+        found = market.with_ties(
+            ties=ties, seed=market._rule.seed or 0, tie_effort=0, tie_goal="left"
+        )
+    except InputError:
+        return None
+    return None if found._profile.shortfall else found
 
 
 def _result(rule: str, in_force: bool, matching: Matching) -> RuleResult:

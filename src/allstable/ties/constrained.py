@@ -5,6 +5,7 @@ bound then tries each way to end that: the place is filled, or that agent does a
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,17 @@ from allstable.ties.goals import Goal
 from allstable.ties.most_placed import Found
 from allstable.ties.network import Network
 
-_LEAST_BRANCHES = 20  # whatever the effort
+_LEAST_BRANCHES = 5  # whatever the effort
+
+
+@dataclass
+class _Budget:
+    effort: float
+    branches: int = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.effort <= 0 and self.branches >= _LEAST_BRANCHES
 
 
 class _Branch(NamedTuple):
@@ -32,15 +43,20 @@ def best_obeying(
     drawn: Profile, network: Network, goal: Goal, constraints: Sequence[Constraint], effort: float
 ) -> Found:
     """Raises `NoStableMatching` if there is proved to be none, and else `TimeLimitExceeded`."""
-
-    def search(chosen: Sequence[Constraint], effort: float) -> tuple[Mask | None, int, bool]:
-        return _branch_and_bound(network, goal, _root(drawn, network, chosen), effort)
+    left, budget = Goal(network, "left"), _Budget(effort)
 
     def may_be_obeyed(chosen: Sequence[Constraint]) -> bool:
-        best, _, finished = search(chosen, effort / 10)
+        """Out of effort it says so of all, and the conflict is then not the least."""
+        if budget.is_spent:
+            return True
+        best, _, finished = _branch_and_bound(
+            network, left, _root(drawn, network, chosen), budget, first=True
+        )
         return best is not None or not finished
 
-    best, bound, finished = search(constraints, effort)
+    best, bound, finished = _branch_and_bound(
+        network, goal, _root(drawn, network, constraints), budget
+    )
     if best is not None:
         return Found(best, bound, finished)
     if not finished:
@@ -68,15 +84,15 @@ def _root(drawn: Profile, network: Network, constraints: Sequence[Constraint]) -
 
 
 def _branch_and_bound(
-    network: Network, goal: Goal, root: _Branch | None, effort: float
+    network: Network, goal: Goal, root: _Branch | None, budget: _Budget, first: bool = False
 ) -> tuple[Mask | None, int, bool]:
     """The best found, a bound on the number of pairs, and whether the search was complete."""
-    best, bound, tried = None, 0, 0
+    best, bound = None, 0
     stack = [root] if root else []
-    while stack and (effort > 0 or tried < _LEAST_BRANCHES):
-        branch, tried = stack.pop(), tried + 1
+    while stack and not budget.is_spent and not (first and best is not None):
+        branch = stack.pop()
         matched, spent = _best_within(network, goal, branch)
-        effort -= spent
+        budget.effort, budget.branches = budget.effort - spent, budget.branches + 1
         if matched is None or (best is not None and goal.key(matched) >= goal.key(best)):
             continue
         bound = max(bound, int(matched.sum()))

@@ -81,6 +81,7 @@ def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Cons
         profile, found = best_within_rules(drawn, drawn.rules, network, Goal(network, name), effort)
         return _recorded(profile, record, found) if found else profile
     if constraints:
+        record = replace(record, constrained=True)
         found = best_obeying(drawn, network, Goal(network, name), constraints, effort)
     elif any(network.indifferent):
         found = best_flow(network, Goal(network, name))

@@ -9,6 +9,7 @@ from allstable.io.audit.market import check_market
 from allstable.io.audit.names import check_names
 from allstable.io.audit.people import check_people
 from allstable.io.audit.rows import check_left_out, check_rows
+from allstable.io.audit.rules import check_rule_tables
 from allstable.io.audit.sheets import check_sheets
 from allstable.io.audit.unknown import check_unknown
 from allstable.io.audit.values import check_meaning
@@ -31,6 +32,7 @@ def audit(inquiry: Inquiry) -> None:
         if grid.role in reading.readers:
             check_people(inquiry, reading.readers[grid.role])
             check_names(inquiry, reading.readers[grid.role])
+    check_rule_tables(inquiry)
     log.doubts += of_parsing
     check_unknown(inquiry)
     for grid in reading.grids.values():

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from allstable.io.audit.choices import check_choices
 from allstable.io.audit.inquiry import Inquiry
+from allstable.io.audit.rules import ask_about_rule
 from allstable.io.guess.keyed import may_order
 from allstable.io.guess.lists import heads_capacities
 from allstable.io.guess.pair_columns import varies
@@ -53,14 +54,14 @@ def _as_capacity(grid: Grid, column: int) -> Fix:
 
 
 def _states_rule(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bool:
-    if grid.role in ORDERS or not headers.is_rule(grid.title(column), grid.title(grid.names)):
+    title = grid.title(column)
+    has_places = grid.role in ("right", "capacities") and grid.capacity is not None
+    is_cap = has_places and headers.capped_group(title) and not headers.is_capacity(title)
+    if grid.role in ORDERS or not (is_cap or headers.is_rule(title, grid.title(grid.names))):
         return False
     binding = grid.table.keys_in(grid.cells_in([column])) - numbers.MISSING - {"0"}
-    if binding and numbers.are_numbers(texts):
-        cause = "it states a rule that allstable cannot apply, and the result may break it."
-        says = f"Allocate without the rule in {grid.column_name(column)}."
-        fix = inquiry.ignoring(grid, [column], says)
-        inquiry.ask("rule-column", grid.column_place(column), cause, fix)
+    if binding and (numbers.are_numbers(texts) or headers.must_run(grid.title(column))):
+        ask_about_rule(inquiry, grid, column)
     return True
 
 

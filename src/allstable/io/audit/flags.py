@@ -49,7 +49,7 @@ def check_flags(inquiry: Inquiry) -> None:
 
 
 def _has_effect(reading: Reading, keyword: str, value: object, side: str) -> bool:
-    roles = [side, "right_order", "capacities"] if side == "right" else [side]
+    roles = [side, "right_order", "capacities", "supervisors"] if side == "right" else [side]
     grids = [reading.grids[role] for role in roles if role in reading.grids]
     needs_values_in = {
         "values": roles,

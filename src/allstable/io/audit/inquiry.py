@@ -9,7 +9,7 @@ from allstable.arrays import Mask
 from allstable.io.layouts.grid import Grid, column_in_recipe
 from allstable.io.parse import Reading
 from allstable.io.problems import Fix, Place
-from allstable.io.recipe import TableRecipe
+from allstable.io.recipe import RULE_ROLES, TableRecipe
 from allstable.io.request import Request
 from allstable.io.values import headers
 from allstable.io.values.names import fold
@@ -37,8 +37,9 @@ class Inquiry:
 
     @cached_property
     def grids(self) -> list[Grid]:
-        """Those to be questioned: all but the ones that we wrote."""
-        return [grid for grid in self.reading.grids.values() if not _is_ours(grid)]
+        """Those to be questioned: all but the rules, and the ones that we wrote."""
+        grids = self.reading.grids.values()
+        return [grid for grid in grids if grid.role not in RULE_ROLES and not _is_ours(grid)]
 
     @cached_property
     def lists_its_own(self) -> bool:
@@ -48,7 +49,12 @@ class Inquiry:
 
     def is_unordered(self, grid: Grid) -> bool:
         """Whether this is the left side, and nobody has said how the right side chooses."""
-        is_said = self.reading.right_ranks or "right_order" in self.reading.recipe.tables
+        reading = self.reading
+        is_said = (
+            reading.right_ranks
+            or reading.supervisors_rank
+            or "right_order" in reading.recipe.tables
+        )
         return grid.role == "left" and not is_said
 
     def ignoring(self, grid: Grid, columns: list[int], says: str = "") -> Fix:

@@ -46,7 +46,7 @@ def check_unknown(inquiry: Inquiry) -> None:
             f"{side}.add": [each.text for each in unknown if each.side == side] for side in SIDES
         }
         says = f"Add {some([each.text for each in unknown])}, with no list."
-        if len(unknown) <= MOST_CORRECTED:
+        if len(unknown) <= MOST_CORRECTED and any(added.values()):
             fixes.append(
                 Fix(says, {field: names for field, names in added.items() if names}, "yields")
             )

@@ -1,4 +1,4 @@
-"""The JSON market, format 1, and the same in YAML."""
+"""The JSON market, in format 1 or with rules in format 2, and the same in YAML."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from allstable.io.formats import rules
 from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_by_name
 from allstable.io.sides.directory import Directory
@@ -15,7 +16,8 @@ from allstable.io.values import numbers
 from allstable.model.side import Agents, Side
 from allstable.text import json_text, quote, suggestion
 
-FORMAT = 1
+FORMAT, WITH_RULES = 1, 2
+_SUPERVISING = ("projects", "supervisors", "supervisor_capacity")
 _KEYS = ("format", "left", "right", "left_capacity", "right_capacity")
 
 
@@ -25,33 +27,52 @@ def is_market(document: Any) -> bool:
     )
 
 
-def check_format(label: Place, version: Any) -> None:
-    if str(version) not in (str(FORMAT), f"{FORMAT}.0"):
+def check_format(label: Place, version: Any, latest: int = FORMAT) -> None:
+    if str(version).removesuffix(".0") not in map(str, range(1, latest + 1)):
         raise refusal(
             "format",
             label,
-            f"it is in format {quote(version)}, and this release reads format {FORMAT}. Upgrade"
-            " allstable, or correct the number.",
+            f"it is in format {quote(version)}, and this release reads up to format {latest}."
+            " Upgrade allstable, or correct the number.",
         )
 
 
 def read_market(
     label: Place, document: dict[str, Any], corrections: Mapping[str, str], log: Log
 ) -> tuple[Side, Side]:
-    check_format(label, document.get("format", FORMAT))
+    check_format(label, document.get("format", FORMAT), WITH_RULES)
+    keys, is_supervised = (
+        (*_KEYS, *_SUPERVISING, *rules.KEYS),
+        any(key in document for key in _SUPERVISING),
+    )
     for key in document:
-        if key not in _KEYS:
-            advice = suggestion(key, _KEYS) or f" The keys of a market are {', '.join(_KEYS)}."
+        if key == "right" and is_supervised:
+            log.problem("format", label, 'projects have their supervisors\' lists. Remove "right".')
+        if key not in keys:
+            advice = suggestion(key, keys) or f" The keys of a market are {', '.join(keys)}."
             log.problem("format", label, f"the key {quote(key)} is unknown.{advice}")
-    for key in ("left", "right"):
+    for key in ("left", "projects", "supervisors") if is_supervised else ("left", "right"):
         if not isinstance(document.get(key), dict):
-            cause = f'"{key}" is missing or no mapping. Map each name to its list.'
+            value = "supervisor" if key == "projects" else "list"
+            cause = f'"{key}" is missing or no mapping. Map each name to its {value}.'
             log.problem("format", label, cause)
     log.refuse_if_problems()
     lefts = Directory(Agents("left", tuple(document["left"])), corrections)
+    if is_supervised:
+        document = document | {"right": {name: [] for name in document["projects"]}}
     rights = Directory(Agents("right", tuple(document["right"])), corrections)
     left = _read_side(label, document, lefts, rights, log)
-    return left, _read_side(label, document, rights, lefts, log)
+    right, supervisors = _read_side(label, document, rights, lefts, log), None
+    if is_supervised:
+        own = Directory(Agents("right", tuple(document["supervisors"]), "supervisor"), corrections)
+        unlimited = {"supervisor_capacity": str(len(lefts.agents))}
+        side = _read_side(label, unlimited | document, own, lefts, log)
+        supervisors = rules.supervisors_named(
+            own, side, document["projects"].values(), label.at('"projects"')
+        )
+    if log.doubts or not (supervisors or any(key in document for key in rules.KEYS)):
+        return left, right
+    return left, rules.attached(label, left, right, supervisors, document)
 
 
 def _read_side(
@@ -62,14 +83,14 @@ def _read_side(
     def place(agent: int) -> Place:
         return label.at(f"the list of {agents.describe(agent)}")
 
-    rows = list(map(as_list, document[agents.side].values()))
+    rows = list(map(as_list, document["supervisors" if agents.noun else agents.side].values()))
     for agent, row in enumerate(rows):
         if row is None:
             cause = "it must be a list of names, in which a list is a tie."
             log.problem("format", place(agent), cause)
     entries = nested_entries([row or [] for row in rows], place)
     side, _ = listed_side(agents, others, entries, log, lenient=False)
-    given = document.get(key := f"{agents.side}_capacity", "1")
+    given = document.get(key := f"{agents.noun or agents.side}_capacity", "1")
     if isinstance(given, dict):
         return replace(side, capacity=capacities_by_name(own, given, label.at(f'"{key}"'), log))
     if (places := numbers.capacity(given) if isinstance(given, str) else None) is None:
@@ -94,6 +115,20 @@ def market_text(left: Side, right: Side, as_yaml: bool) -> str:
     for side in named:
         document[f"{side.agents.side}_capacity"] = dict(
             zip(side.agents.names, side.capacity.tolist(), strict=True)
+        )
+    if right.rules:
+        document |= {"format": WITH_RULES} | rules.plain_rules(left, right)
+    if right.rules and (supervisors := right.rules.supervisors):
+        names = list(map(str, supervisors.side.agents.names))
+        del document["right"]
+        document["projects"] = dict(
+            zip(named[1].agents.names, (names[at] for at in supervisors.of), strict=True)
+        )
+        document["supervisors"] = dict(
+            zip(names, supervisors.side.preferences(named[0].agents).values(), strict=True)
+        )
+        document["supervisor_capacity"] = dict(
+            zip(names, supervisors.side.capacity.tolist(), strict=True)
         )
     if as_yaml:
         from allstable.io.sources.yaml_text import dump_yaml

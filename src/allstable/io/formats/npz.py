@@ -3,6 +3,9 @@
 Format 1 holds `format`, and for each side `<side>_start`, `<side>_choices` and `<side>_capacity`;
 with ties also `<side>_ranks`, and with names `<side>_names` as JSON bytes. An archive of just two
 padded tables, `left` and `right`, is read too.
+
+Format 2 adds `rules`, as JSON bytes. With supervisors, it has their arrays under `supervisor_`, and
+`right_supervisor`; the right side's own lists are then empty.
 """
 
 import io
@@ -14,15 +17,17 @@ from typing import Any
 import numpy as np
 
 from allstable.arrays import Array
-from allstable.core.lists import BadChoice
+from allstable.core.lists import BadChoice, Lists
 from allstable.errors import InputError
 from allstable.io import limits
-from allstable.io.formats.documents import FORMAT, check_format
-from allstable.io.problems import Place, refusal
+from allstable.io.formats.documents import FORMAT, WITH_RULES, check_format
+from allstable.io.formats.rules import KEYS, attached, plain_rules
+from allstable.io.problems import Place, Refusal, refusal
 from allstable.io.sources.source import Source
 from allstable.io.sources.workbook import damaged
 from allstable.io.sources.xlsx import opened_archive
 from allstable.model.given import agents_named, capacities, from_arrays
+from allstable.model.rules import Supervisors
 from allstable.model.side import Agents, Side, SideName, ranked_side
 from allstable.text import quote
 
@@ -42,9 +47,11 @@ def read_npz(source: Source) -> tuple[Side, Side]:
             name.removesuffix(".npy"): _array(source.label, archive.read(name))
             for name in archive.namelist()
         }
-    check_format(source.label, arrays.pop("format", FORMAT))
+    check_format(source.label, arrays.pop("format", FORMAT), WITH_RULES)
     try:
         sides = _from_tables(arrays) if "left" in arrays else _from_flat(arrays)
+        if "rules" in arrays:
+            sides = sides[0], _with_rules(source.label, arrays, *sides)
         if arrays:
             raise InputError(
                 f"The array {quote(next(iter(arrays)))} is unknown. Remove or rename it."
@@ -55,6 +62,8 @@ def read_npz(source: Source) -> tuple[Side, Side]:
             source.label,
             f"it has no array {missing}. Save two tables named left and right.",
         ) from None
+    except Refusal:
+        raise
     except InputError as error:
         raise refusal("format", source.label, str(error)) from None
     return sides
@@ -92,7 +101,25 @@ def _from_flat(arrays: dict[str, Array]) -> tuple[Side, Side]:
     return _flat_side(arrays, "left", sizes[1]), _flat_side(arrays, "right", sizes[0])
 
 
-def _flat_side(arrays: dict[str, Array], side: SideName, others: int) -> Side:
+def _with_rules(label: Place, arrays: dict[str, Array], left: Side, right: Side) -> Side:
+    broken = InputError("Its rules are damaged. Write the file again with convert.")
+    supervisors = None
+    if (of := arrays.pop("right_supervisor", None)) is not None:
+        side = _flat_side(arrays, "supervisor", len(left.agents))
+        if of.shape != (len(right.agents),) or ((of < 0) | (of >= len(side.agents))).any():
+            raise broken
+        agents = Agents("right", side.agents.names, "supervisor")
+        supervisors = Supervisors(replace(side, agents=agents), of.astype(np.int64))
+    try:
+        plain = json.loads(arrays.pop("rules").tobytes())
+    except (ValueError, RecursionError):
+        raise broken from None
+    if not isinstance(plain, dict) or plain.keys() - set(KEYS):
+        raise broken
+    return attached(label, left, right, supervisors, plain)
+
+
+def _flat_side(arrays: dict[str, Array], side: Any, others: int) -> Side:
     start, choices = arrays.pop(f"{side}_start").astype(np.int64), arrays.pop(f"{side}_choices")
     ranks = arrays.pop(f"{side}_ranks", np.arange(choices.size))
     broken = InputError(
@@ -127,13 +154,21 @@ def _numbered(side: SideName, size: int) -> Agents:
 
 def npz_bytes(left: Side, right: Side) -> bytes:
     arrays: dict[str, Any] = {"format": np.array(FORMAT)}
-    for side in (left, right):
-        prefix, names = side.agents.side, tuple(map(str, side.agents.names))
+    sides = {"left": left, "right": right}
+    if right.rules:
+        text = json.dumps(plain_rules(left, right)).encode()
+        arrays = {"format": np.array(WITH_RULES), "rules": np.frombuffer(text, np.uint8)}
+    if right.rules and (supervisors := right.rules.supervisors):
+        arrays["right_supervisor"], sides["supervisor"] = supervisors.of, supervisors.side
+        empty = Lists(0 * right.lists.start, right.lists.choices[:0])
+        sides["right"] = replace(right, lists=empty, ranks=None)
+    for prefix, side in sides.items():
+        names = tuple(map(str, side.agents.names))
         arrays |= {f"{prefix}_start": side.lists.start, f"{prefix}_choices": side.lists.choices}
         arrays[f"{prefix}_capacity"] = side.capacity
         if side.ranks is not None:
             arrays[f"{prefix}_ranks"] = side.ranks
-        if names != _numbered(prefix, len(names)).names:
+        if names != _numbered(side.agents.side, len(names)).names:
             arrays[f"{prefix}_names"] = np.frombuffer(json.dumps(names).encode(), np.uint8)
     stream = io.BytesIO()
     np.savez(stream, **arrays)

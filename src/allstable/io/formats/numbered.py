@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from allstable.core.tables import acceptable, build_tables
+from allstable.io.formats.rules import attached, supervisors_named
 from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
@@ -19,12 +20,28 @@ from allstable.text import plural, quote
 _SIZES = re.compile(r"\s*([0-9]{1,18})(?:[ \t]+([0-9]{1,18}))?[ \t]*(?:[\r\n]|$)")
 _GLASGOW = re.compile(r"\s*0[ \t]*[\r\n]\s*([0-9]{1,18})[ \t]*[\r\n]\s*([0-9]{1,18})[ \t]*[\r\n]")
 
+_PROJECTS = re.compile(r"\s*([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]+([0-9]{1,18})[ \t]*[\r\n]")
 _Line = tuple[Place, str, list[str | list[str]]]  # its place, its agent, and what follows
 
 
 def sizes_in(source: Source) -> re.Match[str] | None:
     """The opening lines: n, or both sizes; in Glasgow's files 0 and then a line for each size."""
     return (_GLASGOW.match(source.text) or _SIZES.match(source.text)) if source.is_text else None
+
+
+def is_numbered(source: Source) -> bool:
+    return bool(sizes_in(source)) or _has_projects(source)
+
+
+def _has_projects(source: Source) -> bool:
+    """Three sizes open it, and after the students each project has a capacity and a supervisor."""
+    if not (source.is_text and (sizes := _PROJECTS.match(source.text))):
+        return False
+    students, projects, supervisors = map(int, sizes.groups())
+    lines = [line for line in source.text[sizes.end() :].splitlines() if line.strip()]
+    return len(lines) >= students + projects + supervisors > students and all(
+        len(line.split()) == 3 for line in lines[students : students + projects]
+    )
 
 
 def read_numbered(
@@ -35,9 +52,13 @@ def read_numbered(
     def line(number: int) -> Place:
         return label.at(f"line {number}", number)
 
-    if not (sizes := sizes_in(source)):
-        raise refusal("format", line(1), "it must give the number of agents. Add that line.")
-    lefts, rights = int(sizes[1]), int(sizes[2] or sizes[1])
+    has_projects = layout == "algmatch-projects"
+    if not (sizes := _PROJECTS.match(source.text) if has_projects else sizes_in(source)):
+        what = (
+            "numbers of students, projects and supervisors" if has_projects else "number of agents"
+        )
+        raise refusal("format", line(1), f"it must give the {what}. Add that line.")
+    lefts, rights = int(sizes[1]), int(sizes[2] or sizes[1]) + int(sizes[3] if has_projects else 0)
     texts = list(enumerate(source.text.splitlines(), 1))
     filled = [(number, text) for number, text in texts if text.strip()]
     filled = filled[3 if sizes.re is _GLASGOW else 1 :]
@@ -58,6 +79,12 @@ def read_numbered(
             )
     lines = [_parse(line(number), text, log) for number, text in filled[: lefts + rights]]
     log.refuse_if_problems()
+    if has_projects:
+        log.notes.append(
+            f"{label}: {sizes[1]} students, {sizes[2]} projects and {sizes[3]} supervisors."
+        )
+        end = lefts + int(sizes[2])
+        return _supervised(label, lines[:lefts], lines[lefts:end], lines[end:], corrections, log)
     hospitals = layout == "algmatch-hospitals" or any(
         text.count(":") > 1 for _, text in filled[lefts : lefts + rights]
     )
@@ -70,6 +97,8 @@ def read_numbered(
 
 def merits(source: Source) -> dict[str, int]:
     """For each layout that the text may have: 0 if it fails, 2 if all is mutual, and else 1."""
+    if _has_projects(source):
+        return {"algmatch-projects": 1}
     sizes = sizes_in(source)
     lines = source.text[sizes.end() :].strip().splitlines() if sizes else []
     colons = [line.count(":") for line in lines[:1] + lines[-1:]]
@@ -114,53 +143,87 @@ def _sides(
     corrections: Mapping[str, str],
     log: Log,
 ) -> tuple[Side, Side]:
-    def agents_in(side: SideName, lines: list[_Line]) -> Agents:
-        seen: dict[str, Place] = {}
-        for place, name, _ in lines:
-            if seen.setdefault(name, place) != place:
-                log.problem(
-                    "repeated-name",
-                    place,
-                    f"{side} agent {quote(name)} already has a list, on"
-                    f" {seen[name].words}. Keep one, and check the numbers on the first line.",
-                )
-        return Agents(side, tuple(name for _, name, _ in lines))
-
-    def side_of(agents: Agents, others: Agents, lines: list[_Line], skipped: int) -> Side:
-        rows = [items[skipped:] for _, _, items in lines]
-        entries = nested_entries(rows, lambda agent: lines[agent][0])
-        return listed_side(agents, Directory(others, corrections), entries, log, lenient=False)[0]
-
-    lefts, rights = agents_in("left", left), agents_in("right", right)
-    sides = side_of(lefts, rights, left, 0), side_of(rights, lefts, right, hospitals)
-    if not hospitals:
-        return sides
-    texts = [str(items[0]) if items else "" for _, _, items in right]
-    places = capacities_from_texts(
-        rights,
-        np.arange(len(right)),
-        texts,
-        lambda agent: right[agent][0],
-        label,
-        log,
+    lefts = Directory(_agents("left", left, log), corrections)
+    rights = Directory(_agents("right", right, log), corrections)
+    return (
+        _side(label, lefts.agents, rights, left, False, log),
+        _side(label, rights.agents, lefts, right, hospitals, log),
     )
-    return sides[0], replace(sides[1], capacity=places)
+
+
+def _supervised(
+    label: Place,
+    students: list[_Line],
+    projects: list[_Line],
+    supervisors: list[_Line],
+    corrections: Mapping[str, str],
+    log: Log,
+) -> tuple[Side, Side]:
+    for place, _, items in projects:
+        if len(items) != 2:
+            raise refusal("format", place, "it is not a project, its capacity and its supervisor.")
+    bare = [(place, name, items[:1]) for place, name, items in projects]
+    left, right = _sides(label, students, bare, True, corrections, log)
+    agents = replace(_agents("right", supervisors, log), noun="supervisor")
+    side = _side(label, agents, Directory(left.agents, corrections), supervisors, True, log)
+    found = supervisors_named(
+        Directory(agents), side, (items[1] for _, _, items in projects), label
+    )
+    return left, right if log.doubts else attached(label, left, right, found, {})
+
+
+def _agents(side: SideName, lines: list[_Line], log: Log) -> Agents:
+    seen: dict[str, Place] = {}
+    for place, name, _ in lines:
+        if seen.setdefault(name, place) != place:
+            log.problem(
+                "repeated-name",
+                place,
+                f"{side} agent {quote(name)} already has a list, on"
+                f" {seen[name].words}. Keep one, and check the numbers on the first line.",
+            )
+    return Agents(side, tuple(name for _, name, _ in lines))
+
+
+def _side(
+    label: Place, agents: Agents, others: Directory, lines: list[_Line], has_places: bool, log: Log
+) -> Side:
+    def place(agent: int) -> Place:
+        return lines[agent][0]
+
+    entries = nested_entries([items[has_places:] for _, _, items in lines], place)
+    side = listed_side(agents, others, entries, log, lenient=False)[0]
+    if not has_places:
+        return side
+    texts = [str(items[0]) if items else "" for _, _, items in lines]
+    places = capacities_from_texts(agents, np.arange(len(lines)), texts, place, label, log)
+    return replace(side, capacity=places)
 
 
 def numbered_text(left: Side, right: Side, layout: str) -> str:
-    sizes = len(left.agents), len(right.agents)
-    lines = [
-        str(sizes[0]) if layout == "numbered" and sizes[0] == sizes[1] else f"{sizes[0]} {sizes[1]}"
-    ]
-    for side, other in ((left, right), (right, left)):
-        lists = side.preferences(other.agents).items()
-        for (name, items), places in zip(lists, side.capacity.tolist(), strict=True):
-            words = [
-                f"({' '.join(map(str, item))})" if isinstance(item, list) else str(item)
-                for item in items
-            ]
-            capacity = [str(places)] if side is right and layout == "algmatch-hospitals" else []
-            lines.append(
-                " ".join([f"{name}:" if layout == "numbered" else str(name), *capacity, *words])
-            )
-    return "\n".join(lines) + "\n"
+    sizes = [len(left.agents), len(right.agents)]
+    lines = _lines(left, right, ":" * (layout == "numbered"), False)
+    if right.rules and (supervisors := right.rules.supervisors):
+        sizes.append(len(supervisors.side.agents))
+        rows = (
+            right.agents.names,
+            right.capacity.tolist(),
+            supervisors.side.agents.named(supervisors.of),
+        )
+        lines += [" ".join(map(str, row)) for row in zip(*rows, strict=True)]
+        lines += _lines(supervisors.side, left, "", True)
+    else:
+        lines += _lines(right, left, ":" * (layout == "numbered"), layout == "algmatch-hospitals")
+    sizes = sizes[:1] if layout == "numbered" and sizes[0] == sizes[1] else sizes
+    return "\n".join([" ".join(map(str, sizes)), *lines]) + "\n"
+
+
+def _lines(side: Side, other: Side, mark: str, has_places: bool) -> list[str]:
+    lines, lists = [], side.preferences(other.agents).items()
+    for (name, items), places in zip(lists, side.capacity.tolist(), strict=True):
+        words = [
+            f"({' '.join(map(str, item))})" if isinstance(item, list) else str(item)
+            for item in items
+        ]
+        lines.append(" ".join([f"{name}{mark}", *[str(places)] * has_places, *words]))
+    return lines

@@ -10,6 +10,8 @@ from allstable.io.guess.choice_columns import flagged_choices
 from allstable.io.guess.encoding import legacy_encoding
 from allstable.io.guess.keyed import best_keyed, keyed_options, keyed_recipe
 from allstable.io.guess.pairing import Pairing, best_pairings
+from allstable.io.guess.rule_sheets import rule_sheets
+from allstable.io.guess.rules import with_rule_tables
 from allstable.io.guess.side import side_recipe
 from allstable.io.guess.side_files import is_capacity_sheet, with_side_files
 from allstable.io.layouts.arrange import columns_named
@@ -43,10 +45,11 @@ def propose(request: Request, sources: Sources) -> list[Proposal]:
     else:
         given.recipe = _with_capacity_column(given, request)
         found = _from_tables(given, request)
-    return [
-        each._replace(recipe=with_side_files(Reading(each.recipe, sources), request))
-        for each in found
-    ]
+    for complete in (with_side_files, with_rule_tables):
+        found = [
+            each._replace(recipe=complete(Reading(each.recipe, sources), request)) for each in found
+        ]
+    return found
 
 
 def _with(recipe: Recipe, **tables: TableRecipe) -> Recipe:
@@ -91,7 +94,7 @@ def _whole_market(given: Reading) -> Recipe | None:
             )
         lists = are_two_documents(given) and "right_order" not in given.recipe.tables
         return given.recipe if lists else None
-    if not (holds_both or layout in TEXT_LAYOUTS or (not layout and numbered.sizes_in(source))):
+    if not (holds_both or layout in TEXT_LAYOUTS or (not layout and numbered.is_numbered(source))):
         return None
     layout = None if holds_both else _numbered_layout(source, layout)
     market = TableRecipe(left.file, encoding=left.encoding or right.encoding, layout=layout)
@@ -139,7 +142,9 @@ def _with_capacity_column(given: Reading, request: Request) -> Recipe:
 
 def _tables(given: Reading, role: str) -> list[Table]:
     table = given.table(role)
-    return given.source(role).tables(table.sheet, table.separator)
+    sheets = given.source(role).tables(table.sheet, table.separator)
+    rules = rule_sheets(sheets).values()
+    return [sheet for sheet in sheets if sheet not in rules] or sheets
 
 
 def _from_tables(given: Reading, request: Request) -> list[Proposal]:
@@ -243,7 +248,9 @@ class _NoChoices(Refusal):
 def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Proposal:
     """The right agents are those of `rights`, or of the capacities, or whoever is listed."""
     recipe, lefts = given.recipe, _tables(given, "left")
-    in_places = [sheet for sheet in given.source("left").tables() if is_capacity_sheet(sheet)]
+    sheets = given.source("left").tables()
+    rules = rule_sheets(sheets).values()
+    in_places = [sheet for sheet in sheets if is_capacity_sheet(sheet) and sheet not in rules]
     lefts = _preferring(lefts, lambda sheet: sheet not in in_places and sheet.split_rows > 0)
     role, places = "right", given.table("capacities")
     if not rights and places.file is None and places.given is None and in_places:

@@ -1,20 +1,21 @@
 """The recipes of capacities, master lists and priorities, once the sides' tables are known."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from allstable.io.guess.keyed import Keyed, best_keyed, keyed_options, keyed_recipe
+from allstable.io.guess.rule_sheets import rule_sheets
 from allstable.io.options import SIDES
-from allstable.io.parse import CAPACITIES, ORDERS, Reading, grid_of, whole_market
+from allstable.io.parse import CAPACITIES, ORDERS, Reading, are_two_documents, grid_of, whole_market
 from allstable.io.recipe import Recipe, TableRecipe
-from allstable.io.request import SIDE_FILES, Request
+from allstable.io.request import Request
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.io.values.names import fold
 
-_ARRANGEMENT = (
+ARRANGEMENT = (
     "sheet", "separator", "rows", "columns", "turned", "header_row", "upper_header_row",
     "first_row", "only", "fill_down", "names", "join", "count_from",
 )  # fmt: skip
@@ -31,19 +32,22 @@ def is_capacity_sheet(table: Table) -> bool:
     )
 
 
+def roster_of(given: Reading, side: int) -> set[str]:
+    """The folded names of a side; of a right side with no table, all that the left one holds."""
+    role, tables = SIDES[side], given.recipe.tables
+    if "market" in tables or are_two_documents(given):
+        names = whole_market(Reading(given.recipe, given.sources))[side].agents.names
+        return set(map(fold, names))
+    if given.table(role).file is None:
+        return set(grid_of(given.source("left"), "left", tables["left"]).table.keys)
+    found = grid_of(given.source(role), role, tables[role]).roster
+    return found | set(map(fold, tables[role].add))
+
+
 def with_side_files(given: Reading, request: Request) -> Recipe:
     tables = dict(given.recipe.tables)
 
-    @cache
-    def roster(side: int) -> set[str]:
-        role = SIDES[side]
-        if "market" in tables:
-            names = whole_market(Reading(given.recipe, given.sources))[side].agents.names
-            return set(map(fold, names))
-        if given.table(role).file is None:
-            return set(grid_of(given.source("left"), "left", tables["left"]).table.keys)
-        found = grid_of(given.source(role), role, tables[role]).roster
-        return found | set(map(fold, tables[role].add))
+    roster = cache(partial(roster_of, given))
 
     def keyed(sheets: list[Table], fixed: TableRecipe, role: str, side: int) -> TableRecipe:
         options = keyed_options(sheets, fixed, role, roster(side))
@@ -51,13 +55,13 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
             options.sort(key=lambda each: each.recipe.sheet == given.table("left").sheet)
         return keyed_recipe(best_keyed(options), role, roster(side), 0)
 
-    for role in SIDE_FILES:
+    for role in (*CAPACITIES[::-1], *ORDERS):
         fixed = given.table(role)
         if fixed.file is not None and fixed.layout is None and request.guesses(role):
             sheets = given.source(role).tables(fixed.sheet, fixed.separator)
             left = given.table("left")
             if role in ORDERS and not ORDERS[role] and _is_in_left_table(given, role):
-                fixed = fixed._filled(**{field: getattr(left, field) for field in _ARRANGEMENT})
+                fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
                 fixed = fixed._but(skip=left.skip)
                 sheets = given.source(role).tables(fixed.sheet, fixed.separator)
             if role in CAPACITIES:
@@ -65,6 +69,8 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
             side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
             tables[role] = keyed(sheets, fixed, role, side)
     for file, sheet in spare_sheets(given) if request.saved is None else ():
+        if sheet in rule_sheets(given.sources.open(file, "left").tables()).values():
+            continue
         side, found, share = sheet_subject(sheet, [roster(0), roster(1)])
         titles = [found.header.get(column, "") for column in found.valued]
         is_bare = side == 1 and titles == [""] and given.table("right").capacity is None

@@ -15,7 +15,8 @@ def meaning_in(reading: Reading, role: str) -> tuple[str | None, str] | None:
     if (reader := reading.readers.get(role)) and reader.values is not None:
         return _plain_meaning(reader.grid, reader.owner, reader.values)
     if (values := reading.values.get(role)) is not None:
-        return _plain_meaning(reading.grids[role], np.zeros(len(values.cells), int), values)
+        owner = reading.owners.get(role, np.zeros(len(values.cells), int))
+        return _plain_meaning(reading.grids[role], owner, values)
     return None
 
 

@@ -44,7 +44,7 @@ def capacities_from_texts(
             "no-capacity",
             label,
             f"there is no capacity for {some([quote(name) for name in missing])}. Give every"
-            f" {agents.side} agent one; 0 means no places.",
+            f" {agents.kind} one; 0 means no places.",
         )
     found[found == NOBODY] = 0
     return found

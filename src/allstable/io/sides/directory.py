@@ -70,7 +70,9 @@ class Directory:
                 cause = f"{quote(name)} could be {alike}. Spell it exactly."
                 log.problem("ambiguous-name", where, cause)
             else:
-                log.unknown.append(Unknown(name, where, repeats, agents.side, agents.names, role))
+                log.unknown.append(
+                    Unknown(name, where, repeats, agents.noun or agents.side, agents.names, role)
+                )
         return np.maximum(found, NOBODY)
 
 
@@ -80,6 +82,7 @@ def unknown_doubts(unknown: Sequence[Unknown]) -> list[Doubt]:
         again = f" (and in {plural(each.times - 1, 'more place')})" if each.times > 1 else ""
         near = closest(each.text, each.names) if count < _SUGGESTED else None
         meant = "" if near is None else f" Did you mean {quote(near)}?"
-        cause = f"there is no {each.side} agent {quote(each.text)}{again}.{meant}"
+        kind = each.side + " agent" * (each.side in ("left", "right"))
+        cause = f"there is no {kind} {quote(each.text)}{again}.{meant}"
         found.append(doubt("unknown-name", each.place, cause))
     return found

@@ -81,10 +81,23 @@ merit = Hint(r"""
     \b(total|sum|average|mean|avg|c?gpa|credits|merit|exam|result|note|nota|moyenne
     |classification|honou?rs)\b""")
 reserve = Hint(r"reserv|backup|fall\ ?back|alternat|ersatz")
+supervisor = Hint(r"""
+    ^\W*((main|primary|lead|project|first)\ )?(supervisor|lecturer|advis[eo]r|teacher|tutor|staff
+    |staff\ member|faculty|professor|betreuer(in)?|encadrant)s?(\W?s?\ (name|id))?\W*$""")
+least_size = Hint(r"""
+    ^\W*(min(imum)?s?|lower\ (quota|bound|limit)s?|mindest(zahl|grosse|teilnehmer\w*))
+    (\W+(no\W*|number\ |num\ )?(of\ )?((group|team|class)\ )?
+    (size|students|pupils|people|participants|members|places|seats|capacity|number|enroll?ment)s?)?\W*$""")
+must_run = Hint(r"^\W*must\W*run\W*$")
+group = Hint(r"^\W*(groups?|categor(y|ies)|types?|kinds?)\W*$")
+group_caps = Hint(r"^\W*(group\ (caps|limits|quotas)|caps\ on\ groups)\W*$")
+
 _LEAST = Hint(r"\bmin(imum|imal|imo)?\b|mindest|\blower\b|\bleast\b")
 _SUPERVISOR = Hint(r"supervis|lecturer|advis[eo]r|\b(staff|faculty|teacher|tutor|prof)|betreuer")
 _LOAD = Hint(r"\b(work)?load\b|\bmax|\blimit")
 
+_YES = frozenset(("yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
+_NO = frozenset(("no", "n", "false", "0", "nein", "non"))
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _NUMBER = re.compile(
     rf"([0-9]{{1,9}})(?:st|nd|rd|th|e|er|ere|eme|a|o)?\b|\b({'|'.join(_ORDINALS)})\b"
@@ -132,7 +145,28 @@ def is_numbered_choice(header: str) -> bool:
 def is_rule(header: str, names_header: str) -> bool:
     """Whether a column states a minimum, or a limit on someone other than the row's agent."""
     on_supervisor = _SUPERVISOR(header) and (_LOAD(header) or capacity(header))
-    return _LEAST(header) or (on_supervisor and not _SUPERVISOR(names_header))
+    return _LEAST(header) or must_run(header) or (on_supervisor and not _SUPERVISOR(names_header))
+
+
+def supervisors_load(header: str) -> bool:
+    """Whether a column of the projects' table limits their supervisors."""
+    return _SUPERVISOR(header) and is_load(header) and not _LEAST(header)
+
+
+def is_load(header: str) -> bool:
+    return (_LOAD(header) or capacity(header)) and not minimum(header)
+
+
+def capped_group(header: str) -> str | None:
+    """The group in a header such as "Max abroad"."""
+    word = r"(?:max(?:imum)?|cap|limit|at most)"
+    before, after = rf"{word}[\W_]+(?:of |on |from )?(.+?)", rf"(.+?)[\W_]+{word}"
+    found = re.fullmatch(rf"(?i)\W*(?:{before}|{after})\W*", header[:200])
+    return (found[1] or found[2]) if found else None
+
+
+def yes_or_no(text: str) -> bool | None:
+    return True if fold(text) in _YES else False if fold(text) in _NO else None
 
 
 def in_numbered_order(columns: list[int], header: dict[int, str]) -> list[int]:

@@ -14,7 +14,7 @@ from allstable.io.formats.numbered import numbered_text
 from allstable.io.request import Request
 from allstable.io.sources.source import Sources
 from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
-from allstable.model.side import Agents, Side, same_market
+from allstable.model.side import Side, same_market
 from allstable.text import plain, quote
 
 SUFFIXES = (".json", ".yaml", ".yml", ".npz", ".xlsx", ".csv", ".txt")
@@ -30,6 +30,8 @@ def write_sides(left: Side, right: Side, paths: list[Path], text_format: str | N
             "One CSV file holds one side, and would lose the other. Name two with -o left.csv"
             " --right-output right.csv, or write one file as .xlsx or .json."
         )
+    if right.rules and suffix in (".xlsx", ".csv"):
+        raise InputError(f"A {suffix} file would lose the {right.rules}. Write .json or .npz.")
     contents: list[str | bytes]
     if suffix == ".npz":
         contents = [npz_bytes(left, right)]
@@ -49,19 +51,32 @@ def write_sides(left: Side, right: Side, paths: list[Path], text_format: str | N
 
 def renumbered(side: Side) -> Side:
     """The agents as 1, 2, 3, …"""
-    return replace(side, agents=Agents(side.agents.side, tuple(range(1, len(side.agents) + 1))))
+    if (rules := side.rules) and rules.supervisors:
+        supervisors = replace(rules.supervisors, side=renumbered(rules.supervisors.side))
+        side = replace(side, rules=replace(rules, supervisors=supervisors))
+    return replace(side, agents=replace(side.agents, names=tuple(range(1, len(side.agents) + 1))))
 
 
 def _text_layout(left: Side, right: Side, text_format: str) -> str:
-    hospitals = (right.capacity != 1).any()
+    hospitals, rules = (right.capacity != 1).any(), right.rules
+    supervisors = rules.supervisors.side.agents.names if rules and rules.supervisors else ()
     if text_format == "algmatch":
-        text_format += "-hospitals" if hospitals else "-marriage"
-    if (left.capacity != 1).any() or (hospitals and text_format != "algmatch-hospitals"):
+        text_format += "-projects" if supervisors else "-hospitals" if hospitals else "-marriage"
+    has_projects = text_format == "algmatch-projects"
+    if rules and (rules.caps or rules.has_minimums or not has_projects):
+        raise InputError(
+            f"The format {text_format} would lose the {rules}. --format algmatch holds supervisors"
+            " alone; .json and .npz hold every rule."
+        )
+    if has_projects and not supervisors:
+        raise InputError(f"The format {text_format} needs supervisors. Use --format algmatch.")
+    holds_places = has_projects or text_format == "algmatch-hospitals"
+    if (left.capacity != 1).any() or (hospitals and not holds_places):
         raise InputError(
             f"The format {text_format} would lose the capacities. --format algmatch holds the right"
             " side's; .json and .xlsx hold both."
         )
-    for name in (*left.agents.names, *right.agents.names):
+    for name in (*left.agents.names, *right.agents.names, *supervisors):
         if not re.fullmatch("[0-9]+", str(name)):
             raise InputError(
                 f"The format {text_format} has only numbers for names, and would lose"

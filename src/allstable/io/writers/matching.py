@@ -7,6 +7,7 @@ import numpy as np
 
 from allstable.io.formats.documents import FORMAT
 from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
+from allstable.model.closures import closures
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking, verdict
 from allstable.model.side import SideName
@@ -27,7 +28,15 @@ def matching_json(matching: Matching) -> dict[str, Any]:
         "right_cost": matching.right_cost,
         "regret": matching.regret,
         "ties": ties_json(matching._profile.tie_breaking),
-    }
+    } | closed_json(matching)
+
+
+def closed_json(matching: Matching) -> dict[str, Any]:
+    """A key that only markets with minimums have."""
+    profile = matching._profile
+    if not (profile.rules and profile.rules.has_minimums):
+        return {}
+    return {"closed": [str(each.name) for each in closures(profile, matching._held("right") == 0)]}
 
 
 def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str | bytes:
@@ -52,7 +61,12 @@ def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str |
         )
     ties = matching._profile.tie_breaking
     summary = {
-        **how,
+        **{
+            key: "; ".join(f"{a} - {b}" for a, b in each) or None
+            if isinstance(each, list)
+            else each
+            for key, each in how.items()
+        },
         "tie rule": ties.rule if ties else "there are no ties",
         "seed": ties and ties.seed,
         "ties were broken": ties,
@@ -70,6 +84,7 @@ def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str |
             "By left agent": rows_by(matching, "left"),
             "By right agent": rows_by(matching, "right"),
             "Unmatched and free places": _free_places(matching),
+            **_rule_sheets(matching),
             "Summary": [
                 ("item", "value"),
                 *((k, str(v)) for k, v in summary.items() if v is not None),
@@ -95,6 +110,17 @@ def rows_by(matching: Matching, side: SideName) -> list[tuple[Any, ...]]:
             for cells in sorted(partners, key=lambda cells: cells[1]) or [(None,) * 3]
         ]
     return rows
+
+
+def _rule_sheets(matching: Matching) -> dict[str, Rows]:
+    profile, sheets = matching._profile, dict[str, Rows]()
+    if profile.rules and profile.rules.supervisors:
+        loads = profile.loads(matching._entries).of_supervisors()
+        sheets["Supervisors"] = [("supervisor", "holds", "most"), *loads]
+    if profile.rules and profile.rules.has_minimums:
+        closed = closures(profile, matching._held("right") == 0)
+        sheets["Closed"] = [("agent", "minimum", "listed by", "first choice of"), *closed]
+    return sheets
 
 
 def _free_places(matching: Matching) -> Rows:

@@ -51,7 +51,7 @@ function selectAgent(side, agent) {
     const marked = Boolean(state.held[stable.get(choice)]);
     const words = marked
       ? "Matched."
-      : verdict(side, agent, choice, rankAt(entry), own.theirRank[entry], stable.has(choice));
+      : verdict(side, agent, entry, rankAt(entry), stable.has(choice));
     const chance = data.lotteries ? [drawn.has(choice) ? percent(drawn.get(choice)) : "–"] : [];
     return { marked, cells: [rankAt(entry), nameButton(other, choice), words, ...chance] };
   });
@@ -85,7 +85,11 @@ function selectAgent(side, agent) {
     const withRank = (pair) => ` (rank ${rankOf(side, pair)})`;
     outcome.textContent = held.length
       ? `Matched with ${namesOf(side, held, withRank)}.`
-      : "Unmatched, here and in every stable matching.";
+      : side === "right" && limits
+        ? isClosed(agent)
+          ? `Closed: it needs ${figure(limits.minimum[agent])}.`
+          : "Unmatched."
+        : "Unmatched, here and in every stable matching.";
     update(entries);
   };
   refreshAgent();
@@ -106,14 +110,22 @@ function namesOf(side, own, suffix) {
 }
 
 // `theirRank` is 0 where the choice does not list the agent.
-function verdict(side, agent, choice, rank, theirRank, isStable) {
+function verdict(side, agent, entry, rank, isStable) {
+  const [choice, theirRank] = [data[side].choice[entry], data[side].theirRank[entry]];
   const [own, theirs] = [cutoff(side, agent), cutoff(opposite(side), choice)];
   if (own !== null && rank >= own) return "";
   if (!theirRank) return "It did not list them.";
   if (theirs === 0) return "It has no places.";
+  const limit = data[side].limit?.[entry];
+  const byRule =
+    limits &&
+    (side === "left"
+      ? ruleVerdict(agent, choice, limit, theirRank)
+      : (theirs === null || theirRank < theirs) && ruleVerdict(choice, agent, limit, rank));
   const why =
-    theirRank === theirs
+    byRule ||
+    (theirRank === theirs
       ? `Full; lost a tie at its cut-off, rank ${theirs}.`
-      : `Full up to its rank ${theirs}; it ranks them ${theirRank}.`;
+      : `Full up to its rank ${theirs}; it ranks them ${theirRank}.`);
   return isStable ? `${why} Another stable matching gives it.` : why;
 }

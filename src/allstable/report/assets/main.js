@@ -7,6 +7,7 @@ const parts = {
   hasse: setUpHasse,
   matching: setUpMatching,
   demand: setUpDemand,
+  loads: setUpLoads,
   search: setUpSearch,
 };
 

@@ -60,6 +60,7 @@ function show(applied) {
     state.partners[side] = stablePairs[side].map((own) => own.filter((pair) => state.held[pair]));
     state.ranks[side] = pairs[`${side}Rank`].filter((_, pair) => state.held[pair]);
   }
+  if (limits) fillLimits();
   listeners.forEach((listener) => listener());
 }
 

@@ -61,7 +61,7 @@ function setUpDemand() {
         filled,
         right.demand[agent],
         right.firstDemand[agent],
-        last === null ? "not full" : last || "–",
+        isClosed(agent) ? "closed" : last === null ? "not full" : last || "–",
       ],
     };
   });

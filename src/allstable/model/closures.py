@@ -1,0 +1,36 @@
+"""The right agents that were closed for their minimums, and how many had wanted them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allstable.arrays import Mask, owners
+from allstable.model.profile import Profile
+from allstable.model.side import Name
+
+
+class Closure(NamedTuple):
+    name: Name
+    minimum: int
+    listed_by: int
+    first_choice_of: int
+
+
+def closures(profile: Profile, is_empty: Mask | None = None) -> list[Closure]:
+    """Those of the lattice, or of any matching that leaves these right agents empty."""
+    if not profile.rules:
+        return []
+    left, rights = profile.left, profile.right.agents
+    closed = (
+        profile.closed
+        if is_empty is None
+        else np.flatnonzero(is_empty & (profile.rules.minimum > 0))
+    )
+    is_first = left.tie_starts() == left.lists.start[owners(left.lists.start)]
+    listed, first = (
+        np.bincount(choices, minlength=len(rights))[closed].tolist()
+        for choices in (left.lists.choices, left.lists.choices[is_first])
+    )
+    return list(
+        map(Closure, rights.named(closed), profile.rules.minimum[closed].tolist(), listed, first)
+    )

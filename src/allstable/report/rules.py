@@ -1,0 +1,78 @@
+"""What a market's rules did to a matching, in plain words and as data."""
+
+from typing import Any
+
+from allstable.arrays import Array
+from allstable.market import Market
+from allstable.model.closures import closures
+from allstable.model.matching import Matching
+from allstable.text import plain, plural, some
+
+
+def has_rules(market: Market) -> bool:
+    return market._profile.rules is not None
+
+
+def closing_words(market: Market) -> list[str]:
+    """Who closed, and what that means for "all the stable matchings"."""
+    profile = market._profile
+    if not (profile.rules and profile.rules.has_minimums):
+        return []
+    closed = [
+        f"{plain(name)} (needs {minimum:,}, listed by {listed:,}, first by {first:,})"
+        for name, minimum, listed, first in closures(profile)
+    ]
+    return [
+        f"Closed for their minimums: {some(closed, 12)}."
+        if closed
+        else "No right agent was closed.",
+        "The answer holds for these closures, and other stable matchings may exist.",
+    ]
+
+
+def load_words(matching: Matching) -> list[str]:
+    """The same in every stable matching of a lattice."""
+    if not (rows := supervisors_loads(matching)):
+        return []
+    texts = [
+        f"{plain(name)} {held:,}" + (f" of {most:,}" if most is not None else "")
+        for name, held, most in rows
+    ]
+    full = sum(held == most for _, held, most in rows)
+    return [
+        f"Loads of {plural(len(rows), 'supervisor')}, {full:,} of them full: {some(texts, 12)}."
+    ]
+
+
+def supervisors_loads(matching: Matching) -> list[tuple[Any, int, int | None]]:
+    profile = matching._profile
+    return profile.loads(matching._entries).of_supervisors() if profile.rules else []
+
+
+def rules_json(matching: Matching) -> dict[str, Any] | None:
+    profile = matching._profile
+    if not profile.rules:
+        return None
+    return {
+        "closed": [each._asdict() for each in closures(profile)],
+        "loads": [
+            dict(zip(("supervisor", "held", "most"), row, strict=True))
+            for row in supervisors_loads(matching)
+        ],
+    }
+
+
+def limits_json(matching: Matching, left: Array, right: Array) -> dict[str, Any] | None:
+    """For the page's script. `left` and `right` are the agents of the stable pairs."""
+    profile = matching._profile
+    if not (profile.rules and (limits := profile.limits)):
+        return None
+    every = range(len(limits.parent))
+    return {
+        "parent": limits.parent.tolist(),
+        "capacity": limits.capacity.tolist(),
+        "kind": list(map(limits.kind, every)),
+        "name": [str(limits.name(limit)) for limit in every],
+        "minimum": profile.rules.minimum.tolist(),
+        "ofPair": limits.innermost(left, right).tolist(),
+    }

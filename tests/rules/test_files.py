@@ -1,0 +1,219 @@
+"""Rules in files: columns, tables, sheets, recipes, and the formats that hold them."""
+
+import json
+
+import pytest
+
+from allstable import InputError, Market, read, write_market
+from allstable.io.writers.sheets import xlsx_bytes
+from tests.markets import FIXTURES
+
+STUDENTS = (
+    "Student,Choice 1,Choice 2\nAnn,Ferns,Tides\nBob,Moss,Tides\nCy,Ferns,Moss\nDi,Tides,Moss\n"
+)
+PROJECTS = "Project,Supervisor,Capacity\nFerns,Dr Oak,2\nMoss,Dr Oak,2\nTides,Dr Reed,3\n"
+OF = {"Ferns": "Dr Oak", "Moss": "Dr Oak", "Tides": "Dr Reed"}
+LOADS = {"Dr Oak": 2, "Dr Reed": 3}
+RANKED = {"Dr Oak": ["Cy", "Bob", "Di", "Ann"], "Dr Reed": ["Ann", "Di", "Bob"]}
+TIED = {"Dr Oak": [["Ann", "Bob", "Cy", "Di"]], "Dr Reed": [["Ann", "Bob", "Di"]]}
+
+
+def with_column(table, *cells):
+    return "".join(f"{row},{cell}\n" for row, cell in zip(table.splitlines(), cells, strict=True))
+
+
+def rows(table):
+    return [row.split(",") for row in table.splitlines()]
+
+
+@pytest.fixture
+def document(write, tmp_path):
+    """What was read, as the JSON that holds all of a market; it must come through a recipe too."""
+
+    def document(students=STUDENTS, projects=PROJECTS, **options):
+        files = [write("s.xlsx" if isinstance(students, bytes) else "s.csv", students)]
+        files += [write("p.csv", projects)] if projects else []
+        for key, text in options.items():
+            if isinstance(text, str) and "\n" in text:
+                options[key] = write(f"{key}.csv", text)
+        market = read(*files, seed=1, save_recipe=tmp_path / "r.toml", **options)
+        write_market(market, tmp_path / "first.json")
+        write_market(read(tmp_path / "r.toml"), tmp_path / "again.json")
+        first, again = ((tmp_path / f"{name}.json").read_text() for name in ("first", "again"))
+        assert first == again
+        return json.loads(first)
+
+    return document
+
+
+def test_a_column_of_supervisors_alone_changes_nothing(document):
+    assert document()["format"] == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "lists", "loads"),
+    [
+        ("Supervisor,Load\nDr Oak,2\nDr Reed,3\n", TIED, LOADS),
+        ("Dr Oak,2\nDr Reed,3\n", TIED, LOADS),
+        ("Name;Email;Max students\nDr Oak;o@x.org;2\nDr Reed;r@x.org;3\n", TIED, LOADS),
+        (
+            "Lecturer,Capacity,1st,2nd,3rd,4th\nDr Oak,2,Cy,Bob,Di,Ann\nDr Reed,3,Ann,Di,Bob\n",
+            RANKED,
+            LOADS,
+        ),
+        ("Supervisor,Ranking\nDr Oak,Cy > Bob > Di > Ann\nDr Reed,Ann > Di > Bob\n", RANKED, None),
+        ("Supervisor,Load,Ann,Bob,Cy,Di\nDr Oak,2,4,2,1,3\nDr Reed,3,1,3,,2\n", RANKED, LOADS),
+        ("Student,Dr Oak,Dr Reed\nAnn,4,1\nBob,2,3\nCy,1,\nDi,3,2\n", RANKED, None),
+        (
+            "Supervisor,Student,Rank\nDr Oak,Ann,4\nDr Oak,Bob,2\nDr Oak,Cy,1\nDr Oak,Di,3\n"
+            "Dr Reed,Ann,1\nDr Reed,Bob,3\nDr Reed,Di,2\n",
+            RANKED,
+            None,
+        ),
+    ],
+)
+def test_tables_of_supervisors(document, table, lists, loads):
+    found = document(supervisors=table)
+    assert (found["projects"], found["supervisors"]) == (OF, lists)
+    assert found["supervisor_capacity"] == (loads or dict.fromkeys(LOADS, 4))
+
+
+def test_loads_beside_the_projects_and_one_master_list(document):
+    projects = with_column(PROJECTS, "Supervisor's load", 2, 2, 3)
+    found = document(projects=projects, right_order="Student,Rank\nDi,1\nCy,2\nBob,3\nAnn,4\n")
+    assert found["supervisor_capacity"] == LOADS
+    assert found["supervisors"] == {
+        "Dr Oak": ["Di", "Cy", "Bob", "Ann"],
+        "Dr Reed": ["Di", "Bob", "Ann"],
+    }
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {
+            "projects": with_column(
+                with_column(PROJECTS, "Min", "", 0, 2), "Must run", "no", "", "yes"
+            )
+        },
+        {"projects": with_column(PROJECTS, "Minimum group size", 0, 0, 2), "must_run": ["tides"]},
+        {"minimums": "Project,At least\nTides,2\n", "must_run": "Tides"},
+        {"minimums": {"Tides": 2}, "must_run": ["Tides"]},
+    ],
+)
+def test_minimums(document, options):
+    found = document(**options)
+    assert (found["right_minimum"], found["must_run"]) == ({"Tides": 2}, ["Tides"])
+
+
+GROUPED = with_column(STUDENTS, "Status", "abroad", "home", "Abroad", "")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"students": GROUPED, "projects": with_column(PROJECTS, "Max abroad", 1, "", "")},
+        {"students": GROUPED, "group_caps": "Project,Group,Cap\nFerns,abroad,1\n"},
+        {"students": GROUPED, "group_caps": "Project,abroad\nFerns,1\nMoss,\n"},
+        {
+            "students": with_column(STUDENTS, "abroad", "yes", "no", "yes", ""),
+            "group_caps": "Project,Max abroad\nFerns,1\n",
+        },
+        {
+            "groups": "Student,Group\nAnn,abroad\nCy,abroad; late\n",
+            "group_caps": "Ferns,abroad,1\n",
+        },
+    ],
+)
+def test_groups_and_their_caps(document, options):
+    found = document(**options)
+    assert found["groups"] == {"abroad": ["Ann", "Cy"]}
+    assert found["group_caps"] == {"Ferns": {"abroad": 1}}
+
+
+def test_one_cap_for_every_right_agent(document):
+    found = document(GROUPED, group_caps="Group,Cap\nabroad,1\n")
+    assert found["group_caps"] == {project: {"abroad": 1} for project in OF}
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2, 3), (2, 3, 1, 0)])
+def test_all_as_sheets_of_one_workbook(document, order):
+    sheets = [
+        ("Students", GROUPED),
+        ("Projects", with_column(PROJECTS, "Minimum", 0, 0, 2)),
+        ("Supervisors", "Supervisor,Load,1,2,3,4\nDr Oak,2,Cy,Bob,Di,Ann\nDr Reed,3,Ann,Di,Bob"),
+        ("Group caps", "Project,Group,Cap\nFerns,abroad,1"),
+    ]
+    found = document(xlsx_bytes({sheets[i][0]: rows(sheets[i][1]) for i in order}), None)
+    assert (found["supervisors"], found["supervisor_capacity"]) == (RANKED, LOADS)
+    assert (found["right_minimum"], found["group_caps"]) == ({"Tides": 2}, {"Ferns": {"abroad": 1}})
+    assert found["right_capacity"] == {"Ferns": 2, "Moss": 2, "Tides": 3}
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"supervisors": "Supervisor,Load\nDr Oake,2\nDr Reed,3\n"}, 'no supervisor "Dr Oak"'),
+        ({"supervisors": "Supervisor,Load\nDr Oak,\nDr Reed,3\n"}, 'no capacity for "Dr Oak"'),
+        ({"supervisors": "Supervisor,FTE\nDr Oak,2\nDr Reed,3\n"}, "these may be the loads"),
+        ({"supervisors": "Supervisor,Load,Min\nDr Oak,2,1\nDr Reed,3,1\n"}, "not applied"),
+        ({"supervisors": "Supervisor,Choice 1\nDr Oak,Ann\nDr Reed,\n"}, "no ranking for Dr Reed"),
+        ({"projects": with_column(PROJECTS, "Supervisor load", 2, 1, 3)}, "has two capacities"),
+        ({"projects": with_column(PROJECTS, "Min grade", 50, 60, 50)}, "not applied"),
+        ({"projects": with_column(PROJECTS, "Max abroad", 1, 1, 1)}, "say who is in it"),
+        ({"projects": with_column(PROJECTS, "Min", 1, "two", 1)}, '"two" is no limit'),
+        ({"projects": with_column(PROJECTS, "Min", 3, 1, 1)}, "but it has only 2 places"),
+        ({"students": GROUPED, "group_caps": "Group,Cap\nabraod,1\n"}, "no left agent is in the"),
+        ({"must_run": ["Tide"], "minimums": 1}, 'no right agent "Tide"'),
+        (
+            {"projects": PROJECTS.replace("Dr Reed", ""), "supervisors": "Dr Oak,2\n"},
+            'no supervisor for "Tides"',
+        ),
+    ],
+)
+def test_a_rule_in_doubt_is_never_dropped(document, options, words):
+    with pytest.raises(InputError, match=words):
+        document(**options)
+
+
+def test_an_ignored_column_states_no_rule(document):
+    assert (
+        document(projects=with_column(PROJECTS, "Min", 1, 1, 1), ignore_columns=["Min"])["format"]
+        == 1
+    )
+
+
+def everything():
+    students = {name: choices for name, *choices in rows(STUDENTS)[1:]}
+    return Market.from_projects(
+        students, RANKED | {"Dr Reed": ["Ann", ["Di", "Bob"]]}, OF,
+        project_capacity={"Ferns": 2, "Moss": 2, "Tides": 3}, supervisor_capacity=LOADS,
+        groups={"abroad": ["Ann", "Cy"]}, group_caps={"Ferns": {"abroad": 1}},
+        right_minimum={"Tides": 2}, must_run=["Tides"], seed=1,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize("suffix", [".json", ".yaml", ".npz"])
+def test_format_2_holds_every_rule(suffix, tmp_path):
+    write_market(everything(), tmp_path / "expected.json")
+    write_market(everything(), tmp_path / f"new{suffix}")
+    for path in (FIXTURES / "format-2" / f"market{suffix}", tmp_path / f"new{suffix}"):
+        write_market(market := read(path, seed=1), tmp_path / "found.json")
+        assert (tmp_path / "found.json").read_text() == (tmp_path / "expected.json").read_text()
+        assert set(market.lattice().bottom) == {
+            ("Ann", "Tides"), ("Bob", "Moss"), ("Cy", "Ferns"), ("Di", "Tides"),
+        }  # fmt: skip
+
+
+@pytest.mark.parametrize("names", [["m.xlsx"], ["l.csv", "r.csv"], ["m.txt"]])
+def test_a_format_that_would_lose_a_rule_refuses(names, tmp_path):
+    with pytest.raises(InputError, match="would lose the supervisors and caps on groups"):
+        write_market(everything(), *(tmp_path / name for name in names), renumber=True)
+
+
+def test_the_text_of_algmatch(write, tmp_path):
+    text = "3 3 2\n1 1 3\n2 (2 3)\n3 1\n1 2 1\n2 1 1\n3 1 2\n1 1 3 (1 2)\n2 1 2 1\n"
+    market = read(write("spa.txt", text), ties="order")
+    assert market.deferred_acceptance().pairs == (("2", "3"), ("3", "1"))
+    write_market(market, tmp_path / "out.txt", format="algmatch")
+    assert (tmp_path / "out.txt").read_text() == text
