@@ -17,6 +17,7 @@ nav:
       - recipes.md
       - Objectives: objectives.md
       - ties.md
+      - Rules: rules.md
       - report.md
       - experiments.md
   - Reference:

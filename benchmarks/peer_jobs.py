@@ -67,6 +67,29 @@ def algmatch_file(path):
     )
 
 
+def matching_projects(path):
+    from matching.games import StudentAllocation
+
+    given = json.loads(Path(path).read_text())
+    return lambda: [
+        (student.name, project.name)
+        for project, held in StudentAllocation.create_from_dictionaries(*given).solve().items()
+        for student in held
+    ]
+
+
+def algmatch_projects(path):
+    """From the text that `convert` writes."""
+    from algmatch import SPAS
+
+    def work():
+        text = str(Path(path).with_suffix(".txt"))
+        found = SPAS(filename=text, optimised_side="students").get_stable_matching()
+        return [(a[1:], b[1:]) for a, b in found["student_sided"].items() if b]
+
+    return work
+
+
 def socialchoicekit(path):
     from socialchoicekit.deterministic_matching import Irving
     from socialchoicekit.profile_utils import IntegerValuationProfile, StrictCompleteProfile

@@ -16,6 +16,7 @@ import numpy as np
 
 import allstable
 from allstable import Market
+from benchmarks.rules import projects, supervised
 from benchmarks.timing import duration, ratio, row, seconds, uniform_tables
 
 ROOT = Path(__file__).parents[1]
@@ -152,6 +153,23 @@ def lotteries(folder):
     )
 
 
+def supervisors(folder, students=5_000):
+    given = projects(students)
+
+    def work():
+        return supervised(*given).deferred_acceptance().pairs
+
+    (path := folder / "projects.json").write_text(json.dumps(given))
+    allstable.write_market(supervised(*given), path.with_suffix(".txt"), format="algmatch")
+    ours = seconds(work)
+    for package in ("matching", "algmatch"):
+        time, pairs = peer(f"{package}_projects", path)
+        assert set(work()) == set(map(tuple, pairs)), f"{package} differs"
+        detail = f"{duration(time)} / {duration(ours)}"
+        title = f"Against `{package}`, {students:,} students with supervisors"
+        row(title, time / ours, "× faster", at_least=100, detail=detail)
+
+
 def check_algmatch_reads_our_files(folder):
     for kind in ("SM", "HR", "SMT", "HRT"):
         scores = np.random.default_rng(0).random((2, 12, 5))
@@ -224,4 +242,5 @@ def main():
     with TemporaryDirectory() as name:
         check_algmatch_reads_our_files(folder := Path(name))
         lotteries(folder)
+        supervisors(folder)
         plot({package: race(package, folder) for package in JOBS})

@@ -217,3 +217,8 @@ def test_the_text_of_algmatch(write, tmp_path):
     assert market.deferred_acceptance().pairs == (("2", "3"), ("3", "1"))
     write_market(market, tmp_path / "out.txt", format="algmatch")
     assert (tmp_path / "out.txt").read_text() == text
+
+
+def test_supervisors_who_rank_projects_are_not_taken_to_rank_students(write):
+    with pytest.raises(InputError, match="seems to rank their own projects"):
+        read(write("spa.txt", "3 3 2\n1 1 3\n2 2 3\n3 1\n1 2 1\n2 1 1\n3 1 2\n1 2 2 1\n2 1 3\n"))

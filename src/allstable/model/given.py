@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -148,6 +149,8 @@ def capacities(agents: Agents, given: Any, others: int, argument: str = "") -> A
         and (given >= 0).all()
     ):
         return given.astype(np.int64)
+    if all(type(each) is int and 0 <= each < 2**63 for each in given):
+        return np.array(given, np.int64)
     places = [
         places_in(each, f"{argument} of {agents.describe(i)}", others)
         for i, each in enumerate(given)
@@ -233,7 +236,14 @@ def read_list(row: Any, others: Agents, place: str) -> tuple[list[int], Sequence
     return choices, levels
 
 
-def listed_side(agents: Agents, others: Agents, rows: Iterable[Any], capacity: Array) -> Side:
+def listed_side(agents: Agents, others: Agents, rows: Sequence[Any], capacity: Array) -> Side:
+    if set(map(type, rows)) <= {list, tuple}:
+        # Plain lists of names, all at once. Ties, padding and faults are left to what follows.
+        with suppress(KeyError, TypeError, BadChoice):
+            start = offsets(np.fromiter(map(len, rows), np.int64, len(rows)))
+            indices = map(others.indices.__getitem__, chain.from_iterable(rows))
+            flat = np.fromiter(indices, np.int64, start[-1])
+            return Side(agents, checked_lists(start, flat, len(others)), None, capacity)
     lengths: list[int] = []
     choices: list[int] = []
     levels: list[int] = []

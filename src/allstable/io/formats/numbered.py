@@ -44,6 +44,17 @@ def _has_projects(source: Source) -> bool:
     )
 
 
+def may_rank_projects(source: Source) -> bool:
+    """Whether each supervisor lists just their own projects, as in another problem's files."""
+    if not (_has_projects(source) and (sizes := _PROJECTS.match(source.text))):
+        return False
+    students, projects, supervisors = map(int, sizes.groups())
+    lines = [line.split() for line in source.text[sizes.end() :].splitlines() if line.strip()]
+    offered = {(line[2], line[0]) for line in lines[students : students + projects]}
+    own = lines[students + projects :][:supervisors]
+    return offered == {(line[0], listed) for line in own for listed in line[2:]}
+
+
 def read_numbered(
     source: Source, layout: str | None, corrections: Mapping[str, str], log: Log
 ) -> tuple[Side, Side]:

@@ -105,6 +105,13 @@ def _whole_market(given: Reading) -> Recipe | None:
 def _numbered_layout(source: Source, layout: str | None) -> str:
     if layout in TEXT_LAYOUTS and layout != "algmatch":
         return layout
+    if numbered.may_rank_projects(source):
+        raise refusal(
+            "ambiguous",
+            source.label,
+            "each supervisor seems to rank their own projects, which allstable cannot take.",
+            Fix("They rank students.", {"layout": "algmatch-projects"}),
+        )
     merits = numbered.merits(source)
     if len(merits) > 1 and len(set(merits.values())) == 1 and any(merits.values()):
         raise refusal(
@@ -180,6 +187,11 @@ def _from_tables(given: Reading, request: Request) -> list[Proposal]:
         pairings = best_pairings(left_lists, right_lists or rights, given.recipe, with_places)
         pairings = pairings[:_MOST_RIVALS]
     found = [_paired(pairing, given.recipe, request) for pairing in pairings]
+    if in_one_file and found and _is_back_to_front(given.recipe, found[0].recipe):
+        given.recipe = given.recipe.with_fields(
+            {"left.sheet": found[0].recipe.tables["right"].sheet}
+        )
+        return _from_tables(given, request)
     has_no_lists = not found or _has_no_lists(pairings[0], found[0].recipe.tables["right"])
     if has_no_lists or _is_by_chance(pairings[0], given.recipe, found[0].recipe):
         try:
@@ -207,6 +219,13 @@ def _has_no_lists(pairing: Pairing, right: TableRecipe) -> bool:
     header = pairing.right.table.in_row(right.header_row - 1 if right.header_row else None)
     has_room = any(headers.choice(title) or headers.ranks(title) for title in header.values())
     return not has_room and (not right.choices or pairing.right_fit == 0)
+
+
+def _is_back_to_front(fixed: Recipe, guessed: Recipe) -> bool:
+    """Where only one sheet has lists, it is the left side, even if it comes second."""
+    left, right = (guessed.tables[side] for side in SIDES)
+    is_open = all(fixed.tables[side].sheet is None for side in SIDES)
+    return is_open and left.sheet != right.sheet and not left.choices and bool(right.choices)
 
 
 def _is_by_chance(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
