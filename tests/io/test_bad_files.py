@@ -47,7 +47,7 @@ BAD_FILES = {
     ),
     "half.json": (lambda: '{"left": {}, "right": {"x": []}, "right_capacity": {"x": 1.5}}', "1.5"),
     "text.json": (lambda: '{"left": {"a": "x"}, "right": {"x": []}}', "list of names"),
-    "later.json": (lambda: '{"format": 2, "left": {}, "right": {}}', "Upgrade"),
+    "later.json": (lambda: '{"format": 3, "left": {}, "right": {}}', "Upgrade"),
     "deep.json": (lambda: "[" * 200_000, "nested"),
     "deep.yaml": (lambda: "[" * 200_000, "nesting"),
     "twice.yaml": (lambda: "left: {a: [], a: []}\nright: {}", "stands twice"),

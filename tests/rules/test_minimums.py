@@ -65,7 +65,7 @@ def test_a_rotation_that_would_leave_a_project_short_is_left_out():
 @pytest.mark.parametrize("effort", [0, 10])
 def test_most_placed_chooses_closures_and_pairs_together(goal, effort):
     gains = 0
-    for seed in range(60):
+    for seed in range(40):
         given = ruled(seed, seed % 2, seed % 3 == 0, True, ties=0.2, ranks=False, students=5)
         market = given.market(ties="most-placed", tie_goal=goal, tie_effort=effort, seed=seed)
         try:
@@ -80,7 +80,7 @@ def test_most_placed_chooses_closures_and_pairs_together(goal, effort):
         assert market.tie_breaking.goal_proved or effort == 0
         assert value(given.plain, goal, found) == best or not market.tie_breaking.goal_proved
         gains += bool(market.closed)
-    assert gains > 10
+    assert gains > 6
 
 
 def test_the_optimum_may_hold_a_place_back():

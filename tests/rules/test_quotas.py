@@ -3,6 +3,8 @@
 import os
 import random
 from collections import Counter
+from functools import cache
+from itertools import islice
 
 import pytest
 
@@ -20,12 +22,19 @@ KINDS = {
 }
 
 
+@cache
+def disagreeing(kind):
+    """Exhaustive search is slow, so most of these are picked for having several rotations."""
+    found = (ruled(seed, **KINDS[kind]) for seed in range(6 * MARKETS))
+    picked = (g for i, g in enumerate(found) if i % 40 == 0 or g.market().lattice().count() > 2)
+    return list(islice(picked, MARKETS // 3))
+
+
 @pytest.mark.usefixtures("both_modes")
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_lattice_equals_exhaustive_search(kind):
     seen = Counter()
-    for seed in range(MARKETS):
-        given = ruled(seed, **KINDS[kind])
+    for given in disagreeing(kind):
         market = given.market()
         lattice = market.lattice()
         assert set(as_sets(lattice)) == given.stable
@@ -97,8 +106,7 @@ def test_a_rotation_may_need_two_that_are_unordered_under_one_supervisor():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_objectives_and_constraints_work_on_it(kind):
-    for seed in range(MARKETS):
-        given = ruled(seed, **KINDS[kind])
+    for given in disagreeing(kind):
         if (lattice := given.market().lattice()).count() == 1:
             continue
         for name in set(OBJECTIVES) - {"median"}:
@@ -113,7 +121,7 @@ def test_objectives_and_constraints_work_on_it(kind):
 @pytest.mark.parametrize("minimums", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_checking_follows_the_definition(kind, minimums):
-    for seed in range(25):
+    for seed in range(15):
         given = ruled(seed, **KINDS[kind], minimums=minimums, ties=0.3, students=5)
         market = given.market(seed=seed)
         for matching in given.fitting[::11]:

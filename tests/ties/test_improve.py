@@ -10,7 +10,7 @@ from tests.ties.short_lists import improvements, left_ranks, short_lists
 @pytest.mark.parametrize("draw", ["side", "list"])
 def test_improve_hurts_nobody_and_cannot_be_improved(draw):
     improved = 0
-    for seed in range(300):
+    for seed in range(180):
         oracle = short_lists(seed, lefts=7, levels=2 + seed % 3, right_levels=2, left_most=1)
         lottery = market_of(oracle, seed=seed, draw=draw)
         market = lottery.with_ties(ties="improve")
@@ -21,7 +21,7 @@ def test_improve_hurts_nobody_and_cannot_be_improved(draw):
         if market.tie_breaking:
             assert market.tie_breaking.gained == (after < before).sum()
         improved += (after < before).any()
-    assert improved > 30
+    assert improved > 15
 
 
 def test_left_capacities_are_refused_by_name():

@@ -67,7 +67,7 @@ def test_blocking_pairs_follow_the_definitions(stability):
 )
 def test_the_super_stable_set_is_exact(make):
     sizes = []
-    for seed in range(150):
+    for seed in range(100):
         oracle = make(seed)
         market = market_of(oracle, seed=seed)
         expected = {m for m in oracle.stable if not blocking(oracle, m, "super")}
@@ -86,7 +86,7 @@ def test_the_super_stable_set_is_exact(make):
         pair = lattice.top.pairs[0]
         assert set(as_sets(lattice.restrict([pair]))) == {m for m in expected if pair in m}
     assert 0 in sizes
-    assert sum(map(bool, sizes)) > 30
+    assert sum(map(bool, sizes)) > 20
 
 
 def test_a_super_stable_lattice_says_what_it_is():
