@@ -67,8 +67,8 @@ def minimums(least, most):
     best = market.with_ties(ties="most-placed")
     time, found, ruled = perf_counter() - began, best.lattice().bottom, market.lattice().bottom
     detail = (
-        f"{'proved' if best.tie_breaking.goal_proved else '**not proved**'}; {len(found):,} placed at"
-        f" a cost of {found.left_cost:,}, against {len(ruled):,} at {ruled.left_cost:,} by lottery"
+        f"{'proved' if best.tie_breaking.goal_proved else '**not proved**'}; {len(found):,} placed"
+        f" at a cost of {found.left_cost:,}, against {len(ruled):,} at {ruled.left_cost:,}"
     )
     row(
         f"Minimums, 1,000 × 5, 80 projects of {least} to {most}",

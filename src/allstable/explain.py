@@ -13,7 +13,7 @@ from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
 from allstable.model.loads import Loads
 from allstable.model.profile import Profile
-from allstable.model.side import Name, Side, SideName
+from allstable.model.side import Name, SideName
 from allstable.poset.dag import with_predecessors, with_successors
 
 _CONTESTED = ("full", "lost-tie", "blocking")
@@ -44,8 +44,8 @@ def explain(
         _last[graph] = standing
     mine, theirs = standing.members if side == "left" else standing.members[::-1]
     held, closed = mine.of(agent), standing.closed
-    is_closed = bool(side == "right" and standing.loads and standing.loads.is_closed[agent])
-    wanted = own.lists.of(agent)[: 0 if is_closed else mine.wanted[agent]]
+    closed_for = int(standing.loads.closed_for[agent]) if standing.loads and side == "right" else 0
+    wanted = own.lists.of(agent)[: 0 if closed_for else mine.wanted[agent]]
     positions = np.flatnonzero(~np.isin(wanted, theirs.agents[held]))
     missed, me = wanted[positions], np.full(len(positions), agent)
     ends = (me, missed) if side == "left" else (missed, me)
@@ -58,21 +58,12 @@ def explain(
             other.agents.names[choice], rank, *_verdict(theirs, choice, agent),
             int(other.capacity[choice]), None if closed is None else pair != NOBODY, moves,
         )  # fmt: skip
-        judges, judge, judged = theirs, choice, agent
-        rivals = theirs.of(choice)
-        if standing.loads and found.reason in (("blocking",), _CONTESTED)[side == "left"]:
-            judges, (judged, judge) = (
-                standing.members[1],
-                (agent, choice)[:: 1 if side == "left" else -1],
-            )
-            found, limit = _under_rules(
-                profile, standing.loads, found, judged, judge, closed is not None
-            )
-            rivals = standing.loads.within(limit) if found.reason == "lost-tie" else rivals
-        if found.reason == "lost-tie" and closed is not None:
+        if standing.loads and found.reason in (_CONTESTED if side == "left" else ("blocking",)):
+            left, right = (agent, choice) if side == "left" else (choice, agent)
+            found = _under_rules(profile, standing, standing.loads, found, left, right)
+        elif found.reason == "lost-tie" and closed is not None:
             found = replace(
-                found,
-                settled_by=_settler(profile, judges.side, judge, judged, judges.positions[rivals]),
+                found, settled_by=_settler(profile, theirs, choice, agent, theirs.of(choice))
             )
         is_shared = side == "right" and profile.rules and profile.rules.supervisors
         if not (is_shared and found.reason == "not-listed"):  # one who applied to another project
@@ -90,7 +81,7 @@ def explain(
         ties=profile.tie_breaking,
         stability=graph.stability,
         rules=str(profile.rules or ""),
-        is_closed=is_closed,
+        closed_for=closed_for,
     )
 
 
@@ -108,41 +99,42 @@ def _verdict(theirs: Members, choice: int, agent: int) -> tuple[Reason, int | No
 
 
 def _under_rules(
-    profile: Profile, loads: Loads, found: MissedChoice, left: int, right: int, is_ours: bool
-) -> tuple[MissedChoice, int]:
-    """The right side's answer to a pair that its left agent wants, and the limit that is full."""
-    assert profile.rules
-    assert profile.limits
-    if loads.is_closed[right]:
-        reached = (
-            int(profile.closed_with[right]) if is_ours and profile.closed_with is not None else None
-        )
-        minimum = int(profile.rules.minimum[right])
-        return replace(
-            found, reason="closed", cutoff=None, capacity=minimum, reached=reached
-        ), NOBODY
+    profile: Profile, standing: _Standing, loads: Loads, found: MissedChoice, left: int, right: int
+) -> MissedChoice:
+    """The right side's answer to a pair that its left agent wants."""
+    is_ours, limits = standing.closed is not None, loads.limits
+    if minimum := int(loads.closed_for[right]):
+        then = profile.closed_with if is_ours else None
+        reached = None if then is None else int(then[right])
+        return replace(found, reason="closed", cutoff=None, capacity=minimum, reached=reached)
     rank = profile.right.ranks_of(right)[profile.right.lists.of(right) == left]
-    answers = loads.answers(np.array([left]), np.array([right]), rank)
-    limit, cutoff = int(answers.limit[0]), int(answers.cutoff[0])
-    if answers.accepts[0] or limit == NOBODY:
-        return replace(found, reason="blocking" if answers.accepts[0] else "needed"), NOBODY
-    kind = profile.limits.kind(limit)
+    limit, cutoff, accepts = (
+        each.item() for each in loads.answers(np.array([left]), np.array([right]), rank)
+    )
+    if accepts or limit == NOBODY:
+        return replace(found, reason="blocking" if accepts else "needed")
+    is_tie, kind = rank[0] == cutoff, limits.kind(limit)
+    if is_tie and is_ours:
+        settler = _settler(profile, standing.members[1], right, left, loads.within(limit))
+        found = replace(found, settled_by=settler)
     return replace(
         found,
-        reason="lost-tie" if rank[0] == cutoff else "full",
+        reason="lost-tie" if is_tie else "full",
         their_rank=int(rank[0]),
         cutoff=cutoff,
-        capacity=int(profile.limits.capacity[limit]),
+        capacity=int(limits.capacity[limit]),
         limit=kind,
-        limit_name=None if kind == "places" else profile.limits.name(limit),
-    ), limit
+        limit_name=None if kind == "places" else limits.name(limit),
+    )
 
 
-def _settler(profile: Profile, judges: Side, judge: int, loser: int, rivals: Array) -> str | None:
-    """What decided a tie that was lost to these rivals, by their positions in the judge's list."""
-    side = profile.undecided[judges is profile.right]
+def _settler(
+    profile: Profile, judges: Members, judge: int, loser: int, rivals: Array
+) -> str | None:
+    """What decided a tie in the judge's list, which was lost to the holders of these pairs."""
+    side = profile.undecided[judges.side is profile.right]
     ranks = side.ranks_of(judge)
-    if ranks[side.lists.of(judge) == loser][0] > ranks[rivals.max()]:
+    if ranks[side.lists.of(judge) == loser][0] > ranks[judges.positions[rivals].max()]:
         return "priority"
     return profile.tie_breaking.rule if profile.tie_breaking else None
 

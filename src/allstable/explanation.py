@@ -75,8 +75,8 @@ class Explanation:
         "super" in a lattice of super-stable matchings, and otherwise "weak".
     rules : str
         The market's further rules in words, or nothing.
-    is_closed : bool
-        Whether this right agent was closed for its minimum.
+    closed_for : int
+        The minimum of this right agent if it is closed, and otherwise 0.
 
     Examples
     --------
@@ -98,7 +98,7 @@ class Explanation:
     ties: TieBreaking | None
     stability: str = "weak"
     rules: str = ""
-    is_closed: bool = False
+    closed_for: int = 0
 
     def __str__(self) -> str:
         lines = [self._outcome()]
@@ -120,8 +120,8 @@ class Explanation:
             return (
                 f"{who} is unmatched, having {'listed nobody' if self.capacity else 'no places'}."
             )
-        if self.is_closed:
-            return f"{who} is closed, as it did not reach its minimum."
+        if self.closed_for:
+            return f"{who} is closed, as it did not reach its minimum of {self.closed_for:,}."
         if not self.partners:
             return f"{who} is unmatched."
         held = [

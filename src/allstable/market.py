@@ -217,6 +217,7 @@ class Market:
         return cls._with(_warned_if_pairless(break_ties(one, other, rule)), rule)
 
     @classmethod
+    @naming_slips(right_capacity="project_capacity", capacities="project_capacity")
     def from_projects(
         cls,
         students: Preferences,

@@ -154,14 +154,14 @@ def test_all_as_sheets_of_one_workbook(document, order):
     ("options", "words"),
     [
         ({"supervisors": "Supervisor,Load\nDr Oake,2\nDr Reed,3\n"}, 'no supervisor "Dr Oak"'),
-        ({"supervisors": "Supervisor,Load\nDr Oak,\nDr Reed,3\n"}, 'no capacity for "Dr Oak"'),
+        ({"supervisors": "Supervisor,Load\nDr Oak,\nDr Reed,3\n"}, 'no load for "Dr Oak"'),
         ({"supervisors": "Supervisor,FTE\nDr Oak,2\nDr Reed,3\n"}, "these may be the loads"),
         ({"supervisors": "Supervisor,Load,Min\nDr Oak,2,1\nDr Reed,3,1\n"}, "not applied"),
         ({"supervisors": "Supervisor,Choice 1\nDr Oak,Ann\nDr Reed,\n"}, "no ranking for Dr Reed"),
         ({"projects": with_column(PROJECTS, "Supervisor load", 2, 1, 3)}, "has two capacities"),
         ({"projects": with_column(PROJECTS, "Min grade", 50, 60, 50)}, "not applied"),
-        ({"projects": with_column(PROJECTS, "Max abroad", 1, 1, 1)}, "say who is in it"),
-        ({"projects": with_column(PROJECTS, "Min", 1, "two", 1)}, '"two" is no limit'),
+        ({"projects": with_column(PROJECTS, "Max abroad", 1, 1, 1)}, "on a group given with"),
+        ({"projects": with_column(PROJECTS, "Min", 1, "two", 1)}, '"two" is no count'),
         ({"projects": with_column(PROJECTS, "Min", 3, 1, 1)}, "but it has only 2 places"),
         ({"students": GROUPED, "group_caps": "Group,Cap\nabraod,1\n"}, "no left agent is in the"),
         ({"must_run": ["Tide"], "minimums": 1}, 'no right agent "Tide"'),
@@ -174,6 +174,137 @@ def test_all_as_sheets_of_one_workbook(document, order):
 def test_a_rule_in_doubt_is_never_dropped(document, options, words):
     with pytest.raises(InputError, match=words):
         document(**options)
+
+
+TRIO = {"Students": rows(STUDENTS), "Projects": rows(PROJECTS.replace("Supervisor", "PI"))}
+LOADED = with_column(PROJECTS, "Supervisor load", 2, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "key", "expected"),
+    [
+        ({"projects": LOADED.replace("Moss,Dr Oak", "Moss,Dr. Oak")}, "supervisor_capacity", LOADS),
+        ({"projects": LOADED.replace("Moss,Dr Oak", "Moss,Dr Oak & Dr Reed")}, "projects", OF),
+        ({"projects": LOADED.replace("Moss,Dr Oak", "Moss,")}, "projects", OF),
+        (
+            {"projects": with_column(PROJECTS, ",Staff,Max load", ",Dr Reed,3", ",Dr Oak,2", "")},
+            "supervisor_capacity",
+            LOADS,
+        ),
+        (
+            {"supervisors": "Supervisor,Load\nDr Oak,2\nDr Reed,\n"},
+            "supervisor_capacity",
+            LOADS | {"Dr Reed": 4},
+        ),
+        (
+            {"supervisors": "Name,Students,Load (hours)\nDr Oak,2,120\nDr Reed,3,90\n"},
+            "supervisor_capacity",
+            LOADS,
+        ),
+        (
+            {
+                "students": xlsx_bytes(TRIO | {"PIs": rows("PI,Load\nDr Oak,2\nDr Reed,3")}),
+                "projects": None,
+            },
+            "supervisor_capacity",
+            LOADS,
+        ),
+        (
+            {
+                "students": GROUPED.replace("Abroad", "abraod"),
+                "group_caps": "Group,Cap\nabroad,1\n",
+            },
+            "groups",
+            {"abroad": ["Ann", "Cy"]},
+        ),
+        (
+            {
+                "students": GROUPED,
+                "projects": with_column(PROJECTS, "Abroad", 1, "", ""),
+                "id_column": ("Student", None),
+            },
+            "group_caps",
+            {"Ferns": {"abroad": 1}},
+        ),
+        (
+            {"projects": with_column(PROJECTS, "Needed to run", 0, 0, 2)},
+            "right_minimum",
+            {"Tides": 2},
+        ),
+        (
+            {"projects": with_column(PROJECTS, "Compulsory", "", "", "Y"), "minimums": 1},
+            "must_run",
+            ["Tides"],
+        ),
+    ],
+)
+def test_a_doubt_about_a_rule_has_an_answer_that_keeps_it(document, options, key, expected):
+    with pytest.raises(InputError) as caught:
+        document(**options)
+    found = []
+    for answer in caught.value.answers:
+        more = {
+            k: v
+            for k, v in answer.keywords.items()
+            if k in ("fields", "corrections", "ignore_columns")
+        }
+        more |= {
+            k: v for k, v in answer.keywords.items() if k == "supervisors" and k not in options
+        }
+        found.append(document(**options, **more).get(key))
+    assert expected in found
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"projects": with_column(PROJECTS, "Load", 2, 2, 3)},
+        {"supervisors": "Supervisor,Load\nDr Oak,2\nDr Reed,3\nTotal,5\n"},
+        {
+            "supervisors": "Supervisor,Load\nDr Oak,2\nDr Reed,no limit\n",
+            "fields": {"supervisors.changes": {"Dr Reed": 3}},
+        },
+        {
+            "students": xlsx_bytes(
+                {
+                    "Students": rows(STUDENTS),
+                    "Projects": rows(PROJECTS),
+                    "Loads": rows("Supervisor,Load\nDr Oak,2\nDr Reed,3"),
+                    "Rankings": rows("Supervisor,1st,2nd\nDr Oak,Cy,Bob\nDr Reed,Ann,Di"),
+                }
+            ),
+            "projects": None,
+        },
+    ],
+)
+def test_more_habits_of_loads(document, options):
+    assert document(**options)["supervisor_capacity"] == LOADS
+
+
+@pytest.mark.parametrize("cell", ["abroad, late", "late/abroad", "late and Abroad"])
+def test_a_second_group_in_a_cell_frees_nobody_from_a_cap(document, cell):
+    found = document(GROUPED.replace("Abroad", f'"{cell}"'), group_caps="Group,Cap\nabroad,1\n")
+    assert found["groups"] == {"abroad": ["Ann", "Cy"]}
+
+
+@pytest.mark.parametrize("added", ["column", "sheet"])
+def test_a_recipe_asks_about_a_rule_that_came_later(write, tmp_path, added):
+    sheets = {"Students": rows(STUDENTS), "Projects": rows(PROJECTS)}
+    read(write("b.xlsx", xlsx_bytes(sheets)), seed=1, save_recipe=tmp_path / "r.toml")
+    more = (
+        {"Projects": rows(LOADED)}
+        if added == "column"
+        else {"Supervisors": rows("Supervisor,Load\nDr Oak,2\nDr Reed,3")}
+    )
+    write("b.xlsx", xlsx_bytes(sheets | more))
+    with pytest.raises(InputError) as caught:
+        read(tmp_path / "r.toml", seed=2)
+    assert "with supervisors" in repr(read(**caught.value.answers[0].keywords))
+
+
+def test_a_lower_quota_in_numbered_lists_is_not_taken_for_the_capacity(write):
+    with pytest.raises(InputError, match="perhaps a lower quota"):
+        read(write("hr.txt", "3 1\n1: 1\n2: 1\n3: 1\n1: 2: 3: 1 2\n"))
 
 
 def test_an_ignored_column_states_no_rule(document):

@@ -93,6 +93,11 @@ def test_the_optimum_may_hold_a_place_back():
     assert market.is_stable(best)
 
 
+def test_most_placed_chooses_closures_even_with_no_ties():
+    lists, options = {"a": ["x", "y"]}, {"right_minimum": {"y": 1}, "must_run": ["y"], "seed": 1}
+    assert Market(lists, ties="most-placed", **options).lattice().bottom.pairs == (("a", "y"),)
+
+
 def test_each_lottery_has_its_own_closures():
     """y runs just when b wins x, which sends a there."""
     lists = {"a": ["x", "y"], "b": ["x"], "c": ["y"]}

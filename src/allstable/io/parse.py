@@ -9,6 +9,7 @@ import numpy as np
 from allstable.arrays import Array
 from allstable.errors import InputError
 from allstable.io.formats import documents, npz, numbered
+from allstable.io.formats.rules import KEYS, attached
 from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.master_list import agent_levels
 from allstable.io.layouts.side_reader import SideReader, distinct_names
@@ -16,7 +17,10 @@ from allstable.io.layouts.values import Values, read_values
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe import RULE_ROLES, Recipe, TableRecipe
-from allstable.io.rule_tables import RuleReader
+from allstable.io.rules.groups import groups_and_caps_in
+from allstable.io.rules.minimums import minimums_in, must_run_in
+from allstable.io.rules.supervisors import supervisors_in
+from allstable.io.rules.tables import RuleTables
 from allstable.io.sides.capacities import capacities_by_name, capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import with_unlisted_last
@@ -89,11 +93,34 @@ def parse(reading: Reading) -> None:
 
 def _read_rules(reading: Reading, is_whole: bool) -> None:
     left, right = reading.sides
-    level = reading.levels.get("right_order", np.zeros(len(left.agents)))
-    rules = RuleReader(reading.recipe, reading.grids, reading.log, left, right)
-    reading.sides[1] = rules.ruled(None if is_whole or reading.right_ranks else level)
-    if (reader := rules.rankings) and reader.values:
-        reading.values["supervisors"], reading.owners["supervisors"] = reader.values, reader.owner
+    tables, roles = (
+        RuleTables(reading.recipe, reading.grids, reading.log, left, right),
+        reading.recipe.tables,
+    )
+    grids = (reading.grids[role] for role in RULE_ROLES if role in reading.grids)
+    label, supervisors = next((grid.table.label for grid in grids), Place("The rules")), None
+    if right.rules:
+        cause = "the market's file has rules of its own. Put these there too, or drop them."
+        raise refusal("rule", label, cause)
+    if roles.keys() & {"projects", "supervisors", "loads"}:
+        level = reading.levels.get("right_order", np.zeros(len(left.agents)))
+        supervisors, reader = supervisors_in(
+            tables, label, None if is_whole or reading.right_ranks else level
+        )
+        if reader and reader.values:
+            reading.values["supervisors"], reading.owners["supervisors"] = (
+                reader.values,
+                reader.owner,
+            )
+    parts = *groups_and_caps_in(tables), minimums_in(tables), must_run_in(tables)
+    if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
+        reading.sides[1] = attached(
+            label, left, right, supervisors, dict(zip(KEYS, parts, strict=True))
+        )
+    if (right.capacity == 1).all() and not (
+        is_whole or "capacities" in roles or reading.table("right").capacity
+    ):
+        reading.log.notes.append("No capacities were found, so each right agent has one place.")
 
 
 def table_of(source: Source, recipe: TableRecipe) -> Table:

@@ -14,7 +14,7 @@ from allstable.io.options import TABLE_LAYOUTS, TEXT_LAYOUTS
 from allstable.text import plain, quote, suggestion
 
 FORMAT = 1
-RULE_ROLES = ("projects", "supervisors", "groups", "group_caps", "minimums", "must_run")
+RULE_ROLES = ("projects", "supervisors", "loads", "groups", "group_caps", "minimums", "must_run")
 ROLES = (
     "market", "left", "right", "capacities", "left_capacities", "right_order", "left_priority",
     "right_priority", *RULE_ROLES,

@@ -23,7 +23,8 @@ _MOST_ATTEMPTS, _WORK = 120, 60_000_000  # the bytes of input that they may read
 _PLAIN = {
     "values", "decimal-mark", "negative-score", "encoding", "ambiguous", "odd-row", "no-choice",
     "rule-column", "header", "blocks", "row-of-capacities", "not-ordered", "no-file", "flag",
-    "error-cell", "too-large", "stray-cell", "empty", "binary", "damaged", "no-sheet",
+    "error-cell", "too-large", "stray-cell", "empty", "binary", "damaged", "no-sheet", "rule",
+    "rule-sheet", "empty-group", "like-groups", "like-supervisors", "no-load",
 }  # fmt: skip
 
 

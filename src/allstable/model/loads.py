@@ -23,7 +23,7 @@ class Answers(NamedTuple):
 
 class Loads:
     def __init__(self, rules: Rules, limits: Limits, left: Members, right: Members) -> None:
-        self._rules, self._limits, self._right, parent = rules, limits, right.side, limits.parent
+        self._rules, self.limits, self._right, parent = rules, limits, right.side, limits.parent
         around, ranks = limits.innermost(left.agents, right.agents), right.ranks
         self._around = around
         self.load = sums_within(parent, np.bincount(around, minlength=len(parent)))
@@ -34,9 +34,9 @@ class Loads:
                 ranks[parent[around] != NOBODY],
                 parent[around][parent[around] != NOBODY],
             )
-        self.is_closed = (rules.minimum > 0) & (right.held == 0)
+        self.closed_for = rules.minimum * (right.held == 0)  # the minimums of those that are closed
         self._is_full = self.load >= limits.capacity
-        self._is_full[: limits.rights] |= self.is_closed
+        self._is_full[: limits.rights] |= self.closed_for > 0
         self._partner = filled(len(left.side.agents), NOBODY)
         self._partner[left.agents] = right.agents
         self.is_needed = np.zeros(len(left.side.agents), bool)  # for its partner's minimum
@@ -44,9 +44,7 @@ class Loads:
 
     def answers(self, left: Array, right: Array, ranks: Array) -> Answers:
         """For acceptable pairs outside the matching, with the right side's ranks for them."""
-        parent, limit = self._limits.parent, self._limits.innermost(left, right)
-        while (climbs := ~self._is_full[limit] & (parent[limit] != NOBODY)).any():
-            limit[climbs] = parent[limit[climbs]]
+        parent, limit = self.limits.parent, self.limits.smallest(self._is_full, left, right)
         partner = self._partner[left]
         frees_own_place = (partner != NOBODY) & (parent[partner] == limit)
         has_room, cutoff = ~self._is_full[limit] | frees_own_place, self._worst[limit]
@@ -55,14 +53,14 @@ class Loads:
 
     def within(self, limit: int) -> Array:
         """The indices of the matching's pairs that lie in a limit."""
-        around, parent = self._around, np.append(self._limits.parent, NOBODY)
+        around, parent = self._around, np.append(self.limits.parent, NOBODY)
         while ((around != limit) & (around != NOBODY)).any():
             around = np.where(around == limit, limit, parent[around])
         return np.flatnonzero(around == limit)
 
     def of_supervisors(self) -> list[tuple[Name, int, int | None]]:
         """Each one's name, how many they hold, and the most: `None` if that is everyone."""
-        limits, everyone = self._limits, len(self._partner)
+        limits, everyone = self.limits, len(self._partner)
         span = slice(limits.rights, limits.first_cap)
         loads = zip(self.load[span].tolist(), limits.capacity[span].tolist(), strict=True)
         return [
@@ -72,7 +70,7 @@ class Loads:
 
     def faults(self) -> Iterator[str]:
         """The rules that the matching breaks, apart from capacities."""
-        limits, rules, load = self._limits, self._rules, self.load
+        limits, rules, load = self.limits, self._rules, self.load
         over = np.flatnonzero(load > limits.capacity)
         for limit in over[over >= limits.rights][:9].tolist():
             name, most = quote(limits.name(limit)), limits.capacity[limit]
@@ -83,7 +81,7 @@ class Loads:
                     f"{limits.capped_at(limit)} has {load[limit]:,} of the group {name}, over its"
                     f" cap of {most:,}"
                 )
-        short = (load[: limits.rights] < rules.minimum) & (rules.must_run | ~self.is_closed)
+        short = (load[: limits.rights] < rules.minimum) & (rules.must_run | (self.closed_for == 0))
         for agent in np.flatnonzero(short)[:9].tolist():
             must = "must run but " * bool(rules.must_run[agent])
             yield (

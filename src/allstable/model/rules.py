@@ -109,6 +109,13 @@ class Limits:
         found = np.searchsorted(self._keys, keys)
         return np.where(self._keys[found] == keys, self._leaves[found], right).astype(np.int32)
 
+    def smallest(self, is_full: Mask, left: Array, right: Array) -> Array:
+        """The smallest full limit of each pair, or else its outermost."""
+        limit = self.innermost(left, right)
+        while (climbs := ~is_full[limit] & (self.parent[limit] != NOBODY)).any():
+            limit[climbs] = self.parent[limit[climbs]]
+        return limit
+
     def kind(self, limit: int) -> str:
         return "places" if limit < self.rights else "load" if limit < self.first_cap else "cap"
 

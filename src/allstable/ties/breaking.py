@@ -24,7 +24,9 @@ def before_search(given_left: Side, given_right: Side, rule: TieRule) -> Profile
     left, right = rule.prioritised(given_left, given_right)
     priority = left is not given_left or right is not given_right
     lists, record = (left.lists, right.lists), None
-    if left.ranks is None and right.ranks is None:
+    rules = given_right.rules
+    chooses_closures = rule.ties == "most-placed" and rules and rules.has_minimums
+    if left.ranks is None and right.ranks is None and not chooses_closures:
         record = TieBreaking("priority", None, priority=True) if priority else None
     elif rule.ties == "error":
         raise _refusal(*((right, left) if left.ranks is None else (left, right)))

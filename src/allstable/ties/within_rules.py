@@ -30,50 +30,37 @@ def best_within_rules(
     drawn: Profile, rules: Rules, network: Network, goal: Goal, effort: float
 ) -> tuple[Profile, Found | None]:
     """The profile whose one stable matching is the best found, or else which has a shortfall."""
-    rights, nobody = len(rules.minimum), np.zeros(network.pairs, bool)
     right = agents_of(drawn.tables, network.entry[: network.pairs])[1]
     tree = tree_of(drawn, network, drawn.right.capacity)
-    ideal = goal.pursue(Flows(network, nobody, tree))
-    found, load = Found(ideal, int(ideal.sum()), True), np.bincount(right[ideal], minlength=rights)
-    if ((load < rules.minimum) & (rules.must_run | (load > 0))).any():
+    best = ideal = goal.pursue(Flows(network, np.zeros(network.pairs, bool), tree))
+    bound, is_proved = int(ideal.sum()), False
 
-        def polished(matched: Mask) -> Mask:
-            is_open = (rules.minimum == 0) | (np.bincount(right[matched], minlength=rights) > 0)
-            within = tree_of(
-                drawn, network, drawn.right.capacity * is_open, rules.minimum * is_open
-            )
-            return goal.pursue(Flows(network, matched, within))
+    def load(matched: Mask) -> Array:
+        return np.bincount(right[matched], minlength=len(rules.minimum))
 
+    def polished(matched: Mask) -> Mask:
+        """The best with the same closures."""
+        is_open = (rules.minimum == 0) | (load(matched) > 0)
+        bounds = drawn.right.capacity * is_open, rules.minimum * is_open
+        return goal.pursue(Flows(network, matched, tree_of(drawn, network, *bounds)))
+
+    if ((load(ideal) < rules.minimum) & (rules.must_run | (load(ideal) > 0))).any():
         by_rule = with_closures(drawn, rules)
-        start = None if by_rule.shortfall else polished(network.pairs_at(by_rule.left_optimal()))
-        found_or_not, is_exact = _solved(network, tree, rules, right, goal, start, ideal, effort)
-        if found_or_not is None:
-            entries = drawn.left_optimal(by_rule.tables.right_capacity)
-            load = np.bincount(agents_of(drawn.tables, entries)[1], minlength=rights)
-            return replace(
-                drawn, shortfall=shortfall(drawn, rules, load, "The search", is_exact)
-            ), None
-        found = found_or_not._replace(matched=polished(found_or_not.matched))
-        found = found._replace(
-            goal_proved=found.goal_proved or goal.value(found.matched) == goal.value(ideal)
-        )
-    return _as_the_only_one(drawn, rules, network, found.matched), found
-
-
-def _solved(
-    network: Network, tree: Tree, rules: Rules, right: Array, goal: Goal, start: Mask | None,
-    ideal: Mask, effort: float,
-) -> tuple[Found | None, bool]:  # fmt: skip
-    """The best valid matching found, and whether the solver finished."""
-    bound = int(ideal.sum())
-    is_ideal = start is not None and goal.value(start) == goal.value(ideal)
-    if is_ideal or network.pairs > _PAIRS_PER_EFFORT * effort:
-        return None if start is None else Found(start, bound, False), False
-    program = Program(ideal if start is None else start, bound, effort)
-    _require_validity(program, network, tree, rules, right)
-    if start is None and not program.find_any():
-        return None, program.holds
-    return Found(goal.pursue(program), program.bound, program.holds), program.holds
+        best = network.pairs_at(drawn.left_optimal(by_rule.tables.right_capacity))
+        is_valid = not by_rule.shortfall
+        best = polished(best) if is_valid else best
+        is_ideal = is_valid and goal.value(best) == goal.value(ideal)
+        if not is_ideal and network.pairs <= _PAIRS_PER_EFFORT * effort:
+            program = Program(best, bound, effort)
+            _require_validity(program, network, tree, rules, right)
+            if is_valid := is_valid or program.find_any():
+                best = polished(goal.pursue(program))
+            bound, is_proved = program.bound, program.holds
+        if not is_valid:
+            why = shortfall(drawn, rules, load(best), "The search", is_proved)
+            return replace(drawn, shortfall=why), None
+    found = Found(best, bound, is_proved or goal.value(best) == goal.value(ideal))
+    return _as_the_only_one(drawn, rules, network, best), found
 
 
 def _require_validity(
@@ -113,9 +100,7 @@ def _as_the_only_one(drawn: Profile, rules: Rules, network: Network, matched: Ma
     capacity = load[: limits.rights] if rules.has_minimums else drawn.right.capacity
     is_full = load >= np.append(capacity, limits.capacity[limits.rights :])
     rivals, wanted = agents_of(tables, network.entry[: network.pairs][envied])
-    full = limits.innermost(rivals, wanted)
-    while (climbs := ~is_full[full] & (limits.parent[full] != NOBODY)).any():
-        full[climbs] = limits.parent[full[climbs]]
+    full = limits.smallest(is_full, rivals, wanted)
     holders, partners = agents_of(tables, held)
     inside = np.flatnonzero(limits.parent != NOBODY)
     before = np.concatenate([holders, lefts + inside, lefts + full])

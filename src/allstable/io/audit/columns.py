@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from allstable.io.audit.choices import check_choices
 from allstable.io.audit.inquiry import Inquiry
-from allstable.io.audit.rules import ask_about_rule
+from allstable.io.audit.rules import states_rule
 from allstable.io.guess.keyed import may_order
 from allstable.io.guess.lists import heads_capacities
 from allstable.io.guess.pair_columns import varies
@@ -24,10 +24,11 @@ def check_columns(inquiry: Inquiry, grid: Grid) -> None:
         for column in grid.spare[:200]
         if 2 * used[grid.table.origin(grid.cells_in([column]))].sum() <= grid.filled[column]
     }
-    texts = {at: each for at, each in texts.items() if not _states_rule(inquiry, grid, at, each)}
     if grid.role in ORDERS:
         _check_order(inquiry, grid, texts)
-    elif grid.role in CAPACITIES:
+        return
+    texts = {at: each for at, each in texts.items() if not states_rule(inquiry, grid, at, each)}
+    if grid.role in CAPACITIES:
         _check_capacities(inquiry, grid, texts)
     else:
         texts = {at: each for at, each in texts.items() if not _may_rank(inquiry, grid, at, each)}
@@ -51,18 +52,6 @@ def _as_capacity(grid: Grid, column: int) -> Fix:
         column,
         f"The capacities are in {grid.table.label.file}, {grid.column_name(column)}.",
     )
-
-
-def _states_rule(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bool:
-    title = grid.title(column)
-    has_places = grid.role in ("right", "capacities") and grid.capacity is not None
-    is_cap = has_places and headers.capped_group(title) and not headers.is_capacity(title)
-    if grid.role in ORDERS or not (is_cap or headers.is_rule(title, grid.title(grid.names))):
-        return False
-    binding = grid.table.keys_in(grid.cells_in([column])) - numbers.MISSING - {"0"}
-    if binding and (numbers.are_numbers(texts) or headers.must_run(grid.title(column))):
-        ask_about_rule(inquiry, grid, column)
-    return True
 
 
 def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bool:

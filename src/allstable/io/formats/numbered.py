@@ -40,7 +40,8 @@ def _has_projects(source: Source) -> bool:
     students, projects, supervisors = map(int, sizes.groups())
     lines = [line for line in source.text[sizes.end() :].splitlines() if line.strip()]
     return len(lines) >= students + projects + supervisors > students and all(
-        len(line.split()) == 3 for line in lines[students : students + projects]
+        len(line.split()) == 3 or line.count(":") > 2
+        for line in lines[students : students + projects]
     )
 
 
@@ -88,6 +89,13 @@ def read_numbered(
                 "there are more lists than the first line says. Correct that line, or put a blank"
                 " line and some words before any notes.",
             )
+    for number, text in filled[lefts : lefts + rights]:
+        if text.count(":") > 2:
+            cause = (
+                "it has more than a capacity before its list, perhaps a lower quota. Put the right"
+                " side in a table, with columns headed Minimum and Capacity."
+            )
+            raise refusal("rule", line(number), cause)
     lines = [_parse(line(number), text, log) for number, text in filled[: lefts + rights]]
     log.refuse_if_problems()
     if has_projects:

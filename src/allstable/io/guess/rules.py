@@ -6,7 +6,7 @@ from functools import cached_property
 
 from allstable.io.guess.keyed import Keyed, best_keyed, keyed_options
 from allstable.io.guess.lists import lists_recipe
-from allstable.io.guess.rule_sheets import rule_sheets
+from allstable.io.guess.rule_sheets import UNSURE, rule_sheets
 from allstable.io.guess.side_files import ARRANGEMENT, roster_of
 from allstable.io.layouts.arrange import body_start
 from allstable.io.layouts.grid import Grid, column_in_recipe
@@ -14,6 +14,7 @@ from allstable.io.options import SIDES
 from allstable.io.parse import Reading, grid_of
 from allstable.io.recipe import RULE_ROLES, Recipe, TableRecipe
 from allstable.io.request import Request
+from allstable.io.rules.groups import groups_named
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
@@ -31,13 +32,14 @@ class _Guess:
 
     def recipe(self) -> Recipe:
         if self._request.saved is None:
-            self._find_sheets()
+            self._find_sheets(with_supervisors="rule-sheet" not in self._given.recipe.accept)
         self._own_file("minimums", self._minimums)
         self._own_file("supervisors", self._supervisors)
+        self._own_file("loads", self._supervisors)
         self._own_file("group_caps", self._caps)
         self._own_file("groups", self._groups)
-        is_begun = any(role in self._tables and self._is_open(role) for role in RULE_ROLES)
-        if is_begun or any(map(self._request.guesses, RULE_ROLES)):
+        is_begun = any(role in self._tables and self._is_new(role) for role in RULE_ROLES)
+        if is_begun or self._request.saved is None:
             self._find_columns()
         return replace(self._given.recipe, tables=self._tables)
 
@@ -47,18 +49,36 @@ class _Guess:
     def _is_open(self, role: str) -> bool:
         return self._table(role).file is None and self._table(role).given is None
 
+    def _is_new(self, role: str) -> bool:
+        saved = self._request.saved
+        return saved is None or role not in saved.tables or self._request.guesses(role)
+
+    def _unread(self, grid: Grid) -> list[int]:
+        """The spare columns, and those that a saved recipe had no use for."""
+        said = set(map(fold, self._request.keywords.get("ignore_columns", ())))
+        ignored = [
+            at for at, role in grid.roles.items() if role == "ignored" and self._request.saved
+        ]
+        return [at for at in (*grid.spare, *ignored) if fold(grid.title(at)) not in said][:50]
+
     def _grid(self, role: str) -> Grid | None:
         if self._table(role).file is None or (role in SIDES and self._table(role).layout is None):
             return None
         reading = Reading(replace(self._given.recipe, tables=self._tables), self._given.sources)
         return grid_of(reading.source(role), role, self._table(role))
 
-    def _find_sheets(self) -> None:
+    def _find_sheets(self, with_supervisors: bool) -> None:
         for side in SIDES:
             if (table := self._table(side)).file is not None and table.sheet is not None:
-                for role, sheet in rule_sheets(self._given.source(side).tables()).items():
+                for sheet, role in rule_sheets(self._given.source(side).tables()).items():
                     taken = [self._table(each).sheet for each in (*SIDES, "capacities")]
-                    if self._is_open(role) and sheet.sheet not in taken:
+                    is_wanted = with_supervisors or role not in ("supervisors", "loads")
+                    if (
+                        role != UNSURE
+                        and is_wanted
+                        and self._is_open(role)
+                        and sheet.sheet not in taken
+                    ):
                         self._tables[role] = self._table(role)._but(
                             file=table.file, sheet=sheet.sheet, ignored=table.ignored
                         )
@@ -67,11 +87,11 @@ class _Guess:
         self, role: str, guess: Callable[[list[Table], TableRecipe], TableRecipe]
     ) -> None:
         fixed = self._table(role)
-        if fixed.file is not None and fixed.layout is None and self._request.guesses(role):
+        if fixed.file is not None and fixed.layout is None and self._is_new(role):
             source = self._given.sources.open(fixed.file, role, fixed.encoding)
             sheets = source.tables(fixed.sheet, fixed.separator)
-            own = rule_sheets(sheets).get(role)
-            self._tables[role] = guess([own] if own else sheets, fixed)
+            own = [sheet for sheet, its in rule_sheets(sheets).items() if its == role]
+            self._tables[role] = guess(own or sheets, fixed)
 
     def _minimums(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         found = best_keyed(keyed_options(sheets, fixed, "minimums", roster_of(self._given, 1)))
@@ -84,12 +104,22 @@ class _Guess:
     def _supervisors(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         names = {
             key
-            for grid, at in self._spare(self._hosts, headers.supervisor)
+            for grid in self._hosts
+            for at in self._unread(grid)
+            if headers.supervisor(grid.title(at)) or not numbers.are_numbers(grid.texts(at))
             for key in grid.table.keys_in(grid.cells_in([at]))
         }
         found = best_keyed(keyed_options(sheets, fixed, "supervisors", names))
         lefts, recipe = roster_of(self._given, 0), found.recipe._but(layout=None)
-        loads = [at for at in found.valued if headers.is_load(found.header.get(at, ""))]
+        totals = [text for text in found.table.texts(found.labels[-2:]) if headers.total(text)]
+        recipe = recipe._but(
+            skip=(*recipe.skip, *(text for text in totals if fold(text) not in names))
+        )
+        loads = [
+            at
+            for at, title in found.header.items()
+            if at in _others(found) and headers.is_load(title)
+        ]
         bare = [at for at in found.valued if not found.header and found.table.width == 2]
         recipe = recipe._filled(capacity=(loads + bare)[0] + 1 if len(loads + bare) == 1 else None)
         if headed := [at + 1 for at, title in found.header.items() if fold(title) in lefts]:
@@ -124,7 +154,7 @@ class _Guess:
         grid = grid_of(
             self._given.sources.open(fixed.file, "groups", fixed.encoding), "groups", recipe
         )
-        columns = [at for at in others if _groups_in(grid, at) & self._capped_names()]
+        columns = [at for at in others if groups_in(grid, at) & self._capped_names()]
         return recipe._filled(choices=tuple(at + 1 for at in columns or others))
 
     def _capped_names(self) -> set[str]:
@@ -169,14 +199,15 @@ class _Guess:
         if (left := self._wanted_left()) is None:
             return
         own = self._grid("groups")
-        columns = own.choices if own else left.spare[:50]
-        groups = {at: _groups_in(own or left, at) for at in columns}
+        columns = own.choices if own else self._unread(left)
+        groups = {at: groups_in(own or left, at) for at in columns}
         names = set().union(*groups.values())
         for host in self._hosts if self._is_open("group_caps") else ():
             caps = self._spare(
                 [host], lambda title: fold(headers.capped_group(title) or "") in names
             )
-            if titles := tuple(column_in_recipe(at, host.header) for _, at in caps):
+            titles = tuple(column_in_recipe(at, host.header) for _, at in caps)
+            if titles or self._table("group_caps").choices:
                 self._take("group_caps", host, layout="matrix", choices=titles)
         capped = self._capped_names()
         if self._is_open("groups") and (columns := [at for at in groups if groups[at] & capped]):
@@ -185,7 +216,7 @@ class _Guess:
 
     def _wanted_left(self) -> Grid | None:
         """The left side's table, which is large, only if there may be caps."""
-        may_cap = not self._is_open("group_caps") or any(
+        may_cap = "group_caps" in self._tables or any(
             self._spare(self._hosts, headers.capped_group)
         )
         return self._grid("left") if may_cap else None
@@ -194,16 +225,17 @@ class _Guess:
         """With no loads and no table of theirs, a column of supervisors changes nothing."""
         own, fixed = self._grid("supervisors"), self._table("projects")
         for host in self._hosts if self._is_open("projects") else ():
-            columns = [at for _, at in self._spare([host], headers.supervisor)]
+            columns = [at for at in self._unread(host) if headers.supervisor(host.title(at))]
             if own:
                 known = {
                     at: len(host.table.keys_in(host.cells_in([at])) & own.roster)
-                    for at in host.spare[:50]
+                    for at in self._unread(host)
                 }
                 columns = sorted(
                     columns or filter(known.get, known), key=lambda at: -known.get(at, 0)
                 )[:1]
-            loads = [at for _, at in self._spare([host], headers.supervisors_load)]
+            spare = self._spare([host], headers.supervisors_load)
+            loads = [at for _, at in spare if host.gap_before(at) is None]
             if (len(columns) == 1 or fixed.value) and (own or len(loads) == 1 or fixed.capacity):
                 value, load = (
                     column_in_recipe(each[0], host.header) if each else None
@@ -220,12 +252,9 @@ def _others(found: Keyed) -> list[int]:
     return sorted(filled - {found.names, *table.joined})
 
 
-def _groups_in(grid: Grid, column: int) -> set[str]:
+def groups_in(grid: Grid, column: int) -> set[str]:
     """The folded names of the groups that a column would give."""
-    keys = grid.table.keys_in(grid.cells_in([column])) - numbers.MISSING
+    keys = sorted(grid.table.keys_in(grid.cells_in([column])) - numbers.MISSING)
     if all(headers.yes_or_no(key) is not None for key in keys):
-        return {fold(grid.title(column))} - {""}
-    parts = {
-        fold(part) for key in list(keys)[:_MOST_GROUPS] for part in key.replace("|", ";").split(";")
-    }
-    return parts - {""}
+        return set(map(fold, groups_named("yes", grid.title(column)))) - {""}
+    return {fold(name) for key in keys[:_MOST_GROUPS] for name in groups_named(key, None)}

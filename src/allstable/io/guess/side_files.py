@@ -69,7 +69,7 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
             side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
             tables[role] = keyed(sheets, fixed, role, side)
     for file, sheet in spare_sheets(given) if request.saved is None else ():
-        if sheet in rule_sheets(given.sources.open(file, "left").tables()).values():
+        if sheet in rule_sheets(given.sources.open(file, "left").tables()):
             continue
         side, found, share = sheet_subject(sheet, [roster(0), roster(1)])
         titles = [found.header.get(column, "") for column in found.valued]

@@ -95,6 +95,11 @@ class Grid:
     def beside_labels(self, column: int) -> Array:
         return self.table.at(self.table.row[self.labels], column)
 
+    def gap_before(self, column: int) -> int | None:
+        """An empty column after the names, beyond which another table may stand."""
+        between = range(self.names, column)
+        return next((at for at in between if not self.filled[at] and at not in self.header), None)
+
     def cells_in(self, columns: list[int]) -> Array:
         wanted = np.zeros(self.table.width, bool)
         wanted[columns] = True

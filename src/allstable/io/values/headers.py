@@ -92,12 +92,19 @@ must_run = Hint(r"^\W*must\W*run\W*$")
 group = Hint(r"^\W*(groups?|categor(y|ies)|types?|kinds?)\W*$")
 group_caps = Hint(r"^\W*(group\ (caps|limits|quotas)|caps\ on\ groups)\W*$")
 
-_LEAST = Hint(r"\bmin(imum|imal|imo)?\b|mindest|\blower\b|\bleast\b")
+least = Hint(r"""
+    \bmin(imum|imal|imo)?\b|mindest|\blower\b|\bleast\b|\bfewest|threshold|viable|to\ run\b|^lb$
+    |最少|最低|最小|минимум""")
+limit = Hint(r"\b((work)?load|max(imum)?|limit|cap|at\ most)\b")
+co_supervisor = Hint(r"\b(co|second)\W?(supervisor|advis[eo]r)")
+may_say_must_run = Hint(r"must\W*run|compulsory|mandatory|cancel|pflicht|obligat")
+
 _SUPERVISOR = Hint(r"supervis|lecturer|advis[eo]r|\b(staff|faculty|teacher|tutor|prof)|betreuer")
 _LOAD = Hint(r"\b(work)?load\b|\bmax|\blimit")
 
 _YES = frozenset(("yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
 _NO = frozenset(("no", "n", "false", "0", "nein", "non"))
+_NO_COUNT = Hint(r"%|per\ ?cent|\b(hours?|hrs|fte|projects|topics|teaching|credits|ects|share)\b")
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _NUMBER = re.compile(
     rf"([0-9]{{1,9}})(?:st|nd|rd|th|e|er|ere|eme|a|o)?\b|\b({'|'.join(_ORDINALS)})\b"
@@ -145,16 +152,18 @@ def is_numbered_choice(header: str) -> bool:
 def is_rule(header: str, names_header: str) -> bool:
     """Whether a column states a minimum, or a limit on someone other than the row's agent."""
     on_supervisor = _SUPERVISOR(header) and (_LOAD(header) or capacity(header))
-    return _LEAST(header) or must_run(header) or (on_supervisor and not _SUPERVISOR(names_header))
+    return least(header) or (on_supervisor and not _SUPERVISOR(names_header))
 
 
 def supervisors_load(header: str) -> bool:
     """Whether a column of the projects' table limits their supervisors."""
-    return _SUPERVISOR(header) and is_load(header) and not _LEAST(header)
+    is_bare = _simple(header).strip() in ("load", "workload", "max load")
+    return is_bare or (_SUPERVISOR(header) and is_load(header) and not least(header))
 
 
 def is_load(header: str) -> bool:
-    return (_LOAD(header) or capacity(header)) and not minimum(header)
+    """Whether a column is plainly the most students."""
+    return (_LOAD(header) or capacity(header)) and not (minimum(header) or _NO_COUNT(header))
 
 
 def capped_group(header: str) -> str | None:
@@ -162,7 +171,7 @@ def capped_group(header: str) -> str | None:
     word = r"(?:max(?:imum)?|cap|limit|at most)"
     before, after = rf"{word}[\W_]+(?:of |on |from )?(.+?)", rf"(.+?)[\W_]+{word}"
     found = re.fullmatch(rf"(?i)\W*(?:{before}|{after})\W*", header[:200])
-    return (found[1] or found[2]) if found else None
+    return (found[1] or found[2]) if found and not _NO_COUNT(header) else None
 
 
 def yes_or_no(text: str) -> bool | None:
