@@ -56,7 +56,9 @@ def keyed_options(
             columns = [
                 column
                 for at, column in enumerate(np.unique(table.column[:5000]).tolist()[:50])
-                if at < _NAME_COLUMNS or headers.name(table.text(table.in_column(column)[0]))
+                if at < _NAME_COLUMNS
+                or headers.name(title := table.text(table.in_column(column)[0]))
+                or (role == "supervisors" and headers.supervisor(title))
             ]
             columns = columns[:1] if turned and fixed.turned is None else columns
             for recipe in namings(table, base, others, columns):

@@ -41,7 +41,7 @@ def supervisors_in(
             "a supervisor has one ranking for all their projects, but here the right agents have"
             f" lists of their own. Move those to a table for {spelt('supervisors')}."
         )
-        without = Fix("Allocate without the supervisors.", {"accept": ["rule-sheet"]}, "drops")
+        without = Fix("Allocate without the supervisors.", {"accept": ["rule-sheet"]}, "accepts")
         raise refusal("rule", label, cause, without)
     cells = projects.beside_labels(column := tables.column(projects, "the supervisors"))
     cells = np.maximum.accumulate(cells) if projects.recipe.fill_down else cells
