@@ -131,6 +131,16 @@ def test_groups_and_their_caps(document, options):
     assert found["group_caps"] == {"Ferns": {"abroad": 1}}
 
 
+def test_a_later_answer_replaces_the_group_too(document):
+    table = (
+        "Timestamp,Student,Status,Choice 1\n2026-01-05 10:00,Ann,abroad,Ferns\n"
+        "2026-01-05 11:00,Bob,abroad,Moss\n2026-01-06 09:00,Ann,home,Tides\n"
+    )
+    with pytest.warns(UserWarning, match="Ann"):
+        found = document(table, group_caps="Group,Cap\nabroad,1\n")
+    assert found["groups"] == {"abroad": ["Bob"]}
+
+
 def test_one_cap_for_every_right_agent(document):
     found = document(GROUPED, group_caps="Group,Cap\nabroad,1\n")
     assert found["group_caps"] == {project: {"abroad": 1} for project in OF}

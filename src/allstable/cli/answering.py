@@ -272,7 +272,8 @@ def _among(ties: TieBreaking | None, by: str, stability: str) -> str:
     if stability == "super":
         return " among the super-stable matchings"
     if ties and ties.goal_proved and ties.goal == by:
-        return " over all tie-breakings that place the most"
+        obeying = " under the constraints" if ties.constrained else ""
+        return f" over all tie-breakings that place the most{obeying}"
     return " within this tie-breaking" if ties else ""
 
 

@@ -93,10 +93,8 @@ def parse(reading: Reading) -> None:
 
 def _read_rules(reading: Reading, is_whole: bool) -> None:
     left, right = reading.sides
-    tables, roles = (
-        RuleTables(reading.recipe, reading.grids, reading.log, left, right),
-        reading.recipe.tables,
-    )
+    tables = RuleTables(reading.recipe, reading.grids, reading.log, left, right, reading.readers)
+    roles = reading.recipe.tables
     grids = (reading.grids[role] for role in RULE_ROLES if role in reading.grids)
     label, supervisors = next((grid.table.label for grid in grids), Place("The rules")), None
     if right.rules:
@@ -108,10 +106,8 @@ def _read_rules(reading: Reading, is_whole: bool) -> None:
             tables, label, None if is_whole or reading.right_ranks else level
         )
         if reader and reader.values:
-            reading.values["supervisors"], reading.owners["supervisors"] = (
-                reader.values,
-                reader.owner,
-            )
+            reading.values["supervisors"] = reader.values
+            reading.owners["supervisors"] = reader.owner
     parts = *groups_and_caps_in(tables), minimums_in(tables), must_run_in(tables)
     if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
         reading.sides[1] = attached(

@@ -12,6 +12,7 @@ from allstable.errors import TimeLimitExceeded
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import verdict
+from allstable.model.rules import as_choosers
 from allstable.model.side import SideName
 from allstable.report.rules import closing_words, load_words
 from allstable.text import between, plural, some
@@ -42,7 +43,8 @@ class Overview:
         self.market, self.lattice, self._profile = market, market.lattice(), market._profile
         self.bottom, clock = self.lattice.bottom, Clock(time_limit)
         self.acceptable_pairs = int(np.count_nonzero(acceptable(self._profile.tables)))
-        self.ties = self._profile.left.count_ties(), self._profile.right.count_ties()
+        choosers, _ = as_choosers(self._profile.right, self._profile.rules)
+        self.ties = self._profile.left.count_ties(), choosers.count_ties()
         self.count: int | None = None
         try:
             self.count = self.lower = self.upper = self.lattice.count(0.7 * time_limit)
@@ -109,31 +111,32 @@ class Overview:
         may_vary = rules and rules.supervisors and self.count != 1
         for side in (self._profile.left, self._profile.right):
             label = side.agents.side
-            if label == "right" and may_vary:
-                lines.append("A project's load may differ between them. In the left side's best:")
+            when = " in the left side's best matching" if label == "right" and may_vary else ""
             closed = set(self.market.closed if label == "right" else ())
             if unmatched := [name for name in self.bottom.unmatched(label) if name not in closed]:
                 lines.append(
-                    f"{plural(len(unmatched), f'{label} agent')} unmatched: {some(unmatched)}."
+                    f"{plural(len(unmatched), f'{label} agent')} unmatched{when}:"
+                    f" {some(unmatched)}."
                 )
             if (side.capacity != 1).any() and (free := self.free_places(label)):
                 where = some([f"{places:,} at {name}" for name, places in free.items()])
-                lines.append(f"{plural(sum(free.values()), 'place')} free on the {label}: {where}.")
-        if len(lines) == 1 + bool(may_vary):
-            lines[1:] = ["Nobody is unmatched, and no place stays free."]
+                lines.append(
+                    f"{plural(sum(free.values()), 'place')} free on the {label}{when}: {where}."
+                )
+        if len(lines) == 1:
+            lines.append("Nobody is unmatched, and no place stays free.")
         return [*lines, *load_words(self.bottom), *closing_words(self.market)]
 
     def variety(self) -> list[str]:
         """How many stable matchings there are, and for whom that matters."""
+        rules = self._profile.rules
+        closures = " with these closures" if rules and rules.has_minimums else ""
         if self.count == 1:
             among = " for this tie-breaking" if self.market.tie_breaking else ""
-            among += " with these closures" * bool(
-                self._profile.rules and self._profile.rules.has_minimums
-            )
             return [
                 (
-                    f"There is exactly one stable matching{among}: every objective gives it,"
-                    " whichever side proposes."
+                    f"There is exactly one stable matching{among}{closures}: every objective"
+                    " gives it, whichever side proposes."
                 )
             ]
         rotations = plural(len(self.lattice.rotations), "rotation")
@@ -143,7 +146,9 @@ class Overview:
                 f" {between(self.lower, self.upper)}, from {rotations}."
             )
         else:
-            first = f"There are {plural(self.count, 'stable matching')}, from {rotations}."
+            first = (
+                f"There are {plural(self.count, 'stable matching')}{closures}, from {rotations}."
+            )
         left, right = self.with_choice("left"), self.with_choice("right")
         return [
             first,

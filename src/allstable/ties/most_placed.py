@@ -25,6 +25,7 @@ from allstable.ties.proof import Program, require_stability
 _WANDERING_PER_SECOND = 330_000_000
 _ANNEALING_PER_SECOND = 250_000_000
 _DESCENT_ROUNDS = 4  # what a descent is expected to take
+_LONGEST_RUN = 6e-4  # seconds for each pair; after that a fresh start does better
 _MOST_PAIRS_TO_PROVE = 2_000
 _ABOVE_ANY_COST = 2**27
 
@@ -87,11 +88,13 @@ class _Search:
         for _ in range(6):
             if not self._wander(effort / 10):
                 break
-        if self._effort > for_goal and not self._places_most():
-            # Cheap breaches let the walk cross between stable matchings without losing a pair.
-            energy = Energy(np.zeros(self._network.pairs, np.int64), 4, 1, hot=0.35, cold=0.15)
-            for matched in self._annealed(energy, self._effort - for_goal):
-                self._best = matched
+        # Cheap breaches let the walk cross between stable matchings without losing a pair.
+        energy = Energy(np.zeros(self._network.pairs, np.int64), 4, 1, hot=0.35, cold=0.15)
+        runs = 1 + int((self._effort - for_goal) / (_LONGEST_RUN * max(self._network.pairs, 2_000)))
+        start, each = self._best, (self._effort - for_goal) / runs
+        for _ in range(runs if each > 0 and not self._places_most() else 0):
+            for matched in self._annealed(start, energy, each):
+                self._best = max(self._best, matched, key=np.count_nonzero)
                 if self._places_most():
                     return
 
@@ -114,15 +117,15 @@ class _Search:
             cost = self._goal.guide(self._best)
             spread = max(1.0, float(cost.std()))
             energy = Energy(cost, _ABOVE_ANY_COST, _ABOVE_ANY_COST, 1.5 * spread, 0.1 + spread / 50)
-            for matched in self._annealed(energy, self._effort / rounds_left):
+            for matched in self._annealed(self._best, energy, self._effort / rounds_left):
                 if self._places_most() and self._goal.value(matched) == self._ideal:
                     break
             if matched is not self._best:
                 self._descend(matched, self._goal)
 
-    def _annealed(self, energy: Energy, effort: float) -> Iterator[Mask]:
+    def _annealed(self, start: Mask, energy: Energy, effort: float) -> Iterator[Mask]:
         rate = _ANNEALING_PER_SECOND / self._network.slowness
-        for matched, work in anneal(self._network, self._best, energy, effort * rate, self._coins):
+        for matched, work in anneal(self._network, start, energy, effort * rate, self._coins):
             self._effort -= work / rate
             yield matched
 

@@ -41,10 +41,8 @@ def read_market(
     label: Place, document: dict[str, Any], corrections: Mapping[str, str], log: Log
 ) -> tuple[Side, Side]:
     check_format(label, document.get("format", FORMAT), WITH_RULES)
-    keys, is_supervised = (
-        (*_KEYS, *_SUPERVISING, *rules.KEYS),
-        any(key in document for key in _SUPERVISING),
-    )
+    keys = *_KEYS, *_SUPERVISING, *rules.KEYS
+    is_supervised = any(key in document for key in _SUPERVISING)
     for key in document:
         if key == "right" and is_supervised:
             log.problem("format", label, 'projects have their supervisors\' lists. Remove "right".')

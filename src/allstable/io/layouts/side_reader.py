@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from allstable.arrays import NOBODY, distinct
+from allstable.arrays import NOBODY, Array, distinct
 from allstable.io.layouts.agents import identify, standing_answers
 from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.listing import listing_of, matrix_names
@@ -62,6 +62,11 @@ class SideReader:
         """The distinct texts that the lists name, in order of appearance."""
         words = dict.fromkeys(self.listing.word[self.kept].tolist())
         return [self.listing.words[word] for word in words]
+
+    @property
+    def superseded(self) -> Array:
+        """The source's cells that name an answer which a later one replaces."""
+        return self.grid.table.origin(self.grid.labels[~self._standing])
 
     def side(self, agents: Agents, others: Agents, cutoff: float | None) -> Side:
         grid, listing, kept, log = self.grid, self.listing, self.kept, self._log

@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from allstable.arrays import NOBODY, Array
 from allstable.io.layouts.grid import Grid
+from allstable.io.layouts.side_reader import SideReader
 from allstable.io.options import spelt
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe import Recipe, TableRecipe
@@ -22,6 +25,7 @@ class RuleTables:
     log: Log
     left: Side
     right: Side
+    readers: Mapping[str, SideReader]
 
     def table(self, role: str) -> TableRecipe:
         return self.recipe.tables.get(role, TableRecipe())
@@ -39,8 +43,10 @@ class RuleTables:
 
     def cells(self, grid: Grid, agents: Agents, column: int) -> Iterator[tuple[str, str, int]]:
         """The agent, the text and the cell of each filled row of a column."""
-        found = self.named(grid, agents, grid.labels).tolist()
-        for agent, cell in zip(found, grid.beside_labels(column).tolist(), strict=True):
+        found = self.named(grid, agents, grid.labels)
+        if (own := self.readers.get(agents.side)) and own.grid.table.source is grid.table.source:
+            found[np.isin(grid.table.origin(grid.labels), own.superseded)] = NOBODY
+        for agent, cell in zip(found.tolist(), grid.beside_labels(column).tolist(), strict=True):
             if NOBODY not in (agent, cell) and fold(grid.table.text(cell)) not in numbers.MISSING:
                 yield agents.names[agent], grid.table.text(cell), cell
 
