@@ -3,7 +3,7 @@
 import pytest
 from python_calamine import CalamineWorkbook
 
-from allstable import Market
+from allstable import Market, analyze, write_report
 from tests.rules.definitions import ruled
 
 DEMO = "students.csv", "projects.csv", "--supervisors", "supervisors.csv"
@@ -112,3 +112,30 @@ def test_the_flags_for_rules(run, write):
     ).json
     assert answer["closed"] == ["Art"]
     assert [right for _, right in answer["pairs"]] == ["Law", "Law"]
+
+
+@pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: Market.from_projects({}, None, {}),
+        lambda: Market.from_projects(
+            {"a": []}, None, {"p": "s"}, right_minimum=1, ties="most-placed"
+        ),
+        lambda: Market.from_projects({"a": ["p"]}, {"s": ["a"]}, {"p": "s"}, supervisor_capacity=0),
+        lambda: Market(
+            {"a": [["x", "y"]]}, {"x": [], "y": []}, ties="most-placed", tie_goal="generous"
+        ),
+        lambda: Market({"a": [["x", "y"]]}, {"x": [], "y": []}, ties="improve"),
+        lambda: Market(
+            {"a": ["x"]},
+            groups={"g": ["a"]},
+            group_caps={"x": {"g": 0}},
+            right_minimum=1,
+            ties="most-placed",
+        ),
+    ],
+)
+def test_a_market_in_which_nobody_fits_is_still_accounted_for(make, tmp_path):
+    write_report(market := make(), tmp_path / "page.html", anonymise=True)
+    assert (analyze(market)["matched"], market.lattice().count()) == (0, 1)

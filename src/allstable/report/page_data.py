@@ -166,7 +166,7 @@ class PageData:
         left, right = market._profile.left, market._profile.right
         count = min(
             _MOST_LOTTERIES,
-            _LOTTERY_ENTRIES // (len(left.lists.choices) + len(right.lists.choices)),
+            _LOTTERY_ENTRIES // max(1, len(left.lists.choices) + len(right.lists.choices)),
         )
         if right.rules and right.rules.has_minimums:  # each lottery is followed by the closures
             count = min(count // (10 + len(right.agents)) * 10, count)
