@@ -317,6 +317,12 @@ def test_a_lower_quota_in_numbered_lists_is_not_taken_for_the_capacity(write):
         read(write("hr.txt", "3 1\n1: 1\n2: 1\n3: 1\n1: 2: 3: 1 2\n"))
 
 
+def test_a_first_sheet_whose_lists_are_empty_is_not_taken_for_the_right_side():
+    sheets = {"One": rows("Name,Choice 1\nFerns,\nMoss,\nTides,"), "Two": rows(STUDENTS)}
+    with pytest.raises(InputError, match="nobody could be placed"):
+        read(xlsx_bytes(sheets), seed=1)
+
+
 def test_an_ignored_column_states_no_rule(document):
     assert (
         document(projects=with_column(PROJECTS, "Min", 1, 1, 1), ignore_columns=["Min"])["format"]

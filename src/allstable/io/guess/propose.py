@@ -187,7 +187,7 @@ def _from_tables(given: Reading, request: Request) -> list[Proposal]:
         pairings = best_pairings(left_lists, right_lists or rights, given.recipe, with_places)
         pairings = pairings[:_MOST_RIVALS]
     found = [_paired(pairing, given.recipe, request) for pairing in pairings]
-    if in_one_file and found and _is_back_to_front(given.recipe, found[0].recipe):
+    if in_one_file and found and _is_back_to_front(pairings[0], given.recipe, found[0].recipe):
         given.recipe = given.recipe.with_fields(
             {"left.sheet": found[0].recipe.tables["right"].sheet}
         )
@@ -215,17 +215,22 @@ def _paired(pairing: Pairing, recipe: Recipe, request: Request) -> Proposal:
 
 
 def _has_no_lists(pairing: Pairing, right: TableRecipe) -> bool:
-    """A column for choices that is empty means that they rank nobody, which is something else."""
-    header = pairing.right.table.in_row(right.header_row - 1 if right.header_row else None)
-    has_room = any(headers.choice(title) or headers.ranks(title) for title in header.values())
+    has_room = _has_room_for_lists(pairing.right.table, right)
     return not has_room and (not right.choices or pairing.right_fit == 0)
 
 
-def _is_back_to_front(fixed: Recipe, guessed: Recipe) -> bool:
+def _has_room_for_lists(table: Table, recipe: TableRecipe) -> bool:
+    """A column for choices that is empty means that they rank nobody, which is something else."""
+    header = table.in_row(recipe.header_row - 1 if recipe.header_row else None)
+    return any(headers.choice(title) or headers.ranks(title) for title in header.values())
+
+
+def _is_back_to_front(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
     """Where only one sheet has lists, it is the left side, even if it comes second."""
     left, right = (guessed.tables[side] for side in SIDES)
     is_open = all(fixed.tables[side].sheet is None for side in SIDES)
-    return is_open and left.sheet != right.sheet and not left.choices and bool(right.choices)
+    has_lists = left.choices or _has_room_for_lists(pairing.left.table, left)
+    return is_open and left.sheet != right.sheet and not has_lists and bool(right.choices)
 
 
 def _is_by_chance(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
