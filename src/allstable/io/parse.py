@@ -1,6 +1,5 @@
 """Follow a recipe, from its files to the two sides of a market. Nothing here guesses."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -12,7 +11,7 @@ from allstable.io.formats import documents, npz, numbered
 from allstable.io.formats.rules import KEYS, attached
 from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.master_list import agent_levels
-from allstable.io.layouts.side_reader import SideReader, distinct_names
+from allstable.io.layouts.side_reader import SideReader, agents_in, corrected, distinct_names
 from allstable.io.layouts.values import Values, read_values
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
 from allstable.io.problems import Fix, Log, Place, refusal
@@ -27,7 +26,7 @@ from allstable.io.sides.entries import with_unlisted_last
 from allstable.io.sources.documents import is_lists
 from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
-from allstable.io.values.names import fold, tidy
+from allstable.io.values.names import fold
 from allstable.model.given import capacities
 from allstable.model.side import Agents, Side, ordered_side
 from allstable.text import plural, quote, some
@@ -187,7 +186,7 @@ def _tables(reading: Reading) -> tuple[Side, Side]:
             names = [*names, *_unlisted_with_places(reading, names)]
     else:
         left.list_choices(None, ())
-        listed = _corrected(left.choices, recipe)
+        listed = corrected(left.choices, recipe.corrections)
         names = distinct_names((), [*listed, *reading.table("right").add])
     rights = Agents("right", tuple(names))
     left_side = left.side(lefts, rights, recipe.cutoff)
@@ -211,12 +210,7 @@ def _with_places(reading: Reading) -> list[str]:
     texts = (
         grid.table.texts(grid.labels) if grid else given.keys() if hasattr(given, "items") else ()
     )
-    return distinct_names((), _corrected(map(str, texts), reading.recipe))
-
-
-def _corrected(names: Iterable[str], recipe: Recipe) -> list[str]:
-    meant = {fold(wrong): name for wrong, name in recipe.corrections.items()}
-    return [meant.get(fold(name)) or tidy(name) for name in names]
+    return distinct_names((), corrected(map(str, texts), reading.recipe.corrections))
 
 
 def _unlisted_with_places(reading: Reading, names: list[str]) -> list[str]:
@@ -258,18 +252,9 @@ def _read_order(reading: Reading, role: str, agents: Agents) -> Array:
     grid, log = reading.grids[role], reading.log
     if grid.value is not None:
         reading.values[role] = read_values(grid, grid.beside_labels(grid.value), log)
-    agent = _named_in(reading, grid, agents)
+    agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
     reading.levels[role] = agent_levels(grid, agents, agent, reading.values.get(role), log)
     return reading.levels[role]
-
-
-def _named_in(reading: Reading, grid: Grid, agents: Agents) -> Array:
-    """The agent of each row of a table of names."""
-    table, labels = grid.table, grid.labels
-    directory = Directory(agents, reading.recipe.corrections, bool(grid.recipe.labels))
-    return directory.resolve(
-        table.words, table.word[labels], lambda at: grid.place(labels[at]), grid.role, reading.log
-    )
 
 
 def _with_capacities(reading: Reading, index: int) -> Side:
@@ -309,7 +294,7 @@ def _capacities_in(reading: Reading, grid: Grid, agents: Agents) -> Array:
             f" side's file first, and the left side's capacities with {spelt('left_capacities')}."
         )
         log.problem("no-fit", label, cause)
-    agent = _named_in(reading, grid, agents)
+    agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
     if grid.capacity is None:  # the audit asks which column it is
         return np.ones(len(agents), np.int64)
     cells = grid.beside_labels(grid.capacity)

@@ -92,6 +92,19 @@ class Log:
         """Record a fault and read on, so that one run reports them all."""
         self.doubts.append(doubt(code, place, cause, *fixes))
 
+    def unless_accepted(
+        self,
+        accepted: Sequence[str],
+        code: str,
+        place: Place,
+        cause: str,
+        as_it_is: str,
+        *fixes: Fix,
+    ) -> None:
+        """Ask about something unlikely, which the caller may also accept as it is."""
+        if code not in accepted:
+            self.problem(code, place, cause, *fixes, Fix(as_it_is, {"accept": [code]}, "accepts"))
+
     def refuse_if_problems(self) -> None:
         if self.doubts:
             raise Refusal(*self.doubts)

@@ -31,9 +31,8 @@ class Inquiry:
         self.reading.log.problem(code, place, cause, *fixes)
 
     def doubt(self, code: str, place: Place, cause: str, as_it_is: str, *fixes: Fix) -> None:
-        """Ask about something unlikely, which the caller may also accept as it is."""
-        if code not in self.reading.recipe.accept:
-            self.ask(code, place, cause, *fixes, Fix(as_it_is, {"accept": [code]}, "accepts"))
+        accepted = self.reading.recipe.accept
+        self.reading.log.unless_accepted(accepted, code, place, cause, as_it_is, *fixes)
 
     @cached_property
     def grids(self) -> list[Grid]:

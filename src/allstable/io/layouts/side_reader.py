@@ -1,6 +1,6 @@
 """One table of preferences, read as one side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,7 +17,7 @@ from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries, listed_side
 from allstable.io.sources.delimited import SEPARATORS
-from allstable.io.values.names import fold
+from allstable.io.values.names import fold, tidy
 from allstable.model.side import Agents, Side
 from allstable.text import plain, plural
 
@@ -139,6 +139,21 @@ def _naming_texts(grid: Grid | None, roster: set[str]) -> list[str]:
         return matrix_names(grid, roster)
     words = distinct(grid.table.word[grid.cells_in(grid.choices)])
     return [grid.table.words[word] for word in words.tolist()]
+
+
+def agents_in(
+    grid: Grid, cells: Array, agents: Agents, corrections: Mapping[str, str], log: Log
+) -> Array:
+    """The agent that each of these cells names."""
+    table, directory = grid.table, Directory(agents, corrections, bool(grid.recipe.labels))
+    return directory.resolve(
+        table.words, table.word[cells], lambda at: grid.place(cells[at]), grid.role, log
+    )
+
+
+def corrected(names: Iterable[str], corrections: Mapping[str, str]) -> list[str]:
+    meant = {fold(wrong): name for wrong, name in corrections.items()}
+    return [meant.get(fold(name)) or tidy(name) for name in names]
 
 
 def distinct_names(names: Sequence[str], more: Sequence[str]) -> list[str]:

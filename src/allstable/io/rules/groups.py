@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from allstable.arrays import NOBODY
 from allstable.io.layouts.grid import Grid
+from allstable.io.layouts.side_reader import corrected
 from allstable.io.options import spelt
 from allstable.io.problems import Fix, refusal
 from allstable.io.rules.tables import RuleTables
@@ -53,7 +54,7 @@ def _groups(tables: RuleTables, grid: Grid) -> dict[str, _Group]:
         are_answers = all(headers.yes_or_no(text) is not None for _, text, _ in cells)
         title = grid.title(column) if are_answers and grid.header else None
         for agent, text, cell in cells:
-            for name in map(tables.corrected, groups_named(text, title)):
+            for name in corrected(groups_named(text, title), tables.recipe.corrections):
                 found.setdefault(fold(name), _Group(name, cell)).members.append(agent)
     return found
 
@@ -76,7 +77,7 @@ def _caps(tables: RuleTables, groups: dict[str, _Group]) -> Caps:
     found: Caps = {}
     unknown: dict[str, int] = {}
     for right, given, text, cell in _capped(tables, grid):
-        name = tables.corrected(given)
+        [name] = corrected([given], tables.recipe.corrections)
         name = name if fold(name) in groups else headers.capped_group(name) or name
         if fold(name) in groups:
             name = groups[fold(name)].name

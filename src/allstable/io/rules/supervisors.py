@@ -7,7 +7,7 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.io.layouts.grid import Grid
-from allstable.io.layouts.side_reader import SideReader, distinct_names
+from allstable.io.layouts.side_reader import SideReader, corrected, distinct_names
 from allstable.io.options import spelt
 from allstable.io.problems import Fix, Place, refusal
 from allstable.io.rules.tables import RuleTables
@@ -63,7 +63,7 @@ def supervisors_in(
 
 def _listed(tables: RuleTables, grid: Grid, cells: Array) -> list[str]:
     """With no table to check them by, a second spelling would get a second load."""
-    names = distinct_names((), list(map(tables.corrected, dict.fromkeys(grid.table.texts(cells)))))
+    names = distinct_names((), corrected(grid.table.texts(cells), tables.recipe.corrections))
     place, keys, bare = grid.column_place(grid.value or 0), set(map(fold, names)), dict[str, str]()
     for at, name in enumerate(names):
         parts = re.split(r"[&/;+,]| and ", name)

@@ -7,13 +7,12 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.io.layouts.grid import Grid
-from allstable.io.layouts.side_reader import SideReader
+from allstable.io.layouts.side_reader import SideReader, agents_in
 from allstable.io.options import spelt
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe import Recipe, TableRecipe
-from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
-from allstable.io.values.names import fold, tidy
+from allstable.io.values.names import fold
 from allstable.model.side import Agents, Side
 from allstable.text import quote, some
 
@@ -30,16 +29,8 @@ class RuleTables:
     def table(self, role: str) -> TableRecipe:
         return self.recipe.tables.get(role, TableRecipe())
 
-    def corrected(self, text: str) -> str:
-        meant = (
-            name for wrong, name in self.recipe.corrections.items() if fold(wrong) == fold(text)
-        )
-        return next(meant, tidy(text))
-
     def named(self, grid: Grid, agents: Agents, cells: Array) -> Array:
-        directory = Directory(agents, self.recipe.corrections, bool(grid.recipe.labels))
-        words, used = grid.table.words, grid.table.word[cells]
-        return directory.resolve(words, used, lambda at: grid.place(cells[at]), grid.role, self.log)
+        return agents_in(grid, cells, agents, self.recipe.corrections, self.log)
 
     def cells(self, grid: Grid, agents: Agents, column: int) -> Iterator[tuple[str, str, int]]:
         """The agent, the text and the cell of each filled row of a column."""
@@ -66,10 +57,7 @@ class RuleTables:
         return number or 0
 
     def doubt(self, code: str, place: Place, cause: str, as_it_is: str, *fixes: Fix) -> None:
-        if code not in self.recipe.accept:
-            self.log.problem(
-                code, place, cause, *fixes, Fix(as_it_is, {"accept": [code]}, "accepts")
-            )
+        self.log.unless_accepted(self.recipe.accept, code, place, cause, as_it_is, *fixes)
 
     def note(self, grid: Grid, what: str, columns: list[int]) -> None:
         where = some(list(map(grid.column_name, columns)))
