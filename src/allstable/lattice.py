@@ -983,7 +983,7 @@ class Lattice:
             cause = "it is stable, but breaks a constraint"
         elif self._graph.stability == "super":
             cause = "it is stable, but not super-stable"
-        elif self._profile.rules and self._profile.rules.has_minimums:
+        elif self._profile.has_minimums:
             cause = "it is stable, but with minimums the lattice holds only some that are"
         else:
             cause = "it is stable only when the ties are broken another way"
@@ -1003,8 +1003,7 @@ class Lattice:
         sizes = f"{plural(graph.size, 'rotation')} and {plural(len(self.edges), 'edge')}"
         restricted = ", restricted" if self._constraints else ""
         ties = ", for one tie-breaking" if self._profile.tie_breaking else ""
-        rules = self._profile.rules
-        restricted += ", with minimums" if rules and rules.has_minimums else ""
+        restricted += ", with minimums" if self._profile.has_minimums else ""
         ties = ", super-stable" if graph.stability == "super" else ties
         return f"Lattice of {sizes}{restricted}{ties}"
 

@@ -48,7 +48,7 @@ def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:
     conflict = least_conflict(constraints, lambda chosen: bool(_obeying(graph, chosen)))
     is_partial = graph.profile.tie_breaking and graph.stability == "weak"
     scope = " for this tie-breaking (another may differ)" if is_partial else ""
-    if graph.profile.rules and graph.profile.rules.has_minimums:
+    if graph.profile.has_minimums:
         scope = " in this lattice (other closures or ties may differ)"
     kind = kind_of_matching(graph.stability)
     if not (reason := plain_reason(graph.profile, conflict)):
@@ -127,7 +127,7 @@ def _reason(graph: Graph, conflict: Sequence[Constraint], kind: str) -> str:
     if len(conflict) == 1 and not conflict[0].required:
         return f"every {kind} holds that pair"
     if len(conflict) == 1:
-        if graph.profile.rules and graph.profile.rules.has_minimums:
+        if graph.profile.has_minimums:
             return "they list each other, but no matching of this lattice holds them"
         if graph.profile.tie_breaking and graph.stability == "weak":
             return "they list each other, but are not a stable pair once ties are broken this way"

@@ -132,7 +132,8 @@ def check(given: Input, matching: Path, stability: str, json: bool) -> None:
     blocking = market.blocking_pairs(held, stability)
     if market.tie_breaking and market.tie_breaking.priority:
         note("Warning: stability is on the lists as given, so the priorities are not checked.")
-    strictly, kind = set(market.blocking_pairs(held)), _KINDS[stability]
+    strictly = set(blocking if stability == "weak" else market.blocking_pairs(held))
+    kind = _KINDS[stability]
     partners: dict[tuple[SideName, Name], list[Name]] = {}
     for left, right in held:
         partners.setdefault(("left", left), []).append(right)

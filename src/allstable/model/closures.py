@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Mask, owners
+from allstable.arrays import Array, Mask
 from allstable.model.profile import Profile
 from allstable.model.side import Name
 
@@ -16,17 +16,17 @@ class Closure(NamedTuple):
     first_choice_of: int
 
 
+def closed_among(profile: Profile, is_empty: Mask) -> Array:
+    return np.flatnonzero(is_empty & (profile.rules.minimum > 0 if profile.rules else False))
+
+
 def closures(profile: Profile, is_empty: Mask | None = None) -> list[Closure]:
     """Those of the lattice, or of any matching that leaves these right agents empty."""
     if not profile.rules:
         return []
     left, rights = profile.left, profile.right.agents
-    closed = (
-        profile.closed
-        if is_empty is None
-        else np.flatnonzero(is_empty & (profile.rules.minimum > 0))
-    )
-    is_first = left.tie_starts() == left.lists.start[owners(left.lists.start)]
+    closed = profile.closed if is_empty is None else closed_among(profile, is_empty)
+    is_first = left.first_choices()
     listed, first = (
         np.bincount(choices, minlength=len(rights))[closed].tolist()
         for choices in (left.lists.choices, left.lists.choices[is_first])

@@ -55,7 +55,11 @@ class Graph:
         if (quotas := profile.quotas(tables.right_capacity)) is None:
             return cls(profile, *walk(tables))
         graph = cls(profile, *walk_within(quotas, tables.left_capacity))
-        return graph._keeping(profile.rules.minimum) if profile.rules else graph
+        return (
+            graph._keeping(profile.rules.minimum)
+            if profile.rules and profile.has_minimums
+            else graph
+        )
 
     def _keeping(self, minimum: Array) -> "Graph":
         """Without the rotations that take from a project which could fall under its minimum."""

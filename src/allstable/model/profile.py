@@ -126,6 +126,10 @@ class Profile:
         return self.right.rules
 
     @property
+    def has_minimums(self) -> bool:
+        return bool(self.rules and self.rules.has_minimums)
+
+    @property
     def closed(self) -> Array:
         self.check_minimums()
         minimum = self.rules.minimum if self.rules else 0

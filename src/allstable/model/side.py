@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from allstable.arrays import Array, offsets, owners, run_starts
+from allstable.arrays import Array, Mask, offsets, owners, run_starts
 from allstable.core.lists import Lists, checked_lists
 from allstable.errors import InputError
 from allstable.text import quote, suggestion
@@ -96,6 +96,11 @@ class Side:
             return np.arange(len(self.lists.choices))
         starts: Array = self.lists.start[owners(self.lists.start)] + self.ranks - 1
         return starts
+
+    def first_choices(self) -> Mask:
+        """For each entry, whether it is in the first tie of its list."""
+        is_first: Mask = self.tie_starts() == self.lists.start[owners(self.lists.start)]
+        return is_first
 
     def count_ties(self) -> int:
         """How many groups of two or more agents share a rank."""

@@ -129,8 +129,7 @@ class Overview:
 
     def variety(self) -> list[str]:
         """How many stable matchings there are, and for whom that matters."""
-        rules = self._profile.rules
-        closures = " with these closures" if rules and rules.has_minimums else ""
+        closures = " with these closures" if self._profile.has_minimums else ""
         if self.count == 1:
             among = " for this tie-breaking" if self.market.tie_breaking else ""
             return [

@@ -168,7 +168,7 @@ class PageData:
             _MOST_LOTTERIES,
             _LOTTERY_ENTRIES // max(1, len(left.lists.choices) + len(right.lists.choices)),
         )
-        if right.rules and right.rules.has_minimums:  # each lottery is followed by the closures
+        if market._profile.has_minimums:  # each lottery is followed by the closures
             count = min(count // (10 + len(right.agents)) * 10, count)
         if ties.rule in _MOST_ENTRIES_SEARCHED:
             is_small = len(left.lists.choices) <= _MOST_ENTRIES_SEARCHED[ties.rule]

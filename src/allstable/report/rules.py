@@ -16,7 +16,7 @@ def has_rules(market: Market) -> bool:
 def closing_words(market: Market) -> list[str]:
     """Who closed, and what that means for "all the stable matchings"."""
     profile = market._profile
-    if not (profile.rules and profile.rules.has_minimums):
+    if not profile.has_minimums:
         return []
     closed = [
         f"{plain(name)} (needs {minimum:,}, listed by {listed:,}, first by {first:,})"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.arrays import Mask, owners
+from allstable.arrays import Mask
 from allstable.choose import objectives
 from allstable.choose.constraints import Constraint
 from allstable.clock import Clock
@@ -45,7 +45,7 @@ def takes_constraints(profile: Profile) -> bool:
 
 
 def _is_indifferent(side: Side) -> bool:
-    return bool((side.tie_starts() == side.lists.start[owners(side.lists.start)]).all())
+    return bool(side.first_choices().all())
 
 
 def _improved(drawn: Profile, record: TieBreaking) -> Profile:

@@ -7,7 +7,7 @@ import numpy as np
 
 from allstable.io.formats.documents import FORMAT
 from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
-from allstable.model.closures import closures
+from allstable.model.closures import closed_among, closures
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking, verdict
 from allstable.model.side import SideName
@@ -34,9 +34,10 @@ def matching_json(matching: Matching) -> dict[str, Any]:
 def closed_json(matching: Matching) -> dict[str, Any]:
     """A key that only markets with minimums have."""
     profile = matching._profile
-    if not (profile.rules and profile.rules.has_minimums):
+    if not profile.has_minimums:
         return {}
-    return {"closed": [str(each.name) for each in closures(profile, matching._held("right") == 0)]}
+    closed = closed_among(profile, matching._held("right") == 0)
+    return {"closed": list(map(str, profile.right.agents.named(closed)))}
 
 
 def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str | bytes:
@@ -117,7 +118,7 @@ def _rule_sheets(matching: Matching) -> dict[str, Rows]:
     if profile.rules and profile.rules.supervisors:
         loads = profile.loads(matching._entries).of_supervisors()
         sheets["Supervisors"] = [("supervisor", "holds", "most"), *loads]
-    if profile.rules and profile.rules.has_minimums:
+    if profile.has_minimums:
         closed = closures(profile, matching._held("right") == 0)
         sheets["Closed"] = [("agent", "minimum", "listed by", "first choice of"), *closed]
     return sheets
