@@ -1,5 +1,6 @@
 """A table arranged by its recipe, with a role for each row and column."""
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
@@ -143,8 +144,17 @@ class Grid:
 
 
 def column_in_recipe(column: int, header: dict[int, str]) -> Column:
-    """How a recipe best names a column: by a header that is plain and its own, or by number."""
-    title = header.get(column, "").strip()
-    alike = sum(fold(each) == fold(title) for each in header.values())
-    plain = title.isprintable() and len(title) < 60 and not is_range(title)
-    return title if plain and alike == 1 and not numbers.is_numeral(title) else column + 1
+    return columns_in_recipe([column], header)[0]
+
+
+def columns_in_recipe(columns: list[int], header: dict[int, str]) -> tuple[Column, ...]:
+    """How a recipe best names columns: by a header that is plain and its own, or by number."""
+    times = Counter(map(fold, header.values() if columns else ()))
+
+    def named(column: int) -> Column:
+        title = header.get(column, "").strip()
+        plain = title.isprintable() and len(title) < 60 and not is_range(title)
+        is_own = times[fold(title)] == 1 and not numbers.is_numeral(title)
+        return title if plain and is_own else column + 1
+
+    return tuple(map(named, columns))
