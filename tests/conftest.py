@@ -1,4 +1,7 @@
 import json
+import os
+import shutil
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -10,6 +13,50 @@ from allstable.cli import main
 def both_modes(request, monkeypatch):
     """Run a test on the uncompiled kernels, and again on the compiled ones."""
     monkeypatch.setenv("ALLSTABLE_JIT", request.param)
+
+
+def _lacking(what):
+    (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(what)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (found := next(filter(None, map(shutil.which, names)), None)):
+        _lacking("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--disable-gpu", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def serious_faults():
+    """What axe-core finds on a page: wide and light, and then narrow and dark."""
+    script = Path(__file__).parents[1] / "build/node_modules/axe-core/axe.min.js"
+    if not script.exists():
+        _lacking("axe-core is not installed: run `make build/node_modules/axe-core`")
+
+    def serious_faults(page):
+        page.evaluate(f"window.axe || (() => {{ {script.read_text('utf-8')} }})(), null")
+        found = []
+        for width, scheme in ((375, "dark"), (1280, "light")):
+            page.set_viewport_size({"width": width, "height": 800})
+            page.emulate_media(color_scheme=scheme)
+            result = page.evaluate("axe.run({resultTypes: ['violations']})")
+            assert result["passes"]
+            found += [
+                (scheme, each["id"], each["nodes"][0]["html"])
+                for each in result["violations"]
+                if each["impact"] in ("serious", "critical")
+            ]
+            if page.evaluate("document.documentElement.scrollWidth") > width:
+                found.append((scheme, "wider than the screen"))
+        return found
+
+    return serious_faults
 
 
 class Result(NamedTuple):

@@ -123,7 +123,7 @@ def test_wpi_students_get_answers_that_the_score_files_bear_out(run):
             )
             assert (choice["their_rank"], choice["cutoff"]) == (rank, cutoff)
             if rank != cutoff:
-                words = f"ranks left agent {student} at {rank}, and its cut-off was rank {cutoff}"
+                words = f"ranks student {student} at {rank}, and its cut-off was rank {cutoff}"
                 assert words in answer["text"]
         never_matched = "unmatched in every stable matching" in answer["text"]
         assert never_matched == (student == unmatched), answer["text"]

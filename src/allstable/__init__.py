@@ -18,6 +18,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "Lattice",
+    "Letter",
     "LotteryChances",
     "Market",
     "Matching",
@@ -33,6 +34,7 @@ __all__ = [
     "TimeLimitExceeded",
     "__version__",
     "analyze",
+    "assign_files",
     "generate",
     "lottery_chances",
     "preview",
@@ -41,6 +43,7 @@ __all__ = [
     "simulate",
     "theory",
     "write_graph",
+    "write_letters",
     "write_market",
     "write_matching",
     "write_report",
@@ -61,12 +64,14 @@ if TYPE_CHECKING:
     from allstable.experiments.lotteries import LotteryChances, lottery_chances
     from allstable.experiments.simulation import Simulation, simulate
     from allstable.explanation import Explanation
+    from allstable.io.assign import assign_files
     from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
     from allstable.io.recipe import Recipe, TableRecipe
-    from allstable.io.write import write_market, write_matching
+    from allstable.io.write import write_letters, write_market, write_matching
     from allstable.lattice import Lattice
+    from allstable.letters import Letter
     from allstable.market import Market
     from allstable.model.matching import Matching, Rotation
     from allstable.model.profile import TieBreaking
@@ -89,12 +94,14 @@ else:
         "experiments.lotteries": ("LotteryChances", "lottery_chances"),
         "experiments.simulation": ("Simulation", "simulate"),
         "explanation": ("Explanation",),
+        "io.assign": ("assign_files",),
         "io.pair_files": ("read_matching",),
         "io.preview": ("Preview", "TablePreview", "preview"),
         "io.read": ("read",),
         "io.recipe": ("Recipe", "TableRecipe"),
-        "io.write": ("write_market", "write_matching"),
+        "io.write": ("write_letters", "write_market", "write_matching"),
         "lattice": ("Lattice",),
+        "letters": ("Letter",),
         "market": ("Market",),
         "model.matching": ("Matching", "Rotation"),
         "model.profile": ("TieBreaking",),

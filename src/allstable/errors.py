@@ -36,6 +36,8 @@ class Problem:
         Where it is, if that is known.
     row, column : int or None
         Counted from 1, in the file as it was saved.
+    text : str or None
+        The name that is unknown, if that is the problem.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class Problem:
     sheet: str | None = None
     row: int | None = None
     column: int | None = None
+    text: str | None = None
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,8 @@ class Answer:
         The files and reading flags to give the command, in place of those given.
     keywords : dict
         The same for `allstable.read`, the files included.
+    example : str
+        The example with which `says` ends, if it has one.
 
     Examples
     --------
@@ -77,6 +82,7 @@ class Answer:
     says: str
     arguments: tuple[str, ...]
     keywords: dict[str, Any]
+    example: str = ""
 
 
 class InputError(AllstableError, ValueError):

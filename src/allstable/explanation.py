@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from allstable.model.graph import kind_of_matching
 from allstable.model.profile import TieBreaking
 from allstable.model.side import Name, SideName
+from allstable.nouns import capital
 from allstable.text import plain, plural, some
 
 Reason = Literal["not-listed", "no-places", "full", "lost-tie", "blocking", "closed", "needed"]
@@ -77,6 +78,8 @@ class Explanation:
         The market's further rules in words, or nothing.
     closed_for : int
         The minimum of this right agent if it is closed, and otherwise 0.
+    nouns : (str, str)
+        What the words call a left and a right agent.
 
     Examples
     --------
@@ -99,6 +102,7 @@ class Explanation:
     stability: str = "weak"
     rules: str = ""
     closed_for: int = 0
+    nouns: tuple[str, str] = ("left agent", "right agent")
 
     def __str__(self) -> str:
         lines = [self._outcome()]
@@ -115,7 +119,7 @@ class Explanation:
         printer.text(str(self))
 
     def _outcome(self) -> str:
-        who = f"{self.side.capitalize()} agent {plain(self.agent)}"
+        who = f"{capital(self.nouns[self.side == 'right'])} {plain(self.agent)}"
         if not self.capacity or not self.listed:
             return (
                 f"{who} is unmatched, having {'listed nobody' if self.capacity else 'no places'}."
@@ -184,8 +188,8 @@ class Explanation:
             return "a tie that was broken by the priorities given"
         if settled_by == "improve":
             return (
-                "a tie that was settled by the lottery and then by exchanges in which no left agent"
-                " lost, so the better ticket need not have won"
+                "a tie that was settled by the lottery and then by exchanges in which no"
+                f" {self.nouns[0]} lost, so the better ticket need not have won"
             )
         if settled_by == "most-placed":
             return (
@@ -196,8 +200,8 @@ class Explanation:
 
     def _called(self, name: Name, *, own: bool) -> str:
         """A name for a sentence. A number gets its side before it, or it would read as a rank."""
-        side = "left" if own == (self.side == "left") else "right"
-        return f"{side} agent {name}" if str(name).isdigit() else plain(name)
+        noun = self.nouns[own != (self.side == "left")]
+        return f"{noun} {name}" if str(name).isdigit() else plain(name)
 
     def _elsewhere(self, choice: MissedChoice) -> str:
         moves = [

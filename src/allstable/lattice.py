@@ -15,8 +15,9 @@ from allstable.choose.weights import Weights, whole_weights
 from allstable.clock import Clock
 from allstable.core.tables import entries_of
 from allstable.errors import InputError, TimeLimitExceeded
-from allstable.explain import explain
+from allstable.explain import explain, missed_by_each
 from allstable.explanation import Explanation
+from allstable.letters import MOST_CHOICES, Letter, letters
 from allstable.model.given import whole_number
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, Rotation, entries_in, partners_among
@@ -969,6 +970,35 @@ class Lattice:
         """
         entries = self._graph.bottom if matching is None else entries_in(self._profile, matching)
         return explain(self._graph, entries, agent, side, bool(self._constraints))
+
+    def letters(self, matching: Iterable[Pair] | None = None) -> list[Letter]:
+        """Every left agent's result, each addressed to that person and naming no other applicant.
+
+        Parameters
+        ----------
+        matching : Matching, or iterable of (left, right), optional
+            By default the bottom.
+
+        Returns
+        -------
+        list of Letter
+            In the order of the left agents. `allstable.write_letters` saves them for a mail merge.
+
+        Raises
+        ------
+        InputError
+            If `matching` is not a valid matching.
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> market = Market({"a": ["x"], "b": ["x"]}, {"x": ["b"]})
+        >>> market.lattice().letters()[0].text
+        'You are not placed. Your first choice, x, did not list you.'
+        """
+        entries = self._graph.bottom if matching is None else entries_in(self._profile, matching)
+        missed = missed_by_each(self._graph, entries, MOST_CHOICES)
+        return list(letters(Matching(self._profile, entries), missed))
 
     def _matching(self, closed: Mask) -> Matching:
         return Matching(self._profile, self._graph.matching(closed))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from allstable.choose.constraints import constraints_on
+from allstable.choose.objectives import phrases
 from allstable.choose.super_stable import super_stable
 from allstable.core.deferred import deferred_acceptance, matching_held
 from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
@@ -21,10 +22,11 @@ from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
 from allstable.model.profile import Profile, TieBreaking
 from allstable.model.rules import as_choosers
-from allstable.model.side import Name, Pair, Side, SideName
+from allstable.model.side import Name, Pair, Side, SideName, with_nouns
 from allstable.model.slips import naming_slips
 from allstable.notebook import SHOWN, html_table
-from allstable.text import plural, some
+from allstable.nouns import Nouns
+from allstable.text import some
 from allstable.ties.breaking import before_search, break_ties
 from allstable.ties.lottery import Seed, Ticket, tickets
 from allstable.ties.rules import TieOptions, TieRule
@@ -79,6 +81,9 @@ class Market:
         A right agent ends with at least this many, or is closed. A mapping is 0 where it is silent.
     must_run : iterable
         Right agents that may not be closed.
+    nouns : (str, str), optional
+        What prose calls a left and a right agent, as in `("student", "project")`. An odd plural
+        goes after a slash: "Kind/Kinder".
 
     Raises
     ------
@@ -120,16 +125,24 @@ class Market:
         group_caps: GroupCaps | None = None,
         right_minimum: Capacity = 0,
         must_run: Iterable[Name] = (),
+        nouns: Nouns | None = None,
     ) -> None:
         self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
-        one, other = given.from_mappings(left, right, left_capacity, right_capacity)
+        sides = given.from_mappings(left, right, left_capacity, right_capacity)
+        one, other = with_nouns(*sides, nouns)
         other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
         self._profile = _warned_if_pairless(break_ties(one, other, self._rule))
 
     @classmethod
     @_slips
     def from_arrays(
-        cls, left: Rows, right: Rows, *, left_capacity: Capacity = 1, right_capacity: Capacity = 1
+        cls,
+        left: Rows,
+        right: Rows,
+        *,
+        left_capacity: Capacity = 1,
+        right_capacity: Capacity = 1,
+        nouns: Nouns | None = None,
     ) -> Self:
         """A market whose agents are 0, 1, …, with no ties. This is the fastest way in.
 
@@ -140,6 +153,8 @@ class Market:
         left_capacity, right_capacity : int, mapping or array
             How many partners an agent may have: one number, a mapping that names every agent of the
             side, or an array for numbered agents. `math.inf` is no limit.
+        nouns : (str, str), optional
+            As in `Market`.
 
         Returns
         -------
@@ -155,7 +170,7 @@ class Market:
         >>> Market.from_arrays([[1, 0], [1, -1]], [[0], [1, 0]]).deferred_acceptance().pairs
         ((0, 0), (1, 1))
         """
-        sides = given.from_arrays(left, right, left_capacity, right_capacity)
+        sides = with_nouns(*given.from_arrays(left, right, left_capacity, right_capacity), nouns)
         return cls._with(_warned_if_pairless(break_ties(*sides, TieRule())), TieRule())
 
     @classmethod
@@ -179,6 +194,7 @@ class Market:
         group_caps: GroupCaps | None = None,
         right_minimum: Capacity = 0,
         must_run: Iterable[Name] = (),
+        nouns: Nouns | None = None,
     ) -> Self:
         """A market from scores. Higher is better, equal scores tie, and NaN is unacceptable.
 
@@ -194,7 +210,7 @@ class Market:
             side, or an array for numbered agents. `math.inf` is no limit.
         ties, seed, tie_effort, tie_goal, draw, left_priority, right_priority
             As in `Market`.
-        groups, group_caps, right_minimum, must_run
+        groups, group_caps, right_minimum, must_run, nouns
             Likewise.
 
         Returns
@@ -212,7 +228,8 @@ class Market:
         {0: [1, 0]}
         """
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
-        one, other = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
+        sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
+        one, other = with_nouns(*sides, nouns)
         other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
         return cls._with(_warned_if_pairless(break_ties(one, other, rule)), rule)
 
@@ -230,6 +247,7 @@ class Market:
         group_caps: GroupCaps | None = None,
         right_minimum: Capacity = 0,
         must_run: Iterable[Name] = (),
+        nouns: Nouns | None = None,
         **options: Unpack[TieOptions],
     ) -> Self:
         """A market in which students, the left side, rank projects that supervisors offer.
@@ -245,7 +263,7 @@ class Market:
             From each project to its supervisor.
         project_capacity, supervisor_capacity : int, mapping or None
             The most students on a project, and on all of a supervisor's. `None` is no limit.
-        groups, group_caps, right_minimum, must_run
+        groups, group_caps, right_minimum, must_run, nouns
             As in `Market`.
         **options
             The options for ties, as in `Market`.
@@ -279,6 +297,7 @@ class Market:
         left, right, found = from_projects(
             students, supervisors, projects, project_capacity, supervisor_capacity
         )
+        left, right = with_nouns(left, right, nouns)
         right = with_rules(left, right, found, groups, group_caps, right_minimum, must_run)
         return cls._with(_warned_if_pairless(break_ties(left, right, rule)), rule)
 
@@ -341,6 +360,39 @@ class Market:
         return tuple(self._profile.right.agents.names)
 
     @property
+    def nouns(self) -> tuple[str, str]:
+        """What prose calls one left agent, and one right agent.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"]}).nouns
+        ('left agent', 'right agent')
+        """
+        return self._profile.left.agents.kind, self._profile.right.agents.kind
+
+    @property
+    def plural_nouns(self) -> tuple[str, str]:
+        """What it calls several.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"]}, nouns=("child", "nursery")).plural_nouns
+        ('children', 'nurseries')
+        """
+        return self._profile.left.agents.kinds, self._profile.right.agents.kinds
+
+    @property
+    def objectives(self) -> dict[str, str]:
+        """A plain phrase for each objective, in this market's nouns.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"]}, nouns=("resident", "hospital")).objectives["left"]
+        'best for residents'
+        """
+        return phrases(self._profile)
+
+    @property
     def tie_breaking(self) -> TieBreaking | None:
         """How ties were broken, or `None` if there are none.
 
@@ -401,6 +453,23 @@ class Market:
         """
         own, _ = self._profile.sides(side)
         return dict(zip(own.agents.names, own.capacity.tolist(), strict=True))
+
+    def minimums(self) -> dict[Name, int]:
+        """The fewest partners with which each right agent runs.
+
+        Returns
+        -------
+        dict
+            It has 0 for an agent with no minimum.
+
+        Examples
+        --------
+        >>> Market({"a": ["x", "y"]}, right_minimum={"x": 1}).minimums()
+        {'x': 1, 'y': 0}
+        """
+        rules = self._profile.rules
+        least = rules.minimum.tolist() if rules else [0] * len(self.right_agents)
+        return dict(zip(self.right_agents, least, strict=True))
 
     def lottery(self) -> list[Ticket]:
         """The draw that broke the ties, for an audit.
@@ -616,10 +685,11 @@ class Market:
         return Lattice(Graph.of(self._profile))
 
     def _summary(self) -> str:
-        left, right = len(self._profile.left.agents), len(self._profile.right.agents)
+        left, right = self._profile.left.agents, self._profile.right.agents
+        lefts = left.counted(len(left)) if left.noun else f"{len(left):,} left"
         ties = f", ties broken {self.tie_breaking}" if self.tie_breaking else ""
         rules = f", with {self._profile.rules}" if self._profile.rules else ""
-        return f"Market of {left:,} left and {plural(right, 'right agent')}{rules}{ties}"
+        return f"Market of {lefts} and {right.counted(len(right))}{rules}{ties}"
 
     def __repr__(self) -> str:
         return f"<{self._summary()}>"
@@ -629,7 +699,7 @@ class Market:
         for own, other in (self._profile.sides("left"), self._profile.sides("right")):
             for agent, name in enumerate(own.agents.names[: SHOWN // 2]):
                 listed = some(other.agents.named(own.lists.of(agent)))
-                rows.append((own.agents.side, name, own.capacity[agent], listed))
+                rows.append((own.agents.label, name, own.capacity[agent], listed))
         total = len(self._profile.left.agents) + len(self._profile.right.agents)
         return html_table(self._summary(), ["side", "agent", "capacity", "list"], rows, total)
 

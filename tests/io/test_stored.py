@@ -42,10 +42,17 @@ def test_text_markets(name, places):
     assert (market.preferences(), market.capacities()) == (NUMBERED, {"1": places, "2": places})
 
 
-@pytest.mark.parametrize("name", ["matching.csv", "matching.json", "matching.xlsx"])
+@pytest.mark.parametrize(
+    "name", ["matching.csv", "matching.json", "matching.xlsx", "matching-nouns.xlsx"]
+)
 def test_matchings(name, run):
     answer = run("check", STORED / "market.json", "--matching", STORED / name, "--json").json
     assert (answer["stable"], answer["matched"]) == (True, 3)
+
+
+def test_a_recipe_with_nouns_and_changes():
+    market = allstable.read(STORED / "recipe-changes.toml")
+    assert (market.nouns, market.capacities()) == (("pupil", "club"), {"x": 3, "=y": 2})
 
 
 @pytest.mark.parametrize("name", ["simulation.csv", "simulation.jsonl"])

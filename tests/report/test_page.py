@@ -1,9 +1,8 @@
 """The page, driven in a real browser."""
 
 import csv
-import os
 import random
-import shutil
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,23 +12,6 @@ from allstable import OBJECTIVES, Market, generate, read, write_report
 from allstable.report import page_data
 from tests.markets import FIGURE_2, market_of, random_oracle
 from tests.oracle import transitive_closure
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if not found:
-        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(
-            "Chromium is not on the PATH"
-        )
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=found, args=["--disable-gpu", "--disable-quic"]
-        )
 
 
 @pytest.fixture
@@ -244,3 +226,24 @@ def test_the_page_knows_the_rules(opened, anonymise):
     ):
         page.fill("#search", name)
         assert words in page.inner_text("#agent")
+
+
+@pytest.mark.parametrize("name", ["residents", "projects"])
+def test_axe_finds_no_serious_fault(name, opened, serious_faults):
+    demo = files("allstable") / "demo"
+    if name == "residents":
+        market = read(demo / "residents.csv", demo / "hospitals.csv")
+    else:
+        market = read(demo / "students.csv", demo / "projects.csv", seed=1)
+    assert serious_faults(opened(market)) == []
+
+
+def test_it_uses_the_markets_nouns_and_opens_at_an_objective(opened):
+    demo = files("allstable") / "demo"
+    market = read(demo / "residents.csv", demo / "hospitals.csv")
+    page = opened(market, objective="right")
+    text = page.inner_text("body")
+    assert "14 residents and 6 hospitals" in text
+    assert not re.search(r"(?i)\b(left|right)(’s| agent| cost| side| rank)", text)
+    assert "best for hospitals" in page.inner_text("#optima [aria-pressed=true]")
+    assert_shows(page, market.lattice().top)

@@ -173,8 +173,8 @@ def test_all_as_sheets_of_one_workbook(document, order):
         ({"projects": with_column(PROJECTS, "Max abroad", 1, 1, 1)}, "on a group given with"),
         ({"projects": with_column(PROJECTS, "Min", 1, "two", 1)}, '"two" is no count'),
         ({"projects": with_column(PROJECTS, "Min", 3, 1, 1)}, "but it has only 2 places"),
-        ({"students": GROUPED, "group_caps": "Group,Cap\nabraod,1\n"}, "no left agent is in the"),
-        ({"must_run": ["Tide"], "minimums": 1}, 'no right agent "Tide"'),
+        ({"students": GROUPED, "group_caps": "Group,Cap\nabraod,1\n"}, "no student is in the"),
+        ({"must_run": ["Tide"], "minimums": 1}, 'no project "Tide"'),
         (
             {"projects": PROJECTS.replace("Dr Reed", ""), "supervisors": "Dr Oak,2\n"},
             'no supervisor for "Tides"',

@@ -9,6 +9,7 @@ from allstable.choose import regret, tradeoff
 from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.model.graph import Graph
+from allstable.model.profile import Profile
 from allstable.poset.chains import usual_nodes
 from allstable.poset.closure import lightest
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
@@ -27,6 +28,21 @@ def check_name(objective: str) -> None:
             f"There is no objective {quote(objective)}.{suggestion(objective, OBJECTIVES)}"
             f" The objectives are {', '.join(OBJECTIVES)}."
         )
+
+
+def phrases(profile: Profile) -> dict[str, str]:
+    return {
+        "left": f"best for {profile.left.agents.kinds}",
+        "right": f"best for {profile.right.agents.kinds}",
+        "egalitarian": "best for both sides together",
+        "min-regret": "kindest to the worst off",
+        "regret-equal": "most even in the worst cases",
+        "rank-maximal": "most first choices",
+        "generous": "fewest poor choices",
+        "sex-equal": "most even between the sides",
+        "balanced": "best for the side that does worse",
+        "median": "a middle result for everyone",
+    }
 
 
 def cheapest(graph: Graph, weights: Array) -> Mask:

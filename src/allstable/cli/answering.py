@@ -29,7 +29,7 @@ from allstable.io.writers.matching import (
 )
 from allstable.lattice import Lattice
 from allstable.market import Market
-from allstable.model.matching import Matching
+from allstable.model.matching import Matching, costs_in_words
 from allstable.model.profile import TieBreaking
 from allstable.report.rules import closing_words, has_rules
 from allstable.text import plain, plural
@@ -89,12 +89,13 @@ def match(
                 (a, "(unmatched)" if b is None else b, *c) for a, b, *c in rows_by(matching, "left")
             ]
         )
-        chosen = plain(by) if proved else f"{by} (the best found, not proved)"
+        aside = [market.objectives.get(by), None if proved else "the best found, not proved"]
+        chosen = plain(by) + (f" ({'; '.join(filter(None, aside))})" if any(aside) else "")
         chosen += _among(lattice.tie_breaking, by, stability)
         say(
             *table(rows, 2),
             *([""] if rows else []),
-            f"{plural(len(matching), 'pair')}, by {chosen}: {_costs(matching)}.",
+            f"{plural(len(matching), 'pair')}, by {chosen}: {costs_in_words(matching)}.",
         )
     if stability == "weak" and not (require or forbid) and (hint := _hint(market, by)):
         note(hint)
@@ -259,7 +260,7 @@ def restricted(
             return market, market.super_stable().restrict(*wishes)
     with working("Finding the rotations"):
         lattice = market.restrict(*wishes)
-    note_ties(lattice.tie_breaking)
+    note_ties(market, lattice.tie_breaking)
     if closing := closing_words(market):
         note(" ".join(closing))
     if any(wishes) and lattice.tie_breaking and not lattice.tie_breaking.constrained:
@@ -283,7 +284,9 @@ def _hint(market: Market, by: str) -> str | None:
     if by == "left":
         return improvement(market)
     if market.tie_breaking and market.tie_breaking.rule == "improve":
-        return "Warning: only the matching by left is sure to be no worse for any left agent."
+        return (
+            f"Warning: only the matching by left is sure to be no worse for any {market.nouns[0]}."
+        )
     if (
         by in GOALS
         and not has_rules(market)
@@ -333,16 +336,14 @@ def _try(error: TimeLimitExceeded, *ways_out: str) -> str:
     return f"Try {', or '.join([*longer, *ways_out])}."
 
 
-def _costs(matching: Matching) -> str:
-    return (
-        f"left cost {matching.left_cost}, right cost {matching.right_cost}, worst rank"
-        f" {matching.regret}"
-    )
-
-
 def _stream(matchings: Iterable[Matching], json: bool) -> None:
     for matching in matchings:
         if json:
             say_json(matching_json(matching))
         else:
-            say(plain(f"{_costs(matching)}: " + "; ".join(f"{a} - {b}" for a, b in matching.pairs)))
+            say(
+                plain(
+                    f"{costs_in_words(matching)}: "
+                    + "; ".join(f"{a} - {b}" for a, b in matching.pairs)
+                )
+            )

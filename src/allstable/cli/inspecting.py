@@ -13,12 +13,16 @@ from allstable.cli.answering import best_in_time, lattice_of
 from allstable.cli.flags import at_most_one
 from allstable.cli.market_input import Input, agent_named, reads_market
 from allstable.cli.summaries import note_ties, overview_of
-from allstable.cli.terminal import note, say, say_json, say_wrapped
+from allstable.cli.terminal import note, say, say_json, say_wrapped, working
 from allstable.errors import InputError
 from allstable.io.files import write_file
 from allstable.io.pair_files import read_matching
 from allstable.io.read import read
+from allstable.io.write import LETTER_SUFFIXES, letter_rows, write_letters
 from allstable.io.writers.matching import ties_json
+from allstable.io.writers.sheets import csv_lines
+from allstable.market import Market
+from allstable.model.matching import Matching
 from allstable.model.side import Name, Pair, SideName
 from allstable.text import plain, plural, some
 
@@ -82,7 +86,7 @@ def rotations(given: Input, output: Path | None, reduced: bool, hasse: bool, jso
     if output:
         given.check_output(output, pictures.SUFFIXES)
     market = given.read()
-    note_ties(market.tie_breaking)
+    note_ties(market, market.tie_breaking)
     lattice = lattice_of(market)
     if output:
         pictures.write_graph(lattice, output, reduced=reduced, hasse=hasse)
@@ -112,7 +116,7 @@ def trace(given: Input, json: bool) -> None:
     from allstable.theory import walk
 
     market = given.read()
-    note_ties(market.tie_breaking)
+    note_ties(market, market.tie_breaking)
     for event in walk(market):
         if json:
             say_json({"event": event.kind, **asdict(event), "ties": ties_json(market.tie_breaking)})
@@ -183,6 +187,8 @@ def check(given: Input, matching: Path, stability: str, json: bool) -> None:
 @click.command()
 @click.option("--left", metavar="NAME", help="The left agent to explain.")
 @click.option("--right", metavar="NAME", help="Or the right agent.")
+@flags.switch("--all", "everyone", help="A row for each left agent, for a mail merge.")
+@flags.output("With --all: .csv or .xlsx; by default CSV to standard output.")
 @flags.by
 @flags.file("--matching", help="Explain this matching instead.")
 @flags.time_limit(60)
@@ -191,31 +197,58 @@ def explain(
     given: Input,
     left: str | None,
     right: str | None,
+    everyone: bool,
+    output: Path | None,
     by: str | None,
     matching: Path | None,
     time_limit: float,
     json: bool,
 ) -> None:
-    """Why one agent got nothing better."""
-    at_most_one(left=left, right=right)
+    """Why one agent got nothing better, or a row of that for everyone."""
+    at_most_one(left=left, right=right, all=everyone or None)
     at_most_one(by=by, matching=matching)
     side: SideName = "right" if left is None else "left"
-    if (name := right if left is None else left) is None:
-        raise InputError("No agent was named. Pass --left NAME or --right NAME.")
+    if (name := right if left is None else left) is None and not everyone:
+        raise InputError("No agent was named. Pass --left NAME, --right NAME or --all.")
+    if output and not everyone:
+        raise InputError("-o writes a row for each left agent. Pass --all in place of a name.")
+    if output:
+        given.check_output(output, LETTER_SUFFIXES, matching)
     by = given.objective(by)
     market = given.read()
-    agent, lattice, proved = agent_named(market, side, name, f"--{side}"), lattice_of(market), True
+    agent = None if name is None else agent_named(market, side, name, f"--{side}")
+    lattice, proved = lattice_of(market), True
     if matching:
         pairs = read_matching(matching, market, encoding=given.encoding)
     else:
         pairs, proved = best_in_time(lattice, by or "left", time_limit)
-    found = lattice.explain(agent, side, pairs)
-    if json:
-        answer = asdict(found)
+    if everyone:
+        _letters(market, pairs, output, json)
+    elif json:
+        answer = asdict(found := lattice.explain(agent, side, pairs))
         for choice in answer["choices"]:
             choice["moves"] = [move._asdict() for move in choice["moves"]]
         say_json(answer | {"text": str(found)})
     else:
-        say_wrapped(str(found))
+        say_wrapped(str(lattice.explain(agent, side, pairs)))
     if not proved:
         raise SystemExit(3)
+
+
+def _letters(market: Market, matching: Matching, output: Path | None, json: bool) -> None:
+    note_ties(market, market.tie_breaking)
+    with working("Explaining"):
+        letters = market.lattice().letters(matching)
+        if output:
+            write_letters(letters, output)
+    if blocking := market.blocking_pairs(matching):
+        note(
+            f"Warning: the matching has {plural(len(blocking), 'blocking pair')}, and the rows of"
+            " those involved say that it is not stable. See `allstable check`."
+        )
+    if output:
+        note(f"Wrote {output}.")
+    if json:
+        say_json({"letters": list(map(vars, letters)), "ties": ties_json(market.tie_breaking)})
+    elif not output:
+        say(*map(plain, csv_lines(letter_rows(letters)).removesuffix("\r\n").split("\r\n")))

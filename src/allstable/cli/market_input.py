@@ -77,10 +77,10 @@ def reads_market(command: Callable[..., None]) -> Callable[..., None]:
     options = {}
     for name, option in OPTIONS.items():
         several = option.kind in (list, dict)
-        kind = str if several else option.kind
+        kind = str if several or option.kind is tuple else option.kind
         options[name] = click.option(
             *option.flags.split(), name, type=kind, multiple=several, metavar=option.takes,
-            nargs=2 if name == "corrections" else 1, help=option.help,
+            nargs=2 if name in ("corrections", "nouns") else 1, help=option.help,
         )  # fmt: skip
         for side in SIDES if option.sided else ():
             flag = f"--{side}-{option.flag[2:]}"
@@ -156,7 +156,8 @@ def _as_seed(text: str | None) -> int | str | None:
 
 def agent_named(market: Market, side: SideName, text: str, flag: str) -> Name:
     """Names on the command line are matched as leniently as those in files."""
-    agents = Agents(side, market.left_agents if side == "left" else market.right_agents)
+    names = market.left_agents if side == "left" else market.right_agents
+    agents = Agents(side, names, market.nouns[side == "right"])
     index = Directory(agents).find(text)
     return agents.names[index if index >= 0 else agents.index(text, flag)]
 

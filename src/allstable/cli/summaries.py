@@ -1,26 +1,25 @@
 """The longer answers, in words and as JSON: the overview, and the chances over lotteries."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.io.writers.matching import ties_json
 from allstable.market import Market
-from allstable.model.profile import TieBreaking, verdict
+from allstable.model.profile import TieBreaking
 from allstable.model.side import SideName
 from allstable.report.analysis import analysis
-from allstable.report.overview import Overview, rank_summary
+from allstable.report.overview import Overview, rank_summary, search_words
 from allstable.report.tie_rules import TOO_LARGE, is_within_budget, tie_findings
 from allstable.text import plural
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 
 
-def note_ties(record: TieBreaking | None) -> None:
+def note_ties(market: Market, record: TieBreaking | None) -> None:
     if record:
         scope = "The answer holds for that tie-breaking; another may differ."
-        note(" ".join([f"Ties were broken {record}.", *verdict(record), scope]))
+        note(" ".join([f"Ties were broken {record}.", *search_words(market, record), scope]))
 
 
 def percent(share: float) -> str:
@@ -49,7 +48,7 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
     if market.tie_breaking:
         say_wrapped("", *overview.tie_caveat())
     if findings:
-        say("", "The left side under each rule for ties:", *table(findings.table(), 1), "")
+        say("", f"{findings.title}:", *table(findings.table(), 1), "")
         say_wrapped(" ".join(findings.advice()))
     elif market.tie_breaking and not is_within_budget(market):
         say_wrapped(TOO_LARGE)
@@ -57,7 +56,7 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
 
 def _objectives_table(overview: Overview) -> list[str]:
     rows: list[Sequence[object]] = [
-        ["", "left", "", "", "right", "", ""],
+        ["", overview.labels[0], "", "", overview.labels[1], "", ""],
         ["best by", *["mean", "worst", "firsts"] * 2],
     ]
     for names, matching in overview.optima:
@@ -67,16 +66,11 @@ def _objectives_table(overview: Overview) -> list[str]:
             for each in summaries
             for cell in (f"{each.mean_rank:.2f}", each.worst_rank, each.first_choices)
         ]
-        ends = {"left": "left (the bottom)", "right": "right (the top)"}
+        phrases = overview.market.objectives
         lines = (
             ["every objective"]
             if overview.count == 1
-            else textwrap.wrap(
-                ", ".join(ends.get(name, name) for name in names),
-                34,
-                subsequent_indent="  ",
-                break_on_hyphens=False,
-            )
+            else [f"{'  ' * bool(at)}{name}: {phrases[name]}" for at, name in enumerate(names)]
         )
         rows += [[lines[0], *cells], *([line, *[""] * 6] for line in lines[1:])]
     among = (

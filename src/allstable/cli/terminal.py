@@ -80,7 +80,7 @@ def note(text: str) -> None:
 def table(rows: Iterable[Sequence[object]], text_columns: int) -> list[str]:
     """The first columns are set to the left, and the others to the right."""
     cells = [["" if cell is None else plain(cell) for cell in row] for row in rows]
-    widths = [min(40, max(map(_width, column))) for column in zip(*cells, strict=True)]
+    widths = [min(50, max(map(_width, column))) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]

@@ -89,18 +89,28 @@ def save_market(
 @flags.output("The page to write, as .html.", required=True)
 @flags.switch("--anonymise", "--anonymize", help="Replace every name.")
 @click.option("--title", default="Stable matchings", help="The page's heading.")
+@flags.by
 @flags.time_limit(5)
 @reads_market
 def report(
-    given: Input, output: Path, anonymise: bool, title: str, time_limit: float, json: bool
+    given: Input,
+    output: Path,
+    anonymise: bool,
+    title: str,
+    by: str | None,
+    time_limit: float,
+    json: bool,
 ) -> None:
     """One page to explore, which works from disk."""
     from allstable.report.page import SUFFIXES, write_report
 
     given.check_output(output, SUFFIXES)
+    by = given.objective(by)
     market = given.read()
     with working("Writing the report"):
-        write_report(market, output, anonymise=anonymise, title=title, time_limit=time_limit)
+        write_report(
+            market, output, anonymise=anonymise, title=title, time_limit=time_limit, objective=by
+        )
     note(
         f"Wrote {output}. It holds everyone's preferences"
         + ("." if anonymise else "; --anonymise replaces the names.")

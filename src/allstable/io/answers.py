@@ -3,20 +3,28 @@
 import os
 import shlex
 import subprocess
+from dataclasses import replace
 
 from allstable.errors import Answer, InputError
 from allstable.io.options import COMMAND, arguments, python_text, spelt
 from allstable.io.parse import Reading
-from allstable.io.problems import Fix, Refusal
+from allstable.io.problems import Doubt, Fix, Refusal
 from allstable.io.request import Request
 from allstable.io.search import MOST_ANSWERS, Found, Search, kinds_in, may_be_misread
+from allstable.io.values.side_nouns import in_nouns
 from allstable.text import plain
 
 
 def question(reading: Reading, request: Request) -> InputError:
     """The error for a reading that did not stand, with the answers to it."""
     found = Search(reading.sources).settle(reading, request, ())
-    refused, answers = Refusal(*reading.log.doubts), _offered(found, request)
+    # Tables that may be wholly misread may also have given the wrong nouns.
+    nouns = ("", "") if reading.log.misread else reading.nouns
+    problems = (each.problem for each in reading.log.doubts)
+    refused = Refusal(
+        *(Doubt(replace(each, message=in_nouns(each.message, nouns)), ()) for each in problems)
+    )
+    answers = _offered(found, request)
     lines = [str(refused)]
     if answers:
         lines.append("This reading works:" if len(answers) == 1 else "These readings work:")
@@ -50,6 +58,7 @@ def _offered(found: list[Found], request: Request) -> list[Answer]:
         more, firsts = Fix("Another question follows.", {}), dict[str, Found]()
         for each in found:
             partial = Found((each.fixes[0], more), request.changed(each.fixes[0].changes))
+            partial = partial._replace(nouns=each.nouns)
             firsts.setdefault(each.fixes[0].says, partial if each.fixes[1:] else each)
         found = list(firsts.values())
     # Show each by the example in which they differ the most.
@@ -57,9 +66,13 @@ def _offered(found: list[Found], request: Request) -> list[Answer]:
     at = max(range(len(shown)), key=lambda at: len(set(shown[at])), default=0)
     return [
         Answer(
-            " ".join([*(fix.says for fix in each.fixes), *each.examples[at : at + 1]]),
+            in_nouns(
+                " ".join([*(fix.says for fix in each.fixes), *each.examples[at : at + 1]]),
+                each.nouns,
+            ),
             tuple(arguments(each.request.keywords)),
             each.request.keywords,
+            in_nouns("".join(each.examples[at : at + 1]), each.nouns),
         )
         for each in found
     ]

@@ -27,7 +27,7 @@ class Option(NamedTuple):
     flags: str
     takes: str
     help: str
-    kind: type = str  # a list or a dict is given by repeating the flag
+    kind: type = str  # a list or a dict is given by repeating the flag, and a tuple as two words
     sided: bool = False  # one value, or one for each side
 
     @property
@@ -56,6 +56,7 @@ OPTIONS = {
     "priority_values": Option(
         "--priority-values", "ranks|scores", "What a priority file's numbers are."
     ),
+    "nouns": Option("--nouns", "LEFT RIGHT", "What to call the two sides: student project.", tuple),
     "save_recipe": Option("--save-recipe", "FILE.toml", "Write down how the market was read."),
     "fields": Option("--set", "FIELD=VALUE", "Set a field of the recipe. Repeatable.", dict),
     "corrections": Option("--correct", "WRONG RIGHT", "Correct a name. Repeatable.", dict),
@@ -122,6 +123,8 @@ def arguments(keywords: Mapping[str, Any]) -> Iterator[str]:
             given = [(flag, f"{field}={_field_text(each)}") for field, each in value.items()]
         elif keyword == "corrections":
             given = [(flag, *pair) for pair in value.items()]
+        elif OPTIONS[keyword].kind is tuple:
+            given = [(flag, *value)]
         elif OPTIONS[keyword].kind is list:
             given = [(flag, each) for each in value]
         elif OPTIONS[keyword].sided and isinstance(value, tuple):

@@ -201,15 +201,27 @@ def _document_pairs(source: Source) -> list[list[str]]:
     return document
 
 
+def _titles(tables: list[Table]) -> tuple[str, str]:
+    """What heads the two sides' columns. A workbook that we wrote says so in its summary."""
+    said = {
+        cells.get(0): cells.get(1, "")
+        for table in tables
+        if table.sheet == "Summary"
+        for cells in map(table.in_row, table.rows[:30].tolist())
+    }
+    return fold(said.get("left side", "left")), fold(said.get("right side", "right"))
+
+
 def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = None) -> _PairTable:
     """The two columns headed left and right, or else those that name the most of each side."""
     tables = tables or source.tables()
+    left_title, right_title = _titles(tables)
     for table in tables:
         for row in table.rows[:5].tolist():
             titles = {fold(text): column for column, text in table.in_row(row).items()}
-            if "left" in titles and "right" in titles:
+            if left_title in titles and right_title in titles:
                 return _PairTable(
-                    table, table.in_row(row), row + 1, titles["left"], titles["right"]
+                    table, table.in_row(row), row + 1, titles[left_title], titles[right_title]
                 )
     rosters = _roster(profile.left.agents), _roster(profile.right.agents)
     options = []

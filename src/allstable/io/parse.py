@@ -1,5 +1,6 @@
 """Follow a recipe, from its files to the two sides of a market. Nothing here guesses."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -12,6 +13,7 @@ from allstable.io.formats.rules import KEYS, attached
 from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.master_list import agent_levels
 from allstable.io.layouts.side_reader import SideReader, agents_in, corrected, distinct_names
+from allstable.io.layouts.titles import nouns_of
 from allstable.io.layouts.values import Values, read_values
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
 from allstable.io.problems import Fix, Log, Place, refusal
@@ -27,8 +29,10 @@ from allstable.io.sources.documents import is_lists
 from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
 from allstable.io.values.names import fold
+from allstable.io.values.side_nouns import in_nouns
 from allstable.model.given import capacities
 from allstable.model.side import Agents, Side, ordered_side
+from allstable.nouns import Nouns, checked_nouns
 from allstable.text import plural, quote, some
 
 CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
@@ -54,6 +58,15 @@ class Reading:
 
     def source(self, role: str) -> Source:
         return self.sources.open(self.table(role).file, role, self.table(role).encoding)
+
+    @property
+    def nouns(self) -> Nouns:
+        """The recipe's, or else those that headers and the names of sheets plainly give."""
+        return checked_nouns(self.recipe.nouns) if self.recipe.nouns else nouns_of(self.grids)
+
+    def in_nouns(self, messages: Iterable[str]) -> tuple[str, ...]:
+        nouns = self.nouns
+        return tuple(in_nouns(message, nouns) for message in dict.fromkeys(messages))
 
     @property
     def right_ranks(self) -> bool:
@@ -189,6 +202,7 @@ def _tables(reading: Reading) -> tuple[Side, Side]:
         listed = corrected(left.choices, recipe.corrections)
         names = distinct_names((), [*listed, *reading.table("right").add])
     rights = Agents("right", tuple(names))
+    lefts = replace(lefts, details=left.details(len(lefts)))
     left_side = left.side(lefts, rights, recipe.cutoff)
     if right:
         right.list_choices(

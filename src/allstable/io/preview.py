@@ -1,7 +1,8 @@
 """allstable.preview: the role that each row and column was given, and what is still in doubt."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,16 @@ import numpy as np
 from allstable.errors import Answer, InputError, Problem
 from allstable.io.layouts.grid import Grid
 from allstable.io.options import OPTIONS
-from allstable.io.parse import Reading
+from allstable.io.parse import Reading, table_of
 from allstable.io.read import examined
+from allstable.io.reassign import Roles, reassigned
 from allstable.io.recipe import Recipe
 from allstable.io.request import Request
 from allstable.io.settled import settled_recipe
 from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
+from allstable.text import quote
 
 _MOST_ODD_ROWS = 20
 
@@ -39,11 +42,14 @@ class TablePreview:
     turned : bool
         Whether it has a column for each agent.
     row_numbers : tuple of int
-        Of the rows shown, from 1: the first, the last, and those that are no agent's.
+        Of the rows shown, from 1: the first, the last, those with problems, and those that are no
+        agent's.
     row_roles : tuple of str
     column_roles : tuple of str
     cells : tuple of tuple of str
         For each row shown, a text for each column.
+    choices : tuple of int
+        The columns of choices, from 1, best first. If it is turned, the rows.
 
     Examples
     --------
@@ -62,6 +68,7 @@ class TablePreview:
     row_roles: tuple[str, ...]
     column_roles: tuple[str, ...]
     cells: tuple[tuple[str, ...], ...]
+    choices: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,8 @@ class Preview:
         Empty exactly if the files can be read as they are.
     answers : tuple of Answer
         The readings that settle the problems.
+    candidates : mapping of str to sequence of str
+        For each unknown name, the names that it might be corrected to.
 
     Examples
     --------
@@ -93,6 +102,42 @@ class Preview:
     warnings: tuple[str, ...]
     problems: tuple[Problem, ...]
     answers: tuple[Answer, ...]
+    candidates: Mapping[str, Sequence[str]] = field(repr=False)
+    _keywords: Mapping[str, Any] = field(repr=False, compare=False)
+    _roles: Mapping[str, Roles] = field(repr=False, compare=False)
+
+    def with_role(self, table: str, line: int, role: str) -> dict[str, Any]:
+        """The keywords that read the same files with one row or column in another role.
+
+        Parameters
+        ----------
+        table : str
+            The `role` of one of the `tables`.
+        line : int
+            The number of the row or the column, from 1.
+        role : str
+            For a row, "header", "agent" or "skipped". For a column, "name", "name-too" (joined to
+            the name), "choice" (in a matrix, any column of values), "value", "capacity", "time",
+            "identity" or "ignored"; and in the right side's table, "minimum", "supervisor" or
+            "load". In a table that is turned, it is the reverse.
+
+        Returns
+        -------
+        dict
+            For `allstable.preview` or `allstable.read`, the files included.
+
+        Examples
+        --------
+        >>> import allstable
+        >>> seen = allstable.preview(b"Ann,Art,Law", b"Art,Ann\\nLaw,Ann")
+        >>> allstable.read(**seen.with_role("left", 2, "ignored")).preferences()
+        {'Ann': ['Law']}
+        """
+        if table not in self._roles:
+            raise InputError(f"There is no table {quote(table)}. Use {', '.join(self._roles)}.")
+        if not isinstance(line, int) or line < 1:
+            raise InputError(f"The line is {quote(line)}. Give a row's or column's number, from 1.")
+        return reassigned(self._keywords, self.recipe, self._roles[table], table, line, role)
 
 
 def preview(
@@ -125,8 +170,8 @@ def preview(
     >>> left = b"Pupil,Art,Law\\nAnn,5,2\\nBob,3,4"
     >>> for answer in preview(left, right_order="lottery").answers:
     ...     print(answer.says)
-    In the left file the highest number is best. Left agent Ann lists Art > Law.
-    In the left file the lowest number is best. Left agent Ann lists Law > Art.
+    In the left file the highest number is best. Pupil Ann lists Art > Law.
+    In the left file the lowest number is best. Pupil Ann lists Law > Art.
     """
     if unknown := [keyword for keyword in options if keyword not in OPTIONS]:
         raise TypeError(f"preview() got an unexpected keyword argument {unknown[0]!r}")
@@ -137,28 +182,44 @@ def previewed(request: Request, rows: int) -> tuple[Preview, InputError | None]:
     if not isinstance(rows, int) or rows < 1:
         raise InputError(f"{rows!r} rows cannot be shown. Give a whole number, 1 or more.")
     reading, error = examined(request)
+    problems = error.problems if error else ()
+    tables = list(_tables(reading, rows, problems))
     found = Preview(
         settled_recipe(reading),
-        tuple(_tables(reading, rows)),
-        tuple(dict.fromkeys(reading.log.notes)),
-        tuple(dict.fromkeys(reading.log.warnings)),
-        error.problems if error else (),
+        tuple(shown for shown, _ in tables),
+        reading.in_nouns(reading.log.notes),
+        reading.in_nouns(reading.log.warnings),
+        problems,
         error.answers if error else (),
+        {each.text: each.names for each in reading.log.unknown} if error else {},
+        request.keywords | ({"path": request.saved} if request.saved else {}),
+        {shown.role: roles for shown, roles in tables},
     )
     return found, error
 
 
-def _tables(reading: Reading, rows: int) -> list[TablePreview]:
-    found = []
+def _tables(
+    reading: Reading, rows: int, problems: Sequence[Problem]
+) -> Iterator[tuple[TablePreview, Roles]]:
     for role, recipe in reading.recipe.tables.items():
         if grid := reading.grids.get(role):
-            roles = _roles(grid, recipe.values)
-            found.append(_shown(role, grid.table.source, grid.table.turned, *roles, rows))
+            source, turned = grid.table.source, grid.table.turned
+            of_rows, of_columns = _roles(grid, recipe.values)
+            shown = _shown(role, source, turned, of_rows, of_columns, rows, problems)
+            skipped = {
+                line + 1: source.text(source.at(np.array([grid.names]), line)[0])
+                if turned
+                else source.in_row(line).get(grid.names, "")
+                for line, its in (of_columns if turned else of_rows).items()
+                if its in ("total", "skipped")
+            }
+            choices = tuple(column + 1 for column in grid.choices)
+            yield replace(shown, choices=choices), Roles.of(grid, recipe, skipped)
         elif recipe.file is not None and role != "market" and not reading.sides:
             with suppress(InputError):  # it is among the problems
-                tables = reading.source(role).tables(recipe.sheet, recipe.separator)
-                found += [_shown(role, table, False, {}, {}, rows) for table in tables[:1]]
-    return found
+                table = table_of(reading.source(role), recipe)
+                shown = _shown(role, table, False, {}, {}, rows, problems)
+                yield shown, Roles.of(None, recipe, {})
 
 
 def _roles(grid: Grid, values: str | None) -> tuple[dict[int, str], dict[int, str]]:
@@ -199,12 +260,15 @@ def _shown(
     of_rows: dict[int, str],
     of_columns: dict[int, str],
     count: int,
+    problems: Sequence[Problem],
 ) -> TablePreview:
     rows = table.rows.tolist()
     usual = ("agent", "pair", "choice", "rank", "score", "cost", "value", "")
     odd = [row for row in rows if of_rows.get(row, "") not in usual]
     body = [row for row in rows if of_rows.get(row, "") in usual]
-    shown = sorted({*body[:count], *body[-count:], *odd[:_MOST_ODD_ROWS], *odd[-count:]})
+    here = [each for each in problems if (each.file, each.sheet) == table.label[:2]]
+    asked = {each.row - 1 for each in here[:_MOST_ODD_ROWS] if each.row} & {*rows}
+    shown = sorted({*body[:count], *body[-count:], *odd[:_MOST_ODD_ROWS], *odd[-count:], *asked})
     columns = range(table.width)
     return TablePreview(
         role,

@@ -46,8 +46,8 @@ class Doubt(NamedTuple):
     fixes: Sequence[Fix]
 
 
-def doubt(code: str, place: Place, cause: str, *fixes: Fix) -> Doubt:
-    return Doubt(Problem(code, f"{place}: {cause}", *place[:4]), fixes)
+def doubt(code: str, place: Place, cause: str, *fixes: Fix, text: str | None = None) -> Doubt:
+    return Doubt(Problem(code, f"{place}: {cause}", *place[:4], text), fixes)
 
 
 class Refusal(InputError):

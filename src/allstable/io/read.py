@@ -21,7 +21,9 @@ from allstable.io.settled import settled_recipe
 from allstable.io.sources.source import Readable, Sources
 from allstable.market import Market
 from allstable.model.profile import Profile
+from allstable.model.side import with_nouns
 from allstable.model.slips import naming_slips
+from allstable.nouns import Nouns
 from allstable.text import plural, some
 from allstable.ties.lottery import Seed
 from allstable.ties.rules import GOALS, TieRule
@@ -70,6 +72,7 @@ def read(
     corrections: Mapping[str, str] | None = None,
     fields: Mapping[str, Any] | None = None,
     save_recipe: str | os.PathLike[str] | None = None,
+    nouns: Nouns | None = None,
 ) -> Market:
     """Read a market from files as people keep them. Names are strings.
 
@@ -113,6 +116,8 @@ def read(
         Any fields of the recipe, as for `Recipe.with_fields`.
     save_recipe : path
         Where to write the recipe that was used.
+    nouns : (str, str)
+        As in `Market`. By default, those that headers or the names of sheets plainly give.
 
     Returns
     -------
@@ -160,11 +165,11 @@ def accepted_reading(request: Request) -> Reading:
 
 
 def market_of(reading: Reading) -> Market:
-    for message in dict.fromkeys(reading.log.warnings):
+    for message in reading.in_nouns(reading.log.warnings):
         warn(message)
-    left, right = reading.sides
+    left, right = with_nouns(reading.sides[0], reading.sides[1], reading.nouns)
     market = Market._of(left, right, _tie_rule(reading))
-    market.notes = (*dict.fromkeys(reading.log.notes), *_unreturned(market._profile))
+    market.notes = (*reading.in_nouns(reading.log.notes), *_unreturned(market._profile))
     return market
 
 
@@ -202,10 +207,10 @@ def _unreturned(profile: Profile) -> Iterator[str]:
     if by_left or by_right:
         yield (
             f"{plural(by_left + by_right, 'one-sided listing')} can never be matched:"
-            f" {by_left:,} by left agents and {by_right:,} by right agents."
+            f" {by_left:,} by {profile.left.agents.kinds} and {by_right:,} by"
+            f" {profile.right.agents.kinds}."
         )
     for side, other in (profile.sides("left"), profile.sides("right")):
         times = np.bincount(other.lists.choices, minlength=len(side.agents))
         if unlisted := side.agents.named(np.flatnonzero(times == 0)):
-            who = plural(len(unlisted), f"{side.agents.side} agent")
-            yield f"Nobody lists {who}: {some(unlisted)}."
+            yield f"Nobody lists {side.agents.counted(len(unlisted))}: {some(unlisted)}."

@@ -10,7 +10,8 @@ from typing import Any
 
 from allstable.errors import InputError
 from allstable.io.files import check_target, read_file, write_file
-from allstable.io.options import TABLE_LAYOUTS, TEXT_LAYOUTS
+from allstable.io.options import SIDES, TABLE_LAYOUTS, TEXT_LAYOUTS
+from allstable.nouns import checked_nouns
 from allstable.text import plain, quote, suggestion
 
 FORMAT = 1
@@ -110,7 +111,7 @@ class Recipe:
         Misspelt names, and what each should be.
     accept : tuple of str
         The codes of doubts that were looked at and accepted. They lapse when an input changes.
-    unknown, cutoff, ties, seed, tie_effort, tie_goal, draw
+    unknown, cutoff, ties, seed, tie_effort, tie_goal, draw, nouns
         As in `allstable.read`. The seed is not used once an input has changed.
     objective : str or None
         What the command's `--by` is, unless it is given. Without `tie_goal`, it is that too.
@@ -137,6 +138,7 @@ class Recipe:
     draw: str | None = None
     objective: str | None = None
     digests: Mapping[str, str] = field(default_factory=dict)
+    nouns: tuple[str, ...] | None = None
 
     def with_fields(self, changes: Mapping[str, Any]) -> "Recipe":
         """A copy with some fields set.
@@ -315,6 +317,8 @@ def _with_field(part: Any, path: str, name: str, value: Any) -> Any:
     if name in _WORDS and value not in _WORDS[name]:
         words = ", ".join(map(str, _WORDS[name]))
         raise InputError(f"{path} is {quote(value)}. Use one of: {words}.")
+    if name == "nouns":
+        value = tuple(noun or side for noun, side in zip(checked_nouns(value), SIDES, strict=True))
     value = _checked(path, value, str(known[name].type))
     if name == "corrections":
         value = {**part.corrections, **value}
@@ -349,7 +353,9 @@ def _checked(path: str, value: Any, kind: str) -> Any:
 
 def _one_role(table: TableRecipe, name: str) -> TableRecipe:
     """A field that was just set takes the place of those that it contradicts."""
-    if name in ("file", "given") and getattr(table, name) is not None:
+    if getattr(table, name) is None:
+        return table
+    if name in ("file", "given"):
         return table._but(**{"given" if name == "file" else "file": None})
     if name == "count_from":
         return table._but(names=None)

@@ -18,7 +18,9 @@ SIDE_FILES = (
     "capacities", "left_capacities", "right_order", "left_priority", "right_priority",
     "supervisors", "groups", "group_caps", "minimums", "must_run",
 )  # fmt: skip
-_SETTINGS = ("unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw")
+_SETTINGS = (
+    "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
+)  # fmt: skip
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
 

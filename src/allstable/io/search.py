@@ -15,6 +15,7 @@ from allstable.io.problems import Fix
 from allstable.io.request import Request
 from allstable.io.sources.source import Sources
 from allstable.model.side import Side
+from allstable.nouns import Nouns
 from allstable.text import plural
 
 MOST_ANSWERS, _MOST_QUESTIONS, _EXAMPLES = 8, 7, 40
@@ -37,6 +38,7 @@ class Found(NamedTuple):
     market: int = 0  # equal for equal markets
     examples: Sequence[str] = ()
     has_rivals: bool = False  # other answers to its later questions were not followed up
+    nouns: Nouns = ("", "")
 
 
 def kinds_in(found: Found) -> set[str]:
@@ -132,7 +134,9 @@ class Search:
                 return [found[0]._replace(has_rivals=True)]
             if not reading.log.doubts:
                 examples = list(_examples(reading, chain))
-                found.append(Found(chain, changed, _fingerprint(reading), examples))
+                found.append(
+                    Found(chain, changed, _fingerprint(reading), examples, nouns=reading.nouns)
+                )
             elif len(chain) < _MOST_QUESTIONS:
                 found += self.settle(reading, changed, chain)
         return found

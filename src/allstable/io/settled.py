@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from allstable.io.layouts.arrange import is_range
-from allstable.io.layouts.grid import Grid, column_in_recipe
+from allstable.io.layouts.grid import Grid, columns_in_recipe
 from allstable.io.parse import Reading
 from allstable.io.recipe import RULE_ROLES, Column, Recipe, TableRecipe
 from allstable.io.values import headers
@@ -29,12 +29,13 @@ def settled_recipe(reading: Reading) -> Recipe:
             digests[role] = digest
         if table.file is not None or table != TableRecipe():
             tables[role] = table
-    return replace(reading.recipe, tables=tables, digests=digests)
+    recipe = replace(reading.recipe, tables=tables, digests=digests)
+    return recipe.with_fields({"nouns": reading.nouns}) if any(reading.nouns) else recipe
 
 
 def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
     def named(columns: list[int]) -> tuple[Column, ...]:
-        return tuple(column_in_recipe(at, grid.header) for at in columns)
+        return columns_in_recipe(columns, grid.header)
 
     def single(column: int | None) -> Column | None:
         return None if column is None else named([column])[0]

@@ -1,6 +1,7 @@
-"""allstable.write_matching and allstable.write_market."""
+"""allstable.write_matching, allstable.write_letters and allstable.write_market."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from allstable.errors import InputError
@@ -9,14 +10,20 @@ from allstable.io.formats.documents import market_text
 from allstable.io.options import TEXT_LAYOUTS
 from allstable.io.writers import market as markets
 from allstable.io.writers import matching as matchings
+from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
+from allstable.letters import Letter
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.side import Side
 from allstable.model.slips import check_type
 from allstable.text import quote
 
+LETTER_SUFFIXES = (".csv", ".xlsx")
 
-def write_matching(matching: Matching, path: str | os.PathLike[str]) -> None:
+
+def write_matching(
+    matching: Matching, path: str | os.PathLike[str], *, objective: str | None = None
+) -> None:
     """Write a matching, as `allstable match -o` does.
 
     Parameters
@@ -24,6 +31,8 @@ def write_matching(matching: Matching, path: str | os.PathLike[str]) -> None:
     matching : Matching
     path : str or path
         Its ending chooses the format: .csv, .json or .xlsx.
+    objective : str, optional
+        How the matching was chosen, for the JSON or the workbook's summary to record.
 
     Raises
     ------
@@ -40,7 +49,51 @@ def write_matching(matching: Matching, path: str | os.PathLike[str]) -> None:
     (('Ann', 'Art'),)
     """
     check_type(matching, Matching, "matching")
-    write_file(path, matchings.matching_file(matching, check_target(path, matchings.SUFFIXES), {}))
+    suffix, how = check_target(path, matchings.SUFFIXES), {"objective": objective}
+    write_file(path, matchings.matching_file(matching, suffix, how if objective else {}))
+
+
+def write_letters(letters: Iterable[Letter], path: str | os.PathLike[str]) -> None:
+    """Write a row for each letter, ready for a mail merge, as `allstable explain --all` does.
+
+    The columns are `left`, any `details`, `right`, `left_rank` and `explanation`.
+
+    Parameters
+    ----------
+    letters : iterable of Letter
+        From `Lattice.letters`.
+    path : str or path
+        Its ending chooses the format: .csv or .xlsx.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written. It is then left as it was.
+
+    Examples
+    --------
+    >>> import allstable, pathlib, tempfile
+    >>> letters = allstable.Market({"Ann": ["Art"]}).lattice().letters()
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_letters(letters, path := pathlib.Path(folder, "letters.csv"))
+    ...     path.read_text("utf-8").splitlines()[1]
+    'Ann,Art,1,"You are placed with Art, your first choice."'
+    """
+    suffix, rows = check_target(path, LETTER_SUFFIXES), letter_rows(letters)
+    write_file(path, csv_text(rows) if suffix == ".csv" else xlsx_bytes({"Explanations": rows}))
+
+
+def letter_rows(letters: Iterable[Letter]) -> Rows:
+    letters = list(letters)
+    yield "left", *(letters[0].details if letters else ()), "right", "left_rank", "explanation"
+    for letter in letters:
+        check_type(letter, Letter, "Each letter")
+        partners, ranks = _cell(letter.partners), _cell(letter.ranks)
+        yield letter.agent, *letter.details.values(), partners, ranks, letter.text
+
+
+def _cell(values: tuple[object, ...]) -> object:
+    return values[0] if len(values) == 1 else "; ".join(map(str, values)) or None
 
 
 def write_market(

@@ -25,7 +25,6 @@ class Loads:
     def __init__(self, rules: Rules, limits: Limits, left: Members, right: Members) -> None:
         self._rules, self.limits, self._right, parent = rules, limits, right.side, limits.parent
         around, ranks = limits.innermost(left.agents, right.agents), right.ranks
-        self._around = around
         self.load = sums_within(parent, np.bincount(around, minlength=len(parent)))
         self._worst = np.zeros(len(parent), np.int64)
         while len(around):
@@ -50,13 +49,6 @@ class Loads:
         has_room, cutoff = ~self._is_full[limit] | frees_own_place, self._worst[limit]
         accepts = (has_room & ~self.is_needed[left]) | (ranks < cutoff)
         return Answers(np.where(has_room, NOBODY, limit), cutoff, accepts)
-
-    def within(self, limit: int) -> Array:
-        """The indices of the matching's pairs that lie in a limit."""
-        around, parent = self._around, np.append(self.limits.parent, NOBODY)
-        while ((around != limit) & (around != NOBODY)).any():
-            around = np.where(around == limit, limit, parent[around])
-        return np.flatnonzero(around == limit)
 
     def of_supervisors(self) -> list[tuple[Name, int, int | None]]:
         """Each one's name, how many they hold, and the most: `None` if that is everyone."""

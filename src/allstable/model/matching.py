@@ -124,6 +124,26 @@ class Matching(_Frozen):
         """
         return partners_among(self._profile, self._members, agent, side)
 
+    def ranks(self, side: SideName = "left") -> tuple[int, ...]:
+        """The rank that one side gives each of the `pairs`. Rank 1 is a first choice.
+
+        Parameters
+        ----------
+        side : "left" or "right"
+
+        Returns
+        -------
+        tuple of int
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> Market({"a": ["x"]}, {"x": ["a"]}).lattice().bottom.ranks("right")
+        (1,)
+        """
+        self._profile.sides(side)
+        return tuple(self._members[side == "right"].ranks.tolist())
+
     def unmatched(self, side: SideName = "left") -> tuple[Name, ...]:
         """The agents of a side who have no partner.
 
@@ -211,10 +231,7 @@ class Matching(_Frozen):
         return f"Matching({_abridged(self._profile, self._entries)})"
 
     def _repr_html_(self) -> str:
-        caption = (
-            f"Matching of {plural(len(self), 'pair')}: left cost {self.left_cost:,},"
-            f" right cost {self.right_cost:,}, worst rank {self.regret:,}"
-        )
+        caption = f"Matching of {plural(len(self), 'pair')}: {costs_in_words(self)}"
         return html_table(caption, _COLUMNS, self._rows(SHOWN), len(self))
 
 
@@ -278,6 +295,14 @@ class Rotation(_Frozen):
 
 
 _COLUMNS = ["left", "right", "left_rank", "right_rank"]
+
+
+def costs_in_words(matching: Matching) -> str:
+    left, right = matching._profile.left.agents.label, matching._profile.right.agents.label
+    return (
+        f"{left} cost {matching.left_cost}, {right} cost {matching.right_cost}, worst rank"
+        f" {matching.regret}"
+    )
 
 
 def entries_in(profile: Profile, pairs: Iterable[Pair]) -> Array:

@@ -17,7 +17,7 @@ from allstable.model.acceptance import Members
 from allstable.model.loads import Loads
 from allstable.model.rules import Limits, Rules
 from allstable.model.scores import is_frame
-from allstable.model.side import Pair, Side, SideName
+from allstable.model.side import Agents, Pair, Side, SideName
 from allstable.text import plain, plural, quote
 
 
@@ -87,12 +87,12 @@ class TieBreaking:
         )
 
 
-def verdict(ties: TieBreaking) -> list[str]:
+def verdict(ties: TieBreaking, lefts: Agents) -> list[str]:
     """What a search knows of its result, in sentences."""
     if ties.gained is not None:
         if not ties.gained:
-            return ["No left agent could gain on the lottery's result without another losing."]
-        return [f"{plural(ties.gained, 'left agent')} gained on the lottery, and none lost."]
+            return [f"No {lefts.kind} could gain on the lottery's result without another losing."]
+        return [f"{lefts.counted(ties.gained)} gained on the lottery, and none lost."]
     if ties.placed is None:
         return []
     placed = (

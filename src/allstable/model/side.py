@@ -1,7 +1,7 @@
 """One side of a market as its user gave it: names, lists, ties and capacities."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, pairwise
 from numbers import Integral
@@ -12,7 +12,8 @@ import numpy as np
 from allstable.arrays import Array, Mask, offsets, owners, run_starts
 from allstable.core.lists import Lists, checked_lists
 from allstable.errors import InputError
-from allstable.text import quote, suggestion
+from allstable.nouns import checked_nouns, plural_of, singular
+from allstable.text import plural, quote, suggestion
 
 if TYPE_CHECKING:
     from allstable.model.rules import Rules
@@ -29,10 +30,28 @@ class Agents:
     side: SideName
     names: Sequence[Name]
     noun: str = ""  # if they are not plain agents of that side
+    details: Mapping[str, Sequence[str]] = field(default_factory=dict)  # such as e-mail addresses
 
     @property
     def kind(self) -> str:
-        return self.noun or f"{self.side} agent"
+        return singular(self.noun) or f"{self.side} agent"
+
+    @property
+    def kinds(self) -> str:
+        return plural_of(self.noun or self.kind)
+
+    @property
+    def label(self) -> str:
+        """The side before another noun, as in "student cost"."""
+        return singular(self.noun) or self.side
+
+    @property
+    def together(self) -> str:
+        """The side as a whole, as in "best for students"."""
+        return self.kinds if self.noun else self.side
+
+    def counted(self, number: int) -> str:
+        return plural(number, self.kind, self.kinds)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -119,6 +138,16 @@ class Side:
             cuts = np.searchsorted(firsts, cuts)
         rows = (names[a:b] for a, b in pairwise(cuts.tolist()))
         return dict(zip(self.agents.names, rows, strict=True))
+
+
+def with_nouns(left: Side, right: Side, nouns: Any) -> tuple[Side, Side]:
+    if nouns is None:
+        return left, right
+    one, other = checked_nouns(nouns)
+    return (
+        replace(left, agents=replace(left.agents, noun=one)),
+        replace(right, agents=replace(right.agents, noun=other)),
+    )
 
 
 def ranked_side(

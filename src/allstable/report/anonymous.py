@@ -25,8 +25,9 @@ def anonymised(market: Market) -> Market:
         rows, number = order[label], np.argsort(order["right" if label == "left" else "left"])
         lengths = np.diff(side.lists.start)[rows]
         entries = spans(side.lists.start[rows], lengths)
+        names = tuple(f"{label[0].upper()}{index + 1}" for index in range(len(rows)))
         return Side(
-            Agents(label, tuple(f"{label[0].upper()}{index + 1}" for index in range(len(rows)))),
+            Agents(label, names, side.agents.noun),
             Lists(
                 offsets(lengths),
                 number[side.lists.choices[entries]].astype(side.lists.choices.dtype),

@@ -11,7 +11,7 @@ from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
 from allstable.market import Market
 from allstable.model.matching import Matching
-from allstable.model.profile import verdict
+from allstable.model.profile import TieBreaking, verdict
 from allstable.model.rules import as_choosers
 from allstable.model.side import SideName
 from allstable.report.rules import closing_words, load_words
@@ -36,11 +36,17 @@ def rank_summary(matching: Matching, side: SideName) -> RankSummary:
     )
 
 
+def search_words(market: Market, record: TieBreaking) -> list[str]:
+    return verdict(record, market._profile.left.agents)
+
+
 class Overview:
     """The count and each objective's optimum. Counting and the hard ones share the time limit."""
 
     def __init__(self, market: Market, time_limit: float) -> None:
         self.market, self.lattice, self._profile = market, market.lattice(), market._profile
+        self._lefts, self._rights = self._profile.left.agents, self._profile.right.agents
+        self.labels = self._lefts.label, self._rights.label
         self.bottom, clock = self.lattice.bottom, Clock(time_limit)
         self.acceptable_pairs = int(np.count_nonzero(acceptable(self._profile.tables)))
         choosers, _ = as_choosers(self._profile.right, self._profile.rules)
@@ -93,7 +99,7 @@ class Overview:
                 if (side.capacity != 1).any()
                 else ""
             )
-            parts.append(plural(len(side.agents), f"{side.agents.side} agent") + places)
+            parts.append(side.agents.counted(len(side.agents)) + places)
         return (
             f"{parts[0]} and {parts[1]}; {plural(self.acceptable_pairs, 'pair')} acceptable to"
             " both."
@@ -111,18 +117,17 @@ class Overview:
         may_vary = rules and rules.supervisors and self.count != 1
         for side in (self._profile.left, self._profile.right):
             label = side.agents.side
-            when = " in the left side's best matching" if label == "right" and may_vary else ""
+            is_open = label == "right" and may_vary
+            when = f" in the {self._lefts.label} side's best matching" if is_open else ""
             closed = set(self.market.closed if label == "right" else ())
             if unmatched := [name for name in self.bottom.unmatched(label) if name not in closed]:
                 lines.append(
-                    f"{plural(len(unmatched), f'{label} agent')} unmatched{when}:"
-                    f" {some(unmatched)}."
+                    f"{side.agents.counted(len(unmatched))} unmatched{when}: {some(unmatched)}."
                 )
             if (side.capacity != 1).any() and (free := self.free_places(label)):
                 where = some([f"{places:,} at {name}" for name, places in free.items()])
-                lines.append(
-                    f"{plural(sum(free.values()), 'place')} free on the {label}{when}: {where}."
-                )
+                whose = "" if side.agents.noun else f" on the {label}"
+                lines.append(f"{plural(sum(free.values()), 'place')} free{whose}{when}: {where}.")
         if len(lines) == 1:
             lines.append("Nobody is unmatched, and no place stays free.")
         return [*lines, *load_words(self.bottom), *closing_words(self.market)]
@@ -152,8 +157,8 @@ class Overview:
         return [
             first,
             (
-                f"Partners differ between them for {plural(len(left), 'left agent')}"
-                f" ({some(left, 4)}) and {plural(len(right), 'right agent')} ({some(right, 4)})."
+                f"Partners differ between them for {self._lefts.counted(len(left))}"
+                f" ({some(left, 4)}) and {self._rights.counted(len(right))} ({some(right, 4)})."
             ),
         ]
 
@@ -162,9 +167,9 @@ class Overview:
             return []
         lines = [
             (
-                f"The lists hold {plural(sum(self.ties), 'tie')} ({self.ties[0]:,} left,"
-                f" {self.ties[1]:,} right), broken {record}. All this holds for that tie-breaking;"
-                " another may differ."
+                f"The lists hold {plural(sum(self.ties), 'tie')} ({self.ties[0]:,} in"
+                f" {self.labels[0]} lists, {self.ties[1]:,} in {self.labels[1]} lists), broken"
+                f" {record}. All this holds for that tie-breaking; another may differ."
             )
         ]
-        return lines + verdict(record)
+        return lines + search_words(self.market, record)

@@ -5,6 +5,8 @@ import os
 import re
 from importlib.resources import files
 
+from allstable.choose.objectives import check_name
+from allstable.errors import warn
 from allstable.io.files import check_target, write_file
 from allstable.market import Market
 from allstable.model.slips import check_type
@@ -18,8 +20,9 @@ from allstable.version import __version__
 
 SUFFIXES = (".html", ".htm")
 _SCRIPTS = (
-    "model.js",
     "widgets.js",
+    "histograms.js",
+    "model.js",
     "charts.js",
     "graphs.js",
     "agent.js",
@@ -38,6 +41,7 @@ def write_report(
     anonymise: bool = False,
     title: str = "Stable matchings",
     time_limit: float = 5,
+    objective: str | None = None,
 ) -> None:
     """Write one HTML page for exploring a market's stable matchings. It needs no server.
 
@@ -56,6 +60,8 @@ def write_report(
     time_limit : float
         Seconds allowed for each of the count, the probabilities and the frontier. The page says
         what it had to leave out.
+    objective : str, optional
+        The page opens at this objective's matching. By default that is "left".
 
     Raises
     ------
@@ -75,9 +81,13 @@ def write_report(
 
     check_type(market, Market, "market")
     check_target(path, SUFFIXES)
+    check_name(objective := objective or "left")
     overview = Overview(anonymised(market) if anonymise else market, time_limit)
     page = PageData(overview, time_limit)
     data, lattice = page.as_json(), page.lattice
+    data["start"] = next((each["set"] for each in data["optima"] if objective in each["names"]), "")
+    if len(lattice.rotations) and not data["start"]:
+        warn(f"The {objective} matching is not in the report, which opens at another.")
     graph = hasse = ""
     reduced = len(lattice.edges) > _MOST_EDGES_UNREDUCED
     if not (page.is_merged or overview.count == 1):
@@ -103,6 +113,8 @@ def write_report(
         title=title,
         overview=overview,
         findings=tie_findings(market),  # only numbers, and of the real lottery
+        left=data["left"]["words"],
+        right=data["right"]["words"],
         anonymised=anonymise,
         left_out=page.left_out,
         several=overview.count != 1,

@@ -72,6 +72,7 @@ class PageData:
                 for names, best in self._overview.optima
                 if best in self.lattice
             ],
+            "phrases": self._overview.market.objectives,
             "frontier": self._frontier(),
             "ties": ties and str(ties),
             "searched": bool(ties and ties.rule in _MOST_ENTRIES_SEARCHED),
@@ -130,6 +131,9 @@ class PageData:
         )
         return {
             "names": list(map(str, side.agents.names)),
+            "words": {
+                each: getattr(side.agents, each) for each in ("kind", "kinds", "label", "together")
+            },
             "capacity": side.capacity.tolist(),
             "listed": lengths.tolist(),
             "demand": np.bincount(other.lists.choices, minlength=len(lengths)).tolist(),
@@ -153,7 +157,8 @@ class PageData:
             worst = np.bincount(owner[side.ranks <= worst[owner]], minlength=len(lengths))
         shown: Array = np.where(worst > 0, worst, lengths)
         note = (
-            f"The {label} side's lists are shown only as far as each agent's worst stable partner"
+            f"The {side.agents.label} side's lists are shown only as far as each one's worst stable"
+            " partner"
         )
         if shown.sum() > _MOST_ENTRIES:
             most = max(1, _MOST_ENTRIES // len(lengths))

@@ -25,7 +25,7 @@ def closing_words(market: Market) -> list[str]:
     return [
         f"Closed for their minimums: {some(closed, 12)}."
         if closed
-        else "No right agent was closed.",
+        else f"No {market.nouns[1]} was closed.",
         "The answer holds for these closures, and other stable matchings may exist.",
     ]
 

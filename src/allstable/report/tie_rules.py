@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from allstable.errors import InputError, NoStableMatching
 from allstable.market import Market
 from allstable.model.matching import Matching
+from allstable.model.side import Agents
 from allstable.report.overview import rank_summary
-from allstable.text import plural
 from allstable.ties.rules import SEARCHES
 
 _MOST_ENTRIES = 120_000  # in both sides' lists; about a second's work
@@ -35,9 +35,15 @@ class TieFindings(NamedTuple):
     upper_bound: int | None
     gained: int | None  # by improving on the lottery
     rules: list[RuleResult]
+    lefts: Agents
+
+    @property
+    def title(self) -> str:
+        return f"The {self.lefts.label} side under each rule for ties"
 
     def as_json(self) -> dict[str, Any]:
-        return self._asdict() | {"rules": [each._asdict() for each in self.rules]}
+        numbers = {key: value for key, value in self._asdict().items() if key != "lefts"}
+        return numbers | {"rules": [each._asdict() for each in self.rules]}
 
     def table(self) -> list[list[object]]:
         rows: list[list[object]] = [["rule", "placed", "first choices", "mean rank", "worst rank"]]
@@ -65,7 +71,7 @@ class TieFindings(NamedTuple):
             )
         if now.rule == "lottery" and self.gained:
             improved = next(each for each in self.rules if each.rule == "improve")
-            lines.append(_gain(self.gained, improved.placed - now.placed))
+            lines.append(_gain(self.lefts, self.gained, improved.placed - now.placed))
         return lines
 
 
@@ -91,7 +97,7 @@ def tie_findings(market: Market) -> TieFindings | None:
     bounds = [each.upper_bound for each in (quick, record) if each and each.upper_bound is not None]
     return TieFindings(
         10, min(placed), max(placed), quick.placed if quick else None, min(bounds, default=None),
-        _gained(markets.get("improve")), results,
+        _gained(markets.get("improve")), results, market._profile.left.agents,
     )  # fmt: skip
 
 
@@ -102,17 +108,18 @@ def improvement(market: Market) -> str | None:
         return None
     if not (improved := _under(market, "improve")) or not (gained := _gained(improved)):
         return None
-    return _gain(gained, len(improved.deferred_acceptance()) - len(market.deferred_acceptance()))
+    more_placed = len(improved.deferred_acceptance()) - len(market.deferred_acceptance())
+    return _gain(market._profile.left.agents, gained, more_placed)
 
 
 def _gained(improved: Market | None) -> int | None:
     return improved.tie_breaking.gained if improved and improved.tie_breaking else None
 
 
-def _gain(gained: int, more_placed: int) -> str:
+def _gain(lefts: Agents, gained: int, more_placed: int) -> str:
     placed = f" ({more_placed:,} of them now unplaced)" if more_placed else ""
     return (
-        f"With --ties improve, {plural(gained, 'left agent')}{placed} would get a better choice and"
+        f"With --ties improve, {lefts.counted(gained)}{placed} would get a better choice and"
         " none a worse one, and the matching would still be stable."
     )
 

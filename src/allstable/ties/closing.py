@@ -65,7 +65,7 @@ def shortfall(
     if proved or not _can_fill(profile, rules.minimum * rules.must_run):
         return (
             f"The minimums are impossible to meet: {who}, and no matching fills all that must run."
-            " Lower a minimum, let one close, or have more left agents list them."
+            " Lower a minimum, let one close, or have more apply to them."
         )
     return (
         f"{method} found no way to meet the minimums: {who}. There may still be one. Lower that"

@@ -68,6 +68,19 @@ class SideReader:
         """The source's cells that name an answer which a later one replaces."""
         return self.grid.table.origin(self.grid.labels[~self._standing])
 
+    def details(self, agents: int) -> dict[str, list[str]]:
+        """The columns that identify each agent, as they stand in the answer that counts."""
+        grid, found = self.grid, {}
+        for column in grid.identity:
+            texts = found[grid.title(column) or grid.column_name(column)] = [""] * agents
+            cells = grid.beside_labels(column)
+            given = self._standing & (cells != NOBODY)
+            for agent, text in zip(
+                self.agent[given].tolist(), grid.table.texts(cells[given]), strict=True
+            ):
+                texts[agent] = tidy(text)
+        return found
+
     def side(self, agents: Agents, others: Agents, cutoff: float | None) -> Side:
         grid, listing, kept, log = self.grid, self.listing, self.kept, self._log
         meaning = ""

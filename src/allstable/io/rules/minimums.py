@@ -15,6 +15,15 @@ from allstable.text import plural, quote
 
 
 def minimums_in(tables: RuleTables) -> Any:
+    found = _as_given(tables)
+    if not (changes := tables.table("minimums").changes):
+        return found
+    if not hasattr(found, "items"):
+        found = dict.fromkeys(tables.right.agents.names, found or 0)
+    return {**found, **changes}
+
+
+def _as_given(tables: RuleTables) -> Any:
     if (grid := tables.grids.get("minimums")) is None:
         if not hasattr(given := tables.table("minimums").given, "items"):
             return given

@@ -9,6 +9,7 @@ from allstable.arrays import NOBODY, Array
 from allstable.io.problems import Doubt, Log, Place, Unknown, doubt
 from allstable.io.values.names import Labels, fold, tidy
 from allstable.model.side import Agents
+from allstable.nouns import singular
 from allstable.text import closest, plural, quote, some
 
 _AMBIGUOUS = -2
@@ -82,7 +83,7 @@ def unknown_doubts(unknown: Sequence[Unknown]) -> list[Doubt]:
         again = f" (and in {plural(each.times - 1, 'more place')})" if each.times > 1 else ""
         near = closest(each.text, each.names) if count < _SUGGESTED else None
         meant = "" if near is None else f" Did you mean {quote(near)}?"
-        kind = each.side + " agent" * (each.side in ("left", "right"))
+        kind = singular(each.side) + " agent" * (each.side in ("left", "right"))
         cause = f"there is no {kind} {quote(each.text)}{again}.{meant}"
-        found.append(doubt("unknown-name", each.place, cause))
+        found.append(doubt("unknown-name", each.place, cause, text=each.text))
     return found

@@ -9,7 +9,7 @@ from allstable.io.values.names import fold
 
 
 @lru_cache(maxsize=1 << 14)
-def _simple(header: str) -> str:
+def simple(header: str) -> str:
     """Lower case without accents, with camelCase and snake_case taken apart."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|_", " ", header[:300])
     letters = unicodedata.normalize("NFKD", spaced.casefold())
@@ -21,7 +21,7 @@ class Hint:
         self._pattern = re.compile(pattern, re.VERBOSE)
 
     def __call__(self, header: str) -> bool:
-        return bool(self._pattern.search(_simple(header)))
+        return bool(self._pattern.search(simple(header)))
 
 
 capacity = Hint(r"""
@@ -121,7 +121,7 @@ def numbered(header: str) -> tuple[str, int | None]:
     >>> numbered("2nd choice"), numbered("Third choice"), numbered("Name")
     (('choice', 2), ('choice', 3), ('name', None))
     """
-    text = _simple(header)
+    text = simple(header)
     found = list(_NUMBER.finditer(text))
     if not found:
         return text.strip(), None
@@ -157,7 +157,7 @@ def is_rule(header: str, names_header: str) -> bool:
 
 def supervisors_load(header: str) -> bool:
     """Whether a column of the projects' table limits their supervisors."""
-    is_bare = _simple(header).strip() in ("load", "workload", "max load")
+    is_bare = simple(header).strip() in ("load", "workload", "max load")
     return is_bare or (_SUPERVISOR(header) and is_load(header) and not least(header))
 
 

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from allstable.choose.objectives import phrases
 from allstable.io.formats.documents import FORMAT
 from allstable.io.writers.sheets import Rows, csv_text, xlsx_bytes
 from allstable.model.closures import closed_among, closures
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking, verdict
-from allstable.model.side import SideName
+from allstable.model.side import Agents, SideName
+from allstable.nouns import singular
 from allstable.text import json_text
 from allstable.version import __version__
 
@@ -60,7 +62,8 @@ def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str |
             )
             + "\n"
         )
-    ties = matching._profile.tie_breaking
+    profile = matching._profile
+    ties, left, right = profile.tie_breaking, profile.left.agents, profile.right.agents
     summary = {
         **{
             key: "; ".join(f"{a} - {b}" for a, b in each) or None
@@ -68,22 +71,25 @@ def matching_file(matching: Matching, suffix: str, how: dict[str, Any]) -> str |
             else each
             for key, each in how.items()
         },
+        "which is": phrases(profile).get(how.get("objective", "")),
+        "market": f"{left.counted(len(left))} and {right.counted(len(right))}",
+        **{f"{each.side} side": each.label for each in (left, right) if each.noun},
         "tie rule": ties.rule if ties else "there are no ties",
         "seed": ties and ties.seed,
         "ties were broken": ties,
         "tie effort": ties and ties.effort,
         "tie goal": ties and ties.goal,
-        "the search": (ties and " ".join(verdict(ties))) or None,
+        "the search": (ties and " ".join(verdict(ties, left))) or None,
         "pairs": len(matching),
-        "left cost": matching.left_cost,
-        "right cost": matching.right_cost,
+        f"{left.label} cost": matching.left_cost,
+        f"{right.label} cost": matching.right_cost,
         "worst rank": matching.regret,
         "allstable version": __version__,
     }
     return xlsx_bytes(
         {
-            "By left agent": rows_by(matching, "left"),
-            "By right agent": rows_by(matching, "right"),
+            f"By {left.kind}": _in_nouns(rows_by(matching, "left"), left, right),
+            f"By {right.kind}": _in_nouns(rows_by(matching, "right"), right, left),
             "Unmatched and free places": _free_places(matching),
             **_rule_sheets(matching),
             "Summary": [
@@ -113,6 +119,11 @@ def rows_by(matching: Matching, side: SideName) -> list[tuple[Any, ...]]:
     return rows
 
 
+def _in_nouns(rows: list[tuple[Any, ...]], *sides: Agents) -> Rows:
+    ranks = (f"{each.kind}'s rank" if each.noun else f"{each.side}_rank" for each in sides)
+    return [(*(each.label for each in sides), *ranks), *rows[1:]]
+
+
 def _rule_sheets(matching: Matching) -> dict[str, Rows]:
     profile, sheets = matching._profile, dict[str, Rows]()
     if profile.rules and profile.rules.supervisors:
@@ -120,7 +131,8 @@ def _rule_sheets(matching: Matching) -> dict[str, Rows]:
         sheets["Supervisors"] = [("supervisor", "holds", "most"), *loads]
     if profile.has_minimums:
         closed = closures(profile, matching._held("right") == 0)
-        sheets["Closed"] = [("agent", "minimum", "listed by", "first choice of"), *closed]
+        noun = singular(profile.right.agents.noun) or "agent"
+        sheets["Closed"] = [(noun, "minimum", "listed by", "first choice of"), *closed]
     return sheets
 
 
@@ -130,4 +142,4 @@ def _free_places(matching: Matching) -> Rows:
         held = matching._held(side.agents.side)
         for agent in np.flatnonzero((held < side.capacity) | (held == 0)).tolist():
             places, taken = int(side.capacity[agent]), int(held[agent])
-            yield side.agents.side, side.agents.names[agent], places, taken, places - taken
+            yield side.agents.label, side.agents.names[agent], places, taken, places - taken

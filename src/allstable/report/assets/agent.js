@@ -2,7 +2,8 @@
 
 let refreshAgent = () => {};
 
-const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
+const nameButton = (side, agent) =>
+  button(data[side].names[agent], () => openAgent(side, agent), { class: "name" });
 
 function setUpSearch() {
   const agents = SIDES.flatMap((side) =>
@@ -15,7 +16,9 @@ function setUpSearch() {
       .sort((a, b) => a.key.length - b.key.length);
     const choices = found
       .slice(0, 8)
-      .map(({ side, agent, name }) => button(`${name} (${side})`, () => selectAgent(side, agent)));
+      .map(({ side, agent, name }) =>
+        button(`${name} (${sideLabel(side)})`, () => selectAgent(side, agent)),
+      );
     byId("found").replaceChildren(
       ...(wanted && !found.length ? ["Nobody has that name."] : choices),
     );
@@ -65,7 +68,7 @@ function selectAgent(side, agent) {
       `Estimated from ${figure(data.lotteries.count)} lotteries, with a standard error of at most` +
         ` ${(50 / Math.sqrt(data.lotteries.count)).toFixed(1)} points: unmatched in ${percent(data.lotteries.unmatched[side][agent])}.`,
   ];
-  const heading = html("h3", {}, `${own.names[agent]} (${side})`);
+  const heading = html("h3", {}, `${own.names[agent]} (${sideLabel(side)})`);
   byId("agent").replaceChildren(
     heading,
     outcome,

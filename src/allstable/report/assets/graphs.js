@@ -15,7 +15,7 @@ function setUpOptima() {
   for (const [index, { names, set }] of data.optima.entries()) {
     const applied = unpacked(set);
     const words = names
-      .map((name) => (SIDES.includes(name) ? `best for ${name}` : name))
+      .map((name) => data.phrases[name] + (SIDES.includes(name) ? "" : ` (${name})`))
       .join(" · ");
     const choice = button([html("strong", {}, letter(index)), ` ${words}`], () => {
       show(applied);

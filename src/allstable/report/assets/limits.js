@@ -32,10 +32,10 @@ function ruleVerdict(left, right, innermost, rank) {
   if (!limits.capacity[limit]) return `${what}.`;
   return rank === state.worst[limit]
     ? `${what}; a tie was lost at rank ${rank}.`
-    : `${what}, up to rank ${state.worst[limit]}; the left agent ranks ${rank}.`;
+    : `${what}, up to rank ${state.worst[limit]}; the ${data.left.words.kind} ranks ${rank}.`;
 }
 
-const HELD_BACK = "It had room, but the left agent is needed for a minimum where they are.";
+const HELD_BACK = `It had room, but the ${data.left.words.kind} is needed for a minimum where they are.`;
 
 function setUpLoads() {
   const supervisors = range(limits.kind.length).filter((limit) => limits.kind[limit] === "load");

@@ -1,4 +1,4 @@
-// Set up the parts that this page has, and show the bottom matching.
+// Set up the parts that this page has, and show its first matching.
 
 const parts = {
   optima: setUpOptima,
@@ -11,7 +11,7 @@ const parts = {
   search: setUpSearch,
 };
 
-show(state.applied);
+show(unpacked(data.start));
 for (const [id, setUp] of Object.entries(parts)) if (byId(id)) setUp();
 listeners.push(drawRanks, () => moveRing());
 show(state.applied);

@@ -5,7 +5,7 @@ const { pairs } = data;
 const SIDES = ["left", "right"];
 const ALWAYS = -2;
 
-const range = (length) => Array.from({ length }, (_, index) => index);
+const sideLabel = (side) => data[side].words.label;
 const opposite = (side) => (side === "left" ? "right" : "left");
 
 // For each key from 0 to size - 1, the indices at which it stands.
@@ -79,8 +79,6 @@ function toggle(rotation) {
 
 const rankOf = (side, pair) => pairs[`${side}Rank`][pair];
 const ranks = (side) => state.ranks[side];
-const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
 
 // The rank of a full agent's worst partner: 0 without places, and null while a place is free.
 function cutoff(side, agent) {

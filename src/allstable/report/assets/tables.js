@@ -1,13 +1,14 @@
 // The matching and the demand for each right agent, and the matching as a file.
 
+const costInWords = (side) => `${sideLabel(side)} cost ${figure(sum(ranks(side)))}`;
+
 function setUpMatching() {
   const filter = html("div", { class: "buttons", role: "group", "aria-label": "Rows to show" });
   byId("matching").append(filter);
+  const labels = SIDES.map((side) => capital(sideLabel(side)));
   const titles = [
-    "Left",
-    "Right",
-    "#Left’s rank",
-    "#Right’s rank",
+    ...labels,
+    ...labels.map((each) => `#${each}’s rank`),
     ...(data.rotations ? ["Change"] : []),
   ];
   const update = pagedTable(byId("matching"), titles, ({ agent, pair }) => {
@@ -40,7 +41,7 @@ function setUpMatching() {
     );
     redraw(filter, rows.length > PAGE && kinds.length > 1 ? choices : []);
     update(rows.filter(tests[chosen]), restart);
-    const costs = `Left cost ${figure(sum(ranks("left")))}, right cost ${figure(sum(ranks("right")))}.`;
+    const costs = `${capital(SIDES.map(costInWords).join(", "))}.`;
     byId("status").textContent = state.moved.size
       ? `${costs} The last step made ${counted(state.moved.size, "new pair")}.`
       : costs;
@@ -50,7 +51,10 @@ function setUpMatching() {
 
 function setUpDemand() {
   const { right } = data;
-  const titles = ["Right", "#Places", "#Filled", "#Listed by", "#First choice of", "#Cut-off"];
+  const titles = [
+    capital(sideLabel("right")),
+    ...["#Places", "#Filled", "#Listed by", "#First choice of", "#Cut-off"],
+  ];
   const update = pagedTable(byId("demand"), titles, (agent) => {
     const last = cutoff("right", agent);
     const filled = state.partners.right[agent].length;

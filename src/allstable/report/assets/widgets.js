@@ -1,8 +1,13 @@
-// Small pieces of interface. Users' text only ever enters as text nodes.
+// Small pieces of interface, for the report and the app. Users' text only ever enters as text nodes.
 
 const PAGE = 15;
 const byId = (id) => document.getElementById(id);
 const figure = new Intl.NumberFormat("en").format;
+const range = (length) => Array.from({ length }, (_, index) => index);
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
+const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
 const letter = (index) => String.fromCharCode(65 + index);
 const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -26,8 +31,6 @@ const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const button = (label, onclick, attributes = {}) =>
   html("button", { type: "button", onclick, ...attributes }, label);
-const nameButton = (side, agent) =>
-  button(data[side].names[agent], () => openAgent(side, agent), { class: "name" });
 
 // Redraw a part of the page, and keep the keyboard's focus on the same button of it.
 function redraw(container, ...children) {

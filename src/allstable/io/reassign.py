@@ -1,0 +1,106 @@
+"""Giving one row or column another role: the keywords of `read` that say so."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from allstable.errors import InputError
+from allstable.io.layouts.grid import Grid
+from allstable.io.recipe import Recipe, TableRecipe
+from allstable.text import quote
+
+# The field of the table's recipe that holds each role of a column.
+_FIELDS = {
+    "ignored": "ignored", "name": "names", "name-too": "names", "choice": "choices",
+    "value": "value", "capacity": "capacity", "time": "time", "identity": "identity",
+}  # fmt: skip
+# A column that states a rule is a table of its own.
+_RULES = {"minimum": "minimums.value", "supervisor": "projects.value", "load": "projects.capacity"}
+_OF_ROWS = ("header", "agent", "skipped")
+
+
+class Roles(NamedTuple):
+    """What a table's lines are now, counted from 1 once it is turned."""
+
+    columns: dict[str, list[int]]  # by the field that holds them
+    skipped: dict[int, str]  # rows, with the name in each
+
+    @classmethod
+    def of(cls, grid: Grid | None, recipe: TableRecipe, skipped: dict[int, str]) -> "Roles":
+        if grid is None:  # only what was set by hand is known
+            held = {field: getattr(recipe, field) for field in _FIELDS.values()}
+            listed = {k: v if isinstance(v, tuple) else (v,) for k, v in held.items()}
+            columns = {k: [c for c in v if isinstance(c, int)] for k, v in listed.items()}
+            return cls(columns, {row: "" for row in recipe.skip if isinstance(row, int)})
+        columns = {field: [] for field in _FIELDS.values()}
+        for column, role in grid.roles.items():
+            if column != grid.table.counter:
+                columns[_FIELDS[role]].append(column + 1)
+        columns["choices"] = [column + 1 for column in grid.choices]
+        columns["names"] = [column + 1 for column in grid.table.joined] or columns["names"]
+        return cls(columns, skipped)
+
+
+def reassigned(
+    keywords: Mapping[str, Any], recipe: Recipe, now: Roles, table: str, line: int, role: str
+) -> dict[str, Any]:
+    """`recipe` is what the keywords gave. A recipe among them is followed, and so is edited."""
+    own, saved = recipe.tables[table], keywords.get("path")
+    follows, rules = isinstance(saved, Recipe), {}
+    if role in _OF_ROWS:
+        changes = _of_row(own, now, line, role)
+        changes |= _as_fields(now.columns) if follows else {}  # a header may no longer name them
+    elif role in _FIELDS or role in _RULES:
+        changes = _of_column(own, now, line, role if role in _FIELDS else "ignored")
+        rules = {_RULES[role]: line} if role in _RULES else {}
+    else:
+        known = ", ".join([*_OF_ROWS, *_FIELDS, *_RULES])
+        raise InputError(f"There is no role {quote(role)}. Use one of: {known}.")
+    paths = {f"{table}.{field}": value for field, value in changes.items()}
+    fields = {
+        path: value
+        for path, value in keywords.get("fields", {}).items()
+        if path not in paths and not (path in _RULES.values() and value == line)
+    }
+    if not isinstance(saved, Recipe):
+        return {**keywords, "fields": fields | paths | rules}
+    edited = replace(saved, tables={**saved.tables, table: own._but(**changes)})
+    return {**keywords, "path": edited, "fields": fields | rules}
+
+
+def _of_column(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, Any]:
+    columns = {field: [c for c in held if c != line] for field, held in now.columns.items()}
+    held = columns[_FIELDS[role]]
+    if role in ("name", "value", "capacity"):  # there is one of each
+        columns["ignored"] += held
+        held.clear()
+    held.insert(next((at for at, column in enumerate(held) if column > line), len(held)), line)
+    changes = _as_fields(columns)
+    if own.layout is None:  # the rest is still to be guessed
+        return {
+            field: value or (() if field == "ignored" else None) for field, value in changes.items()
+        }
+    layout = own.layout if columns["choices"] or own.layout == "pairs" else "names"
+    layout = "columns" if layout == "names" and columns["choices"] else layout
+    kept = {"sheet": own.sheet, "turned": bool(own.turned), "header_row": own.header_row}
+    return kept | changes | {"layout": layout} | ({"count_from": None} if columns["names"] else {})
+
+
+def _as_fields(columns: dict[str, list[int]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {field: tuple(held) for field, held in columns.items()}
+    fields |= {field: next(iter(columns[field]), None) for field in ("value", "capacity")}
+    return fields | {"names": fields["names"] or None}
+
+
+def _of_row(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, Any]:
+    skip = [row for row in now.skipped if row != line]
+    changes: dict[str, Any] = {"sheet": own.sheet}
+    if role == "header":
+        changes |= {"header_row": line, "upper_header_row": None, "first_row": None}
+    elif line == own.header_row or (role == "agent" and line < (own.header_row or 0)):
+        changes |= {"header_row": 0, "upper_header_row": None, "first_row": line}
+    elif role == "agent" and line < (own.first_row or 0):
+        changes["first_row"] = line
+    if role == "agent" and now.skipped.get(line):  # or it would be taken for a total again
+        changes["add"] = (*own.add, now.skipped[line])
+    return changes | {"skip": tuple(skip + [line] * (role == "skipped"))}

@@ -1,0 +1,92 @@
+"""Telling files apart, giving a row or column another role, and changing minimums."""
+
+from itertools import permutations
+
+import pytest
+
+import allstable
+from tests.markets import WPI, WPI_FILES, needs_wpi
+
+pytestmark = pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+
+PUPILS = (
+    "Name,Nick,Choice 1,Choice 2,Choice 3\nAnn,A,Art,Law,Gym\nBob,B,Art,Gym,Law\nCy,C,Law,Art,Gym"
+)
+CLUBS = "Club,Places,Spare,Leader\nArt,1,1,Oak\nLaw,2,1,Oak\nGym,3,0,Elm\nTotal,6,2,\n"
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"path": PUPILS, "right_path": CLUBS},
+        {"path": PUPILS, "right_path": CLUBS, "right_order": "Name,Grade\nAnn,70\nBob,50\nCy,60"},
+        {"path": PUPILS, "right_order": "Name,Mark\nAnn,70\nBob,50\nCy,60"},
+        {
+            "path": PUPILS,
+            "right_path": "Club,Choice 1,Choice 2\nArt,Ann,Bob\nLaw,Cy,Ann\nGym,Bob,Cy",
+            "capacities": "Club,Places\nArt,1\nLaw,2\nGym,3",
+        },
+        {"path": PUPILS, "right_path": CLUBS, "supervisors": "Supervisor,Load\nOak,2\nElm,1"},
+    ],
+)
+def test_files_are_told_apart_in_any_order(parts, write):
+    paths = {part: write(f"{'abc'[at]}.csv", parts[part]) for at, part in enumerate(parts)}
+    for order in permutations(paths.values()):
+        assert allstable.assign_files(order) == paths
+
+
+@needs_wpi
+def test_the_wpi_files_are_told_apart():
+    found = allstable.assign_files(sorted(WPI.glob("*.csv")))
+    assert list(found) == ["path", "right_path", "capacities"]
+    assert list(found.values()) == [*WPI_FILES, WPI / "project_capacity.csv"]
+
+
+@pytest.fixture(params=["guessed", "followed"])
+def edited(request, write):
+    """The market after some changes of role, to a guess or to a saved recipe."""
+
+    def edited(*changes):
+        seen = allstable.preview(write("pupils.csv", PUPILS), write("clubs.csv", CLUBS))
+        assert seen.problems == ()
+        seen = allstable.preview(seen.recipe) if request.param == "followed" else seen
+        for change in changes:
+            seen = allstable.preview(**seen.with_role(*change))
+        assert seen.problems == ()
+        return allstable.read(seen.recipe)
+
+    return edited
+
+
+def test_a_column_leaves_the_choices_and_returns_to_its_place(edited):
+    assert edited(("left", 3, "ignored")).preferences()["Ann"] == ["Law", "Gym"]
+    back = edited(("left", 3, "ignored"), ("left", 3, "choice"))
+    assert back.preferences()["Ann"] == ["Art", "Law", "Gym"]
+
+
+def test_names_and_capacities_move(edited):
+    assert edited(("left", 2, "name")).left_agents == ("A", "B", "C")
+    assert edited(("left", 2, "name-too")).left_agents == ("Ann A", "Bob B", "Cy C")
+    assert edited(("right", 3, "capacity")).capacities() == {"Art": 1, "Law": 1, "Gym": 0}
+
+
+def test_a_column_becomes_a_rule_and_stops_being_one(edited):
+    assert edited(("right", 3, "minimum")).minimums() == {"Art": 1, "Law": 1, "Gym": 0}
+    assert not any(edited(("right", 3, "minimum"), ("right", 3, "ignored")).minimums().values())
+    market = edited(("right", 4, "supervisor"), ("right", 3, "load"))
+    assert "with supervisors" in repr(market)
+
+
+def test_rows_are_skipped_and_taken_back(edited):
+    assert edited(("left", 3, "skipped")).left_agents == ("Ann", "Cy")
+    assert edited(("left", 3, "skipped"), ("left", 3, "agent")).left_agents == ("Ann", "Bob", "Cy")
+    assert edited(("right", 5, "agent")).capacities()["Total"] == 6
+
+
+@pytest.mark.parametrize("given", [{}, {"minimums": 1}])
+def test_a_minimum_is_changed_beside_those_given(given):
+    files = PUPILS.encode(), b"Club,Places,Minimum\nArt,2,1\nLaw,2,1\nGym,2,1"
+    if given:
+        files = files[0], b"Club,Places\nArt,2\nLaw,2\nGym,2"
+    market = allstable.read(*files, fields={"minimums.changes": {"Law": 2}}, **given)
+    assert market.minimums() == {"Art": 1, "Law": 2, "Gym": 1}
