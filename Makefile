@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: app demo test lint docs bench
+
+app: .venv/.installed
+	@$(BIN)/allstable app
 
 demo: .venv/.installed
 	@$(BIN)/allstable demo
@@ -20,6 +23,10 @@ docs: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# The tests of accessibility skip without it.
+build/node_modules/axe-core:
+	npm install --prefix build --no-save --no-package-lock --no-audit --no-fund axe-core@4
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

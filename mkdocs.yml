@@ -9,6 +9,7 @@ exclude_docs: |
 nav:
   - Home: index.md
   - Tutorials:
+      - The app: app.md
       - For a coordinator: coordinator.md
       - For a researcher: researcher.md
   - Guides:

@@ -8,7 +8,7 @@ from dataclasses import asdict
 
 import click
 
-from allstable.cli import answering, experimenting, inspecting, previewing, writing
+from allstable.cli import answering, experimenting, inspecting, previewing, serving, writing
 from allstable.cli.terminal import escape_unencodable, note, say_json
 from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
 from allstable.experiments.workers import WorkersLost
@@ -16,6 +16,7 @@ from allstable.text import plain
 from allstable.version import __version__
 
 _COMMANDS = {
+    "Without commands": (serving.app,),
     "Look at a market": (
         inspecting.demo,
         previewing.preview,

@@ -1,0 +1,181 @@
+// Step 3: the ways to allocate, side by side.
+
+const TIE_RULES = {
+  lottery: ["Lottery", "A draw settles ties, and anyone can repeat it from the seed."],
+  improve: ["Lottery, then exchanges", "Some gain on the lottery’s result, and nobody loses."],
+  "most-placed": ["Place the most", "A search settles ties in place of the draw."],
+  order: ["In the order listed", "Ties go to whoever is listed first."],
+};
+
+// Objectives that give one allocation under one rule share a card, which the first stands for.
+function cards() {
+  const shown = [];
+  state.options.forEach((option, number) => {
+    const gainsNothing = option.ties === "improve" && option.sameAs === 0;
+    if (option.refused || (gainsNothing && number !== state.picked)) return;
+    const same = (other) =>
+      other.ties === option.ties && other.same === (option.failed ?? option.sameAs ?? number);
+    const known = shown.find(same);
+    if (known) known.numbers.push(number);
+    else
+      shown.push({ ...option, same: option.failed ?? option.sameAs ?? number, numbers: [number] });
+  });
+  const turn = ({ ties }) => Object.keys(TIE_RULES).indexOf(ties);
+  return shown.sort(
+    (a, b) => turn(a) - turn(b) || (a.ties === "lottery" && a.means?.[0] - b.means?.[0]) || 0,
+  );
+}
+
+function titleOf(option) {
+  const [rule] = TIE_RULES[option.ties];
+  const hasRivals = cards().filter(({ ties }) => ties === option.ties).length > 1;
+  if (!state.facts.hasTies) return capital(option.phrase ?? "no allocation");
+  return hasRivals && option.phrase ? `${rule}: ${option.phrase}` : rule;
+}
+
+function givenUp(option) {
+  const rivals = cards().filter((other) => !other.failed);
+  const behind = (key) => largest(rivals.map((other) => other[key])) - option[key];
+  const kindest = Math.min(
+    ...rivals.filter(({ placed }) => placed >= option.placed).map(({ worst }) => worst),
+  );
+  const theirBest = Math.min(...rivals.map(({ means }) => means[1]));
+  const isHonest = ["lottery", "order"].includes(option.ties) && option.objective === "left";
+  return [
+    behind("placed") && `${figure(behind("placed"))} fewer placed than the best here`,
+    behind("firsts") &&
+      `${figure(behind("firsts"))} fewer first ${behind("firsts") === 1 ? "choice" : "choices"} than the best here`,
+    option.worst > kindest &&
+      `Someone gets their ${ordinal(option.worst)} choice, against ${ordinal(kindest)} elsewhere`,
+    option.means[1] > theirBest + 0.05 &&
+      `The ${nouns(1)} rank those they get ${option.means[1].toFixed(1)} on average, against ${theirBest.toFixed(1)} elsewhere`,
+    !isHonest && `${capital(nouns(0))} could gain by not listing their true choices`,
+    option.ties === "most-placed" && `Some ${nouns(0)} may do worse than in the lottery`,
+    option.closed.length && `Not running, for want of the minimum: ${option.closed.join(", ")}`,
+  ].filter(Boolean);
+}
+
+function about(option) {
+  const others = option.numbers.slice(1).map((number) => state.options[number].phrase);
+  const twin = cards().find(
+    (other) =>
+      other.same === option.same &&
+      other.ties !== option.ties &&
+      other.numbers[0] < option.numbers[0],
+  );
+  const { search } = option;
+  return [
+    state.facts.hasTies && TIE_RULES[option.ties][1],
+    option.numbers[0] === 0 && !option.failed && "The usual choice.",
+    !SIDE_ROLES.includes(option.objective) &&
+      state.facts.rightRanks &&
+      `It counts the ${nouns(1)}’ rankings too.`,
+    others.length > 4
+      ? !state.facts.hasTies && "It is the only stable allocation."
+      : others.length && `Also ${others.join("; ")}.`,
+    twin && `The same result as “${titleOf(twin)}”.`,
+    search &&
+      (search.proved
+        ? "Proved the best possible."
+        : `The best found, not proved; at most ${figure(search.most)} can be placed.`),
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+function optionCard(option) {
+  const [number] = option.numbers;
+  const radio = html("input", { type: "radio", name: "option", id: `option-${number}` });
+  [radio.checked, radio.disabled] = [option.numbers.includes(state.picked), Boolean(option.failed)];
+  radio.onchange = () => act("pick", { number });
+  const top = [html("label", {}, radio, titleOf(option)), quiet(option.failed ?? about(option))];
+  if (option.failed) return html("div", { class: "option" }, top);
+  const everyRank = cards().flatMap(({ ranks }) => ranks ?? []);
+  const values = option.ranks.flatMap(([rank, times]) => Array(times).fill(rank));
+  const last = Math.max(3, largest(everyRank.map(([rank]) => rank)));
+  const lost = givenUp(option);
+  return html(
+    "div",
+    { class: "option", onclick: ({ target }) => target.closest("label") || radio.click() },
+    top,
+    figures(headline(option)),
+    histogram(
+      218,
+      "How many get each choice",
+      values,
+      1,
+      last,
+      largest(everyRank.map(([, times]) => times)),
+    ),
+    html(
+      "div",
+      {},
+      html("h3", {}, "What it gives up"),
+      lost.length ? bullets(lost) : paragraph("Nothing, beside the others here."),
+    ),
+  );
+}
+
+const headline = ({ placed, firsts, worst }) => [
+  [figure(placed), `of ${figure(state.facts.sizes[0])} placed`],
+  [figure(firsts), "first choices"],
+  [worst ? ordinal(worst) : "–", "choice at worst"],
+];
+
+function optionCards() {
+  const refused = new Set(
+    state.options.filter((each) => each.refused).map(({ ties }) => `“${TIE_RULES[ties][0]}”`),
+  );
+  return [
+    html(
+      "div",
+      { class: "tiles", role: "radiogroup", "aria-labelledby": "title" },
+      cards().map(optionCard),
+    ),
+    refused.size
+      ? quiet(`${[...refused].join(" and ")} cannot be used with your rules on places.`)
+      : [],
+    unfinished(state.options.length < state.ways),
+  ];
+}
+
+function seedCard() {
+  if (!state.facts.hasTies) return [];
+  const input = html("input", { id: "seed", value: state.seed, required: "", autocomplete: "off" });
+  return card(
+    "The lottery",
+    form(() => act("set_seed", { seed: input.value }), "Use this seed", labelled("Seed", input)),
+    quiet(
+      state.seedIsFresh ? "This seed was drawn at random for these files. " : "",
+      "It fixes the draw. You can type one that was drawn in public, but trying seeds until you like",
+      " the result is unfair to those who lose by it.",
+    ),
+  );
+}
+
+function chooseStep() {
+  const onward = () => {
+    if (!state.openSteps.includes("results")) return [];
+    const chosen = html(
+      "span",
+      {},
+      "Chosen: ",
+      html("strong", {}, titleOf(state.options[state.picked])),
+    );
+    return html("div", { class: "next" }, chosen, stepButton("See the results", "results"));
+  };
+  return [
+    paragraph(
+      `Each of these is stable: no ${noun(0)} is kept from a choice that has room for them, or that took`,
+      " someone whom it ranks lower, unless one of your limits or minimums requires it.",
+    ),
+    part(
+      () => [state.options, state.picked, state.error, !state.progress],
+      optionCards,
+      () => !state.options.length,
+    ),
+    part(() => [state.options, state.picked], onward),
+    part(() => state.seed, seedCard),
+    ...changesCard(),
+  ];
+}

@@ -1,0 +1,98 @@
+"""The job behind step 3: the allocation under each rule for ties and each objective."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from allstable import AllstableError, InputError, Matching, Recipe
+from allstable.app.markets import GOALS, market_of, matching_of
+from allstable.app.wording import reworded
+from allstable.app.worker import Update
+
+Way = tuple[str, str]  # a rule for ties, and an objective
+_MOST_MOVES = 2_000
+
+
+def ways(facts: dict[str, Any], saved: Recipe) -> list[Way]:
+    """The quick ones first. Where only one side ranks, the search is quick for any goal."""
+    found = [("lottery", goal) for goal in GOALS]
+    if facts["hasTies"]:
+        goals = ("left",) if facts["rightRanks"] else ("left", "rank-maximal", "generous")
+        found += [("improve", "left"), *(("most-placed", goal) for goal in goals)]
+    return list(dict.fromkeys([*found, way_of(saved)]))
+
+
+def way_of(recipe: Recipe) -> Way:
+    ties = recipe.ties if recipe.ties not in (None, "error") else None
+    goal = recipe.tie_goal if ties == "most-placed" else None
+    return ties or "lottery", recipe.objective or goal or "left"
+
+
+def by_way(recipe: Recipe, way: Way) -> Recipe:
+    goal = recipe.tie_goal if way == way_of(recipe) else None
+    return replace(recipe, ties=way[0], objective=way[1], tie_goal=goal)
+
+
+def compare(recipe: Recipe, unchanged: Recipe | None, wanted: list[Way]) -> Iterator[Update]:
+    """With `unchanged`, each option also says who moves from that recipe's result."""
+    market_of(replace(recipe, ties=None))  # a fault in the changes is no one option's
+    options: list[dict[str, Any]] = []
+    matchings: list[Matching | None] = []
+    for done, way in enumerate(wanted):
+        slow = " (the first search after installing takes longer)" * (way[0] == "most-placed")
+        yield {"progress": (f"Working out each way to allocate{slow}", done, len(wanted))}
+        option: dict[str, Any] = {"ties": way[0], "objective": way[1]}
+        matching = None
+        try:
+            matching = matching_of(own := by_way(recipe, way))
+            option |= _summary(own, matching)
+        except InputError as refusal:
+            option["refused"] = reworded(str(refusal))
+        except AllstableError as failure:
+            option["failed"] = reworded(str(failure))
+        if matching is not None:
+            option["sameAs"] = next((at for at, it in enumerate(matchings) if it == matching), None)
+            option["moves"] = unchanged and _moves(by_way(unchanged, way), own, matching)
+        options.append(option)
+        matchings.append(matching)
+        yield {"options": options}
+
+
+def _summary(recipe: Recipe, matching: Matching) -> dict[str, Any]:
+    market, ranks, theirs = market_of(recipe), matching.ranks(), matching.ranks("right")
+    record, best = market.tie_breaking, dict[str, int]()
+    for (name, _), rank in zip(matching, ranks, strict=True):
+        best.setdefault(name, rank)
+    return {
+        "phrase": market.objectives[recipe.objective or "left"],
+        "placed": len(best),
+        "firsts": sum(rank == 1 for rank in best.values()),
+        "worst": max(ranks, default=0),
+        "means": [sum(each) / max(len(each), 1) for each in (ranks, theirs)],
+        "ranks": sorted(Counter(ranks).items()),
+        "closed": market.closed,
+        "search": record
+        and record.placed is not None
+        and {"proved": record.proved and record.goal_proved, "most": record.upper_bound},
+    }
+
+
+def _moves(before: Recipe, after: Recipe, matching: Matching) -> dict[str, Any] | None:
+    try:
+        old, new = _partners(matching_of(before)), _partners(matching)
+    except AllstableError:  # the changes may be what made an allocation possible
+        return None
+    rows = [
+        [name, old.get(name, []), new.get(name, [])]
+        for name in market_of(after).left_agents
+        if old.get(name) != new.get(name)
+    ]
+    return {"count": len(rows), "rows": rows[:_MOST_MOVES]}
+
+
+def _partners(matching: Matching) -> dict[str, list[tuple[int, str]]]:
+    found: dict[str, list[tuple[int, str]]] = {}
+    for (name, partner), rank in zip(matching, matching.ranks(), strict=True):
+        found.setdefault(name, []).append((rank, partner))
+    return {name: sorted(held) for name, held in found.items()}

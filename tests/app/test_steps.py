@@ -1,0 +1,267 @@
+"""The app in a real browser, from dropping files to the downloads."""
+
+import csv
+import io
+import random
+import zipfile
+from importlib.resources import files
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from allstable.io.writers.sheets import xlsx_bytes
+
+DEMO = files("allstable") / "demo"
+FORM = """Timestamp,Email Address,Your name,First choice,Second choice,Anything else?
+2026/09/01 10:00:00,ann@example.org,Ann,Robotics,Drama,no
+2026/09/01 10:05:00,bob@example.org,Bob,Robotics,Music,
+2026/09/01 10:09:00,cy@example.org,Cy,Drama,Robotics,thanks
+2026/09/01 11:00:00,dee@example.org,Dee,Robotics,Drama,
+"""
+CLUBS = "Club,Places\nRobotics,1\nDrama,1\nMusic,2\n"
+DROP = """files => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, bytes] of files)
+        dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
+
+class Visit:
+    def __init__(self, page, run, folder):
+        self.page, self._run, self._folder = page, run, folder
+
+    def drop(self, contents):
+        data = {k: v if isinstance(v, bytes) else v.encode() for k, v in contents.items()}
+        with self.page.expect_response("**/do/read*"):
+            self.page.evaluate(DROP, [[name, list(each)] for name, each in data.items()])
+        self.wait()
+
+    def press(self, name, role="button"):
+        with self.page.expect_response("**/do/**"):
+            self.page.get_by_role(role, name=name).first.click()
+        self.wait()
+
+    def wait(self):
+        self.page.evaluate("new Promise(done => setTimeout(done, 40))")
+        self.page.wait_for_selector("#step[aria-busy=false]", timeout=90_000)
+
+    def sees(self, words):
+        self.page.get_by_text(words).first.wait_for()
+
+    def download(self, title):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=title).click()
+        download.value.save_as(path := self._folder / download.value.suggested_filename)
+        return path
+
+    def allocation(self):
+        """The downloaded pairs, once they are seen to be what the command makes of the record."""
+        self.press("See the results")
+        zipfile.ZipFile(self.download("Record")).extractall(self._folder / "record")
+        for name in ("again.csv", "again.xlsx"):
+            assert self._run("match", "record/recipe.toml", "-o", name).status == 0
+        pairs = self.download("Plain CSV").read_bytes()
+        assert pairs == (self._folder / "again.csv").read_bytes()
+        ours, theirs = sheets(self.download("Workbook")), sheets(self._folder / "again.xlsx")
+        assert all(row in theirs["Summary"] for row in ours.pop("Summary"))
+        assert ours == {name: rows for name, rows in theirs.items() if name != "Summary"}
+        return {row[0]: row[1] for row in list(csv.reader(io.StringIO(pairs.decode())))[1:]}
+
+
+def sheets(path):
+    book = CalamineWorkbook.from_path(path)
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def demo(*names):
+    return {name: (DEMO / name).read_bytes() for name in names}
+
+
+@pytest.fixture
+def visit(browser, app, run, tmp_path):
+    """Afterwards there must have been no console message, and no request to anywhere else."""
+    page, events, own = browser.new_page(), [], f"http://127.0.0.1:{app.port}/"
+    page.set_default_timeout(20_000)
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(own) or events.append(request.url))
+    page.goto(app.address)
+    (visit := Visit(page, run, tmp_path)).wait()
+    yield visit
+    page.close()
+    assert events == []
+
+
+def test_the_demo_with_changed_places_and_a_reload(visit, run):
+    visit.drop(demo("hospitals.csv", "residents.csv"))
+    visit.sees("14 residents, and 6 hospitals with 14 places")
+    visit.sees("Amara most wants Northgate; then University; then Lakeside")
+    visit.press("go on")
+    visit.press("Best for hospitals", "radio")
+    visit.page.get_by_text("What if").click()
+    visit.page.get_by_label("Places at City General").fill("4")
+    visit.press("Apply")
+    visit.page.reload()
+    visit.sees("would move")
+    assert "Dev\tNot placed" in visit.page.inner_text("#moves")
+    pairs = visit.allocation()
+    assert list(pairs.values()).count("City General") == 4
+    recipe = "record/recipe.toml"
+    assert run("match", recipe, "--json").json["objective"] == "right"
+    visit.page.fill("#search", "chloe")
+    assert visit.page.locator("#allocation tbody tr").count() == 1
+    visit.page.get_by_role("button", name="Why?").click()
+    visit.sees(f"You are placed with {pairs['Chloé']}")
+    visit.page.keyboard.press("Escape")
+    run("explain", recipe, "--all", "-o", "again.xlsx")
+    assert sheets(visit.download("Explanations")) == sheets("again.xlsx")
+    assert "14 residents and 6 hospitals" in visit.download("Report").read_text("utf-8")
+
+
+def test_a_form_export_whose_other_side_does_not_rank(visit):
+    visit.drop({"Responses.csv": FORM})
+    visit.sees("Now add the list of what they can choose")
+    visit.drop({"clubs.csv": CLUBS})
+    visit.sees("The clubs do not rank the applicants.")
+    visit.press("go on")
+    assert len(visit.page.input_value("#seed")) == 9
+    visit.page.fill("#seed", "spring draw")
+    visit.press("Use this seed")
+    visit.press("Place the most", "radio")
+    # Three want only Robotics or Drama, and only Bob would take Music.
+    pairs = visit.allocation()
+    assert pairs["Bob"] == "Music"
+    assert sorted(pairs.values()) == ["", "Drama", "Music", "Robotics"]
+    assert ["seed", "spring draw"] in sheets("allocation.xlsx")["Summary"]
+    assert sheets(visit.download("Explanations"))["Explanations"][2][:2] == [
+        "Bob",
+        "bob@example.org",
+    ]
+
+
+def test_a_question_is_answered_by_a_button(visit):
+    visit.drop(
+        {"a.csv": "Pupil,Art,Law\nAnn,5,2\nBob,3,4\n", "b.csv": "Club,Places\nArt,1\nLaw,1\n"}
+    )
+    assert visit.page.get_by_role("button", name="3 Choose").is_disabled()
+    visit.press("highest number is best")
+    visit.sees("Ann most wants Art; then Law.")
+    visit.press("Undo the last")
+    visit.press("lowest number is best")
+    visit.press("go on")
+    assert visit.allocation() == {"Ann": "Law", "Bob": "Art"}
+
+
+def test_misspellings_are_corrected_and_a_role_is_changed(visit):
+    visit.drop(
+        {"form.csv": FORM.replace("Bob,Robotics,Music", "Bob,Robotics,Musik"), "c.csv": CLUBS}
+    )
+    assert visit.page.inner_text(".asked") == "Musik"
+    visit.press('Correct "Musik" to "Music"')
+    visit.sees("Ann most wants Robotics; then Drama.")
+    visit.press("Undo the last")
+    visit.page.get_by_text("It should be another name").click()
+    visit.page.get_by_label("should be").fill("Music")
+    visit.page.get_by_role("button", name="Correct", exact=True).click()
+    visit.sees("Ann most wants Robotics; then Drama.")
+    visit.page.get_by_role("button", name="Column D Choice 1").click()
+    with visit.page.expect_response("**/do/set_role*"):
+        visit.page.get_by_role("dialog").get_by_role("button", name="Not used").click()
+    visit.sees("Ann most wants Drama.")
+    visit.press("go on")
+    pairs = visit.allocation()
+    assert (pairs["Bob"], pairs["Cy"]) == ("Music", "Robotics")
+
+
+def test_a_workbook_with_supervisors(visit):
+    tables = demo("students.csv", "projects.csv", "supervisors.csv")
+    rows = {k[:-4].title(): csv.reader(io.StringIO(v.decode())) for k, v in tables.items()}
+    visit.drop({"department.xlsx": xlsx_bytes(rows)})
+    for role in ("Column B Supervisor", "Column D Minimum", "Column B Group"):
+        visit.page.get_by_role("button", name=role).wait_for()
+    visit.press("go on")
+    visit.page.get_by_text("What if").click()
+    visit.page.get_by_label("Fewest to run Eclipses").fill("0")
+    visit.press("Apply")
+    pairs = list(visit.allocation().values())
+    assert "Eclipses" in pairs
+    assert pairs.count("Ferns") + pairs.count("Moss") <= 3  # Dr Oak's load
+
+
+def test_a_search_is_cancelled_and_the_lottery_still_serves(visit):
+    chance, lefts, rights = random.Random(0), range(400), range(400)
+    lists = [chance.sample(rights, 4) for _ in lefts]
+    left = [f"S{a},P{b},{at // 2 + 1}" for a in lefts for at, b in enumerate(lists[a])]
+    right = [f"P{b},S{a},{chance.randint(1, 2)}" for a in lefts for b in lists[a]]
+    recipe = "format = 1\ntie_effort = 3600\n" + "".join(
+        f'[{side}]\nfile = "{side}.csv"\nlayout = "pairs"\nheader_row = 0\nchoices = 2\nvalue = 3\n'
+        'values = "ranks"\n'
+        for side in ("left", "right")
+    )
+    visit.drop({"left.csv": "\n".join(left), "right.csv": "\n".join(right), "r.toml": recipe})
+    visit.page.get_by_role("button", name="go on").first.click()
+    visit.sees("Lottery, then exchanges")
+    visit.press("Cancel")
+    visit.sees("The work was cancelled")
+    assert visit.page.get_by_role("radio", name="Place the most").count() == 0
+    assert len(visit.allocation()) == 400
+
+
+def test_names_stay_text(visit):
+    tag, formula = "</script><b>x", "=1+1"
+    visit.drop(
+        {"<i>.csv": f"Student,Choice 1\n{tag},{formula}\n", "p.csv": f"Project,Places\n{formula},1"}
+    )
+    visit.sees(f"{tag} most wants {formula}.")
+    assert visit.page.locator("main b, main i").count() == 0
+    visit.press("go on")
+    assert visit.allocation() == {tag: f"'{formula}"}
+    visit.page.get_by_role("button", name="Why?").click()
+    visit.sees(f"You are placed with {formula}")
+    assert visit.page.locator("b").count() == 0
+    visit.page.keyboard.press("Escape")
+    for title in ("Workbook", "Explanations"):
+        assert next(iter(sheets(path := visit.download(title)).values()))[1][:2] == [tag, formula]
+        assert b"<f>" not in zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml")
+    assert tag not in visit.download("Report").read_text("utf-8")
+
+
+def test_the_template_is_filled_in_and_cells_are_pasted_by_keyboard(visit):
+    blank = sheets(visit.download("Download it"))
+    blank["Students"].append(["Ann", "ann@example.org", "Art"])
+    blank["Projects"].append(["Art", 2])
+    visit.drop({"mine.xlsx": xlsx_bytes(blank)})
+    visit.sees("1 student, and 1 project with 2 places")
+    visit.press("1 Files")
+    visit.press("Remove")
+    keys = visit.page.keyboard
+    for number, cells in enumerate((FORM, CLUBS), 1):
+        visit.page.get_by_role("button", name="Paste a table").press("Enter")
+        keys.insert_text(cells.replace(",", "\t"))
+        keys.press("Tab")
+        with visit.page.expect_response("**/do/read*"):
+            keys.press("Enter")
+        visit.sees(f"pasted-{number}.tsv")
+    visit.sees("4 applicants, and 3 clubs with 4 places")
+    keys.press("Tab")
+    keys.press("Tab")
+    keys.press("Enter")
+    visit.sees("Choose how to allocate")
+
+
+def test_axe_finds_no_serious_fault_on_any_step(visit, serious_faults):
+    found = serious_faults(visit.page)
+    visit.drop({"form.csv": FORM.replace("Music", "Musik")})
+    found += serious_faults(visit.page)
+    visit.drop({"clubs.csv": CLUBS})
+    visit.page.wait_for_selector(".asked")
+    found += serious_faults(visit.page)
+    visit.press('Correct "Musik"')
+    found += serious_faults(visit.page)
+    visit.press("go on")
+    visit.page.get_by_text("What if").click()
+    found += serious_faults(visit.page)
+    visit.press("See the results")
+    visit.sees("Why?")
+    assert found + serious_faults(visit.page) == []
