@@ -2,7 +2,18 @@ import os
 import sys
 from importlib import import_module
 
-GROUPS = ("building", "choosing", "ties", "rules", "reading", "starting", "page", "app", "peers")
+GROUPS = (
+    "building",
+    "sizes",
+    "choosing",
+    "ties",
+    "rules",
+    "reading",
+    "starting",
+    "page",
+    "app",
+    "peers",
+)
 
 os.environ.setdefault("ALLSTABLE_JIT", "always")
 if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -32,7 +32,7 @@ def main():
         seconds(build, runs=15),
         copy,
         "a copy of the input",
-        at_most=10,
+        at_most=4,
     )
     row(
         "Its memory beyond the input",
@@ -58,7 +58,7 @@ def main():
     ratio(
         "School choice, 500,000 × 12, 5,000 schools", national, sort, "a stable argsort", at_most=1
     )
-    ratio("Its growth", national, seconds(builder(*tenth), runs=15), "a tenth of it", at_most=15)
+    ratio("Its growth", national, seconds(builder(*tenth), runs=15), "a tenth of it", at_most=12)
     row(
         "Its memory beyond the input",
         peak_bytes(builder(sides, capacity)) / 1e6,

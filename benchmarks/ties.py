@@ -10,16 +10,16 @@ import statistics
 import subprocess
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import numpy as np
 
 import allstable
 from allstable import Market
+from benchmarks.release import first_release
 from benchmarks.timing import ratio, row, seconds
 
-_RELEASE, _EFFORT = "f11e2c6", 5
+_EFFORT = 5
 # Left agents, right agents, choices, and the tiers on each side, with 0 for no ties.
 _SHAPES = (
     (1_000, 100, 6, 3, 0),
@@ -139,15 +139,11 @@ def school_choice():
 
 
 def generated():
-    with TemporaryDirectory() as folder:
-        archive = subprocess.run(
-            ["git", "archive", _RELEASE, "src"], capture_output=True, check=True
-        )
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    with first_release() as source:
         for shape in _SHAPES:
             lists, places = tiered(*shape), shape[0] // shape[1]
             options = {"ties": "most-placed", "tie_effort": _EFFORT, "right_capacity": places}
-            old_placed, old_rank, old_time, _ = in_a_process(lists, f"{folder}/src", **options)
+            old_placed, old_rank, old_time, _ = in_a_process(lists, source, **options)
             market = Market(
                 *(dict(enumerate(side)) for side in lists), right_capacity=places, seed=1
             )

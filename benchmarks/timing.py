@@ -29,6 +29,8 @@ def peak_bytes(work):
 
 
 def duration(time):
+    if time < 0.0009995:
+        return f"{time * 1e6:.3g} µs"
     return f"{time * 1000:.3g} ms" if time < 0.9995 else f"{time:.3g} s"
 
 

@@ -5,6 +5,9 @@ import os
 import subprocess
 import sys
 
+from allstable import jit
+from allstable.core import walk
+
 
 def test_the_demo_has_several_matchings_and_loads_no_compiler(tmp_path):
     script = (
@@ -31,3 +34,21 @@ def test_kernels_compile_where_no_cache_can_be_written():
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | nowhere, text=True)
         == "Matching((0, 0), (1, 1))\n"
     )
+
+
+def test_a_kernel_is_compiled_only_where_that_ends_sooner(monkeypatch, tmp_path):
+    monkeypatch.setenv("ALLSTABLE_JIT", "auto")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+
+    def fresh(steps):
+        return jit.kernel(walk.walk_on, lambda *_: steps)
+
+    # Ten million steps take a second or two, and compiling the walk takes several.
+    assert not fresh(10**7)._pays(())
+    assert fresh(10**9)._pays(())
+    with jit.repeating(1000):
+        assert fresh(10**6)._pays(())
+    (folder := tmp_path / "core").mkdir()
+    tag = "".join(map(str, sys.version_info[:2]))
+    (folder / f"walk.{fresh(0)._source._name}-1.py{tag}.nbi").touch()
+    assert fresh(10**7)._pays(())  # now it only has to be loaded

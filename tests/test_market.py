@@ -175,3 +175,20 @@ def test_a_matching_is_a_value():
     assert one.to_frame().to_numpy().tolist() == [["a", "x", 1, 2], ["b", "y", 1, 2]]
     with pytest.raises(AttributeError):
         one.pairs = ()
+
+
+@pytest.mark.parametrize("kind", ["floats", "some ties", "integers", "gaps"])
+def test_scores_are_sorted_in_blocks_as_their_definition_says(kind, monkeypatch):
+    monkeypatch.setattr("allstable.model.scores._BLOCK", 20)
+    chance = np.random.default_rng(0)
+    tables = chance.integers(0, 4, (2, 11, 7)) if kind == "integers" else chance.random((2, 11, 7))
+    if kind == "some ties":
+        tables[:, 5, 2:5], tables[:, 3:7, 6] = 0.5, 0.25
+    elif kind == "gaps":
+        tables[chance.random(tables.shape) < 0.3] = np.nan
+    market = Market.from_scores(*tables, cutoff=0.2 if kind == "gaps" else None, ties="order")
+    for side, table in (("left", tables[0]), ("right", tables[1].T)):
+        for agent, row in enumerate(table.tolist()):
+            levels = sorted({each for each in row if kind != "gaps" or each > 0.2}, reverse=True)
+            ties = [[at for at, each in enumerate(row) if each == level] for level in levels]
+            assert market.preferences(side)[agent] == [t if t[1:] else t[0] for t in ties]

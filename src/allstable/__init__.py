@@ -35,6 +35,7 @@ __all__ = [
     "__version__",
     "analyze",
     "assign_files",
+    "batch_statistics",
     "generate",
     "lottery_chances",
     "preview",
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
         Problem,
         TimeLimitExceeded,
     )
+    from allstable.experiments.batch import batch_statistics
     from allstable.experiments.lotteries import LotteryChances, lottery_chances
     from allstable.experiments.simulation import Simulation, simulate
     from allstable.explanation import Explanation
@@ -91,6 +93,7 @@ else:
             "Problem",
             "TimeLimitExceeded",
         ),
+        "experiments.batch": ("batch_statistics",),
         "experiments.lotteries": ("LotteryChances", "lottery_chances"),
         "experiments.simulation": ("Simulation", "simulate"),
         "explanation": ("Explanation",),

@@ -1,7 +1,7 @@
 """Families of markets. Agents are numbered from 0, and a seed always gives the same market."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 
 import numpy as np
@@ -53,10 +53,15 @@ def uniform(n: int, right: int | None = None, *, seed: int = 0) -> Market:
     >>> [sorted(choices) for choices in market.preferences().values()]
     [[0, 1, 2], [0, 1, 2]]
     """
-    sizes, chance = _sizes(n, right), _generator(seed)
-    return Market.from_arrays(
-        *(chance.permuted(_in_order(*shape), axis=1) for shape in (sizes, sizes[::-1]))
-    )
+    return Market.from_arrays(*(side[0] for side in _uniform_stack([seed], n, right)))
+
+
+def _uniform_stack(seeds: Sequence[int], n: int, right: int | None = None) -> tuple[Array, Array]:
+    sides = _stack_in_order(len(seeds), *_sizes(n, right))
+    for chance, *market in zip(map(_generator, seeds), *sides, strict=True):
+        for lists in market:
+            chance.permuted(lists, axis=1, out=lists)
+    return sides
 
 
 def correlated(
@@ -94,12 +99,22 @@ def correlated(
     >>> lists[0] == lists[1] == lists[2]
     True
     """
-    sizes, chance = _sizes(n, right), _generator(seed)
-    sides = []
-    for rows, columns in (sizes, sizes[::-1]):
-        common, own = chance.standard_normal(columns), chance.standard_normal((rows, columns))
-        sides.append(np.argsort(_mixed(common, own, correlation), axis=1))
-    return Market.from_arrays(*sides)
+    sides = _correlated_stack([seed], n, right, correlation)
+    return Market.from_arrays(*(side[0] for side in sides))
+
+
+def _correlated_stack(
+    seeds: Sequence[int], n: int, right: int | None = None, correlation: float = 0.5
+) -> tuple[Array, Array]:
+    sides = _stack_in_order(len(seeds), *_sizes(n, right))
+    for chance, *market in zip(map(_generator, seeds), *sides, strict=True):
+        for lists in market:
+            common, own = (
+                chance.standard_normal(lists.shape[1]),
+                chance.standard_normal(lists.shape),
+            )
+            lists[:] = np.argsort(_mixed(common, own, correlation), axis=1)
+    return sides
 
 
 def school_choice(
@@ -293,6 +308,13 @@ FAMILIES: dict[str, Callable[..., Market]] = {
 }  # fmt: skip
 
 
+# The random families of one shape, as functions from seeds to a stack of markets.
+_STACKS: dict[Callable[..., Market], Callable[..., tuple[Array, Array]]] = {
+    uniform: _uniform_stack,
+    correlated: _correlated_stack,
+}
+
+
 def _family(
     family: str | Callable[..., Market], parameters: Iterable[str]
 ) -> Callable[..., Market]:
@@ -342,6 +364,13 @@ def _generator(seed: int) -> np.random.Generator:
 
 def _in_order(rows: int, columns: int) -> Array:
     return np.tile(np.arange(columns, dtype=np.int32), (rows, 1))
+
+
+def _stack_in_order(markets: int, lefts: int, rights: int) -> tuple[Array, Array]:
+    return (
+        _in_order(markets * lefts, rights).reshape(markets, lefts, rights),
+        _in_order(markets * rights, lefts).reshape(markets, rights, lefts),
+    )
 
 
 def _mixed(common: Array, own: Array, correlation: float) -> Array:

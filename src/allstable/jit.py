@@ -1,98 +1,112 @@
-"""One source for each hot loop, run as plain Python on small input and by Numba on large.
+"""One source for each hot loop, run as plain Python or compiled by Numba, whichever ends sooner.
 
 A `@kernel` is called from Python; a `@helper` is called from kernels. Neither allocates: they take
 numbers, arrays and named tuples of those. Uncompiled, they see each array as a `memoryview`, which
 is quicker to index and yields Python integers, so that nothing overflows in one mode only.
 """
 
-import hashlib
 import os
-import pickle
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import update_wrapper
 from itertools import pairwise
-from pathlib import Path
 from time import perf_counter
-from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from allstable import interrupts
+from allstable import compiler, interrupts
 from allstable.errors import InputError
 from allstable.text import quote
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# Loading Numba takes about half a second. A kernel is compiled once its arguments are this large,
-# or once it has spent this long uncompiled.
-_LARGE = 400_000
-_PATIENCE = 0.3
+_SECONDS_FOR_A_STEP = 1.5e-7  # uncompiled
+_TRIFLE = 0.02  # seconds that are not worth a look at the cache
+_SEARCH_PATIENCE = 0.3
 # Below this many elements, starting threads costs more than it saves.
 _WORTH_THREADS = 500_000
 
-# Without allocation there is no need for reference counts, which would slow every helper call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
-
-_CACHE_FAULTS = (EOFError, OSError, pickle.PickleError)
-
-_helpers: dict[Any, bool] = {}  # whether Numba knows of it yet
 _compiling = threading.Lock()
 _repeats = ContextVar("repeats", default=1)
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """Mark a function that kernels call."""
-    _helpers[function] = False
+    compiler.helpers[function] = False
     return function
 
 
+def _size(*values: Any) -> int:
+    return sum(
+        _size(*each) if isinstance(each, tuple) else each.size
+        for each in values
+        if isinstance(each, tuple | np.ndarray)
+    )
+
+
 class kernel(Generic[P, R]):  # noqa: N801 - a decorator
-    """Mark a loop that is compiled when that pays, or as `ALLSTABLE_JIT` says."""
+    """Mark a loop. Unless `ALLSTABLE_JIT` says otherwise, it is compiled once the time that it has
+    spent, with the call at hand, would pass the time to compile it or to load it from the cache.
+
+    `steps` gives a call's work from its arguments, and by default is their size.
+    """
 
     compile_seconds = 0.0  # in all; time limits do not count them
+    _plain_seconds = 0.0  # in all
 
-    def __init__(self, function: Callable[P, R]) -> None:
+    def __init__(self, function: Callable[P, R], steps: Callable[..., int] = _size) -> None:
         update_wrapper(self, function)
         self._plain: Callable[..., R] = function
         self._compiled: Callable[..., R] | None = None
-        self._spent = 0.0
+        self._source, self._steps, self._spent = compiler.Source(function), steps, 0.0
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if self._should_compile(args):
-            return self._run_compiled(args)
+        mode = os.environ.get("ALLSTABLE_JIT") or "auto"
+        if mode == "always" or (mode == "auto" and (self._compiled or self._pays(args))):
+            try:
+                return (self._compiled or self._compile(args))(*args)
+            except compiler.CACHE_FAULTS:  # other types of arguments are cached on first use
+                uncached: Callable[..., R] = self._source.dispatcher(cache=False)
+                self._compiled = uncached
+                return uncached(*args)
+        if mode not in ("auto", "never"):
+            raise InputError(f"ALLSTABLE_JIT is {quote(mode)}. Set it to auto, always or never.")
         began = perf_counter()
-        result = self._plain(*map(_viewed, args))
-        self._spent += perf_counter() - began
+        result = self._run_plain(*args)
+        self._spent += (spent := perf_counter() - began)
+        kernel._plain_seconds += spent
         return result
 
-    def _run_compiled(self, args: tuple[Any, ...]) -> R:
-        if self._compiled is None:
-            with _compiling, interrupts.remembering():
-                if self._compiled is None:
-                    began = perf_counter()
-                    self._compiled = _compiled(self._plain, args)
-                    kernel.compile_seconds += perf_counter() - began
-        try:
-            return self._compiled(*args)
-        except _CACHE_FAULTS:  # other types of arguments are compiled, and cached, on first use
-            uncached: Callable[..., R] = _dispatcher(self._plain, cache=False)
-            self._compiled = uncached
-            return uncached(*args)
+    def _run_plain(self, *args: Any) -> R:
+        return self._plain(*map(_viewed, args))
 
-    def _should_compile(self, args: tuple[Any, ...]) -> bool:
-        mode = os.environ.get("ALLSTABLE_JIT") or "auto"
-        if mode == "auto":
-            if self._compiled or self._spent > _PATIENCE:
-                return True
-            return _size(args) * _repeats.get() > _LARGE
-        if mode not in ("always", "never"):
-            raise InputError(f"ALLSTABLE_JIT is {quote(mode)}. Set it to auto, always or never.")
-        return mode == "always"
+    def _pays(self, args: tuple[Any, ...]) -> bool:
+        seconds = self._spent + self._steps(*args) * _repeats.get() * _SECONDS_FOR_A_STEP
+        return seconds > _TRIFLE and seconds > self._source.seconds_to_compile(self._plain_seconds)
+
+    def _compile(self, args: tuple[Any, ...]) -> Callable[..., R]:
+        with _compiling, interrupts.remembering():
+            if self._compiled is None:
+                began = perf_counter()
+                self._compiled = self._source.compiled(args) or self._run_plain
+                kernel.compile_seconds += perf_counter() - began
+        return self._compiled
+
+
+class searching_kernel(kernel[P, R]):  # noqa: N801
+    """A slice of a search with no end in sight. One that has lasted a moment is taken to go on."""
+
+    def _pays(self, args: tuple[Any, ...]) -> bool:
+        return self._spent > _SEARCH_PATIENCE or super()._pays(args)
+
+
+def kernel_taking(steps: Callable[..., int]) -> Callable[[Callable[P, R]], kernel[P, R]]:
+    """For a kernel whose work is far from the size of its arguments."""
+    return lambda function: kernel(function, steps)
 
 
 @contextmanager
@@ -112,8 +126,10 @@ def cores() -> int:
 
 def across_cores(work: Callable[[int, int], R], rows: int, elements: int) -> list[R]:
     """Call `work(first, last)` on ranges that cover the rows, in threads where that pays."""
-    threads = min(cores(), 8, 1 + elements // _WORTH_THREADS)
-    if threads == 1:
+    if (
+        elements < _WORTH_THREADS
+        or (threads := min(cores(), 8, 1 + elements // _WORTH_THREADS)) == 1
+    ):
         return [work(0, rows)]
     from concurrent.futures import ThreadPoolExecutor
 
@@ -123,12 +139,6 @@ def across_cores(work: Callable[[int, int], R], rows: int, elements: int) -> lis
         return [work(*own), *(future.result() for future in started)]
 
 
-def _size(value: Any) -> int:
-    if isinstance(value, tuple):
-        return sum(map(_size, value))
-    return value.size if isinstance(value, np.ndarray) else 0
-
-
 def _viewed(value: Any) -> Any:
     if isinstance(value, tuple):
         return type(value)(*map(_viewed, value))
@@ -136,46 +146,3 @@ def _viewed(value: Any) -> Any:
         return value
     # An array that came over a network may be unaligned, which only a cast view can index.
     return value.data if value.flags.aligned else value.data.cast("B").cast(value.dtype.char)
-
-
-def _compiled(function: Any, args: tuple[Any, ...]) -> Any:
-    """The function compiled for these arguments. The cache only saves time, so it may fail."""
-    import numba
-
-    if numba.config.DISABLE_JIT:
-        return lambda *given: function(*map(_viewed, given))
-    _register_helpers(function)
-    signature, cached = tuple(map(numba.typeof, args)), None
-    try:
-        (cached := _dispatcher(function, cache=True)).compile(signature)
-        return cached
-    except (RuntimeError, *_CACHE_FAULTS):  # the first says that there is nowhere to write
-        with suppress(*_CACHE_FAULTS):
-            if cached and not cached.signatures:
-                cached.recompile()  # empties a damaged index, for the next run
-    (uncached := _dispatcher(function, cache=False)).compile(signature)
-    return uncached
-
-
-def _dispatcher(function: Any, cache: bool) -> Any:
-    import numba
-
-    return numba.njit(cache=cache, nogil=True, **_OPTIONS)(function)
-
-
-def _register_helpers(function: Any) -> None:
-    from numba.extending import register_jitable
-
-    used = [function]
-    for caller in used:
-        for name in caller.__code__.co_names:
-            callee = caller.__globals__.get(name)
-            if isinstance(callee, FunctionType) and callee in _helpers and callee not in used:
-                used.append(callee)
-                if not _helpers[callee]:
-                    register_jitable(forceinline=True, **_OPTIONS)(callee)
-                    _helpers[callee] = True
-    # Numba's cache watches only the kernel's own file, so the helpers' files go into its name.
-    files = map(Path, sorted({each.__code__.co_filename for each in used}))
-    sources = b"".join(file.read_bytes() for file in files if file.is_file())
-    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]

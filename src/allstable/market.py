@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     import pandas
 
 
+_DEFAULT_RULE = TieRule()
 _slips = naming_slips(
     capacities="right_capacity",
     capacity="right_capacity",
@@ -171,7 +172,7 @@ class Market:
         ((0, 0), (1, 1))
         """
         sides = with_nouns(*given.from_arrays(left, right, left_capacity, right_capacity), nouns)
-        return cls._with(_warned_if_pairless(break_ties(*sides, TieRule())), TieRule())
+        return cls._with(_warned_if_pairless(break_ties(*sides, _DEFAULT_RULE)), _DEFAULT_RULE)
 
     @classmethod
     @_slips

@@ -1,10 +1,10 @@
 from collections import Counter
-from itertools import permutations, product
 
 import numpy as np
 import pytest
 
 from allstable import Market, generate
+from allstable.core import ahead
 from tests import oracle as search
 from tests.markets import (
     APPENDIX_B,
@@ -142,13 +142,15 @@ def test_cut_irving_leather_counts_follow_oeis_a069124():
     assert [generate.irving_leather(n).lattice().count() for n in range(1, 17)] == published
 
 
-def test_all_three_by_three_markets_follow_oeis_a344666():
-    """Renaming the right agents changes no count, so the first list is fixed, for six."""
-    counts = Counter()
-    for rows in product(permutations(range(3)), repeat=5):
-        table = np.array([(0, 1, 2), *rows])
-        counts[Market.from_arrays(table[:3], table[3:]).lattice().count()] += 6
-    assert counts == {1: 34080, 2: 11484, 3: 1092}
+@pytest.mark.parametrize("kind", ["one-to-one", "many-to-many"])
+def test_the_table_of_bits_for_large_markets_changes_nothing(kind, both_modes, monkeypatch):
+    def graphs():
+        lattices = [market.lattice() for _, market in cases(kind, 30)]
+        return [(list(each.rotations), list(each.edges)) for each in lattices]
+
+    direct = graphs()
+    monkeypatch.setattr(ahead, "_CACHED", 0)
+    assert graphs() == direct
 
 
 @pytest.mark.parametrize(

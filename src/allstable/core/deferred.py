@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled, offsets
+from allstable.arrays import NOBODY, Array
 from allstable.core.tables import Tables, position_given
-from allstable.jit import helper, kernel
+from allstable.jit import helper, kernel, kernel_taking
 
 
 class Held(NamedTuple):
@@ -21,40 +21,77 @@ class Held(NamedTuple):
     # entry or NOBODY. The cutoff only moves up, so all the searches for the worst are linear.
     seat_start: Array
     seats: Array
+    waiting: Array  # a left agent once for each place that it has to fill
 
 
 def deferred_acceptance(tables: Tables) -> Held:
     """The left-optimal stable matching, with the state from which the walk goes on."""
-    lengths = np.diff(tables.right.start)
-    seat_start = offsets(lengths * (tables.right_capacity > 1))
-    held = Held(
-        cursor=tables.left.start[:-1].astype(np.int32),
-        cutoff=(lengths * (tables.right_capacity > 0)).astype(np.int32),
-        free=tables.right_capacity.copy(),
-        worst_agent=filled(len(lengths), NOBODY),
-        worst_entry=filled(len(lengths), NOBODY),
-        seat_start=seat_start,
-        seats=filled(seat_start[-1], NOBODY),
-    )
-    places = np.minimum(tables.left_capacity, np.diff(tables.left.start))
-    _propose(tables, held, np.repeat(np.arange(len(places), dtype=np.int32), places))
+    held = empty_held(tables.left.agents, tables.right.agents, *_room_needed(tables))
+    _propose(tables, held)
     return held
+
+
+def empty_held(lefts: int, rights: int, seats: int, places: int) -> Held:
+    """Room for `propose`, which fills it anew for each market."""
+    return Held(
+        cursor=np.empty(lefts, np.int32),
+        cutoff=np.empty(rights, np.int32),
+        free=np.empty(rights, np.int64),
+        worst_agent=np.empty(rights, np.int32),
+        worst_entry=np.empty(rights, np.int32),
+        seat_start=np.zeros(rights + 1, np.int64),
+        seats=np.empty(seats, np.int32),
+        waiting=np.empty(places, np.int32),
+    )
 
 
 def matching_held(tables: Tables, held: Held) -> Array:
     """The entries of the pairs held, rising."""
-    alone = held.worst_entry[tables.right_capacity == 1]
-    return np.sort(np.concatenate([alone[alone != NOBODY], held.seats[held.seats != NOBODY]]))
+    entries = np.empty(len(held.waiting), np.int32)
+    entries = entries[: _gather(tables, held, entries)]
+    entries.sort()
+    return entries
 
 
-@kernel
-def _propose(tables: Tables, held: Held, waiting: Array) -> None:
-    """`waiting` has a left agent once for each place to fill.
+@kernel_taking(lambda tables: tables.left.agents + tables.right.agents)
+def _room_needed(tables: Tables) -> tuple[int, int]:
+    seats = places = 0
+    for receiver in range(len(tables.right_capacity)):
+        if tables.right_capacity[receiver] > 1:
+            seats += tables.right.start[receiver + 1] - tables.right.start[receiver]
+    for proposer in range(len(tables.left_capacity)):
+        places += _places(tables, proposer)
+    return seats, places
 
-    Any order gives the same matching. In rounds, one proposer's memory reads need not wait for
-    another's.
+
+@helper
+def _places(tables: Tables, proposer: int) -> int:
+    length = tables.left.start[proposer + 1] - tables.left.start[proposer]
+    places: int = min(tables.left_capacity[proposer], length)
+    return places
+
+
+@kernel_taking(lambda _, held, __: len(held.cutoff) + len(held.seats))
+def _gather(tables: Tables, held: Held, entries: Array) -> int:
+    count = 0
+    for receiver in range(len(held.cutoff)):
+        if tables.right_capacity[receiver] == 1 and held.worst_entry[receiver] != NOBODY:
+            entries[count] = held.worst_entry[receiver]
+            count += 1
+    for seat in range(len(held.seats)):
+        if held.seats[seat] != NOBODY:
+            entries[count] = held.seats[seat]
+            count += 1
+    return count
+
+
+@helper
+def propose(tables: Tables, held: Held) -> None:
+    """Any order of proposals gives the same matching.
+
+    In rounds, one proposer's memory reads need not wait for another's.
     """
-    count = len(waiting)
+    count, waiting = _hold_nobody(tables, held), held.waiting
     while count > 0:
         rejected = 0
         for turn in range(count):
@@ -69,6 +106,30 @@ def _propose(tables: Tables, held: Held, waiting: Array) -> None:
                     rejected += waiting[rejected] != NOBODY
                     break
         count = rejected
+
+
+_propose = kernel(propose)
+
+
+@helper
+def _hold_nobody(tables: Tables, held: Held) -> int:
+    """Return how many are waiting."""
+    seats = count = 0
+    for receiver in range(len(held.cutoff)):
+        places = held.free[receiver] = tables.right_capacity[receiver]
+        length = tables.right.start[receiver + 1] - tables.right.start[receiver]
+        held.cutoff[receiver] = length if places > 0 else 0
+        held.worst_agent[receiver] = held.worst_entry[receiver] = NOBODY
+        seats += length if places > 1 else 0
+        held.seat_start[receiver + 1] = seats
+    for seat in range(seats):
+        held.seats[seat] = NOBODY
+    for proposer in range(len(held.cursor)):
+        held.cursor[proposer] = tables.left.start[proposer]
+        for _ in range(_places(tables, proposer)):
+            held.waiting[count] = proposer
+            count += 1
+    return count
 
 
 @helper

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled, offsets
+from allstable.arrays import NOBODY, Array
 from allstable.errors import InputError
-from allstable.jit import across_cores, kernel
+from allstable.jit import across_cores, kernel, kernel_taking
 
 MOST_ENTRIES = 2**31 - 2
 
@@ -38,17 +38,12 @@ def checked_lists(start: Array, values: Array, others: int, *, padded: bool = Fa
     Raises `BadChoice` unless each row holds distinct numbers from 0 to `others - 1`, followed, if
     `padded`, by any number of -1.
     """
-    agents = len(start) - 1
-    lengths = np.diff(start)
-    if padded:
-        _drop_padding(start, values, lengths)
-    if (entries := int(lengths.sum())) > MOST_ENTRIES:
-        raise InputError(f"A side lists {entries:,} choices; the limit is {MOST_ENTRIES:,}.")
-    narrow = np.uint16 if max(agents, others) < 2**16 - 1 else np.uint32
-    lists = Lists(offsets(lengths), np.empty(entries, narrow))
+    agents, starts = len(start) - 1, np.empty(len(start), np.int64)
+    check_entries(entries := _find_starts(start, values, padded, starts))
+    lists = Lists(starts, np.empty(entries, narrowest(agents, others)))
 
     def copy(first: int, last: int) -> int:
-        return _copy_rows(start, values, lists, first, last, filled(others, NOBODY))
+        return _copy_rows(start, values, lists, first, last, np.empty(others, np.int32))
 
     for agent in across_cores(copy, agents, entries):
         if agent != NOBODY:
@@ -60,13 +55,27 @@ def checked_lists(start: Array, values: Array, others: int, *, padded: bool = Fa
     return lists
 
 
-@kernel
-def _drop_padding(start: Array, values: Array, lengths: Array) -> None:
-    for agent in range(len(lengths)):
-        length = lengths[agent]
-        while length > 0 and values[start[agent] + length - 1] == NOBODY:
-            length -= 1
-        lengths[agent] = length
+def check_entries(entries: int) -> None:
+    if entries > MOST_ENTRIES:
+        raise InputError(f"A side lists {entries:,} choices; the limit is {MOST_ENTRIES:,}.")
+
+
+def narrowest(agents: int, others: int) -> type:
+    """The type of both sides' lists. Its largest value means "not listed"."""
+    return np.uint16 if max(agents, others) < 2**16 - 1 else np.uint32
+
+
+@kernel_taking(lambda start, values, padded, _: len(start) + padded * len(values) // 8)
+def _find_starts(start: Array, values: Array, padded: bool, starts: Array) -> int:
+    """Where each row will start without the padding. Return where the last one ends."""
+    starts[0] = entries = 0
+    for agent in range(len(start) - 1):
+        end = start[agent + 1]
+        while padded and end > start[agent] and values[end - 1] == NOBODY:
+            end -= 1
+        entries += end - start[agent]
+        starts[agent + 1] = entries
+    return entries
 
 
 @kernel
@@ -75,6 +84,8 @@ def _copy_rows(
 ) -> int:
     """Return the first agent whose row is bad, or NOBODY. Loops without an exit vectorise."""
     others = len(listed_by)
+    for other in range(others):
+        listed_by[other] = NOBODY
     for agent in range(first, last):
         copy = lists.choices[lists.start[agent] : lists.start[agent + 1]]
         row = values[start[agent] : start[agent] + len(copy)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array, filled, offsets
 from allstable.core.lists import Lists
-from allstable.jit import across_cores, helper, kernel
+from allstable.jit import across_cores, helper, kernel, kernel_taking
 
 
 class Tables(NamedTuple):
@@ -33,7 +33,7 @@ def build_tables(left: Lists, right: Lists, left_capacity: Array, right_capacity
     cells = left.agents * right.agents
     dense = cells <= 2 * (len(left.choices) + len(right.choices))
     positions = np.empty(cells if dense else len(left.choices), left.choices.dtype)
-    unlisted = int(np.iinfo(positions.dtype).max)
+    unlisted = (1 << 8 * positions.itemsize) - 1
     if dense:
         across_cores(
             lambda first, last: _invert(right, left.agents, first, last, unlisted, positions),
@@ -186,7 +186,7 @@ def _find(
             entries[pair] = entry
 
 
-@kernel
+@kernel_taking(lambda _: 1)  # nearly always
 def _any_mutual(tables: Tables) -> bool:
     for agent in range(len(tables.left.start) - 1):
         for entry in range(tables.left.start[agent], tables.left.start[agent + 1]):

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled, offsets
+from allstable.arrays import NOBODY, Array
 from allstable.core.ahead import REACH, Ahead, look_ahead, prepare_ahead
 from allstable.core.deferred import Held, accept, deferred_acceptance, matching_held
-from allstable.core.tables import Tables
+from allstable.core.tables import Tables, position_given
 from allstable.jit import helper, kernel
 
 OUTSIDE, SETTLED = -1, -2
@@ -37,7 +37,7 @@ class Rotations(NamedTuple):
     edge_type: Array
 
 
-class _Walk(NamedTuple):
+class Walk(NamedTuple):
     chain: Array  # V
     link: Array  # each left agent's index in the chain, or OUTSIDE, or SETTLED
     last_left: Array  # pred¹: the latest rotation to move each left agent
@@ -56,33 +56,42 @@ class _Walk(NamedTuple):
 def walk(tables: Tables) -> tuple[Array, Rotations]:
     """The bottom matching, and the rotations that lead from it to the top."""
     held = deferred_acceptance(tables)
-    bottom = matching_held(tables, held)
-    left, right = tables.left.agents, tables.right.agents
-    label_start = offsets(held.cutoff)
-    state = _Walk(
-        chain=filled(left, NOBODY),
-        link=filled(left, OUTSIDE),
-        last_left=filled(left, NOBODY),
-        last_right=filled(right, NOBODY),
-        label_start=label_start,
-        labels=np.empty(label_start[-1], np.int32),
-        skipped_start=np.zeros(left + 1, np.int64),
-        skipped=np.empty(label_start[-1], np.uint32),
-        ahead=prepare_ahead(tables, held.cutoff),
+    bottom, slots = matching_held(tables, held), int(held.cutoff.sum())
+    ahead = prepare_ahead(tables, held.cutoff)
+    state = empty_walk(tables.left.agents, tables.right.agents, slots, ahead)
+    # The output's size is not known ahead. Each pause to enlarge it also lets Ctrl-C through.
+    found = empty_rotations(room := 64 + slots // 16)
+    while not _walk_on(tables, held, state, found, np.zeros(2 * room, np.int32)):
+        so_far, found = _first(found, state.sizes[1]), empty_rotations(room := 4 * room)
+        for column, known in zip(found, so_far, strict=True):
+            column[: len(known)] = known
+    return bottom, _first(found, state.sizes[1])
+
+
+def empty_walk(lefts: int, rights: int, slots: int, ahead: Ahead) -> Walk:
+    """Room for `walk_on`, with a slot for each position before a right agent's bottom cutoff."""
+    return Walk(
+        chain=np.empty(lefts, np.int32),
+        link=np.empty(lefts, np.int32),
+        last_left=np.empty(lefts, np.int32),
+        last_right=np.empty(rights, np.int32),
+        label_start=np.zeros(rights + 1, np.int64),
+        labels=np.empty(slots, np.int32),
+        skipped_start=np.zeros(lefts + 1, np.int64),
+        skipped=np.empty(slots + 1, np.uint32),
+        ahead=ahead,
         sizes=np.zeros(2, np.int64),
     )
-    start, moves = np.zeros(1, np.int64), filled(0, 0)
-    found = Rotations(start, moves, moves, start, moves, np.zeros(0, np.int8))
-    # The output's size is not known ahead. Each pause to enlarge it also lets Ctrl-C through.
-    room, done = 16 + int(label_start[-1]) // 16, False
-    while not done:
-        roomy = Rotations(*(np.empty(room, column.dtype) for column in found))
-        for column, known in zip(roomy, found, strict=True):
-            column[: len(known)] = known
-        done = _walk_on(tables, held, state, roomy, np.zeros(2 * room, np.int32))
-        found = _first(roomy, state.sizes[1])
-        room *= 4
-    return bottom, found
+
+
+def empty_rotations(room: int) -> Rotations:
+    """Room for fewer than this many rotations, moves and edges."""
+    found = Rotations(
+        np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room, np.int32),
+        np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room, np.int8),
+    )  # fmt: skip
+    found.move_start[0] = found.edge_start[0] = 0
+    return found
 
 
 def _first(found: Rotations, count: int) -> Rotations:
@@ -93,10 +102,15 @@ def _first(found: Rotations, count: int) -> Rotations:
     )  # fmt: skip
 
 
-@kernel
-def _walk_on(tables: Tables, held: Held, walk: _Walk, found: Rotations, joined: Array) -> bool:
-    """Walk until everyone is settled (True), or `found` has no room for a rotation (False)."""
+@helper
+def walk_on(tables: Tables, held: Held, walk: Walk, found: Rotations, joined: Array) -> bool:
+    """Walk until everyone is settled (True), or `found` has no room for a rotation (False).
+
+    It begins if `walk.sizes` are 0, and otherwise goes on from where it paused.
+    """
     length, rotation = walk.sizes[0], walk.sizes[1]
+    if length == 0:
+        _begin(held, walk)
     for first in range(len(walk.link)):
         while walk.link[first] != SETTLED:
             displaced = _next_displaced(tables, held, walk, length - 1) if length else first
@@ -122,37 +136,50 @@ def _walk_on(tables: Tables, held: Held, walk: _Walk, found: Rotations, joined: 
     return True
 
 
+_walk_on = kernel(walk_on)
+
+
 @helper
-def _next_displaced(tables: Tables, held: Held, walk: _Walk, link: int) -> int:
+def _begin(held: Held, walk: Walk) -> None:
+    for proposer in range(len(walk.link)):
+        walk.link[proposer], walk.last_left[proposer] = OUTSIDE, NOBODY
+    for receiver in range(len(walk.last_right)):
+        walk.last_right[receiver] = NOBODY
+        walk.label_start[receiver + 1] = walk.label_start[receiver] + held.cutoff[receiver]
+
+
+@helper
+def _next_displaced(tables: Tables, held: Held, walk: Walk, link: int) -> int:
     """NextAcceptingWoman: advance this link's agent to the first right agent who would accept.
 
     Return who would have to leave: NOBODY at the end of the list, or where a place is free.
     """
-    proposer = walk.chain[link]
-    end = tables.left.start[proposer + 1]
-    reach = 1
-    while held.cursor[proposer] < end:
-        stop = min(held.cursor[proposer] + reach, end)
-        for candidate in range(
-            look_ahead(tables, walk.ahead, proposer, held.cursor[proposer], stop)
-        ):
-            entry, position = walk.ahead.entries[candidate], walk.ahead.positions[candidate]
+    proposer, ahead = walk.chain[link], walk.ahead
+    first, end = held.cursor[proposer], tables.left.start[proposer + 1]
+    top, filters = walk.skipped_start[link + 1], len(ahead.may_accept) > 0
+    reach = 8
+    while first < end:
+        stop = min(first + reach, end) if filters else end
+        count = look_ahead(tables, ahead, proposer, first, stop) if filters else stop - first
+        for step in range(count):
+            entry = ahead.entries[step] if filters else first + step
+            position = position_given(tables, proposer, entry)
             receiver = tables.left.choices[entry]
             if position < held.cutoff[receiver]:
-                held.cursor[proposer] = entry
+                held.cursor[proposer], walk.skipped_start[link + 1] = entry, top
                 displaced: int = held.worst_agent[receiver]
                 return displaced
+            # It is kept only if it has a label's slot. A branch on that would be hard to predict.
             slot = walk.label_start[receiver] + position
-            if slot < walk.label_start[receiver + 1]:
-                walk.skipped[walk.skipped_start[link + 1]] = slot
-                walk.skipped_start[link + 1] += 1
-        held.cursor[proposer] = stop
-        reach = min(8 * reach, REACH)
+            walk.skipped[top] = min(slot, len(walk.labels))
+            top += slot < walk.label_start[receiver + 1]
+        first, reach = stop, min(8 * reach, REACH)
+    held.cursor[proposer] = end
     return NOBODY
 
 
 @helper
-def _has_room(walk: _Walk, found: Rotations, rotation: int, cycle: int, length: int) -> bool:
+def _has_room(walk: Walk, found: Rotations, rotation: int, cycle: int, length: int) -> bool:
     moves = length - cycle
     edges = 2 * moves + walk.skipped_start[length] - walk.skipped_start[cycle]
     needed: int = max(found.move_start[rotation] + moves, found.edge_start[rotation] + edges)
@@ -161,7 +188,7 @@ def _has_room(walk: _Walk, found: Rotations, rotation: int, cycle: int, length: 
 
 @helper
 def _add_edges(
-    tables: Tables, held: Held, walk: _Walk, found: Rotations, joined: Array,
+    tables: Tables, held: Held, walk: Walk, found: Rotations, joined: Array,
     rotation: int, cycle: int, length: int,
 ) -> None:  # fmt: skip
     """BuildNewRotation, first half: the predecessors of the cycle at the chain's end."""
@@ -189,7 +216,7 @@ def add_edge(found: Rotations, joined: Array, before: int, after: int, edge_type
 
 @helper
 def _eliminate(
-    tables: Tables, held: Held, walk: _Walk, found: Rotations,
+    tables: Tables, held: Held, walk: Walk, found: Rotations,
     rotation: int, cycle: int, length: int,
 ) -> None:  # fmt: skip
     """BuildNewRotation, second half: move everyone on the cycle, and label whom that passes."""

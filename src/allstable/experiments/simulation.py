@@ -5,20 +5,25 @@ import json
 import math
 import os
 import statistics
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from itertools import product
-from typing import TYPE_CHECKING, Any
+from itertools import groupby, product
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from allstable.arrays import Array
 from allstable.choose.objectives import check_name
+from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
+from allstable.experiments.batch import STANDARD, statistics_of, totals_in
 from allstable.experiments.journal import Journal, Row
+from allstable.experiments.stacked import totals_of
 from allstable.experiments.workers import Progress, Workers
-from allstable.generate import _family, _generated
+from allstable.generate import _STACKS, _family, _generated, _sizes
+from allstable.jit import repeating
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.given import whole_number
@@ -28,17 +33,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _FORMAT = 1
-_STANDARD = [
-    "rotations",
-    "matchings",
-    "stable_pairs",
-    "matched",
-    "left_rank_bottom",
-    "right_rank_bottom",
-    "left_rank_top",
-    "right_rank_top",
-    "share_with_choice",
-]
+_STACKED = 2_000_000  # about how many pairs a batch of stacked markets holds
 _COSTS = ("left_cost", "right_cost", "regret")
 
 Measure = Callable[[Lattice], object]
@@ -152,22 +147,21 @@ def simulate(
     spread = Workers(workers, executor, scheduler)
     journal = None if output is None else Journal(output, plan.identity(axes, markets), columns)
 
-    def key(row: Row) -> str:
-        return json.dumps([row[name] for name in (*axes, "market")])
-
+    tasks = [{**point, "market": index} for point in points for index in range(markets)]
+    rows: list[Row] = [{}] * total
     with journal.locked() if journal else nullcontext():
-        done = {key(row): row for row in (journal.resume() if journal else ())}
-        tasks = [{**point, "market": index} for point in points for index in range(markets)]
-        missing = [task for task in tasks if key(task) not in done]
-        size = max(1, min(20, len(missing) // 200))
-        batches = (missing[first : first + size] for first in range(0, len(missing), size))
-        for rows in spread.results(plan.run, batches, threads=False) if missing else ():
-            done |= {key(row): row for row in rows}
+        stored = {_key(row, axes): row for row in (journal.resume() if journal else ())}
+        if stored:
+            rows = [stored.get(_key(task, axes), {}) for task in tasks]
+        missing = [at for at, row in enumerate(rows) if not row]
+        done, batches = total - len(missing), plan.batches(tasks, missing, markets)
+        for found in spread.results(plan.run, batches, threads=False) if missing else ():
+            for at, row in found.items():
+                rows[at] = row
             if journal:
-                journal.append(rows)
+                journal.append(list(found.values()))
             if progress:
-                progress(len(done), total)
-        rows = [done[key(task)] for task in tasks]
+                progress(done := done + len(found), total)
         if journal:
             journal.rewrite(rows)
     summary = [
@@ -179,6 +173,11 @@ def simulate(
         for at, point in enumerate(points)
     ]
     return Simulation(rows, summary)
+
+
+class _Batch(NamedTuple):
+    tasks: dict[int, Row]  # by their place among all the rows
+    alike: int  # about how many such batches there are
 
 
 @dataclass(frozen=True)
@@ -197,21 +196,53 @@ class _Plan:
 
     def columns(self) -> list[str]:
         costs = [_column(objective, cost) for objective in self.objectives for cost in _COSTS]
-        return [*_STANDARD, *costs, *self.measures]
+        return [*STANDARD, *costs, *self.measures]
 
     def identity(self, axes: dict[str, list[Any]], markets: int) -> str:
         name = getattr(self.family, "__name__", type(self.family).__name__)
         limit = self.time_limit and float(self.time_limit)
         return f"f{_FORMAT}-{_digest([name, axes, markets, self.seed, self.columns(), limit])}"
 
-    def run(self, tasks: list[Row]) -> list[Row]:
-        return [self._row(task) for task in tasks]
+    def batches(self, tasks: list[Row], missing: list[int], markets: int) -> Iterator[_Batch]:
+        """Each is of one point, and small enough that progress shows and little can be lost."""
+        size = max(1, min(20, len(missing) // 200))
+        for _, group in groupby(missing, lambda at: at // markets):
+            numbers, step = list(group), size
+            if self._stack:
+                lefts, rights = _sizes(tasks[numbers[0]]["n"], tasks[numbers[0]].get("right"))
+                step = max(1, min(_STACKED // (lefts * rights + 1000), len(missing) // 8))
+            for first in range(0, len(numbers), step):
+                share = {at: tasks[at] for at in numbers[first : first + step]}
+                yield _Batch(share, max(1, len(missing) // len(share)))
 
-    def _row(self, task: Row) -> Row:
-        seed = int(_digest([self.seed, task]), 16)
-        parameters = {name: value for name, value in task.items() if name != "market"}
-        lattice = _generated(self.family, parameters, seed).lattice()
-        row = {**task, "seed": seed, **dict.fromkeys(self.columns()), **_standard(lattice)}
+    @property
+    def _stack(self) -> Callable[..., tuple[Array, Array]] | None:
+        """Unless the rows need each lattice itself, or the time limit might matter to any."""
+        is_plain = not (self.objectives or self.measures) and Clock(self.time_limit).limit >= 1
+        stacks = (stack for family, stack in _STACKS.items() if family is self.family)
+        return next(stacks, None) if is_plain else None
+
+    def run(self, batch: _Batch) -> dict[int, Row]:
+        tasks = list(batch.tasks.values())
+        parameters = {name: value for name, value in tasks[0].items() if name != "market"}
+        seeds = [int(_digest([self.seed, task]), 16) for task in tasks]
+        found: Sequence[Row] = [{"matchings": 0}] * len(tasks)
+        with repeating(batch.alike):
+            if self._stack:
+                left, right = self._stack(seeds, **parameters)
+                places = np.ones(left.shape[1], np.int64), np.ones(right.shape[1], np.int64)
+                found = _rows(totals_of(left, right, places, threads=False), sum(left.shape[1:]))
+        return {
+            at: {**task, "seed": seed, **(row if row["matchings"] else self._row(parameters, seed))}
+            for (at, task), seed, row in zip(batch.tasks.items(), seeds, found, strict=True)
+        }
+
+    def _row(self, parameters: Row, seed: int) -> Row:
+        """By the general method."""
+        market = _generated(self.family, parameters, seed)
+        lattice, agents = market.lattice(), len(market.left_agents) + len(market.right_agents)
+        [standard] = _rows(np.array([totals_in(lattice)]), agents)
+        row: Row = {**dict.fromkeys(self.columns()), **standard, "matchings": None}
         with suppress(TimeLimitExceeded):
             row["matchings"] = printable(lattice.count(self.time_limit))
         for objective in self.objectives:
@@ -223,27 +254,25 @@ class _Plan:
         }
 
 
-def _standard(lattice: Lattice) -> Row:
-    graph, matched = lattice._graph, len(lattice.bottom)
-    row: Row = {
-        "rotations": graph.size,
-        "stable_pairs": len(graph.pairs.entries),
-        "matched": matched,
-    }
-    for end, matching in (("bottom", lattice.bottom), ("top", lattice.top)):
-        if matched:
-            row[f"left_rank_{end}"] = matching.left_cost / matched
-            row[f"right_rank_{end}"] = matching.right_cost / matched
-    if agents := len(graph.profile.left.agents) + len(graph.profile.right.agents):
-        row["share_with_choice"] = sum(map(len, graph.movers())) / agents
-    return row
+def _rows(totals: Array, agents: int) -> list[Row]:
+    """With `None` for a mean of nothing."""
+    columns = (
+        np.ma.masked_invalid(each) if np.isnan(each).any() else each
+        for each in statistics_of(totals, agents).values()
+    )
+    values = zip(*(each.tolist() for each in columns), strict=True)
+    return [dict(zip(STANDARD, row, strict=True)) for row in values]
+
+
+def _key(row: Row, axes: Iterable[str]) -> str:
+    return json.dumps([row[name] for name in (*axes, "market")])
 
 
 def _means(rows: list[Row], columns: list[str]) -> Row:
     means: Row = {}
     for column in columns:
         values = [row[column] for row in rows]
-        if all(isinstance(value, int | float | None) for value in values):
+        if all(issubclass(kind, int | float | None) for kind in set(map(type, values))):
             means[column] = means[f"{column}_se"] = None
             if None not in values:
                 with suppress(OverflowError):  # a count beyond what a float holds

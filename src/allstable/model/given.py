@@ -1,11 +1,12 @@
 """From what a program passes (mappings, arrays, scores) to two checked sides."""
 
 import math
+import struct
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 Preferences: TypeAlias = "Mapping[Name, Sequence[Name] | Array] | pandas.Series"
 Rows: TypeAlias = "Array | Sequence[Sequence[float] | Array] | pandas.Series"
 Capacity: TypeAlias = "float | Mapping[Name, float] | Sequence[float] | Array | pandas.Series"
+
+_CHUNK = 4096
+_CHECKED_TYPES = np.dtype(np.int32), np.dtype(np.int64)
 
 
 def from_mappings(
@@ -122,6 +126,10 @@ def capacities(agents: Agents, given: Any, others: int, argument: str = "") -> A
 
     No limit is a place for each of the `others`.
     """
+    if type(given) is int and 0 <= given < 2**63:
+        same = np.empty(len(agents), np.int64)
+        same.fill(given)
+        return same
     argument = argument or f"{agents.side}_capacity"
     if hasattr(given, "items"):
         found = {agents.index(name, argument): places for name, places in given.items()}
@@ -242,7 +250,7 @@ def listed_side(agents: Agents, others: Agents, rows: Sequence[Any], capacity: A
         with suppress(KeyError, TypeError, BadChoice):
             start = offsets(np.fromiter(map(len, rows), np.int64, len(rows)))
             indices = map(others.indices.__getitem__, chain.from_iterable(rows))
-            flat = np.fromiter(indices, np.int64, start[-1])
+            flat = _packed(indices, int(start[-1]))
             return Side(agents, checked_lists(start, flat, len(others)), None, capacity)
     lengths: list[int] = []
     choices: list[int] = []
@@ -256,10 +264,21 @@ def listed_side(agents: Agents, others: Agents, rows: Sequence[Any], capacity: A
     return ranked_side(agents, len(others), sizes, flat, tiers, capacity)
 
 
+def _packed(numbers: Iterator[int], count: int) -> Array:
+    """Several times quicker than `numpy.fromiter`."""
+    packed = np.empty(count, np.int32)
+    for first in range(0, count, _CHUNK):
+        size = min(_CHUNK, count - first)
+        struct.pack_into(f"={size}i", packed.data, 4 * first, *islice(numbers, size))
+    return packed
+
+
 def _flattened(side: SideName, rows: Any) -> tuple[Array, Array]:
     """Where each row starts, and the rows end to end."""
     if isinstance(rows, np.ndarray) and rows.ndim == 2:
-        return np.arange(len(rows) + 1) * rows.shape[1], _integers(rows, f"The {side} array")
+        start = np.arange(len(rows) + 1, dtype=np.int64)
+        start *= rows.shape[1]
+        return start, integers(rows, f"The {side} array")
     if _is_series(rows):
         if set(rows.index) != set(range(len(rows))):
             raise InputError(
@@ -283,13 +302,15 @@ def _flattened(side: SideName, rows: Any) -> tuple[Array, Array]:
             raise InputError(
                 f"{place} is not a flat array. Give one row of integers for each agent."
             )
-        arrays.append(_integers(array, place))
+        arrays.append(integers(array, place))
     lengths = np.array([len(array) for array in arrays], np.int64)
     return offsets(lengths), np.concatenate([np.zeros(0, np.int32), *arrays])
 
 
-def _integers(array: Array, place: str) -> Array:
+def integers(array: Array, place: str) -> Array:
     """Flat int32 or int64, which are the two types that the checking kernel is compiled for."""
+    if type(array) is np.ndarray and array.dtype in _CHECKED_TYPES and array.flags.carray:
+        return array.ravel()
     if array.size == 0:
         return np.zeros(0, np.int32)
     if array.dtype.kind == "f" and not np.ma.is_masked(array):

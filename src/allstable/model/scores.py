@@ -1,15 +1,25 @@
 """From two tables of scores to two checked sides."""
 
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
+from allstable.arrays import Array, offsets, spans
+from allstable.core.lists import Lists, check_entries, narrowest
 from allstable.errors import InputError
+from allstable.jit import across_cores
 from allstable.model.given import Capacity, agents_named, capacities
-from allstable.model.side import Agents, Side, ranked_side
+from allstable.model.side import Agents, Side, tied_ranks
 from allstable.text import quote, some
+
+_BLOCK = 100_000  # scores
+
+
+class _Block(NamedTuple):
+    lengths: Array
+    choices: Array
+    ranks: Array | None
 
 
 def from_scores(
@@ -19,26 +29,23 @@ def from_scores(
         raise InputError(f"The cutoff is {quote(cutoff)}. Give a number, or None.")
     if is_frame(left) != is_frame(right):
         raise InputError("Only one side's scores have labels. Give two data frames or two arrays.")
-    left_scores, left_known = _numbers(left, "The left scores")
+    left_scores = _numbers(left, "The left scores")
     if is_frame(left):
         lefts, rights = agents_named("left", left.index), agents_named("right", left.columns)
         right = aligned(right, lefts, rights, "The right scores")
     else:
         lefts = Agents("left", range(left_scores.shape[0]))
         rights = Agents("right", range(left_scores.shape[1]))
-    right_scores, right_known = _numbers(right, "The right scores")
+    right_scores = _numbers(right, "The right scores")
     if right_scores.shape != left_scores.shape:
         raise InputError(
             f"The left scores have shape {left_scores.shape} and the right {right_scores.shape}."
             " Give both with a row for each left agent and a column for each right agent."
         )
-    if cutoff is not None:
-        left_known &= left_scores > cutoff
-        right_known &= right_scores > cutoff
     return (
-        _scored_side(lefts, left_scores, left_known, capacities(lefts, left_capacity, len(rights))),
+        _scored_side(lefts, left_scores, cutoff, capacities(lefts, left_capacity, len(rights))),
         _scored_side(
-            rights, right_scores.T, right_known.T, capacities(rights, right_capacity, len(lefts))
+            rights, right_scores.T, cutoff, capacities(rights, right_capacity, len(lefts))
         ),
     )
 
@@ -66,8 +73,8 @@ def aligned(frame: Any, lefts: Agents, rights: Agents, place: str) -> Any:
     return frame.iloc[order[0], order[1]]
 
 
-def _numbers(table: Any, place: str) -> tuple[Array, Mask]:
-    """The scores, in a type that holds each exactly, and which of them are given."""
+def _numbers(table: Any, place: str) -> Array:
+    """The scores, in a type that holds each exactly. It is masked if they were."""
     if is_frame(table):
         uniform = len(set(table.dtypes)) == 1 and isinstance(table.dtypes.iloc[0], np.dtype)
         table = table.to_numpy() if uniform else table.to_numpy(object, na_value=None)
@@ -80,15 +87,48 @@ def _numbers(table: Any, place: str) -> tuple[Array, Mask]:
                 raise InputError(
                     f"{place}, cell {cell}: {quote(score)} is no number. Give one, or NaN."
                 )
-    known = (scores == scores) & ~np.ma.getmask(table)
+    return table if np.ma.isMaskedArray(table) else scores
+
+
+def _scored_side(agents: Agents, scores: Array, cutoff: float | None, capacity: Array) -> Side:
+    """A block of rows at a time, so that the sorting needs little memory and stays in the cache."""
+    rows, others = scores.shape
+    step, narrow = 1 + _BLOCK // max(others, 1), narrowest(rows, others)
+
+    def blocks(first: int, last: int) -> list[_Block]:
+        tops = range(first, last, step)
+        return [_sorted(scores[top : min(top + step, last)], cutoff, narrow) for top in tops]
+
+    found = [block for share in across_cores(blocks, rows, scores.size) for block in share]
+    found = found or [_sorted(scores, cutoff, narrow)]
+    lengths = np.concatenate([block.lengths for block in found])
+    lists = Lists(offsets(lengths), np.concatenate([block.choices for block in found]))
+    check_entries(len(lists.choices))
+    if all(block.ranks is None for block in found):
+        return Side(agents, lists, None, capacity)
+    ranks = [
+        spans(np.ones_like(sizes), sizes).astype(np.int32) if own is None else own
+        for sizes, _, own in found
+    ]
+    return Side(agents, lists, np.concatenate(ranks), capacity)
+
+
+def _sorted(given: Array, cutoff: float | None, narrow: type) -> _Block:
+    scores = np.ascontiguousarray(given)
+    known = (scores == scores) & ~np.ma.getmask(given)
     if scores.dtype == object:
         known &= np.not_equal(scores, np.array(None))
-    return np.where(known, scores, scores.dtype.type(0)), known
-
-
-def _scored_side(agents: Agents, scores: Array, known: Mask, capacity: Array) -> Side:
-    # Sorted backwards and turned: equal scores keep their order, and nothing is negated.
-    order = (scores.shape[1] - 1 - np.argsort(scores[:, ::-1], axis=1, kind="stable"))[:, ::-1]
-    kept = np.take_along_axis(known, order, axis=1)
-    levels = np.take_along_axis(scores, order, axis=1)[kept]
-    return ranked_side(agents, scores.shape[1], kept.sum(axis=1), order[kept], levels, capacity)
+    if not known.all():
+        scores = np.where(known, scores, scores.dtype.type(0))
+    if cutoff is not None:
+        known &= scores > cutoff
+    lengths, last = known.sum(axis=1), scores.shape[1] - 1
+    # The quicker sort will do unless there are ties, as there seldom are among floats.
+    for stable in (False, True) if scores.dtype.kind == "f" else (True,):
+        # Sorted backwards and turned: equal scores keep their order, and nothing is negated.
+        order = (last - np.argsort(scores[:, ::-1], axis=1, stable=stable))[:, ::-1]
+        cells = (order + np.arange(len(scores))[:, None] * scores.shape[1]).ravel()
+        kept = slice(None) if known.all() else known.ravel()[cells]
+        if (ranks := tied_ranks(offsets(lengths), scores.ravel()[cells[kept]])) is None:
+            break
+    return _Block(lengths, order.astype(narrow).ravel()[kept], ranks)

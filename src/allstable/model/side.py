@@ -155,13 +155,18 @@ def ranked_side(
 ) -> Side:
     """A side from its lists, end to end. Neighbours in a list with equal levels are tied."""
     lists = checked_lists(offsets(lengths), choices.astype(np.int64, copy=False), others)
-    opens_tie = run_starts(levels)
-    opens_tie[lists.start[:-1][lengths > 0]] = True
+    return Side(agents, lists, tied_ranks(lists.start, levels), capacity)
+
+
+def tied_ranks(start: Array, levels: Array) -> Array | None:
+    """The ranks along some lists, or `None` if they hold no tie."""
+    opens_tie, lengths = run_starts(levels), np.diff(start)
+    opens_tie[start[:-1][lengths > 0]] = True
     if opens_tie.all():
-        return Side(agents, lists, None, capacity)
+        return None
     firsts = np.maximum.accumulate(np.where(opens_tie, np.arange(len(levels)), 0))
-    ranks = firsts - np.repeat(lists.start[:-1], lengths) + 1
-    return Side(agents, lists, ranks.astype(np.int32), capacity)
+    ranks: Array = firsts - np.repeat(start[:-1], lengths) + 1
+    return ranks.astype(np.int32)
 
 
 def ordered_side(left: Side, agents: Agents, level: Array) -> Side:

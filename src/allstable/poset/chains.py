@@ -8,7 +8,7 @@ import numpy as np
 
 from allstable.arrays import Array, Mask
 from allstable.clock import Clock
-from allstable.jit import kernel
+from allstable.jit import searching_kernel
 from allstable.poset.dag import WORD, Dag, opposite
 
 FULL = (1 << WORD) - 1
@@ -58,7 +58,7 @@ def usual_nodes(dag: Dag) -> Mask:
     return usual
 
 
-@kernel
+@searching_kernel
 def _sweep(dag: Dag, successors: Dag, flips: Array, words: Array) -> None:
     for first in range(0, len(flips), len(words)):
         for node in range(len(words)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.arrays import NOBODY, Array, Mask, filled
-from allstable.jit import kernel
+from allstable.jit import helper, kernel
 from allstable.poset.dag import Dag, opposite
 
 _LARGEST_SLICE = 1 << 20
@@ -19,7 +19,7 @@ class Steps(NamedTuple):
     node: Array
 
 
-class _Search(NamedTuple):
+class Search(NamedTuple):
     missing: Array  # how many of each node's predecessors are not in the set
     ready: Array  # nodes as they became exposed; a set may add only those after its own last
     ready_end: Array  # for each size, how much of `ready` is filled
@@ -33,7 +33,7 @@ def steps(dag: Dag, limit: int | None = None) -> Iterator[Steps]:
     missing = np.diff(dag.start).astype(np.int32)
     ready = np.argsort(missing > 0, kind="stable").astype(np.int32)
     ready_end = filled(dag.size + 1, int(np.count_nonzero(missing == 0)))
-    search = _Search(missing, ready, ready_end, filled(dag.size + 1, 0), filled(1, 0))
+    search = Search(missing, ready, ready_end, filled(dag.size + 1, 0), filled(1, 0))
     room, listed = 64, 0
     while listed != limit:
         asked = room if limit is None else min(room, limit - listed)
@@ -59,8 +59,8 @@ def closed_sets(dag: Dag) -> Iterator[Mask]:
             yield closed
 
 
-@kernel
-def _search_on(successors: Dag, search: _Search, found: Steps) -> int:
+@helper
+def search_on(successors: Dag, search: Search, found: Steps) -> int:
     size, count = search.size[0], 0
     while count < len(found.node) and size != NOBODY:
         turn, end = search.turn[size], search.ready_end[size]
@@ -85,3 +85,6 @@ def _search_on(successors: Dag, search: _Search, found: Steps) -> int:
                 search.turn[size] += 1
     search.size[0] = size
     return count
+
+
+_search_on = kernel(search_on)

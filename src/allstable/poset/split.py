@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.arrays import NOBODY, Array, filled
-from allstable.jit import helper, kernel
+from allstable.jit import helper, searching_kernel
 from allstable.poset.dag import WORD, Dag, count_bits
 
 # Ancestors and descendants are counted among at most this many words of nodes, evenly spread.
@@ -84,7 +84,7 @@ def _unpack(packed: bytes, ends: list[int], first: int) -> Division:
     return Division(inside, loose, tuple(parts))
 
 
-@kernel
+@searching_kernel
 def _divide(dag: Dag, scratch: _Scratch, size: int, pivoting: bool) -> int:
     edges = _gather_edges(dag, scratch, size)
     pivot = _best_pivot(scratch, size, edges) if pivoting else NOBODY

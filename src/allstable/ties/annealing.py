@@ -12,7 +12,7 @@ import numpy as np
 
 from allstable import interrupts
 from allstable.arrays import Array, Mask
-from allstable.jit import helper, kernel
+from allstable.jit import helper, kernel, searching_kernel
 from allstable.ties.assignment import (
     BREACHES,
     ENERGY,
@@ -84,7 +84,7 @@ def _place_each(network: Network, state: Assignment, first: int, end: int) -> No
         place(network, state, left)
 
 
-@kernel
+@searching_kernel
 def _walk(network: Network, state: Assignment, walk: _Walk, allowances: Array, until: int) -> None:
     """The rise that a trial may cost is drawn first, so that its repair can stop early."""
     tally = state.tally

@@ -10,7 +10,7 @@ import numpy as np
 
 from allstable import interrupts
 from allstable.arrays import NOBODY, Array, Mask, filled, offsets
-from allstable.jit import helper, kernel
+from allstable.jit import helper, kernel, searching_kernel
 from allstable.ties.coins import random_below
 from allstable.ties.network import Network
 
@@ -66,7 +66,7 @@ def _flip_all(network: Network, state: _State, arcs: Array) -> None:
         _flip(network, state, arcs[index])
 
 
-@kernel
+@searching_kernel
 def _search(network: Network, state: _State, steps: int, bound: int) -> None:
     tally = state.tally
     while tally[_STEPS] < steps and tally[_PLACED] < bound:
