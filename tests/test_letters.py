@@ -7,7 +7,7 @@ import re
 import pytest
 from python_calamine import CalamineWorkbook
 
-from allstable import Market
+from allstable import Market, read
 
 FORM = """Timestamp,Email,Student,Choice 1,Choice 2
 2026-09-01 10:00,ann@example.org,Ann,Law,Art
@@ -93,6 +93,15 @@ def test_explain_all_refuses_to_overwrite_and_warns_of_an_unstable_matching(run,
     result = run("explain", *files, "--all", "--matching", pairs)
     assert "blocking pairs" in result.err
     assert "Art, would have taken you, so this allocation is not stable" in result.out
+
+
+def test_names_and_titles_beside_codes_come_along_but_no_friends():
+    students = b"Student ID,Name,Friend's email,Pref 1\n1001,Ann,bob@example.org,2\n1002,Bob,,1"
+    projects = b"No.,Title,Supervisor,Spaces\n1,Ferns,Dr Oak,1\n2,Moss,Dr Oak,1"
+    market = read(students, projects, id_column=(1, 1), nouns=("student", "project"))
+    letter = market.lattice().letters()[0]
+    assert letter.details == {"Name": "Ann"}
+    assert letter.text == "You are placed with project 2 (Moss), your first choice."
 
 
 def test_a_long_list_is_cut_short_and_says_so():

@@ -1,5 +1,6 @@
 """Each left agent's result, addressed to them. A letter names nobody else of their side."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -26,7 +27,7 @@ class Letter:
     text : str
         What they got, and why they did not get each choice that they rank higher.
     details : mapping of str to str
-        Their e-mail address and id, by header, if the file of their list has such columns.
+        Their e-mail address, id and other name, by header, if their file has such columns.
 
     Examples
     --------
@@ -68,7 +69,9 @@ class _Words:
     def __init__(self, matching: Matching) -> None:
         profile = matching._profile
         self._lefts, self._rights = profile.left.agents, profile.right.agents
-        self._ties = profile.tie_breaking
+        self._ties, details = profile.tie_breaking, self._rights.details
+        titled = [each for each in details if re.search("(?i)name|title", each)]
+        self._titles = details[titled[0]] if len(titled) == 1 else ()  # where the names are codes
 
     def outcome(
         self, partners: Sequence[Name], ranks: Sequence[int], places: int, has_wishes: bool
@@ -105,13 +108,16 @@ class _Words:
         if reason in _PLAIN_REASONS:
             return _PLAIN_REASONS[reason]
         if choice.limit == "places":
-            full = "filled its one place" if most == 1 else f"filled all {most:,} places"
+            places = {1: "its one place", 2: "both places"}.get(most, f"all {most:,} places")
+            full = f"filled {places}"
         elif choice.limit == "load":
             full = f"had room, but {plain(choice.limit_name)} had reached their limit of {most:,}"
         else:
             full = f"had reached its limit of {most:,} from the group {plain(choice.limit_name)}"
         if not most:
             return full
+        if reason == "lost-tie" and choice.cutoff == 1 and choice.settled_by == "lottery":
+            return f"{full}, and you lost the draw"
         if reason == "lost-tie":
             return f"{full}: you were tied with the last one taken, and lost the tie"
         return (
@@ -123,7 +129,9 @@ class _Words:
         return f"{self._called(name)}, your {_ordinal(rank)} choice"
 
     def _called(self, name: Name) -> str:
-        return f"{self._rights.kind} {name}" if str(name).isdigit() else plain(name)
+        words = f"{self._rights.kind} {name}" if str(name).isdigit() else plain(name)
+        title = self._titles[self._rights.indices[name]] if self._titles else ""
+        return f"{words} ({plain(title)})" if title else words
 
 
 _PLAIN_REASONS = {

@@ -113,6 +113,14 @@ def test_a_file_with_no_part_holds_up_the_allocation(app):
     assert "refusal" in app.do("go", step="choose")
 
 
+def test_a_file_that_would_replace_the_lottery_is_never_taken_in_silence(app):
+    state = app.add(FILES | {"register.csv": "Student,Class\nAnn,7A\n"})
+    assert [file["name"] for file in state["files"] if file["unused"]] == ["register.csv"]
+    app.do("remove", name="register.csv")
+    state = app.add({"marks.csv": "Student,Grade\nAnn,70\n"})
+    assert (state["step"], state["files"][-1]["part"]) == ("files", "right_order")
+
+
 def test_new_files_get_a_new_seed_and_an_old_tab_cannot_answer(app):
     first = app.add(FILES)
     assert app.add(FILES)["seed"] != first["seed"]

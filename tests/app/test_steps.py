@@ -101,7 +101,12 @@ def test_the_demo_with_changed_places_and_a_reload(visit, run):
     visit.press("Best for hospitals", "radio")
     visit.page.get_by_text("What if").click()
     visit.page.get_by_label("Places at City General").fill("4")
+    visit.page.get_by_role("button", name="4 Results").click()
+    visit.sees("Apply them first")
     visit.press("Apply")
+    visit.page.go_back()
+    visit.sees("Check how they were read")
+    visit.press("3 Choose")
     visit.page.reload()
     visit.sees("would move")
     assert "Dev\tNot placed" in visit.page.inner_text("#moves")
@@ -127,6 +132,8 @@ def test_a_form_export_whose_other_side_does_not_rank(visit):
     visit.press("go on")
     assert len(visit.page.input_value("#seed")) == 9
     visit.page.fill("#seed", "spring draw")
+    visit.page.get_by_role("button", name="See the results").click()
+    visit.sees("You typed a seed")
     visit.press("Use this seed")
     visit.press("Place the most", "radio")
     # Three want only Robotics or Drama, and only Bob would take Music.

@@ -83,7 +83,7 @@ def test_a_goal_without_the_search_is_refused(run, market):
 def test_best_is_said_with_among_what(run, students):
     assert "worst off) over all tie-breakings" in run("match", *students, "--by", "min-regret").out
     drawn = run("match", *students[:2], "--seed", "1", "--by", "min-regret")
-    assert "min-regret within this tie-breaking" in drawn.out
+    assert "worst off) within this tie-breaking" in drawn.out
     assert "With --ties most-placed, the best min-regret matching is sought" in drawn.err
 
 

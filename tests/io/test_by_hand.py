@@ -5,6 +5,7 @@ from itertools import permutations
 import pytest
 
 import allstable
+from allstable.io.writers.sheets import xlsx_bytes
 from tests.markets import WPI, WPI_FILES, needs_wpi
 
 pytestmark = pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
@@ -33,6 +34,22 @@ def test_files_are_told_apart_in_any_order(parts, write):
     paths = {part: write(f"{'abc'[at]}.csv", parts[part]) for at, part in enumerate(parts)}
     for order in permutations(paths.values()):
         assert allstable.assign_files(order) == paths
+
+
+def test_a_second_file_of_choices_is_left_out(write):
+    paths = [write(name, PUPILS) for name in ("a.csv", "old.csv")] + [write("b.csv", CLUBS)]
+    assert allstable.assign_files(paths) == {"path": paths[0], "right_path": paths[2]}
+
+
+def test_sheets_headed_by_bare_ordinals_are_not_taken_for_the_two_sides():
+    head = ["Pupil", "1st", "2nd"]
+    sheets = {
+        "7A": [head, ["Ann", "Art", "Law"], ["Bob", "Art", "Music"]],
+        "7B": [head, ["Cy", "Law", "Art"], ["Dee", "Music", "Law"]],
+        "Clubs": [["Club", "Places"], ["Art", 1], ["Law", 1], ["Music", 2]],
+    }
+    answers = allstable.preview(xlsx_bytes(sheets)).answers
+    assert allstable.read(**answers[0].keywords).left_agents == ("Ann", "Bob", "Cy", "Dee")
 
 
 @needs_wpi

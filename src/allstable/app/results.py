@@ -22,7 +22,7 @@ def write(recipe: Recipe, path: Path, written: list[str]) -> Iterator[Update]:
     if path.stem == "allocation":
         allstable.write_matching(matching, path, objective=recipe.objective)
     elif path.stem == "explanations":
-        allstable.write_letters(market.lattice().letters(matching), path)
+        allstable.write_letters(market.lattice().letters(matching), path, nouns=market.nouns)
     elif path.stem == "report":
         title = " and ".join(market.plural_nouns)
         title = title[0].upper() + title[1:]

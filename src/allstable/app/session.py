@@ -21,6 +21,7 @@ PARTS = (
     "path", "right_path", "capacities", "right_order", "left_priority", "supervisors", "groups",
     "group_caps", "minimums",
 )  # fmt: skip
+_DECISIVE = ("right_order", "left_priority")
 _SHAPES = ("layout", "values", "turned")
 
 F = TypeVar("F", bound=Callable[..., None])
@@ -94,8 +95,9 @@ class Session:
         self._check()
 
     @action
-    def only_left_ranks(self, places: int) -> None:
-        said = f"There is no second file, and each has {_count(places):,} places."
+    def only_left_ranks(self, places: int | None) -> None:
+        each = "" if places is None else f" Places at each: {_count(places):,}."
+        said = f"There is no second file.{each}"
         self._moves_on = True
         self._answer(said, self.keywords | {"right_order": "lottery", "capacities": places})
 
@@ -307,7 +309,9 @@ class Session:
         vars(self).update(update)
         self.version += 1
         self.readings += "seen" in update
-        if "seen" in update and self._moves_on and "check" in self.open_steps:
+        # A file that would decide who goes first must be seen to have that part.
+        decides = any(self.keywords.get(part) in self.uploads.names for part in _DECISIVE)
+        if "seen" in update and self._moves_on and "check" in self.open_steps and not decides:
             self.step, self._moves_on = "check", False
 
 

@@ -3,7 +3,7 @@
 from time import monotonic
 from typing import Any
 
-from allstable import Preview
+from allstable import Preview, TableRecipe
 from allstable.app.session import PARTS, Session
 from allstable.app.sheets import sheet_of, sheets
 from allstable.app.wording import answer_in_words, reworded
@@ -47,6 +47,8 @@ def state(session: Session) -> dict[str, Any]:
 def _reading(seen: Preview) -> dict[str, Any]:
     return {
         "nouns": seen.recipe.nouns,
+        "corrections": list(seen.recipe.corrections.items()),
+        "meritFile": seen.recipe.tables.get("right_order", TableRecipe()).file,
         "sheets": [
             {
                 "role": table.role,

@@ -1,20 +1,24 @@
 """The library's messages in the app's terms: no keywords, no flags, and no left or right."""
 
 import re
+from typing import Any
 
 from allstable import Answer
 
 NOUNS = ("applicant", "option")  # where the files give none
 
-# What the page has in place of each keyword. A sentence with any other keyword is left out.
-_CONTROLS = {
-    **dict.fromkeys(("choice_columns", "id_column", "capacity_column"), "the labels over them"),
-    **dict.fromkeys(
-        ("capacities", "supervisors", "groups", "group_caps", "minimums"), "a file, in step 1"
-    ),
+# What the page has in place of some keywords. A sentence with any other keyword is left out.
+_FILES = "(?:capacities|supervisors|groups|group_caps|minimums)="
+_IN_OUR_WORDS: dict[str, Any] = {
+    r"with (?:choice_columns|id_column|capacity_column)=": "with the labels over them",
+    rf"with {_FILES}": "in another file, in step 1",
+    rf", as {_FILES},": "",
+    rf"for {_FILES}": "of their own",
+    r", with no list\.": ", as a name of its own.",
+    r"not UTF-8, so read as \S+, which gives": "its accented letters were read as in",
+    r"(?<!eft )(?<!ight )\b(an )?agent(s?)\b": lambda m: f"{'a ' * bool(m[1])}participant{m[2]}",
 }
-_KEYWORD = re.compile(r"\b([a-z_]+)=(?:\{.*\}|\(.*?\)|\[.*?\]|'.*?')?(?=[\s.,;]|$)")
-_FLAG = re.compile(r"(?<!\S)--[a-z]")
+_KEYWORD_OR_FLAG = re.compile(r"\b[a-z_]+=|(?<!\S)--[a-z]")
 _QUOTED = re.compile(r'"[^"]*"')
 _SENTENCE = re.compile(r'(?:"[^"]*"|.)+?(?:[.?](?=\s+[A-Za-z]|$)|$)\s*', re.DOTALL)
 _SIDE = re.compile(r'"[^"]*"|\b([Aa] )?([Ll]eft|[Rr]ight) (?:agent(s?)|(side))\b')
@@ -23,23 +27,20 @@ _SIDE = re.compile(r'"[^"]*"|\b([Aa] )?([Ll]eft|[Rr]ight) (?:agent(s?)|(side))\b
 def reworded(message: str) -> str:
     """
     >>> reworded('a.csv: no right agent "x=". Give them with capacities=. Or pass unknown=.')
-    'a.csv: no option "x=". Give them with a file, in step 1.'
+    'a.csv: no option "x=". Give them in another file, in step 1.'
     """
-    sentences = _SENTENCE.findall(message)
-    kept = [each for at, each in enumerate(sentences) if not at or _has_controls(each)]
-    text = _KEYWORD.sub(lambda found: _CONTROLS.get(found[1], found[0]), "".join(kept))
-    return _SIDE.sub(_noun, text).strip()
+    parts = re.split(r'("[^"]*")', message)  # the odd ones are the user's own texts
+    for pattern, words in _IN_OUR_WORDS.items():
+        parts[::2] = [re.sub(pattern, words, part) for part in parts[::2]]
+    first, *rest = _SENTENCE.findall("".join(parts)) or [""]
+    kept = (each for each in rest if not _KEYWORD_OR_FLAG.search(_QUOTED.sub("", each)))
+    return _SIDE.sub(_noun, first + "".join(kept)).strip()
 
 
 def answer_in_words(answer: Answer) -> tuple[str, str]:
     """What it decides, and then its example."""
     example = answer.example.replace(" > ", ", then ").replace(" = ", " or ")
     return reworded(answer.says.removesuffix(answer.example)), reworded(example)
-
-
-def _has_controls(sentence: str) -> bool:
-    ours = _QUOTED.sub("", sentence)
-    return not _FLAG.search(ours) and all(key in _CONTROLS for key in _KEYWORD.findall(ours))
 
 
 def _noun(found: re.Match[str]) -> str:

@@ -240,7 +240,7 @@ def _letters(market: Market, matching: Matching, output: Path | None, json: bool
     with working("Explaining"):
         letters = market.lattice().letters(matching)
         if output:
-            write_letters(letters, output)
+            write_letters(letters, output, nouns=market.nouns)
     if blocking := market.blocking_pairs(matching):
         note(
             f"Warning: the matching has {plural(len(blocking), 'blocking pair')}, and the rows of"

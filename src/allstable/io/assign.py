@@ -13,14 +13,16 @@ from allstable.io.values import headers
 from allstable.io.values.side_nouns import APPLICANTS, PLACES, noun_in
 
 # For a file beside the two sides, by its name or its headers. The first that fits counts.
-_EXTRAS = {
+_ABOUT_RIGHT = {
     "group_caps": headers.Hint(r"group.*\b(caps?|limits?|quotas?|max)|^caps$"),
-    "groups": headers.Hint(r"\bgroups?\b|categor"),
     "supervisors": headers.Hint(r"supervisor|lecturer|advis[eo]r|\bstaff\b|\bloads?\b"),
     "capacities": headers.capacity,
     "minimums": headers.least,
+}
+_ABOUT_LEFT = {
     "left_priority": headers.Hint(r"priorit|tie.?break"),
-    "right_order": headers.Hint(r"\b(grades?|marks?|merit|master|order|gpa|exam|results?)\b"),
+    "right_order": headers.Hint(r"\b(grades?|marks?|merit|master|gpa|exam|rank(ing)?|score)\b"),
+    "groups": headers.Hint(r"\bgroups?\b|categor"),
 }
 
 
@@ -50,18 +52,15 @@ def assign_files(paths: Iterable[str | os.PathLike[str]]) -> dict[str, Any]:
         return {}
     left, *others = files
     found: dict[str, Any] = {"path": left.path}
+    others = [each for each in others if not each.is_like(left)]  # an old copy, or another class
     about_left = [each for each in others if each.is_about(left)]
-    rights = [each for each in others if each not in about_left]
-    if rights:
+    if rights := [each for each in others if each not in about_left]:
         right = max(rights, key=lambda each: (each.is_named_by(left), each.width > 2, each.width))
         found["right_path"] = right.path
     for file in others:
-        wanted = ("groups", "left_priority", "right_order")
-        open_ = [
-            key for key in _EXTRAS if key not in found and (key in wanted) == (file in about_left)
-        ]
-        parts = [key for text in (file.stem, *file.titles) for key in open_ if _EXTRAS[key](text)]
-        parts += ["right_order"] if "right_order" in open_ and not (rights and right.ranks) else []
+        hints = _ABOUT_LEFT if file in about_left else _ABOUT_RIGHT
+        texts = (file.stem, *file.titles)
+        parts = [key for text in texts for key in hints if key not in found and hints[key](text)]
         if parts and file.path not in found.values():
             found[parts[0]] = file.path
     return found
@@ -98,14 +97,19 @@ class _File:
         is_left = noun in APPLICANTS or "left" in words
         is_right = noun in PLACES or "right" in words
         has_places = any(map(headers.is_capacity, self.titles[1:4]))
-        is_extra = any(
-            _EXTRAS[key](self.stem) for key in ("right_order", "left_priority", "groups")
-        )
+        is_extra = any(hint(self.stem) for hint in _ABOUT_LEFT.values()) and not self.ranks
         signs = 2 * self.ranks + is_left - is_right - 2 * has_places - is_extra
         return signs + any(map(headers.choice, self.titles)) + self.rows / (self.rows + 1000)
 
     def is_named_by(self, left: "_File") -> bool:
         return 2 * len(self.names & left.keys) > len(self.names)
+
+    def is_like(self, left: "_File") -> bool:
+        """Whether it has the same headers, and its rows are not what the left side chooses."""
+        is_chosen = 2 * len(self.names & (left.keys - left.names)) > len(self.names)
+        has_choices = any(map(headers.is_numbered_choice, self.titles))
+        are_words = not all(name.isdigit() for name in self.names)
+        return self.titles == left.titles and has_choices and are_words and not is_chosen
 
     def is_about(self, left: "_File") -> bool:
         """Whether it has a row for each left agent, and is no table of the right side's scores."""
@@ -114,4 +118,4 @@ class _File:
         are_words = not all(name.isdigit() for name in self.names)
         named = len(self.names & (left.names or left.keys))
         fits = 2 * named > len(self.names) and (are_words or self.names == left.names)
-        return is_narrow and fits and not has_places and self.titles != left.titles
+        return is_narrow and fits and not has_places

@@ -208,6 +208,7 @@ def _tables(reading: Reading) -> tuple[Side, Side]:
         right.list_choices(
             left.grid.roster | set(map(fold, lefts.names[len(left.names) :])), lefts.names
         )
+        rights = replace(rights, details=right.details(len(rights)))
         right_side = right.side(rights, lefts, recipe.cutoff)
         if reading.right_ranks:
             return left_side, right_side

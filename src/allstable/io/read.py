@@ -212,5 +212,7 @@ def _unreturned(profile: Profile) -> Iterator[str]:
         )
     for side, other in (profile.sides("left"), profile.sides("right")):
         times = np.bincount(other.lists.choices, minlength=len(side.agents))
+        if side is profile.left and not by_right:  # they list just their applicants
+            times += np.diff(side.lists.start) == 0
         if unlisted := side.agents.named(np.flatnonzero(times == 0)):
             yield f"Nobody lists {side.agents.counted(len(unlisted))}: {some(unlisted)}."

@@ -82,7 +82,7 @@ def _of_column(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, 
         }
     layout = own.layout if columns["choices"] or own.layout == "pairs" else "names"
     layout = "columns" if layout == "names" and columns["choices"] else layout
-    kept = {"sheet": own.sheet, "turned": bool(own.turned), "header_row": own.header_row}
+    kept = {"turned": bool(own.turned), "header_row": own.header_row}
     return kept | changes | {"layout": layout} | ({"count_from": None} if columns["names"] else {})
 
 
@@ -94,7 +94,7 @@ def _as_fields(columns: dict[str, list[int]]) -> dict[str, Any]:
 
 def _of_row(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, Any]:
     skip = [row for row in now.skipped if row != line]
-    changes: dict[str, Any] = {"sheet": own.sheet}
+    changes: dict[str, Any] = {}
     if role == "header":
         changes |= {"header_row": line, "upper_header_row": None, "first_row": None}
     elif line == own.header_row or (role == "agent" and line < (own.header_row or 0)):

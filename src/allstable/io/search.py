@@ -175,12 +175,15 @@ def _examples(reading: Reading, fixes: Sequence[Fix]) -> Iterator[str]:
     else:
         yield _list_of(left, right, 0)
     order = (1, 0) if any(key.startswith(("right", "capacities")) for key in keys[:1]) else (0, 1)
+    of_places = any("capacit" in key for key in keys)
     for at in range(_EXAMPLES):
         for index in order:
-            yield _list_of(reading.sides[index], reading.sides[1 - index], at)
+            yield _list_of(
+                reading.sides[index], reading.sides[1 - index], at, of_places and index == 1
+            )
 
 
-def _list_of(side: Side, other: Side, agent: int) -> str:
+def _list_of(side: Side, other: Side, agent: int, of_places: bool = False) -> str:
     if agent >= len(side.agents):
         return f"There are {plural(len(side.agents), f'{side.agents.side} agent')}."
     names, ranks = other.agents.named(side.lists.of(agent)), side.ranks_of(agent).tolist()
@@ -189,8 +192,9 @@ def _list_of(side: Side, other: Side, agent: int) -> str:
         for at, name in enumerate(names[:4])
     )
     places = int(side.capacity[agent])
+    has = f" has {plural(places, 'place')} and" if places != 1 or of_places else ""
     return (
         f"{side.agents.side.capitalize()} agent {side.agents.names[agent]}"
-        f"{'' if places == 1 else f' has {places:,} places and'} lists {listed or 'nobody'}"
+        f"{has} lists {listed or 'nobody'}"
         f"{f' and {len(names) - 4:,} more' if len(names) > 4 else ''}."
     )

@@ -16,6 +16,7 @@ from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.side import Side
 from allstable.model.slips import check_type
+from allstable.nouns import Nouns, checked_nouns, singular
 from allstable.text import quote
 
 LETTER_SUFFIXES = (".csv", ".xlsx")
@@ -53,7 +54,9 @@ def write_matching(
     write_file(path, matchings.matching_file(matching, suffix, how if objective else {}))
 
 
-def write_letters(letters: Iterable[Letter], path: str | os.PathLike[str]) -> None:
+def write_letters(
+    letters: Iterable[Letter], path: str | os.PathLike[str], *, nouns: Nouns | None = None
+) -> None:
     """Write a row for each letter, ready for a mail merge, as `allstable explain --all` does.
 
     The columns are `left`, any `details`, `right`, `left_rank` and `explanation`.
@@ -64,6 +67,8 @@ def write_letters(letters: Iterable[Letter], path: str | os.PathLike[str]) -> No
         From `Lattice.letters`.
     path : str or path
         Its ending chooses the format: .csv or .xlsx.
+    nouns : (str, str), optional
+        For a workbook's headers, in place of left and right. Pass `market.nouns`.
 
     Raises
     ------
@@ -79,13 +84,17 @@ def write_letters(letters: Iterable[Letter], path: str | os.PathLike[str]) -> No
     ...     path.read_text("utf-8").splitlines()[1]
     'Ann,Art,1,"You are placed with Art, your first choice."'
     """
-    suffix, rows = check_target(path, LETTER_SUFFIXES), letter_rows(letters)
-    write_file(path, csv_text(rows) if suffix == ".csv" else xlsx_bytes({"Explanations": rows}))
+    if check_target(path, LETTER_SUFFIXES) == ".csv":
+        write_file(path, csv_text(letter_rows(letters)))
+    else:
+        write_file(path, xlsx_bytes({"Explanations": letter_rows(letters, checked_nouns(nouns))}))
 
 
-def letter_rows(letters: Iterable[Letter]) -> Rows:
+def letter_rows(letters: Iterable[Letter], nouns: Nouns = ("", "")) -> Rows:
     letters = list(letters)
-    yield "left", *(letters[0].details if letters else ()), "right", "left_rank", "explanation"
+    left, right = map(singular, nouns)
+    details, rank = letters[0].details if letters else (), "choice" if left else "left_rank"
+    yield left or "left", *details, right or "right", rank, "explanation"
     for letter in letters:
         check_type(letter, Letter, "Each letter")
         partners, ranks = _cell(letter.partners), _cell(letter.ranks)

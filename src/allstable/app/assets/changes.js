@@ -56,7 +56,7 @@ function changesCard() {
   const reset = () => (Object.assign(edits, { capacities: {}, minimums: {} }), apply());
   const editor = html(
     "form",
-    { class: "changes", onsubmit: (event) => (event.preventDefault(), apply()) },
+    { class: "changes pending", onsubmit: (event) => (event.preventDefault(), apply()) },
     search,
     list,
     html(
@@ -66,6 +66,10 @@ function changesCard() {
       button("Back to the files’ numbers", reset),
     ),
   );
+  editor.unapplied = () =>
+    JSON.stringify(Object.values(edits).map(sortedEntries)) !==
+      JSON.stringify(Object.values(state.changes).map(sortedEntries)) &&
+    "You changed some numbers of places. Apply them first, or go back to the files’ numbers.";
   const moves = part(() => [state.options[state.picked]?.moves, state.error], movesTable);
   const title = html(
     "summary",
@@ -81,6 +85,7 @@ function changesCard() {
   return [Object.assign(html("section", {}, box), { refresh: moves.refresh })];
 }
 
+const sortedEntries = (numbers) => Object.entries(numbers).sort();
 const hasChanges = () =>
   Object.values(state.changes).some((numbers) => Object.keys(numbers).length);
 const placeInWords = (held) =>

@@ -55,6 +55,9 @@ function summary(onward) {
   const [[lefts, rights], short] = [facts.sizes, facts.sizes[0] - facts.places];
   const cautions = [
     ...reading.warnings,
+    ...(reading.meritFile
+      ? [`The ${nouns(1)} take ${nouns(0)} in the order of merit from ${reading.meritFile}.`]
+      : []),
     ...(short > 0
       ? [
           `There ${short === 1 ? "is" : "are"} ${counted(short, "place")} too few for all the ${nouns(0)}. You can change the numbers in the next step.`,
@@ -123,7 +126,7 @@ function answersGiven() {
 
 function sheetCard(sheet, isAsked, focused) {
   const what = SIDE_ROLES.includes(sheet.role)
-    ? `Each ${rowNoun(sheet).toLowerCase()}${sheet.layout === "names" ? "" : "’s choices"}`
+    ? `Each ${rowNoun(sheet)}${sheet.layout === "names" ? "" : "’s choices"}`
     : (SHEET_TITLES[sheet.role] ?? capital(sheet.role.replace("_", " ")));
   const source = sheet.file + (sheet.sheet ? `, sheet “${sheet.sheet}”` : "");
   const title = [what, " ", html("span", { class: "quiet" }, source)];
@@ -134,7 +137,10 @@ function question() {
   const { problems, moreProblems, answers } = state.reading;
   const hasNames = problems.some(({ candidates }) => candidates.length);
   const choices = answers.map(([says, example], number) => {
-    const isTelling = example && !/^(Correct|Add|Leave out) /.test(says);
+    const isTelling =
+      example &&
+      (answers.length < 2 || answers.some((other) => other[1] !== example)) &&
+      !/^(Correct|Add|Leave out) /.test(says);
     const aside = isTelling ? [" ", html("small", {}, `For example: ${example}`)] : [];
     return button([says, ...aside], () => act("answer", { number }));
   });

@@ -7,14 +7,15 @@ const TIE_RULES = {
   order: ["In the order listed", "Ties go to whoever is listed first."],
 };
 
-// Objectives that give one allocation under one rule share a card, which the first stands for.
+const looks = ({ failed, ranks, means, closed }) => JSON.stringify([failed, ranks, means, closed]);
+
+// Objectives that give the same figures under one rule share a card, which the first stands for.
 function cards() {
   const shown = [];
   state.options.forEach((option, number) => {
     const gainsNothing = option.ties === "improve" && option.sameAs === 0;
     if (option.refused || (gainsNothing && number !== state.picked)) return;
-    const same = (other) =>
-      other.ties === option.ties && other.same === (option.failed ?? option.sameAs ?? number);
+    const same = (other) => other.ties === option.ties && looks(other) === looks(option);
     const known = shown.find(same);
     if (known) known.numbers.push(number);
     else
@@ -50,7 +51,9 @@ function givenUp(option) {
     option.means[1] > theirBest + 0.05 &&
       `The ${nouns(1)} rank those they get ${option.means[1].toFixed(1)} on average, against ${theirBest.toFixed(1)} elsewhere`,
     !isHonest && `${capital(nouns(0))} could gain by not listing their true choices`,
-    option.ties === "most-placed" && `Some ${nouns(0)} may do worse than in the lottery`,
+    option.ties === "most-placed" &&
+      option.same !== 0 &&
+      `Some ${nouns(0)} may do worse than in the lottery`,
     option.closed.length && `Not running, for want of the minimum: ${option.closed.join(", ")}`,
   ].filter(Boolean);
 }
@@ -92,7 +95,7 @@ function optionCard(option) {
   if (option.failed) return html("div", { class: "option" }, top);
   const everyRank = cards().flatMap(({ ranks }) => ranks ?? []);
   const values = option.ranks.flatMap(([rank, times]) => Array(times).fill(rank));
-  const last = Math.max(3, largest(everyRank.map(([rank]) => rank)));
+  const last = Math.max(1, largest(everyRank.map(([rank]) => rank)));
   const lost = givenUp(option);
   return html(
     "div",
@@ -119,7 +122,7 @@ function optionCard(option) {
 const headline = ({ placed, firsts, worst }) => [
   [figure(placed), `of ${figure(state.facts.sizes[0])} placed`],
   [figure(firsts), "first choices"],
-  [worst ? ordinal(worst) : "–", "choice at worst"],
+  [worst ? ordinal(worst) : "–", "lowest choice given"],
 ];
 
 function optionCards() {
@@ -141,10 +144,23 @@ function optionCards() {
 
 function seedCard() {
   if (!state.facts.hasTies) return [];
-  const input = html("input", { id: "seed", value: state.seed, required: "", autocomplete: "off" });
-  return card(
-    "The lottery",
-    form(() => act("set_seed", { seed: input.value }), "Use this seed", labelled("Seed", input)),
+  const input = html("input", {
+    id: "seed",
+    class: "pending",
+    value: state.seed,
+    required: "",
+    autocomplete: "off",
+  });
+  input.unapplied = () =>
+    input.value.trim() !== state.seed && "You typed a seed. Press “Use this seed” first.";
+  return html(
+    "section",
+    { class: "seed" },
+    form(
+      () => act("set_seed", { seed: input.value }),
+      "Use this seed",
+      labelled("The lottery’s seed", input),
+    ),
     quiet(
       state.seedIsFresh ? "This seed was drawn at random for these files. " : "",
       "It fixes the draw. You can type one that was drawn in public, but trying seeds until you like",
@@ -169,13 +185,14 @@ function chooseStep() {
       `Each of these is stable: no ${noun(0)} is kept from a choice that has room for them, or that took`,
       " someone whom it ranks lower, unless one of your limits or minimums requires it.",
     ),
+    part(() => state.seed, seedCard),
     part(
       () => [state.options, state.picked, state.error, !state.progress],
       optionCards,
       () => !state.options.length,
     ),
     part(() => [state.options, state.picked], onward),
-    part(() => state.seed, seedCard),
+
     ...changesCard(),
   ];
 }

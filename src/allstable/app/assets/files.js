@@ -61,7 +61,18 @@ function fileList() {
     "Your files",
     state.files.map(fileRow),
     isUnused
-      ? html("p", { class: "wrong" }, "A file is not used. Say what it holds, or remove it.")
+      ? html(
+          "p",
+          { class: "wrong" },
+          "A file is not used. Say what it holds, or remove it. If two files hold choices, copy all their rows into one.",
+        )
+      : [],
+    state.files.some(({ part }) => ["right_order", "left_priority"].includes(part))
+      ? html(
+          "p",
+          { class: "caveat" },
+          "One of these will decide who goes first, in place of a lottery. If that is not meant, remove it.",
+        )
       : [],
     unfinished(!state.reading),
     state.needsRightSide && !isUnused ? noSecondFile() : [],
@@ -94,16 +105,16 @@ function fileRow({ name, part: own, unused }, index) {
 }
 
 function noSecondFile() {
-  const places = html("input", { type: "number", min: 1, required: "" });
+  const places = html("input", { type: "number", min: 1 });
   return html(
     "div",
     { class: "question" },
     html("h3", {}, "Now add the list of what they can choose"),
     paragraph(
-      "It needs a row for each, with its number of places. Or, if all have the same number:",
+      "It needs a row for each, with its number of places. If you have no such list, give one number for all, or leave it blank if your file says.",
     ),
     form(
-      () => act("only_left_ranks", { places: places.valueAsNumber }),
+      () => act("only_left_ranks", { places: places.value ? places.valueAsNumber : null }),
       "Go on without it",
       labelled("Places at each", places),
     ),

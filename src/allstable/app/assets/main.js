@@ -27,6 +27,8 @@ function draw() {
     byId("step").replaceChildren(...build());
     if (shownStep) byId("title").focus();
     scrollTo(0, 0);
+    if (history.state !== state.step)
+      history[shownStep ? "pushState" : "replaceState"](state.step, "");
     shownStep = state.step;
   }
   for (const node of byId("step").children) node.refresh?.();
@@ -45,6 +47,7 @@ function drawProgress() {
 }
 
 byId("cancel").onclick = () => act("cancel");
+window.onpopstate = (event) => act("go", { step: event.state });
 // Files can be dropped on any step. Otherwise the browser would leave the page to show them.
 document.ondragover = (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;

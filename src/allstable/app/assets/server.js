@@ -20,6 +20,12 @@ const view = (name, query) => request(`view/${name}`, query);
 
 async function act(name, values = {}) {
   byId("alert").replaceChildren();
+  // What was typed but not applied must not be lost on the way to the results.
+  for (const node of values.step === "results" ? document.querySelectorAll(".pending") : []) {
+    if (!node.unapplied()) continue;
+    node.scrollIntoView({ block: "center" });
+    return complain(node.unapplied());
+  }
   const query = state.reading && name !== "read" ? { reading: state.reading.number } : {};
   const next = await request(`do/${name}`, query, { method: "POST", body: JSON.stringify(values) });
   adopt(next ?? (await view("state")));

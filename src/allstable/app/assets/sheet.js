@@ -26,12 +26,12 @@ const columnName = (number) =>
   (number > 26 ? columnName(Math.floor((number - 1) / 26)) : "") + letter((number - 1) % 26);
 
 function rowNoun({ role }) {
-  if (role === "supervisors" || role === "loads") return "Supervisor";
-  return capital(noun(ABOUT_LEFT.includes(role) ? 0 : 1));
+  if (role === "supervisors" || role === "loads") return "supervisor";
+  return noun(ABOUT_LEFT.includes(role) ? 0 : 1);
 }
 
 function roleWords(sheet, role, place) {
-  if (role === "agent") return rowNoun(sheet);
+  if (role === "agent") return capital(rowNoun(sheet));
   if (role === "choice" && sheet.layout === "columns") return `Choice ${place}`;
   if (role === "choice" && sheet.layout === "cell") return "Choices";
   return ROLE_WORDS[role] ?? (role ? capital(role) : sheet.layout ? "Empty" : "Unknown");
@@ -45,7 +45,7 @@ function tint(role) {
 
 function offeredRoles(sheet, isRow) {
   if (isRow !== sheet.turned)
-    return { header: "Headings", agent: rowNoun(sheet), skipped: "Not used" };
+    return { header: "Headings", agent: capital(rowNoun(sheet)), skipped: "Not used" };
   const { minimum, supervisor, load, value, ...usual } = COLUMN_ROLES;
   return {
     ...usual,
@@ -81,6 +81,11 @@ function roleButton(sheet, isRow, line, role, place) {
   return html("th", { scope: isRow ? "row" : "col", class: tint(role) }, control);
 }
 
+function corrected(text) {
+  const [, name] = state.reading?.corrections.find(([wrong]) => wrong === text.trim()) ?? [];
+  return name ? [html("del", {}, text), ` ${name}`] : text;
+}
+
 function grid(sheet, { rows, columns, choices, asked }) {
   const isAsked = (row, column) =>
     asked.some(([r, c]) => (r || c) && (r ?? row) === row && (c ?? column) === column);
@@ -91,7 +96,7 @@ function grid(sheet, { rows, columns, choices, asked }) {
       sheet.layout && [rowRole, columnRole].some((role) => UNUSED.includes(role)) && "is-unused",
       isAsked(row, column) && "asked",
     ];
-    return html("td", { class: marks.filter(Boolean).join(" "), title: text }, text);
+    return html("td", { class: marks.filter(Boolean).join(" "), title: text }, corrected(text));
   };
   const head = columns.map(([line, role]) => roleButton(sheet, false, line, role, choices[line]));
   const body = rows.map(([line, role, texts], at) =>
@@ -170,7 +175,7 @@ function shapeMenus(sheet) {
     scores: "scores: higher is better",
     costs: "costs: lower is better",
   };
-  const who = rowNoun(sheet).toLowerCase();
+  const who = rowNoun(sheet);
   const turned = { false: `a row for each ${who}`, true: `a column for each ${who}` };
   const isSide = SIDE_ROLES.includes(sheet.role) && !state.followsRecipe;
   const menus = [

@@ -23,6 +23,8 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
         cause = f"its names, such as {quote(names[0])}, look like capacities."
     elif all(map(headers.is_numbered_choice, names)) and not any(map(reader.mentioned, names[:3])):
         cause = f"its names, such as {quote(names[0])}, look like the headings of choices."
+    elif headers.is_numbered_choice(grid.title(grid.names)) and grid.recipe.layout == "columns":
+        cause = "it is taken for the names, but is headed as a choice."
     elif 2 * sum(fold(name) in listed and not name.isdecimal() for name in names) >= len(names):
         both = next(name for name in names if fold(name) in listed)
         cause = f"its names, such as {quote(both)}, are choices too."

@@ -17,7 +17,9 @@ from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries, listed_side
 from allstable.io.sources.delimited import SEPARATORS
+from allstable.io.values import headers
 from allstable.io.values.names import fold, tidy
+from allstable.io.values.side_nouns import is_own_name
 from allstable.model.side import Agents, Side
 from allstable.text import plain, plural
 
@@ -71,7 +73,9 @@ class SideReader:
     def details(self, agents: int) -> dict[str, list[str]]:
         """The columns that identify each agent, as they stand in the answer that counts."""
         grid, found = self.grid, {}
-        for column in grid.identity:
+        unread = [*grid.spare, *(at for at, role in grid.roles.items() if role == "ignored")]
+        own = [at for at in grid.identity if not headers.rival(grid.title(at))]
+        for column in sorted([*own, *(at for at in unread if is_own_name(grid.title(at)))]):
             texts = found[grid.title(column) or grid.column_name(column)] = [""] * agents
             cells = grid.beside_labels(column)
             given = self._standing & (cells != NOBODY)

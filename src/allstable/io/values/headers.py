@@ -72,6 +72,7 @@ response = Hint(r"""
     |latitude|longitude""")
 counter = Hint(r"^\W*(id|no|nr|row|response|unnamed\W+0)?\W*$")
 someone_else = Hint(r"parent|guardian|supervisor|advis[eo]r|tutor|teacher|manager|eltern")
+rival = Hint(r"friend|partner|mate\b|budd(y|ies)|sibling|colleague|\bwith\b|freund")
 total = Hint(r"""
     ^\W*((grand|sub|overall)\W?)?(total[est]?|totaa?l|sum|summ[ae]|gesamt(summe)?|insgesamt|somme
     |s[ou]ma|somma|razem|celkem|yhteensa|i\ ?alt|toplam|osszesen|итого|всего|сумма|合計|合计|总计
@@ -146,7 +147,8 @@ def is_value(header: str) -> bool:
 
 def is_numbered_choice(header: str) -> bool:
     stem, number = numbered(header)
-    return number is not None and (choice(stem) or ranks(stem))
+    is_bare_ordinal = not stem and not header.strip().isdigit()  # "1st", "Second"
+    return number is not None and (choice(stem) or ranks(stem) or is_bare_ordinal)
 
 
 def is_rule(header: str, names_header: str) -> bool:

@@ -17,6 +17,9 @@ _FILLERS = frozenset(
     """id name no number code title full first last of the your s email e mail list preference
     choice ranking rank capacity""".split()  # noqa: SIM905
 )
+_NAMES = {"name", "title", "surname", "forename", "vorname", "nachname", "nom", "prenom"}
+_OF_NAMES = _NAMES | {"your", "full", "first", "last", "given", "family"}
+_OF_PLACES = {"project", "topic", "course", "school", "hospital", "club", "module", "programme"}
 _SIDE_WORDS = re.compile(r'"[^"]*"|\b([Aa] )?([Ll]eft|[Rr]ight) (agents?|side)\b')
 
 
@@ -28,6 +31,18 @@ def noun_in(title: str) -> str:
     """
     words = {without_plural(word) for word in re.findall(r"[^\W\d]+", simple(title))} - _FILLERS
     return words.pop() if len(words) == 1 and words <= APPLICANTS | PLACES else ""
+
+
+def is_own_name(title: str) -> bool:
+    """Whether a column plainly holds the name or title of its row's agent, and of nobody else.
+
+    >>> [is_own_name(each) for each in ("Surname", "Project title", "Friend's name", "Student")]
+    [True, True, False, True]
+    """
+    words = set(re.findall(r"[^\W\d]+", simple(title)))
+    return bool(words) and words <= _OF_NAMES | APPLICANTS | (
+        _OF_PLACES if words & _NAMES else set()
+    )
 
 
 def in_nouns(message: str, nouns: Nouns) -> str:

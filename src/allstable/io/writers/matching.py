@@ -137,7 +137,13 @@ def _rule_sheets(matching: Matching) -> dict[str, Rows]:
 
 
 def _free_places(matching: Matching) -> Rows:
-    yield "side", "agent", "capacity", "matched", "free"
+    yield (
+        "side",
+        "name" if matching._profile.left.agents.noun else "agent",
+        "capacity",
+        "matched",
+        "free",
+    )
     for side in (matching._profile.left, matching._profile.right):
         held = matching._held(side.agents.side)
         for agent in np.flatnonzero((held < side.capacity) | (held == 0)).tolist():
