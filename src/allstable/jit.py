@@ -28,7 +28,7 @@ _SECONDS_FOR_A_STEP = 1.5e-7  # uncompiled
 _TRIFLE = 0.02  # seconds that are not worth a look at the cache
 _SEARCH_PATIENCE = 0.3
 # Below this many elements, starting threads costs more than it saves.
-_WORTH_THREADS = 500_000
+_WORTH_THREADS = 1_500_000
 
 _compiling = threading.Lock()
 _repeats = ContextVar("repeats", default=1)
@@ -126,10 +126,8 @@ def cores() -> int:
 
 def across_cores(work: Callable[[int, int], R], rows: int, elements: int) -> list[R]:
     """Call `work(first, last)` on ranges that cover the rows, in threads where that pays."""
-    if (
-        elements < _WORTH_THREADS
-        or (threads := min(cores(), 8, 1 + elements // _WORTH_THREADS)) == 1
-    ):
+    threads = min(8, rows, 1 + elements // _WORTH_THREADS)
+    if threads <= 1 or (threads := min(threads, cores())) == 1:
         return [work(0, rows)]
     from concurrent.futures import ThreadPoolExecutor
 

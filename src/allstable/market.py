@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from allstable.choose.constraints import constraints_on
 from allstable.choose.objectives import phrases
 from allstable.choose.super_stable import super_stable
-from allstable.core.deferred import deferred_acceptance, matching_held
+from allstable.core.deferred import deferred_acceptance
 from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
 from allstable.errors import InputError, warn
 from allstable.lattice import Lattice
@@ -534,7 +534,7 @@ class Market:
         if self._profile.rules:
             return self.lattice().top
         turned = swapped(tables)
-        right, left = agents_of(turned, matching_held(turned, deferred_acceptance(turned)))
+        right, left = agents_of(turned, deferred_acceptance(turned)[0])
         return Matching(self._profile, np.sort(entries_of(tables, left, right)))
 
     def blocking_pairs(self, pairs: Iterable[Pair], stability: str = "weak") -> list[Pair]:

@@ -2,7 +2,7 @@
 
 In a large dense market, each "where does b put a?" misses the cache. A table of bits, small enough
 to stay cached, rules out the right agents who prefer even their bottom partners. The positions
-of the others are then fetched one after another, so that the misses overlap.
+of the others are then fetched together, so that the misses overlap.
 """
 
 from typing import NamedTuple
@@ -10,48 +10,63 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.arrays import Array
-from allstable.core.tables import Tables
-from allstable.jit import helper, kernel
+from allstable.core.tables import Tables, position_given
+from allstable.jit import across_cores, helper, kernel
 
 REACH = 128
-_CACHED = 2_000_000  # so many positions are near enough to be read directly
+_CACHED = 200_000  # so many positions are near enough to be read directly
 
 
 class Ahead(NamedTuple):
     # A bit for each (left, right): right prefers left to its worst bottom partner.
     may_accept: Array
     entries: Array  # what `look_ahead` found
+    positions: Array
 
 
-NO_AHEAD = Ahead(np.zeros(0, np.uint8), np.zeros(0, np.uint32))
+NO_AHEAD = Ahead(np.zeros(0, np.uint8), np.zeros(0, np.uint32), np.zeros(0, np.uint32))
 
 
 def prepare_ahead(tables: Tables, cutoff: Array) -> Ahead:
     if not tables.dense or len(tables.positions) <= _CACHED:
         return NO_AHEAD
-    may_accept = np.zeros(len(tables.positions) // 8 + 1, np.uint8)
-    _mark_may_accept(tables, cutoff, may_accept)
-    return Ahead(may_accept, np.empty(REACH, np.uint32))
+    may_accept = np.zeros(tables.left.agents * _width(tables), np.uint8)
+    across_cores(
+        lambda first, last: _mark_may_accept(tables, cutoff, first, last, may_accept),
+        _width(tables),
+        int(cutoff.sum()),
+    )
+    return Ahead(may_accept, np.empty(REACH, np.uint32), np.empty(REACH, np.uint32))
+
+
+@helper
+def _width(tables: Tables) -> int:
+    """The bytes of a left agent's row."""
+    return len(tables.right_capacity) // 8 + 1
 
 
 @kernel
-def _mark_may_accept(tables: Tables, cutoff: Array, may_accept: Array) -> None:
-    for receiver in range(len(cutoff)):
-        first = tables.right.start[receiver]
-        preferred = tables.right.choices[first : first + cutoff[receiver]]
+def _mark_may_accept(
+    tables: Tables, cutoff: Array, first: int, last: int, may_accept: Array
+) -> None:
+    """Fill some bytes of every row."""
+    width = _width(tables)
+    for receiver in range(8 * first, min(8 * last, len(cutoff))):
+        start, column = tables.right.start[receiver], may_accept[receiver >> 3 :]
+        preferred = tables.right.choices[start : start + cutoff[receiver]]
         for position in range(len(preferred)):
-            bit = preferred[position] * len(cutoff) + receiver
-            may_accept[bit >> 3] |= 1 << (bit & 7)
+            column[preferred[position] * width] |= 1 << (receiver & 7)
 
 
 @helper
 def look_ahead(tables: Tables, ahead: Ahead, proposer: int, first: int, stop: int) -> int:
-    """Find the entries from `first` to `stop` that might accept the proposer. Return how many."""
-    choices = tables.left.choices[first:stop]
-    row = proposer * (len(tables.right.start) - 1)
+    """Fetch the entries from `first` to `stop` that might accept the proposer. Return how many."""
+    choices, row = tables.left.choices[first:stop], ahead.may_accept[proposer * _width(tables) :]
     count = 0
     for step in range(len(choices)):
-        bit = row + choices[step]
-        ahead.entries[count] = first + step
-        count += ahead.may_accept[bit >> 3] >> (bit & 7) & 1
+        receiver = choices[step]
+        ahead.entries[count & (REACH - 1)] = first + step  # the mask spares a check of its sign
+        count += row[receiver >> 3] >> (receiver & 7) & 1
+    for candidate in range(count):
+        ahead.positions[candidate] = position_given(tables, proposer, ahead.entries[candidate])
     return count

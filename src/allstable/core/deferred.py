@@ -8,6 +8,8 @@ from allstable.arrays import NOBODY, Array
 from allstable.core.tables import Tables, position_given
 from allstable.jit import helper, kernel, kernel_taking
 
+SMALL = 10_000  # entries: with fewer, it is quicker to allow for the worst than to measure
+
 
 class Held(NamedTuple):
     """The proposals made so far, and those that the right side holds."""
@@ -24,11 +26,14 @@ class Held(NamedTuple):
     waiting: Array  # a left agent once for each place that it has to fill
 
 
-def deferred_acceptance(tables: Tables) -> Held:
-    """The left-optimal stable matching, with the state from which the walk goes on."""
-    held = empty_held(tables.left.agents, tables.right.agents, *_room_needed(tables))
-    _propose(tables, held)
-    return held
+def deferred_acceptance(tables: Tables) -> tuple[Array, Held]:
+    """The left-optimal stable matching as rising entries, and the state for the walk to go on."""
+    room = len(tables.right.choices), len(tables.left.choices)
+    room = room if max(room) < SMALL else _room_needed(tables)
+    held = empty_held(tables.left.agents, tables.right.agents, *room)
+    entries = held.waiting[: _match(tables, held)].copy()
+    entries.sort()
+    return entries, held
 
 
 def empty_held(lefts: int, rights: int, seats: int, places: int) -> Held:
@@ -43,14 +48,6 @@ def empty_held(lefts: int, rights: int, seats: int, places: int) -> Held:
         seats=np.empty(seats, np.int32),
         waiting=np.empty(places, np.int32),
     )
-
-
-def matching_held(tables: Tables, held: Held) -> Array:
-    """The entries of the pairs held, rising."""
-    entries = np.empty(len(held.waiting), np.int32)
-    entries = entries[: _gather(tables, held, entries)]
-    entries.sort()
-    return entries
 
 
 @kernel_taking(lambda tables: tables.left.agents + tables.right.agents)
@@ -71,14 +68,17 @@ def _places(tables: Tables, proposer: int) -> int:
     return places
 
 
-@kernel_taking(lambda _, held, __: len(held.cutoff) + len(held.seats))
-def _gather(tables: Tables, held: Held, entries: Array) -> int:
+@kernel
+def _match(tables: Tables, held: Held) -> int:
+    """Leave the entries of the pairs in `waiting`, and return how many there are."""
+    propose(tables, held)
+    entries = held.waiting
     count = 0
     for receiver in range(len(held.cutoff)):
         if tables.right_capacity[receiver] == 1 and held.worst_entry[receiver] != NOBODY:
             entries[count] = held.worst_entry[receiver]
             count += 1
-    for seat in range(len(held.seats)):
+    for seat in range(held.seat_start[len(held.cutoff)]):
         if held.seats[seat] != NOBODY:
             entries[count] = held.seats[seat]
             count += 1
@@ -106,9 +106,6 @@ def propose(tables: Tables, held: Held) -> None:
                     rejected += waiting[rejected] != NOBODY
                     break
         count = rejected
-
-
-_propose = kernel(propose)
 
 
 @helper

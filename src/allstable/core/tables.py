@@ -96,23 +96,36 @@ def acceptable(tables: Tables) -> Array:
 
 
 def any_acceptable(tables: Tables) -> bool:
-    return _any_mutual(tables)
+    lists_everyone = len(tables.right.choices) == tables.left.agents * tables.right.agents
+    return len(tables.left.choices) > 0 if lists_everyone else _any_mutual(tables)
 
 
 class _Suitors(NamedTuple):
-    """The left agents that list each right agent, with their entries."""
+    """Those who list each right agent. A left agent is packed above its entry, for one write."""
 
     start: Array
-    agents: Array
-    entries: Array
+    packed: Array
 
 
 def _by_choice(left: Lists, others: int) -> _Suitors:
-    demand = np.zeros(others, np.int64)
-    _tally(left.choices, demand)
-    size = len(left.choices)
-    suitors = _Suitors(offsets(demand), np.empty_like(left.choices), np.empty(size, np.uint32))
-    _counting_sort(left, suitors, suitors.start.copy())
+    """A counting sort, in which each core takes some of the left agents."""
+    size, shares = len(left.choices), {}
+
+    def tally(first: int, last: int) -> Array:
+        shares[first] = demand = np.zeros(others, np.int64)
+        _tally(left.choices[left.start[first] : left.start[last]], demand)
+        return demand
+
+    demands = across_cores(tally, left.agents, size)
+    suitors = _Suitors(offsets(np.sum(demands, axis=0)), np.empty(size, np.int64))
+    slot = suitors.start[:-1]
+    for first in sorted(shares):
+        shares[first], slot = slot.copy(), slot + shares[first]
+    across_cores(
+        lambda first, last: _counting_sort(left, first, last, shares[first], suitors.packed),
+        left.agents,
+        size,
+    )
     return suitors
 
 
@@ -123,13 +136,12 @@ def _tally(choices: Array, demand: Array) -> None:
 
 
 @kernel
-def _counting_sort(left: Lists, suitors: _Suitors, next_slot: Array) -> None:
-    for agent in range(len(left.start) - 1):
+def _counting_sort(left: Lists, first: int, last: int, next_slot: Array, packed: Array) -> None:
+    for agent in range(first, last):
         for entry in range(left.start[agent], left.start[agent + 1]):
             slot = next_slot[left.choices[entry]]
             next_slot[left.choices[entry]] = slot + 1
-            suitors.agents[slot] = agent
-            suitors.entries[slot] = entry
+            packed[slot] = agent << 32 | entry
 
 
 @kernel
@@ -141,7 +153,7 @@ def _look_up(
         for position in range(len(listed)):
             row[listed[position]] = position
         for slot in range(suitors.start[receiver], suitors.start[receiver + 1]):
-            out[suitors.entries[slot]] = row[suitors.agents[slot]]
+            out[suitors.packed[slot] & 0xFFFFFFFF] = row[suitors.packed[slot] >> 32]
         for position in range(len(listed)):
             row[listed[position]] = unlisted
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from allstable.arrays import NOBODY, Array
 from allstable.core.ahead import REACH, Ahead, look_ahead, prepare_ahead
-from allstable.core.deferred import Held, accept, deferred_acceptance, matching_held
+from allstable.core.deferred import SMALL, Held, accept, deferred_acceptance
 from allstable.core.tables import Tables, position_given
 from allstable.jit import helper, kernel
 
@@ -55,8 +55,8 @@ class Walk(NamedTuple):
 
 def walk(tables: Tables) -> tuple[Array, Rotations]:
     """The bottom matching, and the rotations that lead from it to the top."""
-    held = deferred_acceptance(tables)
-    bottom, slots = matching_held(tables, held), int(held.cutoff.sum())
+    (bottom, held), listed = deferred_acceptance(tables), len(tables.right.choices)
+    slots = listed if listed < SMALL else int(held.cutoff.sum())
     ahead = prepare_ahead(tables, held.cutoff)
     state = empty_walk(tables.left.agents, tables.right.agents, slots, ahead)
     # The output's size is not known ahead. Each pause to enlarge it also lets Ctrl-C through.
@@ -157,13 +157,13 @@ def _next_displaced(tables: Tables, held: Held, walk: Walk, link: int) -> int:
     proposer, ahead = walk.chain[link], walk.ahead
     first, end = held.cursor[proposer], tables.left.start[proposer + 1]
     top, filters = walk.skipped_start[link + 1], len(ahead.may_accept) > 0
-    reach = 8
+    reach = 1  # at first, since in many markets the very next choice accepts
     while first < end:
         stop = min(first + reach, end) if filters else end
         count = look_ahead(tables, ahead, proposer, first, stop) if filters else stop - first
         for step in range(count):
             entry = ahead.entries[step] if filters else first + step
-            position = position_given(tables, proposer, entry)
+            position = ahead.positions[step] if filters else position_given(tables, proposer, entry)
             receiver = tables.left.choices[entry]
             if position < held.cutoff[receiver]:
                 held.cursor[proposer], walk.skipped_start[link + 1] = entry, top
@@ -173,7 +173,7 @@ def _next_displaced(tables: Tables, held: Held, walk: Walk, link: int) -> int:
             slot = walk.label_start[receiver] + position
             walk.skipped[top] = min(slot, len(walk.labels))
             top += slot < walk.label_start[receiver + 1]
-        first, reach = stop, min(8 * reach, REACH)
+        first, reach = stop, min(32 * reach, REACH)
     held.cursor[proposer] = end
     return NOBODY
 

@@ -52,8 +52,8 @@ def totals_of(left: Array, right: Array, capacities: tuple[Array, Array], thread
     totals = np.zeros((len(left), _WIDTH), np.int64)
     (_, lefts, _), (_, rights, _) = left.shape, right.shape
     size = left[:1].size + right[:1].size
-    # Short lists among many agents are not worth a table of all pairs.
-    if max(lefts, rights) >= _UNLISTED or lefts * rights > min(16 * size + 4096, 2**25):
+    # A table of all pairs does not pay if the lists are short, or it is far beyond the cache.
+    if max(lefts, rights) >= _UNLISTED or lefts * rights > min(16 * size + 4096, 2**21):
         return totals
     stacks = [_Stack(side.reshape(-1), side.shape[2]) for side in (left, right)]
 

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from allstable.arrays import NOBODY, Array, owners, run_starts
-from allstable.core.deferred import deferred_acceptance, matching_held
+from allstable.core.deferred import deferred_acceptance
 from allstable.core.quotas import Quotas, build_quotas, deferred_within, pairs_held
 from allstable.core.stability import wanted_by_both
 from allstable.core.tables import Tables, agents_of, entries_of, positions_of
@@ -165,7 +165,7 @@ class Profile:
             tables = tables._replace(right_capacity=right_capacity)
         if quotas := self.quotas(tables.right_capacity):
             return pairs_held(deferred_within(quotas, tables.left_capacity))
-        return matching_held(tables, deferred_acceptance(tables))
+        return deferred_acceptance(tables)[0]
 
     def loads(self, entries: Array) -> Loads:
         assert self.rules
