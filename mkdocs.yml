@@ -19,6 +19,7 @@ nav:
       - Objectives: objectives.md
       - ties.md
       - Rules: rules.md
+      - roommates.md
       - report.md
       - experiments.md
   - Reference:

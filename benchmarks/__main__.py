@@ -8,6 +8,7 @@ GROUPS = (
     "choosing",
     "ties",
     "rules",
+    "roommates",
     "reading",
     "starting",
     "page",

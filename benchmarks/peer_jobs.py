@@ -90,6 +90,30 @@ def algmatch_projects(path):
     return work
 
 
+def matching_roommates(path):
+    from matching.games import StableRoommates
+
+    lists = dict(enumerate(np.load(path).tolist()))
+
+    def work():
+        found = StableRoommates.create_from_dictionary(lists).solve()
+        return [(a.name, b.name) for a, b in found.items()] if all(found.values()) else None
+
+    return work
+
+
+def algmatch_roommates(path):
+    from algmatch import SR
+
+    lists = dict(enumerate(np.load(path).tolist()))
+
+    def work():
+        found = SR(dictionary=lists).get_stable_matching()
+        return found and [(int(a[1:]), int(b[1:])) for a, b in found.items() if b]
+
+    return work
+
+
 def socialchoicekit(path):
     from socialchoicekit.deterministic_matching import Irving
     from socialchoicekit.profile_utils import IntegerValuationProfile, StrictCompleteProfile

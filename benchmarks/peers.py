@@ -16,6 +16,7 @@ import numpy as np
 
 import allstable
 from allstable import Market
+from benchmarks.roommates import first_pairing, random_group
 from benchmarks.rules import projects, supervised
 from benchmarks.timing import duration, ratio, row, seconds, uniform_tables
 
@@ -170,6 +171,22 @@ def supervisors(folder, students=5_000):
         row(title, time / ours, "× faster", at_least=100, detail=detail)
 
 
+def roommates(folder, n=400, groups=6):
+    """A peer's pairing must be stable, and its "none" must be ours."""
+    for package in ("matching", "algmatch"):
+        ours = theirs = agreed = solvable = 0
+        for lists in (random_group(n, seed) for seed in range(groups)):
+            np.save(path := folder / "group.npy", lists)
+            time, pairs = peer(f"{package}_roommates", path)
+            group = allstable.Roommates(lists)
+            agreed += group.is_stable(pairs) if pairs else bool(group.odd_cycles)
+            solvable += not group.odd_cycles
+            ours, theirs = ours + seconds(lambda lists=lists: first_pairing(lists)), theirs + time
+        detail = f"{duration(theirs)} / {duration(ours)}; the same verdict on {agreed}"
+        title = f"Against `{package}`, {groups} groups of {n}, {solvable} with a pairing"
+        row(title, theirs / ours, "× faster", at_least=100, detail=detail)
+
+
 def check_algmatch_reads_our_files(folder):
     for kind in ("SM", "HR", "SMT", "HRT"):
         scores = np.random.default_rng(0).random((2, 12, 5))
@@ -243,4 +260,5 @@ def main():
         check_algmatch_reads_our_files(folder := Path(name))
         lotteries(folder)
         supervisors(folder)
+        roommates(folder)
         plot({package: race(package, folder) for package in JOBS})

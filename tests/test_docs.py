@@ -31,8 +31,9 @@ def test_a_page(page, run, write):
             r"\$ allstable (.*)\n([^$]*)", block * (language == "console")
         ):
             result = run(*shlex.split(command))
-            assert result.status == (2 if shown.startswith("Error: ") else 0), result.err
-            assert shown in (result.err if result.status else result.out)
+            status = 2 if shown.startswith("Error: ") else int(shown.startswith("There is no "))
+            assert result.status == status, result.err
+            assert shown in (result.err if status == 2 else result.out)
     for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
         assert (page.parent / link).exists()
 
@@ -45,6 +46,12 @@ def example(name, *arguments):
 def test_the_published_means_come_out_within_sampling_error():
     apart = [float(line.split()[-1]) for line in example("published_means.py", "60")[1:]]
     assert len(apart) == 8
+    assert max(map(abs, apart)) < 4
+
+
+def test_mertens_chances_come_out_within_sampling_error():
+    apart = [float(line.split()[-1]) for line in example("solvable_groups.py", "200", "32")[1:]]
+    assert len(apart) == 5
     assert max(map(abs, apart)) < 4
 
 

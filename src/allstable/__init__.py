@@ -23,9 +23,11 @@ __all__ = [
     "Market",
     "Matching",
     "NoStableMatching",
+    "Pairing",
     "Preview",
     "Problem",
     "Recipe",
+    "Roommates",
     "Rotation",
     "Simulation",
     "TablePreview",
@@ -41,12 +43,14 @@ __all__ = [
     "preview",
     "read",
     "read_matching",
+    "read_roommates",
     "simulate",
     "theory",
     "write_graph",
     "write_letters",
     "write_market",
     "write_matching",
+    "write_pairing",
     "write_report",
 ]
 
@@ -67,6 +71,7 @@ if TYPE_CHECKING:
     from allstable.experiments.simulation import Simulation, simulate
     from allstable.explanation import Explanation
     from allstable.io.assign import assign_files
+    from allstable.io.groups import read_roommates, write_pairing
     from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
@@ -81,6 +86,8 @@ if TYPE_CHECKING:
     from allstable.report.analysis import analyze
     from allstable.report.page import write_report
     from allstable.report.pictures import write_graph
+    from allstable.roommates.group import Roommates
+    from allstable.roommates.pairing import Pairing
 else:
     # Each is imported on first use, so that the command can take charge of Ctrl-C at once.
     _HOMES = {
@@ -98,6 +105,7 @@ else:
         "experiments.simulation": ("Simulation", "simulate"),
         "explanation": ("Explanation",),
         "io.assign": ("assign_files",),
+        "io.groups": ("read_roommates", "write_pairing"),
         "io.pair_files": ("read_matching",),
         "io.preview": ("Preview", "TablePreview", "preview"),
         "io.read": ("read",),
@@ -112,6 +120,8 @@ else:
         "report.analysis": ("analyze",),
         "report.page": ("write_report",),
         "report.pictures": ("write_graph",),
+        "roommates.group": ("Roommates",),
+        "roommates.pairing": ("Pairing",),
     }
 
     def __getattr__(name):

@@ -222,7 +222,7 @@ class Session:
 
     @property
     def needs_right_side(self) -> bool:
-        return bool(self.seen and any(each.code == "one-table" for each in self.seen.problems))
+        return bool(self.seen and [each.code for each in self.seen.problems] == ["one-table"])
 
     @property
     def open_steps(self) -> tuple[str, ...]:

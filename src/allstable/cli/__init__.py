@@ -8,7 +8,15 @@ from dataclasses import asdict
 
 import click
 
-from allstable.cli import answering, experimenting, inspecting, previewing, serving, writing
+from allstable.cli import (
+    answering,
+    experimenting,
+    inspecting,
+    pairing,
+    previewing,
+    serving,
+    writing,
+)
 from allstable.cli.terminal import escape_unencodable, note, say_json
 from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
 from allstable.experiments.workers import WorkersLost
@@ -32,6 +40,7 @@ _COMMANDS = {
         answering.sample,
         answering.chances,
     ),
+    "Pair people within one group": (pairing.pair,),
     "Account for a result": (inspecting.check, inspecting.explain, writing.lottery),
     "Make markets": (writing.convert, experimenting.generate, experimenting.simulate),
 }

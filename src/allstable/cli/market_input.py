@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -13,15 +13,20 @@ from allstable.cli.flags import Pairs
 from allstable.cli.terminal import note, working
 from allstable.errors import InputError, warn
 from allstable.io.files import check_target
-from allstable.io.options import COMMAND, OPTIONS, SIDES, field_value
+from allstable.io.groups import group_of
+from allstable.io.options import COMMAND, GROUP_OPTIONS, OPTIONS, SIDES, field_value
+from allstable.io.parse import Reading
 from allstable.io.read import accepted_reading, market_of
 from allstable.io.request import Request
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
 from allstable.market import Market
 from allstable.model.side import Agents, Name, Pair, SideName
+from allstable.roommates.group import Roommates
 from allstable.text import some
 from allstable.ties.rules import GOALS, SEARCHES
+
+Made = TypeVar("Made", Market, Roommates)
 
 _UNSAVED = ("--require", "--forbid", "--weights", "--closest-to")
 
@@ -32,8 +37,8 @@ class Input:
     encoding: str | None = None  # the market's, once it is read, for the files that go with it
     by: str | None = None  # how the matching will be chosen
 
-    def __init__(self, keywords: dict[str, Any]) -> None:
-        self.request = Request(keywords)
+    def __init__(self, keywords: dict[str, Any], one_group: bool = False) -> None:
+        self.request = Request(keywords, one_group)
 
     def objective(self, by: str | None) -> str | None:
         """`--by`, or else the tie goal or the recipe's objective. The tie goal follows it."""
@@ -49,6 +54,12 @@ class Input:
 
     def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
         """Unless `drawn`, a missing seed is not warned of. Unless `searched`, no search runs."""
+        return self._read(market_of, drawn, searched)
+
+    def read_group(self, *, drawn: bool) -> Roommates:
+        return self._read(group_of, drawn, searched=True)
+
+    def _read(self, make: Callable[[Reading], Made], drawn: bool, searched: bool) -> Made:
         with working("Reading"):
             reading = accepted_reading(self.request)
         recipe = replace(reading.recipe, objective=self.by or reading.recipe.objective)
@@ -57,7 +68,7 @@ class Input:
         if not searched and recipe.ties in SEARCHES:
             recipe = replace(recipe, ties="lottery")
         with working("Breaking ties"):
-            market = market_of(replace(reading, recipe=recipe))
+            market = make(replace(reading, recipe=recipe))
         self.encoding = next(filter(None, (each.encoding for each in recipe.tables.values())), None)
         for line in market.notes:
             note(line)
@@ -74,20 +85,31 @@ class Input:
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:
     """Add MARKET, --json and the reading flags. The command's first argument is an `Input`."""
+    return _reading(command, one_group=False)
+
+
+def reads_group(command: Callable[..., None]) -> Callable[..., None]:
+    """The same for the FILE of one group."""
+    return _reading(command, one_group=True)
+
+
+def _reading(command: Callable[..., None], one_group: bool) -> Callable[..., None]:
     options = {}
-    for name, option in OPTIONS.items():
+    for name, option in (GROUP_OPTIONS if one_group else OPTIONS).items():
         several = option.kind in (list, dict)
         kind = str if several or option.kind is tuple else option.kind
         options[name] = click.option(
             *option.flags.split(), name, type=kind, multiple=several, metavar=option.takes,
             nargs=2 if name in ("corrections", "nouns") else 1, help=option.help,
         )  # fmt: skip
-        for side in SIDES if option.sided else ():
+        for side in SIDES if option.sided and not one_group else ():
             flag = f"--{side}-{option.flag[2:]}"
             options[f"{side}_{name}"] = click.option(flag, type=kind, hidden=True)
 
     @wraps(command)
     def run(market: tuple[str, ...], **arguments: Any) -> None:
+        if one_group and len(market) > 1:
+            raise InputError("One group has one file. For two sides, use `allstable match`.")
         if len(market) > 2:
             raise InputError(
                 f"{len(market)} files were given. A market is one or two; capacities go with"
@@ -101,12 +123,14 @@ def reads_market(command: Callable[..., None]) -> Callable[..., None]:
             warn(f"A recipe does not hold {some(unsaved)}. Give that again when you run it.")
         token = COMMAND.set((context.command_path.split(), own))
         try:
-            command(Input(keywords), **arguments)
+            command(Input(keywords, one_group), **arguments)
         finally:
             COMMAND.reset(token)
 
     return flags.together(
-        click.argument("market", nargs=-1, required=True), flags.json, *options.values()
+        click.argument("market", nargs=-1, required=True, metavar="FILE" if one_group else None),
+        flags.json,
+        *options.values(),
     )(run)
 
 
@@ -124,11 +148,11 @@ def _own_flags(context: click.Context, arguments: dict[str, Any]) -> Iterator[st
 
 def _read_options(given: dict[str, Any]) -> dict[str, Any]:
     for name in (name for name, option in OPTIONS.items() if option.sided):
-        sides = [given.pop(f"{side}_{name}") for side in SIDES]
+        sides = [given.pop(f"{side}_{name}", None) for side in SIDES]
         if sides != [None, None]:
             given[name] = tuple(given[name] if each is None else each for each in sides)
     for name in ("capacities", "left_capacities", "minimums"):
-        if given[name] is not None and numbers.is_numeral(given[name]):
+        if given.get(name) is not None and numbers.is_numeral(given[name]):
             if (places := numbers.capacity(given[name])) is None:
                 raise InputError(
                     f"{OPTIONS[name].flag} is {given[name]}. Give a whole number, 0 or more, or a"

@@ -102,3 +102,15 @@ def _copy_rows(
                 return agent
             listed_by[choice] = agent
     return NOBODY
+
+
+@kernel
+def lists_itself(lists: Lists) -> int:
+    """The first agent whose list holds its own number, or NOBODY."""
+    for agent in range(len(lists.start) - 1):
+        choices, found = lists.choices[lists.start[agent] : lists.start[agent + 1]], False
+        for position in range(len(choices)):
+            found |= choices[position] == agent
+        if found:
+            return agent
+    return NOBODY

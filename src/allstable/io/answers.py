@@ -5,10 +5,11 @@ import shlex
 import subprocess
 from dataclasses import replace
 
-from allstable.errors import Answer, InputError
+from allstable.errors import Answer, InputError, Problem
+from allstable.io.attempt import attempt
 from allstable.io.options import COMMAND, arguments, python_text, spelt
 from allstable.io.parse import Reading
-from allstable.io.problems import Doubt, Fix, Refusal
+from allstable.io.problems import ONE_GROUP, Doubt, Fix, Refusal, doubt
 from allstable.io.request import Request
 from allstable.io.search import MOST_ANSWERS, Found, Search, kinds_in, may_be_misread
 from allstable.io.values.side_nouns import in_nouns
@@ -20,7 +21,8 @@ def question(reading: Reading, request: Request) -> InputError:
     found = Search(reading.sources).settle(reading, request, ())
     # Tables that may be wholly misread may also have given the wrong nouns.
     nouns = ("", "") if reading.log.misread else reading.nouns
-    problems = (each.problem for each in reading.log.doubts)
+    nouns = reading.nouns if reading.recipe.one_group else nouns
+    problems = [*_as_one_group(reading, request), *(each.problem for each in reading.log.doubts)]
     refused = Refusal(
         *(Doubt(replace(each, message=in_nouns(each.message, nouns)), ()) for each in problems)
     )
@@ -34,10 +36,27 @@ def question(reading: Reading, request: Request) -> InputError:
         lines.append(f"Any name can be corrected with {spelt('corrections', {'WRONG': 'RIGHT'})}.")
     if may_be_misread(reading) and "market" not in reading.recipe.tables:
         preview = "allstable.preview" if COMMAND.get() is None else "`allstable preview`"
+        preview += f" with {spelt('fields', {'one_group': True})}" * request.one_group
         lines.append(
             f"{preview} shows how each row and column was taken; {spelt('fields')} changes that."
         )
     return InputError("\n".join(lines), refused.problems, answers)
+
+
+def _as_one_group(reading: Reading, request: Request) -> list[Problem]:
+    """Say so if the only file, which did not read as two sides, reads well as one group."""
+    path, codes = request.keywords.get("path"), {each.problem.code for each in reading.log.doubts}
+    is_alone = request.keywords.get("right_path") is None and request.saved is None
+    if reading.recipe.one_group or "one-group" in codes or not is_alone:
+        return []
+    if codes.isdisjoint({"one-table", "layout", "names", "no-fit"}):
+        return []
+    group = attempt(Request({"path": path}, one_group=True), reading.sources)
+    doubted = {each.problem.code for each in group.log.doubts}
+    if not group.sides or group.log.misread or doubted - {"unknown-name", "values"}:
+        return []
+    label = reading.sources.open(path, "left").label
+    return [doubt("one-group", label, ONE_GROUP).problem]
 
 
 def _offered(found: list[Found], request: Request) -> list[Answer]:
@@ -92,4 +111,5 @@ def _call(answer: Answer, request: Request) -> str:
         for each in (request, answer)
     )
     changed = [key for key in before | after if before.get(key) != after.get(key)]
-    return f"read(..., {', '.join(f'{key}={after.get(key)}' for key in changed)})"
+    function = "read_roommates" if request.one_group else "read"
+    return f"{function}(..., {', '.join(f'{key}={after.get(key)}' for key in changed)})"

@@ -140,7 +140,8 @@ def _ambiguity(rivals: list[Reading]) -> Any:
 
 def _traits(reading: Reading, side: str) -> dict[str, tuple[Any, str]]:
     """The fields that tell one reading of a table from another, each with its words."""
-    grid = reading.grids[side]
+    if (grid := reading.grids.get(side)) is None:
+        return {}
     label, table, layout = grid.table.label, grid.table, grid.recipe.layout
     found: dict[str, tuple[Any, str]] = {
         "separator": (table.separator or None, f"{label} is split at {quote(table.separator)}."),

@@ -87,6 +87,20 @@ OPTIONS = {
 }  # fmt: skip
 
 
+GROUP_OPTIONS = {  # those that one group takes
+    "ties": Option("--ties", "RULE", "lottery (default) or order."),
+    **{
+        name: OPTIONS[name]
+        for name in (
+            "seed", "save_recipe", "fields", "corrections", "unknown", "cutoff", "ignore_columns",
+            "choice_columns", "values", "orientation", "sheet", "id_column", "header_row",
+            "encoding", "decimal", "unlisted",
+        )
+    },
+    "layout": Option("--layout", "LAYOUT", "columns, cell, pairs, matrix or numbered.", sided=True),
+}  # fmt: skip
+
+
 def spelt(keyword: str, value: Any = None, side: str = "") -> str:
     """An option as the caller would write it.
 

@@ -21,6 +21,8 @@ from allstable.model.matching import Matching
 from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Agents, Pair
 from allstable.model.slips import check_type
+from allstable.roommates.group import Roommates
+from allstable.roommates.pairing import Pairing
 from allstable.text import closest, quote
 
 _STRICT = "The file must use the names of the market."
@@ -67,7 +69,15 @@ def read_matching(path: Readable, market: Market, *, encoding: str | None = None
 
 def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> list[Pair]:
     """The same file's pairs, which need not be a valid matching."""
-    source, log, profile = _opened(path, encoding), Log(), market._profile
+    return _pairs_in(_opened(path, encoding), market._profile, "matching")
+
+
+def read_pairing(path: Readable, group: Roommates, encoding: str | None = None) -> Pairing:
+    return group.pairing(_pairs_in(_opened(path, encoding), group._profile, "pairing"))
+
+
+def _pairs_in(source: Source, profile: Profile, what: str) -> list[Pair]:
+    log = Log()
     if source.is_document:
         pairs = _document_pairs(source)
         ends = [
@@ -82,7 +92,7 @@ def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> l
         ]
     else:
         ends = _resolved(_pair_table(source, profile), profile, log)[1:]
-    _refuse_unknown(log, "Not a valid matching: ")
+    _refuse_unknown(log, f"Not a valid {what}: ")
     return list(
         zip(profile.left.agents.named(ends[0]), profile.right.agents.named(ends[1]), strict=True)
     )
@@ -215,7 +225,9 @@ def _titles(tables: list[Table]) -> tuple[str, str]:
 def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = None) -> _PairTable:
     """The two columns headed left and right, or else those that name the most of each side."""
     tables = tables or source.tables()
-    left_title, right_title = _titles(tables)
+    left_title, right_title = (
+        ("member", "partner") if profile.left is profile.right else _titles(tables)
+    )
     for table in tables:
         for row in table.rows[:5].tolist():
             titles = {fold(text): column for column, text in table.in_row(row).items()}

@@ -25,6 +25,7 @@ from allstable.io.rules.tables import RuleTables
 from allstable.io.sides.capacities import capacities_by_name, capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import with_unlisted_last
+from allstable.io.sides.group import check_no_self, without_self
 from allstable.io.sources.documents import is_lists
 from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
@@ -62,6 +63,8 @@ class Reading:
     @property
     def nouns(self) -> Nouns:
         """The recipe's, or else those that headers and the names of sheets plainly give."""
+        if self.recipe.one_group:
+            return "member", "member"
         return checked_nouns(self.recipe.nouns) if self.recipe.nouns else nouns_of(self.grids)
 
     def in_nouns(self, messages: Iterable[str]) -> tuple[str, ...]:
@@ -72,9 +75,8 @@ class Reading:
     def right_ranks(self) -> bool:
         """Whether the right side has lists of its own."""
         right = self.table("right")
-        return "market" in self.recipe.tables or (
-            right.file is not None and right.layout != "names"
-        )
+        is_whole = "market" in self.recipe.tables or bool(self.recipe.one_group)
+        return is_whole or (right.file is not None and right.layout != "names")
 
     @property
     def supervisors_rank(self) -> bool:
@@ -82,6 +84,9 @@ class Reading:
 
 
 def parse(reading: Reading) -> None:
+    if reading.recipe.one_group:
+        _parse_group(reading)
+        return
     is_whole = "market" in reading.recipe.tables or are_two_documents(reading)
     if not is_whole and reading.table("left").file is None:
         raise InputError("The recipe names no file for the left side. Give left.file.")
@@ -101,6 +106,31 @@ def parse(reading: Reading) -> None:
             _read_order(reading, role, reading.sides[ORDERS[role]].agents)
     if any(role in reading.recipe.tables for role in RULE_ROLES):
         _read_rules(reading, is_whole)
+
+
+def _parse_group(reading: Reading) -> None:
+    """Both sides are then the same members."""
+    recipe, log, own = reading.recipe, reading.log, reading.table("left")
+    roles = [role for role, table in recipe.tables.items() if table.file or table.given is not None]
+    if roles not in (["left"], ["market"]):
+        raise InputError(f"One group has just one table, left. This has {some(roles) or 'none'}.")
+    if "market" in roles:
+        side, places = numbered.read_group(reading.source("market"), recipe.corrections, log)
+        check_no_self(side, places.__getitem__, recipe.accept, log)
+    else:
+        grid = reading.grids["left"] = grid_of(reading.source("left"), "left", own)
+        grid.refuse_broken_cells()
+        reader = reading.readers["left"] = SideReader(grid, grid, recipe.corrections, log)
+        members = Agents("left", tuple(distinct_names(reader.names, own.add)))
+        reader.list_choices(set(map(fold, members.names)), members.names)
+        side = reader.side(members, members, recipe.cutoff)
+        check_no_self(side, reader.place_of, recipe.accept, log)
+        if grid.capacity is not None and (reader.with_capacities(side).capacity != 1).any():
+            fix = Fix("Leave it out.", {"left.ignored": [grid.capacity + 1]}, "yields")
+            cause = "it seems to hold capacities, but each member can have only one partner."
+            log.problem("capacity", grid.column_place(grid.capacity), cause, fix)
+    side = with_unlisted_last(side, len(side.agents)) if own.unlisted == "last" else side
+    reading.sides = [without_self(side)] * 2
 
 
 def _read_rules(reading: Reading, is_whole: bool) -> None:

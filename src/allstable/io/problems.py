@@ -8,6 +8,10 @@ from allstable.errors import InputError, Problem
 from allstable.text import quote
 
 _SHOWN = 20
+ONE_GROUP = (
+    "it looks like one group whose members list each other. The command `allstable pair` pairs"
+    " them, as does allstable.read_roommates in Python."
+)
 
 
 class Place(NamedTuple):

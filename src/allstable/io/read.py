@@ -165,6 +165,8 @@ def accepted_reading(request: Request) -> Reading:
 
 
 def market_of(reading: Reading) -> Market:
+    if reading.recipe.one_group:
+        raise InputError("This recipe is for one group. Use `allstable pair`, or read_roommates.")
     for message in reading.in_nouns(reading.log.warnings):
         warn(message)
     left, right = with_nouns(reading.sides[0], reading.sides[1], reading.nouns)

@@ -117,6 +117,8 @@ class Recipe:
         What the command's `--by` is, unless it is given. Without `tie_goal`, it is that too.
     digests : mapping of str to str
         The SHA-256 of each role's file when the recipe was made.
+    one_group : bool or None
+        Whether the "left" table is one group whose members list each other, with no right side.
 
     Examples
     --------
@@ -139,6 +141,7 @@ class Recipe:
     objective: str | None = None
     digests: Mapping[str, str] = field(default_factory=dict)
     nouns: tuple[str, ...] | None = None
+    one_group: bool | None = None
 
     def with_fields(self, changes: Mapping[str, Any]) -> "Recipe":
         """A copy with some fields set.

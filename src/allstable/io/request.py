@@ -28,7 +28,8 @@ _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() i
 class Request:
     objective: str | None = None  # for the recipe to hold, if it is saved
 
-    def __init__(self, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, keywords: Mapping[str, Any], one_group: bool = False) -> None:
+        self.one_group = one_group
         self.keywords = {
             key: _normal(key, value) for key, value in keywords.items() if _is_set(key, value)
         }
@@ -66,6 +67,7 @@ class Request:
         recipe, given = self.saved or Recipe(), self.keywords
         kept = {role: table for role, table in recipe.tables.items() if role not in given}
         fields = {key: given[key] for key in _SETTINGS if key in given}
+        fields |= {"one_group": True} if self.one_group else {}
         if self.saved is None:
             fields |= {"left.file": given.get("path"), "right.file": given.get("right_path")}
         for role in filter(given.__contains__, SIDE_FILES):
@@ -77,7 +79,7 @@ class Request:
         files = [role for role, table in recipe.tables.items() if table.file is not None]
         for field, keyword in _KEYWORD_OF.items():
             for side, value in zip(SIDES, self.of_sides(keyword), strict=True):
-                if value is not None:
+                if value is not None and not (recipe.one_group and side == "right"):
                     for role in self._reached(keyword, side, files, recipe):
                         yield f"{role}.{field}", _as_field(keyword, value)
         for role in files:
@@ -116,7 +118,7 @@ class Request:
             if role in SIDES and path not in fields and (said := self._as_option(field, value)):
                 pair = list(new.of_sides(said[0]))
                 pair[SIDES.index(role)] = said[1]
-                is_shared = field == "layout" and pair[0] == pair[1]
+                is_shared = self.one_group or (field == "layout" and pair[0] == pair[1])
                 given[said[0]] = pair[0] if is_shared else tuple(pair)
             elif role or path == "accept":
                 collects = field in ("ignored", "skip", "blank", "add", "accept") and path in fields
@@ -131,7 +133,7 @@ class Request:
                 given[path] = [*given.get(path, ()), *value] if path.endswith("_columns") else value
             given["fields"] = fields
         first = {key: given[key] for key in ("path", "right_path") if key in given}
-        return Request(first | given)
+        return Request(first | given, self.one_group)
 
     def _as_option(self, field: str, value: Any) -> tuple[str, Any] | None:
         if field == "turned":

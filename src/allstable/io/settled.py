@@ -30,7 +30,8 @@ def settled_recipe(reading: Reading) -> Recipe:
         if table.file is not None or table != TableRecipe():
             tables[role] = table
     recipe = replace(reading.recipe, tables=tables, digests=digests)
-    return recipe.with_fields({"nouns": reading.nouns}) if any(reading.nouns) else recipe
+    has_nouns = any(reading.nouns) and not recipe.one_group
+    return recipe.with_fields({"nouns": reading.nouns}) if has_nouns else recipe
 
 
 def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:

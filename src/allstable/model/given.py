@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from allstable.arrays import Array, offsets
-from allstable.core.lists import BadChoice, checked_lists
+from allstable.arrays import NOBODY, Array, offsets
+from allstable.core.lists import BadChoice, checked_lists, lists_itself
 from allstable.errors import InputError, warn
 from allstable.model.side import Agents, Name, Side, SideName, ordered_side, ranked_side
 from allstable.text import plural, quote, some, suggestion
@@ -42,7 +42,41 @@ def from_mappings(
     if right is None:
         unranked = ordered_side(left_side, rights, np.zeros(len(lefts)))
         return left_side, replace(unranked, capacity=places)
-    return left_side, listed_side(rights, lefts, [row for _, row in right.items()], places)
+    right_side = listed_side(rights, lefts, [row for _, row in right.items()], places)
+    if is_one_group(left_side, right_side):
+        warn(
+            "Both sides are the same people with the same lists, so a matching may hold cycles and"
+            " not pairs. To pair people within one group, use Roommates."
+        )
+    return left_side, right_side
+
+
+def is_one_group(left: Side, right: Side) -> bool:
+    return (
+        left.agents.names == right.agents.names
+        and all(map(np.array_equal, left.lists, right.lists))
+        and len(left.lists.choices) > 0
+        and lists_itself(left.lists) == NOBODY
+    )
+
+
+def one_group(preferences: Any) -> Side:
+    """Members who list each other, from a mapping or from rows."""
+    if isinstance(preferences, Mapping) or _is_series(preferences):
+        members = replace(keys_of("left", preferences), noun="member")
+        rows = [row for _, row in preferences.items()]
+        return listed_side(members, members, rows, np.ones(len(members), np.int64))
+    if not _is_sequence(preferences):
+        raise InputError(
+            f"The preferences are a {type(preferences).__name__}. Give a mapping from each member"
+            " to a list, or a 2-D array. For a file or a data frame, use allstable.read_roommates."
+        )
+    start, values = _flattened("left", preferences)
+    members = Agents("left", range(len(start) - 1), "member")
+    try:
+        return _numbered_side(members, members, start, values, np.ones(len(members), np.int64))
+    except _BadList as error:
+        raise InputError(f"{error}{_slip_in(preferences, preferences)}") from None
 
 
 def _unranking(rows: list[Any], capacity: Any) -> Agents:
@@ -339,8 +373,9 @@ def _numbered_side(
         elif 0 <= bad.choice < len(others):
             cause = f"{bad.choice} stands there for the second time. Keep one."
         else:
+            holder = "group" if agents is others else f"{others.side} side"
             cause = (
-                f"{bad.choice} is out of range. The {others.side} side has"
+                f"{bad.choice} is out of range. The {holder} has"
                 f" {plural(len(others), 'agent')}, numbered from 0."
             )
         place = f"The list of {agents.describe(bad.agent)}, position {bad.position}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from allstable import interrupts
 from allstable.arrays import Array, Mask, distinct, offsets, owners
 from allstable.jit import helper, kernel
 
@@ -84,6 +85,18 @@ def after_all(dag: Dag, nodes: Array) -> Mask:
         reached[block] = 1 << np.arange(len(block))
         _spread_bits(dag.before, dag.after, reached)
         found &= reached == (1 << len(block)) - 1
+    return found
+
+
+def precedes(dag: Dag, firsts: Array, seconds: Array) -> Mask:
+    """Whether a path leads from each of some distinct nodes to its own second node."""
+    found = np.zeros(len(firsts), bool)
+    for first in range(0, len(firsts), WORD):
+        interrupts.check()
+        block, reached = slice(first, first + WORD), np.zeros(dag.size, np.int64)
+        reached[firsts[block]] = bits = 1 << np.arange(len(firsts[block]))
+        _spread_bits(dag.before, dag.after, reached)
+        found[block] = reached[seconds[block]] & bits
     return found
 
 

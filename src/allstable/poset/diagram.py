@@ -9,7 +9,7 @@ import threading
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
+from allstable.arrays import NOBODY, Array, Mask, filled
 from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
 from allstable.interrupts import POLL_SECONDS
@@ -22,11 +22,14 @@ _BYTES_PER_SPLIT = 700  # of Python's own objects
 
 
 class Diagram:
-    """Built on demand; work that is cut short is taken up again by the next call."""
+    """Built on demand; work that is cut short is taken up again by the next call.
 
-    def __init__(self, dag: Dag) -> None:
-        self.dag = dag
-        self.splitter = Splitter(dag)
+    With `dual`, it counts and draws just the sets that hold one node of each dual pair.
+    """
+
+    def __init__(self, dag: Dag, dual: Array | None = None) -> None:
+        self.dag, self.dual = dag, filled(dag.size, NOBODY) if dual is None else dual
+        self.splitter = Splitter(dag, self.dual)
         self.root = self.splitter.whole()
         self.splits: dict[bytes, tuple[Division, Division]] = {}
         self.counts: dict[bytes, int] = {}  # a part comes after the parts that it splits into
@@ -34,9 +37,9 @@ class Diagram:
         self._pending = sorted(self.root.parts, key=len, reverse=True)
         self._building = threading.Lock()
 
-    def __reduce__(self) -> tuple[type["Diagram"], tuple[Dag]]:
+    def __reduce__(self) -> tuple[type["Diagram"], tuple[Dag, Array]]:
         """A copy starts afresh: a lock cannot be copied, and the splits may be very many."""
-        return Diagram, (self.dag,)
+        return Diagram, (self.dag, self.dual)
 
     def build(self, clock: Clock, budget: float = math.inf) -> bool:
         """Build within the budget of work, and return whether the diagram is complete."""
@@ -103,7 +106,7 @@ class Diagram:
 
     def closed_set(self, index: int) -> Mask:
         """A different closed set for each index below the count. The diagram must be built."""
-        inside, loose, coins = [], [], []
+        inside, loose, coins, implied = [], [], [], []
         pending = [(self.root, index)]
         while pending:
             division, index = pending.pop()
@@ -113,10 +116,13 @@ class Diagram:
                 lacking = self.ways(without)
                 pending.append((without, inner) if inner < lacking else (within, inner - lacking))
             inside.append(division.inside)
+            implied.append(division.implied)
             if division.loose:
                 loose.append(division.loose)
                 coins.append(f"{index:0{len(division.loose) // 4}b}")
         closed = np.zeros(self.dag.size, bool)
         closed[nodes_of(b"".join(inside))] = True
         closed[nodes_of(b"".join(loose))] = np.frombuffer("".join(coins).encode(), "S1") == b"1"
+        mirrors = nodes_of(b"".join(implied))
+        closed[mirrors] = ~closed[self.dual[mirrors]]
         return closed

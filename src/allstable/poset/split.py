@@ -2,6 +2,9 @@
 
 A closed set either lacks the pivot and all after it, or holds the pivot and all before it. What
 is left undecided falls into parts with no edge between them, which can be solved apart.
+
+In a graph with duals (`mirrored.py`), a node's dual is decided with it, the other way. Of two parts
+that mirror each other only one is kept, and it is then an ordinary part.
 """
 
 from itertools import pairwise
@@ -16,7 +19,7 @@ from allstable.poset.dag import WORD, Dag, count_bits
 # Ancestors and descendants are counted among at most this many words of nodes, evenly spread.
 _SAMPLED_WORDS = 16
 
-_INSIDE, _LOOSE, _OUTSIDE = 0, 1, 2  # groups; the parts are numbered from 3
+_INSIDE, _LOOSE, _OUTSIDE, _IMPLIED = 0, 1, 2, 3  # groups; the parts are numbered from 4
 
 
 class Division(NamedTuple):
@@ -25,6 +28,7 @@ class Division(NamedTuple):
     inside: bytes  # in every set
     loose: bytes  # in or out, whatever the others do
     parts: tuple[bytes, ...]
+    implied: bytes = b""  # in exactly when their duals are out
 
 
 def nodes_of(packed: bytes) -> Array:
@@ -34,6 +38,8 @@ def nodes_of(packed: bytes) -> Array:
 class _Scratch(NamedTuple):
     members: Array
     place: Array  # each node's index among the members, or NOBODY
+    dual: Array  # of each node, or NOBODY
+    mirror: Array  # for each member, its dual's index among them, or NOBODY
     before: Array  # the edges among the members
     after: Array
     words: Array
@@ -48,15 +54,16 @@ class _Scratch(NamedTuple):
 class Splitter:
     """Splits sets of nodes that hold every node on a path between two of their own."""
 
-    def __init__(self, dag: Dag) -> None:
+    def __init__(self, dag: Dag, dual: Array) -> None:
         size, edges = dag.size, len(dag.before)
         self._dag = dag
         self._scratch = _Scratch(
             members=filled(size, 0), place=filled(size, NOBODY),
+            dual=dual.astype(np.int32), mirror=filled(size, 0),
             before=filled(edges, 0), after=filled(edges, 0), words=np.zeros(size, np.int64),
             below=np.zeros(size, np.int64), above=np.zeros(size, np.int64),
             group=filled(size, 0), root=filled(size, 0),
-            sorted=filled(2 * size, 0), ends=filled(2 * size + 10, 0),
+            sorted=filled(2 * size, 0), ends=filled(2 * size + 12, 0),
         )  # fmt: skip
 
     def whole(self) -> Division:
@@ -80,8 +87,8 @@ class Splitter:
 
 
 def _unpack(packed: bytes, ends: list[int], first: int) -> Division:
-    inside, loose, _, *parts = [packed[4 * a : 4 * b] for a, b in pairwise([first, *ends])]
-    return Division(inside, loose, tuple(parts))
+    inside, loose, _, implied, *parts = [packed[4 * a : 4 * b] for a, b in pairwise([first, *ends])]
+    return Division(inside, loose, tuple(parts), implied)
 
 
 @searching_kernel
@@ -102,6 +109,9 @@ def _divide(dag: Dag, scratch: _Scratch, size: int, pivoting: bool) -> int:
             for edge in range(edges - 1, -1, -1):
                 if scratch.group[scratch.after[edge]] == _INSIDE:
                     scratch.group[scratch.before[edge]] = _INSIDE
+        for member in range(size):
+            if scratch.mirror[member] != NOBODY and scratch.group[member] != _LOOSE:
+                scratch.group[scratch.mirror[member]] = _INSIDE + _OUTSIDE - scratch.group[member]
         groups = _find_parts(scratch, size, edges)
         scratch.ends[written] = groups
         _sort_by_group(scratch, size, branch * size, scratch.ends[written + 1 :], groups)
@@ -120,6 +130,9 @@ def _gather_edges(dag: Dag, scratch: _Scratch, size: int) -> int:
                 scratch.before[edges] = scratch.place[dag.before[edge]]
                 scratch.after[edges] = member
                 edges += 1
+    for member in range(size):
+        dual = scratch.dual[scratch.members[member]]
+        scratch.mirror[member] = NOBODY if dual == NOBODY else scratch.place[dual]
     for member in range(size):
         scratch.place[scratch.members[member]] = NOBODY
     return edges
@@ -172,9 +185,11 @@ def _find_parts(scratch: _Scratch, size: int, edges: int) -> int:
         if group[scratch.before[edge]] == _LOOSE and group[scratch.after[edge]] == _LOOSE:
             one, other = _root_of(root, scratch.before[edge]), _root_of(root, scratch.after[edge])
             root[max(one, other)] = min(one, other)
-    groups = _OUTSIDE + 1
+    groups = _IMPLIED + 1
     for member in range(size):
-        first = _root_of(root, member)
+        first, mirror = _root_of(root, member), scratch.mirror[member]
+        if mirror != NOBODY and group[member] == _LOOSE and _root_of(root, mirror) < first:
+            group[member] = _IMPLIED
         if first != member:
             if group[first] == _LOOSE:
                 group[first] = groups

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from allstable.arrays import owners
+from allstable.arrays import Mask, distinct, owners
 from allstable.core.tables import acceptable, build_tables
 from allstable.io.audit.inquiry import Inquiry
 from allstable.io.options import SIDES, spelt
-from allstable.io.problems import Fix
+from allstable.io.problems import ONE_GROUP, Fix
+from allstable.model.given import is_one_group
 from allstable.text import plural, some
 
 _FEW = 8  # agents, among whom anything may happen by chance
@@ -19,6 +20,12 @@ def check_market(inquiry: Inquiry) -> None:
     mutual = np.ones(len(left.lists.choices), bool)
     if reading.right_ranks:
         mutual = acceptable(build_tables(left.lists, right.lists, left.capacity, right.capacity))
+    if reading.recipe.one_group:
+        return _check_group(inquiry, mutual)
+    grids = reading.grids
+    is_one_table = "right" in grids and grids["left"].table.source is grids["right"].table.source
+    if is_one_table and is_one_group(left, right):
+        inquiry.doubt("one-group", labels["left"], ONE_GROUP, "They are two sides all the same.")
     # Two agents on each side may well miss each other.
     if not mutual.any() and not all(len(s.agents) == 2 <= len(s.lists.choices) for s in sides):
         fixes = [Fix("The right side does not rank.", {"right.unlisted": "last"})]
@@ -52,6 +59,20 @@ def check_market(inquiry: Inquiry) -> None:
             )
             return inquiry.doubt("few-pairs", labels[role], cause, "That is so.")
     return None
+
+
+def _check_group(inquiry: Inquiry, mutual: Mask) -> None:
+    side, label = inquiry.reading.sides[0], inquiry.reading.grids["left"].table.label
+    paired = len(distinct(side.lists.choices[mutual]))
+    if len(side.agents) > 1 and (not paired or 2 * paired < len(side.agents) >= _FEW):
+        inquiry.doubt(
+            "few-pairs" if paired else "no-pairs",
+            label,
+            f"only {paired:,} of {len(side.agents):,} members list someone who lists them too, so"
+            " most could never be paired.",
+            "That is so.",
+            Fix("Whoever a member leaves out is tied for last.", {"left.unlisted": "last"}),
+        )
 
 
 def _many_rank_nobody(inquiry: Inquiry) -> bool:

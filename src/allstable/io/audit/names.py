@@ -30,7 +30,7 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
         cause = f"its names, such as {quote(both)}, are choices too."
     elif _runs_down(inquiry, reader):
         cause = "its first row holds just the names that the other table has below its own."
-    elif _completes_each_list(reader):
+    elif _completes_each_list(reader) and not inquiry.reading.recipe.one_group:
         cause = "each number there is just the one that its row's list lacks, so may be a choice."
     else:
         return

@@ -22,7 +22,7 @@ def check_sheets(inquiry: Inquiry) -> None:
         reading.log.notes.append(f"{sheet.label} was ignored.")
         if left.header and sheet.in_row(left.header_row) == left.header:
             alike.append(sheet)
-        elif inquiry.request.saved is None:
+        elif inquiry.request.saved is None and not reading.recipe.one_group:
             rosters = [{fold(name) for name in side.agents.names} for side in reading.sides]
             side, found, share = sheet_subject(sheet, rosters)
             if share > 0.5:
@@ -30,7 +30,7 @@ def check_sheets(inquiry: Inquiry) -> None:
     request = inquiry.request
     is_said = request.of_sides("sheet")[0] or "left.sheet" in request.keywords.get("fields", {})
     is_open = not is_said and (request.saved is None or inquiry.changed)
-    if alike and is_open and not reading.right_ranks:
+    if alike and is_open and (reading.recipe.one_group or not reading.right_ranks):
         _ask_which(inquiry, [str(each.sheet) for each in (left.table, *alike)], alike[0].label)
 
 

@@ -114,6 +114,51 @@ def read_numbered(
     return _sides(label, lines[:lefts], lines[lefts:], hospitals, corrections, log)
 
 
+def read_group(
+    source: Source, corrections: Mapping[str, str], log: Log
+) -> tuple[Side, list[Place]]:
+    """The number of members, and then a line for each. Also gives the place of each one's list."""
+    label, sizes = source.label, _SIZES.match(source.text)
+    if not sizes or sizes[2]:
+        cause = "it must give just the number of members. Correct or add that line."
+        raise refusal("format", label.at("line 1", 1), cause)
+    texts = [each for each in enumerate(source.text.splitlines(), 1) if each[1].strip()][1:]
+    if len(texts) != (size := int(sizes[1])):
+        two_sides = " Two sides go with `allstable match`." * (len(texts) == 2 * size)
+        cause = f"its first line promises {plural(size, 'list')}, but {len(texts):,} follow."
+        raise refusal("layout", label, f"{cause} Correct that line.{two_sides}")
+    lines = [_parse(label.at(f"line {number}", number), text, log) for number, text in texts]
+    log.refuse_if_problems()
+    lines = _with_owners(label, lines, [text for _, text in texts], log)
+    members = Directory(_agents("left", lines, log), corrections)
+    log.notes.append(f"{label}: numbered lists, of {plural(size, 'member')}.")
+    return _side(label, members.agents, members, lines, False, log), [line[0] for line in lines]
+
+
+def _with_owners(label: Place, lines: list[_Line], texts: list[str], log: Log) -> list[_Line]:
+    """Complete lists often come bare: line i is then the list of member i, who is not on it."""
+    if len(lines) < 2 or any(":" in text for text in texts):
+        return lines
+    rows, given = (
+        [{name, *map(str, items)} for _, name, items in lines],
+        [each[1] for each in lines],
+    )
+    for first in (1, 0):
+        names = [str(first + at) for at in range(len(lines))]
+        if given == names:
+            return lines
+        if all(row == {*names} - {name} for name, row in zip(names, rows, strict=True)):
+            log.notes.append(f"{label}: the lines are the lists of members {first} onwards.")
+            return [
+                (place, name, [best, *rest])
+                for name, (place, best, rest) in zip(names, lines, strict=True)
+            ]
+    if all(map(str.isdigit, given)):
+        cause = "a line's first number may be its member or a choice. Write each as 1: 3 2."
+        raise refusal("ambiguous", label, cause)
+    return lines
+
+
 def merits(source: Source) -> dict[str, int]:
     """For each layout that the text may have: 0 if it fails, 2 if all is mutual, and else 1."""
     if _has_projects(source):

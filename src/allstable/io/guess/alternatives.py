@@ -34,6 +34,11 @@ _YES = headers.Hint(r"^\W*(yes|y|x|oui|ja|true)\W*$|interested|\blike\b|availab"
 
 def alternatives(reading: Reading, request: Request) -> Iterator[Fix]:
     given = Reading(request.fixed, reading.sources)
+    if request.fixed.one_group:
+        if request.saved is None and "market" not in reading.recipe.tables:
+            ways = _rearranged_alone(_table(reading, given, "left"), given)
+            yield from (fix._replace(kind="rearranges") for fix in ways)
+        return
     if request.saved is not None or (
         "market" in reading.recipe.tables and not given.source("left").is_plain_text
     ):
@@ -56,6 +61,11 @@ def alternatives(reading: Reading, request: Request) -> Iterator[Fix]:
     turned = {role for role, grid in reading.grids.items() if grid.table.turned}
     for fix in _rearrangements(tables, turned, given, request):
         yield fix._replace(kind="rearranges")
+
+
+def _rearranged_alone(table: Table, given: Reading) -> Iterator[Fix]:
+    yield from _on_a_scale("left", table) if given.table("left").scale is None else ()
+    yield from (fix for kind, fix in _ways("left", {"left": table}, given) if kind)
 
 
 def _rearrangements(

@@ -8,6 +8,7 @@ from allstable.io.formats import documents, npz, numbered
 from allstable.io.guess.alone import left_alone
 from allstable.io.guess.choice_columns import flagged_choices
 from allstable.io.guess.encoding import legacy_encoding
+from allstable.io.guess.group import group_recipes
 from allstable.io.guess.keyed import best_keyed, keyed_options, keyed_recipe
 from allstable.io.guess.pairing import Pairing, best_pairings
 from allstable.io.guess.rule_sheets import rule_sheets
@@ -40,6 +41,10 @@ def propose(request: Request, sources: Sources) -> list[Proposal]:
     given = Reading(_with_encodings(request, sources), sources)
     if request.saved is not None:
         found = [Proposal(_with_flagged_choices(given, request))]
+        if given.recipe.one_group:
+            return found
+    elif given.recipe.one_group:
+        return _one_group(given, request)
     elif whole := _whole_market(given):
         found = [Proposal(whole)]
     else:
@@ -78,6 +83,19 @@ def _with_flagged_choices(given: Reading, request: Request) -> Recipe:
             if choices := flagged_choices(header, request.keywords["choice_columns"]):
                 recipe = _with(recipe, **{side: table._but(choices=choices)})
     return recipe
+
+
+def _one_group(given: Reading, request: Request) -> list[Proposal]:
+    left, source = given.table("left"), given.source("left")
+    if npz.is_npz(source) or (source.is_document and documents.is_market(source.document)):
+        raise refusal("no-fit", source.label, "it holds two sides. Use it with `allstable match`.")
+    if left.layout in TEXT_LAYOUTS or (not left.layout and numbered.sizes_in(source)):
+        market = TableRecipe(left.file, encoding=left.encoding, layout="numbered")
+        return [
+            Proposal(_with(given.recipe, market=market, left=TableRecipe(unlisted=left.unlisted)))
+        ]
+    found = group_recipes(source.tables(left.sheet, left.separator), left, request)
+    return [Proposal(_with(given.recipe, left=each)) for each in found]
 
 
 def _whole_market(given: Reading) -> Recipe | None:

@@ -12,7 +12,7 @@ from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.listing import listing_of, matrix_names
 from allstable.io.layouts.mentions import Mentions, known_texts
 from allstable.io.layouts.values import MEANINGS, Values, levels, read_values
-from allstable.io.problems import Log
+from allstable.io.problems import Log, Place
 from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries, listed_side
@@ -69,6 +69,11 @@ class SideReader:
     def superseded(self) -> Array:
         """The source's cells that name an answer which a later one replaces."""
         return self.grid.table.origin(self.grid.labels[~self._standing])
+
+    def place_of(self, agent: int) -> Place:
+        """The row of an agent's answer. In a table of pairs, that of its first."""
+        cell = self.grid.labels[self._standing & (self.agent == agent)][0]
+        return self.grid.table.row_place(int(self.grid.table.row[cell]))
 
     def details(self, agents: int) -> dict[str, list[str]]:
         """The columns that identify each agent, as they stand in the answer that counts."""
