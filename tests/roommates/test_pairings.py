@@ -1,9 +1,10 @@
 """Roommates against exhaustive search and published figures."""
 
 import os
+import random
 from collections import Counter
 from hashlib import sha256
-from itertools import islice, permutations, product
+from itertools import combinations, islice, permutations, product
 
 import numpy as np
 import pytest
@@ -66,6 +67,23 @@ def test_the_solver_alone_finds_the_fewest_blocking_pairs(ties, monkeypatch):
         if (group := Roommates(lists := random_lists(seed, ties), seed=seed)).odd_cycles:
             fewest = min(map(len, Search(lists).pairings.values()))
             assert len(group.fewest_blocking().blocking_pairs) == fewest
+
+
+def test_striking_off_pairs_alone_finds_the_fewest(monkeypatch):
+    monkeypatch.setattr(Nearest, "_strike_greedily", lambda _: None)
+    monkeypatch.delattr("allstable.cpsat.solve")
+    seen = set()
+    for seed in range(GROUPS // 5):  # three circles, and a few more choices across them
+        chance = random.Random(seed)
+        lists = {a: [a - a % 3 + (a + step) % 3 for step in (1, 2)] for a in range(9)}
+        for a, b in chance.sample(
+            [(a, b) for a, b in combinations(range(9), 2) if a // 3 != b // 3], seed % 5
+        ):
+            lists[a].insert(chance.randint(1, 2), b)
+            lists[b].insert(chance.randint(1, 2), a)
+        seen.add(fewest := min(map(len, Search(lists).pairings.values())))
+        assert len(Roommates(lists).fewest_blocking().blocking_pairs) == fewest
+    assert seen >= {2, 3}
 
 
 def test_with_ties_blocking_is_on_the_lists_as_given():

@@ -1,7 +1,7 @@
 """The pairing with the fewest blocking pairs, on the lists as given. Finding it is NP-hard.
 
 A pairing that k pairs block is stable once those pairs are struck off the lists. The search strikes
-off pairs and walks again, which usually settles it; CP-SAT does the rest.
+off pairs and walks again, which usually settles it. CP-SAT does the rest for ties and short lists.
 """
 
 from collections.abc import Iterator
@@ -24,6 +24,8 @@ from allstable.roommates.doubled import Doubled, swapped_pairs
 from allstable.ties.orderer import TieOrderer
 
 _DRAWS = 20
+_QUICK, _FOR_EACH_WALK = 10**8, 20_000  # work, in entries of the lists
+_SHORT_LISTS = 60  # on longer ones the solver is slow, and few pairs need to be struck off
 _MOST_ENTRIES = 400_000  # the solver takes some kilobytes for each
 
 
@@ -62,14 +64,27 @@ class Nearest:
             now = min(found, key=lambda each: len(each.odd_cycles))
 
     def _strike_each(self) -> None:
-        """To undo the odd cycles a pair must be in the partition, or that would still stand."""
-        if self._is_strict and len(self._start.odd_cycles) <= 2:  # more seldom go with one pair
-            one, other = agents_of(self._profile.tables, self._start.partition)
-            for pair in sorted({(min(each), max(each)) for each in zip(one, other, strict=True)}):
-                self._tried(_without(self._start, pair))
-                if self.upper == 1:
-                    return
-            self.lower = 2
+        """Try every way to strike off `lower` pairs, as long as that is quicker than the solver."""
+        members, entries = len(self._profile.left.agents), len(self._profile.left.lists.choices)
+        while self._is_strict and self.lower < self.upper:
+            work = (members // 2) ** self.lower * (entries + _FOR_EACH_WALK)
+            if work > _QUICK and entries <= _SHORT_LISTS * members:
+                return
+            if not self._strike(self._start, self.lower):
+                self.lower += 1
+
+    def _strike(self, now: Doubled, pairs: int) -> bool:
+        """One of the pairs must be in the stable partition, which would otherwise still stand."""
+        one, other = (each.tolist() for each in agents_of(now.graph.profile.tables, now.partition))
+        in_cycles = [pair for cycle in now.odd_cycles for pair in _around(cycle)]
+        others = sorted(
+            {pair for pair in zip(one, other, strict=True) if pair[0] < pair[1]} - {*in_cycles}
+        )
+        for pair in (*in_cycles, *others):
+            after = self._tried(_without(now, pair))
+            if self.upper == self.lower or (pairs > 1 and self._strike(after, pairs - 1)):
+                return True
+        return False
 
     def _tried(self, lists: Lists) -> Doubled:
         self._clock.check()
