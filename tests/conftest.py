@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -7,6 +8,12 @@ from typing import NamedTuple
 import pytest
 
 from allstable.cli import main
+
+
+def pytest_collection_finish():
+    """The tests make many small objects, and each full collection would visit all the imports."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(params=["never", "always"])

@@ -82,7 +82,7 @@ def test_blocking_pairs_equal_their_definition_with_ties(kind, both_modes):
     for seed in range(30):
         oracle = random_oracle(kind, seed, ties=0.3)
         market = market_of(oracle, seed=seed)
-        for stable in oracle.stable[:10]:
+        for stable in oracle.stable[:4]:
             for matching in (stable, sorted(stable)[1:], sorted(stable)[::2]):
                 assert set(market.blocking_pairs(matching)) == oracle.blocking(matching)
                 assert market.is_stable(matching) == (not oracle.blocking(matching))

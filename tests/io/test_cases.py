@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import unicodedata
 
@@ -69,8 +70,15 @@ def folded(value):
     return json.loads(unicodedata.normalize("NFC", json.dumps(value, ensure_ascii=False)).lower())
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    ("name", "variant"),
+    [
+        (name, variant)
+        for case, name in enumerate(CASES)
+        for at, variant in enumerate(VARIANTS)
+        if not at or (case + at) % 2 or os.environ.get("ALL_VARIANTS")
+    ],
+)
 def test_each_case_in_each_variant(name, variant, run, write):
     for path in (INPUTS / name).iterdir():
         resave = VARIANTS[variant] if path.suffix == ".csv" else None

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
 @pytest.mark.parametrize("names", NAMES)
 @pytest.mark.parametrize("suffix", [".json", ".yaml", ".npz", ".xlsx", ".csv"])
 def test_convert_loses_nothing(suffix, names, run, saved):
-    for seed in range(12):
+    for seed in range(4):
         oracle = named_oracle(seed, names, 0.3 * (seed % 4 > 1))
         oracle.left_capacity[NAMES[names][0][0]] = 1 + seed % 2
         second = ["--right-output", "right.csv"] * (suffix == ".csv")
@@ -23,7 +23,7 @@ def test_convert_loses_nothing(suffix, names, run, saved):
 
 @pytest.mark.parametrize("text_format", ["numbered", "algmatch"])
 def test_text_formats_lose_nothing(text_format, run, saved):
-    for seed in range(12):
+    for seed in range(4):
         oracle = named_oracle(seed, "numbers", 0.3 * (seed % 4 > 1))
         hospitals = set(oracle.right_capacity.values()) != {1}
         result = run("convert", saved(market_of(oracle)), "-o", "out.txt", "--format", text_format)

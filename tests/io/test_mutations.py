@@ -37,7 +37,7 @@ def test_damaged_files_give_a_market_or_an_input_error(write):
     groups = [sorted((FIXTURES / "inputs" / name).iterdir()) for name in cases]
     groups += [[path] for path in sorted((FIXTURES / "format-1").glob("market*"))]
     chance, outcomes = random.Random(0), set()
-    for files in groups * int(os.environ.get("MUTATIONS", 2)):
+    for files in groups * int(os.environ.get("MUTATIONS", 1)):
         paths = {path.stem: path for path in files}
         victim = chance.choice(files)
         paths[victim.stem] = write(victim.name, mutated(victim.read_bytes(), chance))

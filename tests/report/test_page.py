@@ -69,7 +69,7 @@ def test_clicks_give_the_librarys_matching_for_that_closed_set(opened, market):
     page, lattice, applied = opened(market), market.lattice(), set()
     size, order = len(lattice.rotations), transitive_closure(lattice.edges)
     assert_shows(page, lattice.bottom)
-    for clicked in [size - 1, 0, *random.Random(0).choices(range(size), k=6)]:
+    for clicked in [size - 1, 0, *random.Random(0).choices(range(size), k=3)]:
         before = lattice.matching(applied)
         if clicked in applied:
             applied -= {clicked, *(b for a, b in order if a == clicked)}

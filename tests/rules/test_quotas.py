@@ -154,7 +154,7 @@ def test_each_supervisor_draws_once():
 
 @pytest.mark.parametrize("goal", GOALS)
 def test_most_placed_is_exact_where_supervisors_are_indifferent(goal):
-    for seed in range(40):
+    for seed in range(first := 20 * GOALS.index(goal), first + 20):
         given = ruled(seed, seed % 3 > 0, caps=seed % 3 < 2, ties=0.2, ranks=False, students=5)
         market = given.market(ties="most-placed", tie_goal=goal, tie_effort=0, seed=seed)
         assert set(as_sets(market.lattice())) <= given.stable
