@@ -20,7 +20,7 @@ from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.experiments.batch import STANDARD, statistics_of, totals_in
 from allstable.experiments.journal import Journal, Row
-from allstable.experiments.stacked import totals_of
+from allstable.experiments.stacked import can_stack, totals_of
 from allstable.experiments.workers import Progress, Workers
 from allstable.generate import _STACKS, _family, _generated, _sizes
 from allstable.jit import repeating
@@ -228,7 +228,7 @@ class _Plan:
         seeds = [int(_digest([self.seed, task]), 16) for task in tasks]
         found: Sequence[Row] = [{"matchings": 0}] * len(tasks)
         with repeating(batch.alike):
-            if self._stack:
+            if self._stack and _fits_a_stack(parameters):
                 left, right = self._stack(seeds, **parameters)
                 places = np.ones(left.shape[1], np.int64), np.ones(right.shape[1], np.int64)
                 found = _rows(totals_of(left, right, places, threads=False), sum(left.shape[1:]))
@@ -252,6 +252,11 @@ class _Plan:
         return row | {
             name: _storable(name, measure(lattice)) for name, measure in self.measures.items()
         }
+
+
+def _fits_a_stack(parameters: Row) -> bool:
+    lefts, rights = _sizes(parameters["n"], parameters.get("right"))
+    return can_stack(lefts, rights, 2 * lefts * rights)
 
 
 def _rows(totals: Array, agents: int) -> list[Row]:

@@ -47,13 +47,17 @@ class _Scratch(NamedTuple):
     steps: Steps
 
 
+def can_stack(lefts: int, rights: int, entries: int) -> bool:
+    """A table of all pairs does not pay if the lists are short, or it is far beyond the cache."""
+    return max(lefts, rights) < _UNLISTED and lefts * rights <= min(16 * entries + 4096, 2**21)
+
+
 def totals_of(left: Array, right: Array, capacities: tuple[Array, Array], threads: bool) -> Array:
     """A row of `TOTALS` for each market. The sides are int32 or int64, in C order."""
     totals = np.zeros((len(left), _WIDTH), np.int64)
     (_, lefts, _), (_, rights, _) = left.shape, right.shape
     size = left[:1].size + right[:1].size
-    # A table of all pairs does not pay if the lists are short, or it is far beyond the cache.
-    if max(lefts, rights) >= _UNLISTED or lefts * rights > min(16 * size + 4096, 2**21):
+    if not can_stack(lefts, rights, size):
         return totals
     stacks = [_Stack(side.reshape(-1), side.shape[2]) for side in (left, right)]
 
