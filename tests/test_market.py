@@ -49,7 +49,7 @@ SQUARE = np.array([[0, 1], [1, 0]])
         (lambda: Market.from_arrays(SQUARE, [[0], [2**32]]), "4294967296 is out of range"),
         (lambda: Market.from_arrays(SQUARE, [[0], [-1, 1]]), "Padding belongs at the end"),
         (lambda: Market.from_arrays(SQUARE, [[0], [1, 1]]), "second time"),
-        (lambda: Market.from_arrays(SQUARE, SQUARE * 0.5), "float64"),
+        (lambda: Market.from_arrays(SQUARE, SQUARE * 0.5), "0.5 at [0, 1]"),
         (lambda: Market.from_arrays(SQUARE, (SQUARE - 1).astype(np.uint64)), "no agent"),
         (lambda: Market.from_arrays(SQUARE, np.ma.masked_equal(SQUARE, 1)), "masked"),
         (lambda: Market.from_arrays(SQUARE, np.arange(2)), "not a flat array"),

@@ -183,3 +183,13 @@ def test_simulate_leaves_to_the_general_method_what_the_batch_cannot_list(monkey
 
     monkeypatch.setattr(simulation, "totals_of", every_other)
     assert allstable.simulate("uniform", n=8, markets=32, workers=1) == expected
+
+
+def test_masks_inside_a_list_are_not_dropped():
+    masked = np.ma.array([[0, 1], [0, 1]], mask=[[0, 1], [0, 1]])
+    with pytest.raises(InputError, match="masked values"):
+        batch_statistics([masked], [[[0, 1], [0, 1]]])
+    market = Market.from_scores(list(masked + 1), [[2, 2], [1, 1]])
+    assert market.preferences() == {0: [0], 1: [0]}
+    with pytest.raises(InputError, match=r"1\.5 at \[0, 1, 0\]"):
+        batch_statistics([[[0, 1], [1.5, 0]]], [[[0, 1], [0, 1]]])

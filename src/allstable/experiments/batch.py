@@ -126,6 +126,8 @@ def _stacks(left: Any, right: Any) -> tuple[Array, Array]:
 
 def _as_arrays(**sides: Any) -> Iterator[Array]:
     for side, stack in sides.items():
+        if given.holds_masks(stack, 2):
+            raise InputError(f"The {side} array holds masked values. Pad with -1 in their place.")
         try:
             array = np.asanyarray(stack)
         except ValueError:

@@ -179,6 +179,8 @@ def capacities(agents: Agents, given: Any, others: int, argument: str = "") -> A
         return np.full(len(agents), places_in(given, argument, others))
     elif not (_is_sequence(given) and _are_numbered(agents)):
         raise InputError(f"{argument} must be one number, or a mapping from names to numbers.")
+    elif isinstance(given, np.ndarray) and given.ndim > 1:
+        raise InputError(f"{argument} has shape {given.shape}. Give one number for each agent.")
     elif len(given) != len(agents):
         raise InputError(
             f"{argument} has {plural(len(given), 'value')} for {plural(len(agents), 'agent')}."
@@ -299,7 +301,7 @@ def listed_side(agents: Agents, others: Agents, rows: Sequence[Any], capacity: A
 
 
 def _packed(numbers: Iterator[int], count: int) -> Array:
-    """Several times quicker than `numpy.fromiter`."""
+    """Quicker than `numpy.fromiter`."""
     packed = np.empty(count, np.int32)
     for first in range(0, count, _CHUNK):
         size = min(_CHUNK, count - first)
@@ -353,13 +355,30 @@ def integers(array: Array, place: str) -> Array:
             array = whole.astype(np.int32)
     if array.dtype.kind not in "iu" or np.ma.is_masked(array):
         raise InputError(
-            f"{place} holds {array.dtype} or masked values. Give integers, with -1 or NaN as"
-            " padding. For names use Market, and for scores Market.from_scores."
+            f"{place} holds {_no_integer(array)}. Give integers, with -1 or NaN as padding. For"
+            " names use Market, and for scores Market.from_scores."
         )
     if not np.can_cast(array.dtype, np.int64) and array.max() >= 2**63:
         raise InputError(f"{place} holds {array.max()}, which is no agent. Pad with a signed -1.")
     wide = np.int32 if np.can_cast(array.dtype, np.int32) else np.int64
     return np.require(np.asarray(array), wide, ["C", "A"]).reshape(-1).view(wide)
+
+
+def _no_integer(array: Array) -> str:
+    if np.ma.is_masked(array):
+        return "masked values"
+    if array.dtype.kind != "f":
+        return f"values of type {array.dtype}"
+    is_bad = (np.abs(array) >= 2**31) | ((array != np.floor(array)) & ~np.isnan(array))
+    cell = tuple(np.argwhere(is_bad)[0].tolist())
+    return f"{array[cell]} at {list(cell)}"
+
+
+def holds_masks(rows: Any, depth: int) -> bool:
+    """NumPy drops the masks of the arrays in a list. This looks so many levels down."""
+    if depth and isinstance(rows, list | tuple):
+        return any(holds_masks(row, depth - 1) for row in rows)
+    return isinstance(rows, np.ma.MaskedArray) and bool(np.ma.is_masked(rows))
 
 
 def _numbered_side(

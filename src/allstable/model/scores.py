@@ -9,7 +9,7 @@ from allstable.arrays import Array, offsets, spans
 from allstable.core.lists import Lists, check_entries, narrowest
 from allstable.errors import InputError
 from allstable.jit import across_cores
-from allstable.model.given import Capacity, agents_named, capacities
+from allstable.model.given import Capacity, agents_named, capacities, holds_masks
 from allstable.model.side import Agents, Side, tied_ranks
 from allstable.text import quote, some
 
@@ -78,6 +78,8 @@ def _numbers(table: Any, place: str) -> Array:
     if is_frame(table):
         uniform = len(set(table.dtypes)) == 1 and isinstance(table.dtypes.iloc[0], np.dtype)
         table = table.to_numpy() if uniform else table.to_numpy(object, na_value=None)
+    elif not isinstance(table, np.ndarray) and holds_masks(table, 1):
+        table = [row.tolist() if np.ma.isMaskedArray(row) else row for row in table]
     scores = np.asarray(table) if isinstance(table, np.ndarray) else np.array(table, object)
     if scores.ndim != 2:
         raise InputError(f"{place} are not a table. Give a 2-D array, with rows of one length.")
