@@ -43,7 +43,13 @@ def test_everything_equals_exhaustive_search(both_modes):
         nearest = group.fewest_blocking()
         assert set(nearest.blocking_pairs) == search.pairings[as_set(nearest)]
         assert len(nearest.blocking_pairs) == min(map(len, search.pairings.values()))
-        if search.stable:
+        if not search.stable:
+            fewest = len(nearest.blocking_pairs)
+            near = [each for each, blocking in search.pairings.items() if len(blocking) == fewest]
+            assert (-len(nearest), nearest.cost) == min(
+                (-len(each), sum(search.ranks(each))) for each in near
+            )
+        else:
             least, kindest = group.best("egalitarian"), group.best("min-regret")
             assert {as_set(least), as_set(kindest)} <= search.stable
             assert least.cost == min(sum(search.ranks(each)) for each in search.stable)
@@ -70,6 +76,7 @@ def test_the_solver_alone_finds_the_fewest_blocking_pairs(ties, monkeypatch):
 
 
 def test_striking_off_pairs_alone_finds_the_fewest(monkeypatch):
+    monkeypatch.setattr(Nearest, "_polish", lambda _: None)
     monkeypatch.setattr(Nearest, "_strike_greedily", lambda _: None)
     monkeypatch.delattr("allstable.cpsat.solve")
     seen = set()

@@ -196,7 +196,9 @@ class Roommates:
     def fewest_blocking(self, time_limit: float | None = None) -> Pairing:
         """A pairing with the fewest blocking pairs, on the lists as given.
 
-        With ties it may have none, even where this tie-breaking has odd cycles.
+        With ties it may have none, even where this tie-breaking has odd cycles. If there are such
+        cycles and at most 1,000 choices in all, a short search looks among the equally near for one
+        with more pairs, and then a lower sum of ranks.
 
         Parameters
         ----------
@@ -282,7 +284,7 @@ class Roommates:
         if self.odd_cycles:
             when = f" once ties are broken {self.tie_breaking}" if self.tie_breaking else ""
             raise NoStableMatching(
-                f"There is no stable pairing{when}. {cycle_in_words(self.odd_cycles[0])}"
+                f"There is no stable pairing{when}. {next(cycles_in_words(self))}"
                 " fewest_blocking() gives the nearest."
             )
         return self._doubled
@@ -293,6 +295,10 @@ class Roommates:
     def __repr__(self) -> str:
         ties = f", ties broken {self.tie_breaking}" if self.tie_breaking else ""
         return f"<Roommates: {plural(len(self.members), 'member')}{ties}>"
+
+
+def cycles_in_words(group: Roommates) -> Iterator[str]:
+    return (cycle_in_words(group._profile, cycle) for cycle in group._doubled.odd_cycles)
 
 
 def check_objective(objective: str) -> None:

@@ -5,6 +5,7 @@ off pairs and walks again, which usually settles it. CP-SAT does the rest for ti
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
@@ -26,6 +27,7 @@ from allstable.ties.orderer import TieOrderer
 _DRAWS = 20
 _QUICK, _FOR_EACH_WALK = 10**8, 20_000  # work, in entries of the lists
 _SHORT_LISTS = 60  # on longer ones the solver is slow, and few pairs need to be struck off
+_SMALL, _POLISHING = 1_000, 0.5  # entries, and the solver's deterministic seconds
 _MOST_ENTRIES = 400_000  # the solver takes some kilobytes for each
 
 
@@ -36,13 +38,16 @@ class Nearest:
         self._start, self._profile, self._clock = start, start.graph.profile, clock
         self._is_strict = self._profile.left.ranks is None
         self.lower = int(self._is_strict and bool(start.odd_cycles))
-        self.best, self.upper = self._judged(start)
+        self.best, self.upper = self._completed(self._from_partition(start))
 
     def prove(self) -> None:
         """Raises `TimeLimitExceeded` if it cannot. `best` and the bounds then still hold."""
         for stage in (self._draw_again, self._strike_greedily, self._strike_each, self._solve):
             if self.lower < self.upper:
                 stage()
+        if len(self._profile.left.lists.choices) <= _SMALL and self._start.odd_cycles:
+            with suppress(TimeLimitExceeded):
+                self._polish()
 
     def _draw_again(self) -> None:
         """Another tie-breaking may have a stable pairing."""
@@ -90,14 +95,32 @@ class Nearest:
         self._clock.check()
         places = self._profile.left.capacity
         profile = replace(self._profile, tables=build_tables(lists, lists, places, places))
-        self._keep(*self._judged(doubled := Doubled(Graph.of(profile))))
+        self._keep(self._from_partition(doubled := Doubled(Graph.of(profile))))
         return doubled
 
-    def _keep(self, entries: Array, blocking: int) -> None:
+    def _completed(self, entries: Array) -> tuple[Array, int]:
+        """With any two paired who are alone and list each other; and how many pairs then block."""
+        profile, blocking = self._profile, self._profile.blocking(entries)
+        is_alone = np.ones(len(profile.left.agents), bool)
+        is_alone[agents_of(profile.tables, entries)[0]] = False
+        one, other = agents_of(profile.tables, blocking)
+        added = []
+        for at in np.flatnonzero(is_alone[one] & is_alone[other]).tolist():
+            if is_alone[one[at]] and is_alone[other[at]]:
+                is_alone[one[at]] = is_alone[other[at]] = False
+                added.append(blocking[at])
+        if added:
+            swapped = swapped_pairs(profile.tables, np.array(added))
+            entries = np.sort(np.concatenate([entries, added, swapped]))
+            blocking = profile.blocking(entries)
+        return entries, len(blocking) // 2
+
+    def _keep(self, entries: Array) -> None:
+        entries, blocking = self._completed(entries)
         if blocking < self.upper:
             self.best, self.upper = entries, blocking
 
-    def _judged(self, doubled: Doubled) -> tuple[Array, int]:
+    def _from_partition(self, doubled: Doubled) -> Array:
         """Its stable partition as a pairing, less the first member of each odd cycle."""
         partner = np.full(len(self._profile.left.agents), -1)
         one, other = agents_of(doubled.graph.profile.tables, doubled.partition)
@@ -105,10 +128,35 @@ class Nearest:
         for first, *rest in doubled.odd_cycles:
             partner[first], partner[rest[::2]], partner[rest[1::2]] = -1, rest[1::2], rest[::2]
         paired = np.flatnonzero(partner >= 0)
-        entries = entries_of(self._profile.tables, paired, partner[paired])
-        return entries, len(self._profile.blocking(entries)) // 2
+        return entries_of(self._profile.tables, paired, partner[paired])
 
     def _solve(self) -> None:
+        model, entries, paired, blocking = self._model()
+        model.minimize(blocking)
+        found = cpsat.solve(
+            model, paired, max_time_in_seconds=self._clock.left, optimize_with_core=True
+        )
+        if found.chosen is not None:
+            self._keep(entries[found.chosen])
+            self.lower = max(self.lower, ceil(found.bound - 1e-6))
+        if self.lower < self.upper:
+            raise self._clock.error()
+
+    def _polish(self) -> None:
+        """Among those with as few blocking pairs, seek more pairs, and then better ranks."""
+        model, entries, paired, _ = self._model()
+        ranks = self._profile.members(entries)[0].ranks.astype(np.int64)
+        worth = len(self._profile.left.lists.choices) + 1 - ranks  # above any sum of ranks
+        model.maximize(cpsat.weighted_sum(paired, worth.tolist()))
+        found = cpsat.solve(
+            model, paired, max_time_in_seconds=self._clock.left, max_deterministic_time=_POLISHING
+        )
+        held = worth[np.isin(entries, self.best)].sum()
+        if found.chosen is not None and worth[found.chosen].sum() > held:
+            self.best = entries[found.chosen]
+
+    def _model(self) -> tuple[Any, Array, list[Any], Any]:
+        """The model, its entries, whether each is paired, and the number of blocking pairs."""
         profile, model = self._profile, cpsat.new_model()
         entries = np.flatnonzero(acceptable(profile.tables))
         if len(entries) > _MOST_ENTRIES:
@@ -134,16 +182,7 @@ class Nearest:
         model.add_linear_constraint(
             total := cpsat.weighted_sum(blocks, [1] * len(blocks)), self.lower, self.upper
         )
-        model.minimize(total)
-        chosen = [paired[at] for at in range(len(entries))]
-        found = cpsat.solve(
-            model, chosen, max_time_in_seconds=self._clock.left, optimize_with_core=True
-        )
-        if found.chosen is not None:
-            self._keep(entries[found.chosen], len(profile.blocking(entries[found.chosen])) // 2)
-            self.lower = max(self.lower, ceil(found.bound - 1e-6))
-        if self.lower < self.upper:
-            raise self._clock.error()
+        return model, entries, [paired[at] for at in range(len(entries))], total
 
 
 def _around(cycle: list[int]) -> Iterator[tuple[int, int]]:

@@ -1,6 +1,6 @@
 """One pairing of a group, and the words for an odd cycle."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,23 +75,28 @@ def blocking_in(profile: Profile, entries: Array, stability: str = "weak") -> tu
     return profile.pairs(blocking[one.agents < other.agents])
 
 
-def cycle_in_words(cycle: Sequence[Name]) -> str:
-    """
-    >>> print(cycle_in_words("ABC"))
-    A, B and C go round in a circle: A prefers B to C; B prefers C to A; C prefers A to B.
-    """
-    names = [f"member {name}" if str(name).isdigit() else plain(name) for name in cycle]
-    wishes = [
-        f"{name} prefers {names[(at + 1) % len(names)]} to {names[at - 1]}"
-        for at, name in enumerate(names[:_MOST_TOLD])
-    ]
+def cycle_in_words(profile: Profile, cycle: list[int]) -> str:
+    """What each member of an odd cycle would like, as their own list says it."""
+    side = profile.left
+    given = side.agents.named(np.array(cycle))
+    names = [f"member {name}" if str(name).isdigit() else plain(name) for name in given]
+
+    def wish(at: int) -> str:
+        after = (at + 1) % len(cycle)
+        listed, ranks = side.lists.of(cycle[at]), side.ranks_of(cycle[at])
+        if ranks[listed == cycle[after]] == ranks[listed == cycle[at - 1]]:
+            return f"{names[at]}'s tie is broken for {names[after]} over {names[at - 1]}"
+        return f"{names[at]} prefers {names[after]} to {names[at - 1]}"
+
+    wishes = map(wish, range(min(len(cycle), _MOST_TOLD)))
     is_long = len(names) > _MOST_TOLD
     who = some(names, _MOST_TOLD) if is_long else f"{some(names[:-1], _MOST_TOLD)} and {names[-1]}"
-    who = who.replace("m", "M", 1) if str(cycle[0]).isdigit() else who
+    who = who.replace("m", "M", 1) if str(given[0]).isdigit() else who
     return f"{who} go round in a circle: {'; '.join(wishes)}{'; and so on' * is_long}."
 
 
 WHY_CYCLES_MATTER = (
-    "Anyone else whom these people prefer has a better offer. A circle has an odd number of them,"
-    " so one is always left over, and a neighbour would then rather be with that one."
+    "Such a circle has an odd number of people, so they cannot all be paired with each other."
+    " However the pairs are made, some two people would then rather be together than stay as they"
+    " are. Two such people are called a blocking pair."
 )
