@@ -1,5 +1,7 @@
 """allstable pair, and reading one group."""
 
+from contextlib import suppress
+
 import pytest
 from python_calamine import CalamineWorkbook
 
@@ -124,7 +126,7 @@ def test_with_ties_a_pairing_that_nobody_blocks_is_a_success(run, write):
     result = run("pair", "group.json", "--ties", "order", "--json")
     assert result.status == 0
     assert (result.json["count"], result.json["blocking_pairs"]) == ("0", [])
-    assert "ties broken another way" in run("pair", "group.json", "--ties", "order").out
+    assert "Breaking them another way" in run("pair", "group.json", "--ties", "order").out
 
 
 @pytest.mark.parametrize(
@@ -170,3 +172,89 @@ def test_what_is_not_one_group_is_refused(run, write):
     ):
         assert run("pair", path).status == 2
     assert run("pair", applicants, applicants).status == 2
+
+
+def answers_to(content):
+    with pytest.raises(InputError) as refused:
+        allstable.read_roommates(content.encode())
+    for answer in refused.value.answers:
+        with suppress(InputError):  # another question follows
+            yield allstable.read_roommates(**answer.keywords).preferences()
+
+
+BARE = {"1": ["2", "3", "4"], "2": ["1", "3", "4"], "3": ["4", "1", "2"], "4": ["3", "2", "1"]}
+HALF = {
+    "Ann": ["Bob", "Cy", "Dee"],
+    "Bob": ["Ann", "Cy", "Dee"],
+    "Cy": ["Dee", "Ann", "Bob"],
+    "Dee": ["Cy", "Bob", "Ann"],
+}
+DISTANCES = ",Ann,Bob,Cy,Dee\nAnn,0,.1,.5,.9\nBob,.1,0,.6,.7\nCy,.5,.6,0,.2\nDee,.9,.7,.2,0"
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("2 3 4\n1 3 4\n4 1 2\n3 2 1\n", BARE),
+        ("2,3,4,1\n1,3,4,2\n4,1,2,3\n3,2,1,4\n", BARE),
+        ("# four people, from a book\n1 2 3 4\n2 1 3 4\n3 4 1 2\n4 3 2 1\n", BARE),
+        ("# the first example in section 2\n1 2 3 4\n2 1 3 4\n3 4 1 2\n4 3 2 1\n", BARE),
+        ("A,B,C\nC,A,B\nB,C,A\n", {"A": ["C", "B"], "B": ["A", "C"], "C": ["B", "A"]}),
+        (DISTANCES, HALF),
+        ("Distance" + DISTANCES.replace("Dee,.9", "Dee,.8"), HALF),
+        (",Ann,Bob,Cy,Dee\nAnn,,.9,.5,.2\nBob,,,.4,.3\nCy,,,,.8\nDee,,,,\n", HALF),
+        (
+            "One,Other,Score\nAnn,Bob,.9\nAnn,Cy,.5\nAnn,Dee,.2\n"
+            "Bob,Cy,.4\nBob,Dee,.3\nCy,Dee,.8\n",
+            HALF,
+        ),
+        (
+            "Name,Choice 1\nAnn Lee,Bob\nBob Ray,Ann",
+            {"Ann Lee": ["Bob Ray"], "Bob Ray": ["Ann Lee"]},
+        ),
+    ],
+    ids=lambda each: "",
+)
+@pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+def test_what_reads_two_ways_is_asked_about_with_the_right_answer_on_offer(content, expected):
+    assert expected in list(answers_to(content))
+
+
+def test_only_one_groups_values_can_be_mutual():
+    with pytest.raises(InputError, match="only one group's ranks or scores"):
+        allstable.read_roommates(COLUMNS.encode(), fields={"left.mutual": True})
+
+
+@pytest.mark.parametrize(
+    ("pairs", "status", "words"),
+    [
+        ("Name,Room\nAnn,101\nCy,102\nBob,101\nDee,102\n", 0, "Stable: 2 pairs"),
+        ("Room,A,B\n101,Ann,Bob\n102,Cy,Dee\n", 0, "Stable: 2 pairs"),
+        ("Ann,Bob\nCy,(unpaired)\nDee,none\n", 1, "Cy is alone; Dee is alone"),
+        ("Ann,Bob,Cy\n", 2, '"Cy" is a third name'),
+        ("Name,Room\nAnn,1\nBob,1\nCy,1\n", 2, 'Ann, Bob, Cy share "1"'),
+        ("Room 1,Room 2\nAnn,Cy\nBob,Dee\n", 2, "a column for each pair"),
+        ("Room,A,B,C\n1,Ann,Bob,\n2,Cy,Dee,Eve\n", 0, '"Eve" was not read'),
+    ],
+)
+def test_a_housing_list_is_checked_and_no_third_name_is_lost(pairs, status, words, run, write):
+    result = run("pair", write("group.csv", COLUMNS), "--check", write("rooms.csv", pairs))
+    assert result.status == status
+    assert words in result.out + result.err
+
+
+def test_numbered_rooms_are_not_taken_for_numbered_members(run, write):
+    write("group.txt", "4\n1: 2 3 4\n2: 1 4 3\n3: 1 4 2\n4: 2 3 1\n")
+    assert run("pair", "group.txt", "--check", write("r.csv", "Room,A,B\n1,1,2\n2,3,4")).status == 0
+
+
+def test_a_second_name_in_a_matchings_row_is_not_lost_in_silence():
+    market = allstable.Market({"Ann": ["Art"], "Bob": ["Art"]}, {"Art": ["Ann", "Bob"]})
+    with pytest.warns(UserWarning, match='"Bob" was not read'):
+        allstable.read_matching(b"Art,Ann,Bob", market)
+
+
+def test_a_broken_tie_is_not_told_as_a_preference():
+    group = allstable.Roommates({"A": [["B", "C"]], "B": ["C", "A"], "C": ["A", "B"]}, ties="order")
+    with pytest.raises(allstable.NoStableMatching, match="A's tie is broken for B over C; B pre"):
+        group.best("min-regret")

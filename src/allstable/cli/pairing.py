@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,11 @@ from allstable.cli.market_input import Input, reads_group
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.errors import TimeLimitExceeded
 from allstable.io.files import write_file
-from allstable.io.pair_files import read_pairing
+from allstable.io.pairing_files import read_pairing
 from allstable.io.writers.matching import SUFFIXES, ties_json
 from allstable.io.writers.pairing import pair_rows, pairing_file, pairing_json
-from allstable.roommates.group import Roommates, check_objective
-from allstable.roommates.pairing import WHY_CYCLES_MATTER, Pairing, cycle_in_words
+from allstable.roommates.group import Roommates, check_objective, cycles_in_words
+from allstable.roommates.pairing import WHY_CYCLES_MATTER, Pairing
 from allstable.text import plain, plural, some
 
 _COUNTING_SECONDS, _MOST_CYCLES, _MOST_BLOCKING = 5, 10, 30
@@ -99,10 +100,10 @@ def _verdict(group: Roommates, count: int | None, pairing: Pairing) -> Iterator[
     elif count:
         yield f"{opening} {'is' if count == 1 else 'are'} {plural(count, 'stable pairing')}.{scope}"
     elif not pairing.blocking_pairs:
-        yield f"{opening} is no stable pairing. This one is stable, with ties broken another way."
+        yield f"{opening} is no stable pairing. Breaking them another way gives this stable one."
     else:
         yield f"{opening} is no stable pairing."
-        yield from (f"- {cycle_in_words(cycle)}" for cycle in group.odd_cycles[:_MOST_CYCLES])
+        yield from (f"- {words}" for words in islice(cycles_in_words(group), _MOST_CYCLES))
         if len(group.odd_cycles) > _MOST_CYCLES:
             yield f"- There are {len(group.odd_cycles) - _MOST_CYCLES:,} more such circles."
         yield WHY_CYCLES_MATTER
@@ -111,16 +112,14 @@ def _verdict(group: Roommates, count: int | None, pairing: Pairing) -> Iterator[
 def _choice(
     group: Roommates, pairing: Pairing, by: str, cut_short: TimeLimitExceeded | None
 ) -> str:
-    least = (
-        "" if cut_short is None or not cut_short.lower else f"; none has under {cut_short.lower:,}"
-    )
+    least = f"; the least is {cut_short.lower:,} or more" if cut_short and cut_short.lower else ""
     if not group.odd_cycles:
         aim = "the least sum of ranks" if by == "egalitarian" else "kindest to the worst off"
         how = f"by {by} ({f'the best found, not proved{least}' if cut_short else aim})"
     elif cut_short:
         how = f"with the fewest blocking pairs found (not proved{least})"
     else:
-        how = "with the fewest possible blocking pairs"
+        how = f"with {'the fewest possible' if pairing.blocking_pairs else 'no'} blocking pairs"
     alone = f" Unpaired: {some(pairing.unpaired, 20)}." if pairing.unpaired else ""
     return (
         f"{plural(len(pairing), 'pair')}, {how}: sum of ranks {pairing.cost}, worst rank"

@@ -51,7 +51,10 @@ def _as_one_group(reading: Reading, request: Request) -> list[Problem]:
         return []
     if codes.isdisjoint({"one-table", "layout", "names", "no-fit"}):
         return []
-    group = attempt(Request({"path": path}, one_group=True), reading.sources)
+    try:
+        group = attempt(Request({"path": path}, one_group=True), reading.sources)
+    except InputError:
+        return []
     doubted = {each.problem.code for each in group.log.doubts}
     if not group.sides or group.log.misread or doubted - {"unknown-name", "values"}:
         return []

@@ -21,11 +21,10 @@ from allstable.model.matching import Matching
 from allstable.model.profile import Profile, pair_text
 from allstable.model.side import Agents, Pair
 from allstable.model.slips import check_type
-from allstable.roommates.group import Roommates
-from allstable.roommates.pairing import Pairing
 from allstable.text import closest, quote
 
-_STRICT = "The file must use the names of the market."
+_STRICT = "The file must use the same names as the preferences."
+_ALONE = NOTHING | {"(unpaired)", "(unmatched)", "unpaired", "unmatched", "none", "nobody"}
 
 
 class _PairTable(NamedTuple):
@@ -34,6 +33,7 @@ class _PairTable(NamedTuple):
     first_row: int
     left: int
     right: int
+    is_ours: bool = False  # headed as we head them
 
 
 def read_matching(path: Readable, market: Market, *, encoding: str | None = None) -> Matching:
@@ -69,14 +69,12 @@ def read_matching(path: Readable, market: Market, *, encoding: str | None = None
 
 def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> list[Pair]:
     """The same file's pairs, which need not be a valid matching."""
-    return _pairs_in(_opened(path, encoding), market._profile, "matching")
+    return pairs_in(opened(path, encoding), market._profile, "matching")
 
 
-def read_pairing(path: Readable, group: Roommates, encoding: str | None = None) -> Pairing:
-    return group.pairing(_pairs_in(_opened(path, encoding), group._profile, "pairing"))
-
-
-def _pairs_in(source: Source, profile: Profile, what: str) -> list[Pair]:
+def pairs_in(
+    source: Source, profile: Profile, what: str, tables: list[Table] | None = None
+) -> list[Pair]:
     log = Log()
     if source.is_document:
         pairs = _document_pairs(source)
@@ -91,8 +89,9 @@ def _pairs_in(source: Source, profile: Profile, what: str) -> list[Pair]:
             for end, agents in enumerate((profile.left.agents, profile.right.agents))
         ]
     else:
-        ends = _resolved(_pair_table(source, profile), profile, log)[1:]
-    _refuse_unknown(log, f"Not a valid {what}: ")
+        ends = _resolved(found := _pair_table(source, profile, tables), profile, log)[1:]
+        _check_unread(found, profile)
+    refuse_unknown(log, f"Not a valid {what}: ")
     return list(
         zip(profile.left.agents.named(ends[0]), profile.right.agents.named(ends[1]), strict=True)
     )
@@ -102,7 +101,7 @@ def read_weights(
     path: Readable, market: Market, encoding: str | None = None
 ) -> dict[Pair, Decimal]:
     """Rows of left agent, right agent and weight, or a matrix with a row for each left agent."""
-    source, log, profile = _opened(path, encoding), Log(), market._profile
+    source, log, profile = opened(path, encoding), Log(), market._profile
     tables = source.tables()
     if matrix := _weight_matrix(tables, profile, log):
         table, cells, left, right = matrix
@@ -119,7 +118,7 @@ def read_weights(
                 "it needs three columns: left agent, right agent and weight.",
             )
         cells = table.at(rows, spare[0])
-    _refuse_unknown(log, "")
+    refuse_unknown(log, "")
     texts = [table.text(cell) for cell in cells.tolist()]
     mark = numbers.decimal_mark(texts, None, table.separator == ";")
     weights: dict[Pair, Decimal] = {}
@@ -138,7 +137,7 @@ def read_weights(
     return weights
 
 
-def _opened(path: Any, encoding: str | None) -> Source:
+def opened(path: Any, encoding: str | None) -> Source:
     """`encoding` is the market's. What we wrote is in UTF-8 whatever that is."""
     sources, path = Sources(), rereadable(path)
     source = sources.open(path, "pairs")
@@ -147,11 +146,11 @@ def _opened(path: Any, encoding: str | None) -> Source:
     return sources.open(path, "pairs", encoding or legacy_encoding([source]))
 
 
-def _roster(agents: Agents) -> set[str]:
+def roster_of(agents: Agents) -> set[str]:
     return {fold(str(name)) for name in agents.names}
 
 
-def _refuse_unknown(log: Log, opening: str) -> None:
+def refuse_unknown(log: Log, opening: str) -> None:
     if doubts := [*log.doubts, *unknown_doubts(log.unknown)]:
         refused = Refusal(*doubts)
         raise InputError(f"{opening}{refused}\n{_STRICT}", refused.problems)
@@ -167,8 +166,8 @@ def _weight_matrix(
         corner = fold(header.pop(0, ""))
         if (
             header
-            and corner not in _roster(lefts)
-            and 2 * len(set(map(fold, header.values())) & _roster(rights)) > len(header)
+            and corner not in roster_of(lefts)
+            and 2 * len(set(map(fold, header.values())) & roster_of(rights)) > len(header)
         ):
             cells = np.flatnonzero((table.row > top) & (table.column > 0))
             heads = np.full(table.width, NOBODY)
@@ -181,8 +180,8 @@ def _weight_matrix(
             return (
                 table,
                 cells,
-                _agents(table, ends[0], lefts, log),
-                _agents(table, ends[1], rights, log),
+                agents_in(table, ends[0], lefts, log),
+                agents_in(table, ends[1], rights, log),
             )
     return None
 
@@ -232,10 +231,9 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
         for row in table.rows[:5].tolist():
             titles = {fold(text): column for column, text in table.in_row(row).items()}
             if left_title in titles and right_title in titles:
-                return _PairTable(
-                    table, table.in_row(row), row + 1, titles[left_title], titles[right_title]
-                )
-    rosters = _roster(profile.left.agents), _roster(profile.right.agents)
+                ends = titles[left_title], titles[right_title]
+                return _PairTable(table, table.in_row(row), row + 1, *ends, is_ours=True)
+    rosters = roster_of(profile.left.agents), roster_of(profile.right.agents)
     options = []
     for table in tables[:1] if tables[0].sheet else tables:
         hits = [
@@ -249,11 +247,8 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
             if a != b
         ]
     if not options:
-        raise refusal(
-            "layout",
-            source.label,
-            "it holds no pairs. Give a column of left agents and one of right agents.",
-        )
+        cause = "it holds no pairs. Give each pair a row, with its two names in two columns."
+        raise refusal("layout", source.label, cause)
     # Where numbers are names, other columns fit by chance: keep the first unless it fits badly.
     most = max(option[0] for option in options)
     _, table, left, right = next(option for option in options if option[0] >= 0.8 * most)
@@ -282,20 +277,36 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
     return _PairTable(table, header, int(table.rows[-1]) + 1, left, right)
 
 
+def _check_unread(found: _PairTable, profile: Profile) -> None:
+    """A third name in a row would be lost. Beside a matching, it may just be someone's choice."""
+    table, is_group = found.table, profile.left is profile.right
+    unread = (table.row >= found.first_row) & ~np.isin(table.column, [found.left, found.right])
+    names = roster_of(profile.left.agents) | roster_of(profile.right.agents)
+    named = unread & table.among({name for name in names if is_group or not name.isdecimal()})
+    if found.is_ours or not (named if not is_group else unread).any():
+        return
+    cell = int(np.argmax(named if named.any() else unread))
+    place, text = table.place(cell, found.header), quote(table.text(cell))
+    if is_group and named.any():
+        cause = f"{text} is a third name in its row, but only pairs can be checked. Keep two, or"
+        raise refusal("layout", place, f"{cause} head the pair's columns member and partner.")
+    warn(f"{place}: {text} was not read, nor the rest of its column. A row holds one pair.")
+
+
 def _resolved(found: _PairTable, profile: Profile, log: Log) -> list[Array]:
     """The rows that hold a pair, and their two agents. A row with one name is no pair."""
     table, rows = found.table, found.table.rows[found.table.rows >= found.first_row]
     ends = []
     for column, agents in ((found.left, profile.left.agents), (found.right, profile.right.agents)):
         cells = table.at(rows, column)
-        named = (cells != NOBODY) & ~table.among(NOTHING - _roster(agents))[cells]
+        named = (cells != NOBODY) & ~table.among(_ALONE - roster_of(agents))[cells]
         ends.append(np.full(len(rows), NOBODY))
-        ends[-1][named] = _agents(table, cells[named], agents, log, found.header)
+        ends[-1][named] = agents_in(table, cells[named], agents, log, found.header)
     paired = (ends[0] != NOBODY) & (ends[1] != NOBODY)
     return [rows[paired], ends[0][paired], ends[1][paired]]
 
 
-def _agents(
+def agents_in(
     table: Table, cells: Array, agents: Agents, log: Log, header: dict[int, str] | None = None
 ) -> Array:
     return Directory(agents).resolve(

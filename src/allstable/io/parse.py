@@ -111,7 +111,8 @@ def parse(reading: Reading) -> None:
 def _parse_group(reading: Reading) -> None:
     """Both sides are then the same members."""
     recipe, log, own = reading.recipe, reading.log, reading.table("left")
-    roles = [role for role, table in recipe.tables.items() if table.file or table.given is not None]
+    tables = recipe.tables.items()
+    roles = [role for role, table in tables if table.file is not None or table.given is not None]
     if roles not in (["left"], ["market"]):
         raise InputError(f"One group has just one table, left. This has {some(roles) or 'none'}.")
     if "market" in roles:

@@ -38,7 +38,7 @@ class TableRecipe:
         What is done to the grid, in this order.
     layout, names, join, count_from, choices, value, capacity, time, identity, ignored
         The roles of the columns.
-    values, scale, part, decimal, blank, split, prefix, labels
+    values, scale, part, decimal, blank, split, prefix, labels, mutual
         What the cells mean.
     keep, add, unlisted, changes
         Who the agents are.
@@ -87,6 +87,7 @@ class TableRecipe:
     add: tuple[str, ...] = ()
     unlisted: str | None = None
     changes: Mapping[str, int] | None = None
+    mutual: bool | None = None
 
     def _but(self, **changes: Any) -> "TableRecipe":
         return replace(self, **changes)

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.io.options import OPTIONS, SIDES, spelt
+from allstable.io.options import GROUP_OPTIONS, OPTIONS, SIDES, spelt
 from allstable.io.recipe import Recipe
 from allstable.io.sources.source import rereadable
 from allstable.model.scores import is_frame
@@ -33,6 +33,11 @@ class Request:
         self.keywords = {
             key: _normal(key, value) for key, value in keywords.items() if _is_set(key, value)
         }
+
+    @property
+    def is_possible(self) -> bool:
+        """One group takes fewer options than a market."""
+        return not self.one_group or self.keywords.keys() <= {"path", *GROUP_OPTIONS}
 
     def is_shared(self, keyword: str) -> bool:
         """Whether an option was given once, for both sides."""

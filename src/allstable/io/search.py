@@ -29,7 +29,7 @@ _PLAIN = {
 }  # fmt: skip
 
 
-_SMALL = {"values", "capacity", "odd-row"}  # and these arise under any reading
+_SMALL = {"values", "capacity", "odd-row", "lists-self"}  # and these arise under any reading
 
 
 class Found(NamedTuple):
@@ -122,7 +122,9 @@ class Search:
                 self._left -= 1
                 with suppress(InputError):
                     changed = request.changed(fix.changes)
-                    if _obeys(reading := attempt(changed, self._sources), fix):
+                    if changed.is_possible and _obeys(
+                        reading := attempt(changed, self._sources), fix
+                    ):
                         tried.append((reading, changed, (*before, fix)))
         found: list[Found] = []
         has_one = any(not reading.log.doubts for reading, _, _ in tried)

@@ -92,11 +92,13 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
     if is_serial or is_other_value or (layout == "names" and is_numbers and "1" in known):
         return False
     if ListParser(known, no_choices(known)).knows_most(texts):
-        cause = "it names agents of the other side, but is not read as a choice."
+        who = "members" if inquiry.reading.recipe.one_group else "agents of the other side"
+        cause = f"it names {who}, but is not read as a choice."
     elif headers.is_numbered_choice(title) or (
         layout == "names" and _like_lists(known, title, texts)
     ):
-        cause = "it looks like choices, but they are none of the other side's names."
+        whose = "members'" if inquiry.reading.recipe.one_group else "other side's"
+        cause = f"it looks like choices, but they are none of the {whose} names."
         labels = Fix("Its choices are labels for those names.", {f"{grid.role}.labels": True})
         inquiry.ask("unused-column", place, cause, labels, ignore._replace(kind="drops"))
         return True

@@ -65,13 +65,17 @@ def _check_group(inquiry: Inquiry, mutual: Mask) -> None:
     side, label = inquiry.reading.sides[0], inquiry.reading.grids["left"].table.label
     paired = len(distinct(side.lists.choices[mutual]))
     if len(side.agents) > 1 and (not paired or 2 * paired < len(side.agents) >= _FEW):
+        fixes = [Fix("Whoever a member leaves out is tied for last.", {"left.unlisted": "last"})]
+        if not paired and inquiry.reading.readers["left"].values is not None:
+            fixes.insert(0, Fix("Each value holds for both of its pair.", {"left.mutual": True}))
+        who = f"only {paired:,} of {len(side.agents):,} members list" if paired else "nobody lists"
         inquiry.doubt(
             "few-pairs" if paired else "no-pairs",
             label,
-            f"only {paired:,} of {len(side.agents):,} members list someone who lists them too, so"
-            " most could never be paired.",
+            f"{who} someone who lists them too, so {'most' if paired else 'they'} could never be"
+            " paired.",
             "That is so.",
-            Fix("Whoever a member leaves out is tied for last.", {"left.unlisted": "last"}),
+            *fixes,
         )
 
 

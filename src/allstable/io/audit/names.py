@@ -1,5 +1,7 @@
 """Names that may be no names."""
 
+import numpy as np
+
 from allstable.io.audit.inquiry import Inquiry
 from allstable.io.layouts.grid import column_in_recipe
 from allstable.io.layouts.side_reader import SideReader
@@ -32,9 +34,34 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
         cause = "its first row holds just the names that the other table has below its own."
     elif _completes_each_list(reader) and not inquiry.reading.recipe.one_group:
         cause = "each number there is just the one that its row's list lacks, so may be a choice."
+    elif inquiry.reading.recipe.one_group and _may_be_first_choices(reader):
+        cause = "its numbers are not in order, so they may be first choices and not names."
+    elif inquiry.reading.recipe.one_group and fixed.turned is None and _reads_down_too(reader):
+        cause = "each row could be a member and their list, and so could each column."
+        as_it_is = Fix("Each row is a member and their list.", {"left.turned": False})
     else:
         return
     inquiry.ask("names", place, cause, as_it_is)
+
+
+def _may_be_first_choices(reader: SideReader) -> bool:
+    """Lists without names, whose first choices all differ, look like lists with names."""
+    grid, names = reader.grid, reader.names
+    title = grid.title(grid.names)
+    if grid.recipe.layout == "pairs" or (title and headers.numbered(title)[1] is None):
+        return False
+    counts = ([str(first + at) for at in range(len(names))] for first in (0, 1))
+    return any(names != count and set(names) == set(count) for count in counts)
+
+
+def _reads_down_too(reader: SideReader) -> bool:
+    """Whether every row and every column holds every member, and the two readings differ."""
+    grid, size = reader.grid, len(reader.names)
+    if grid.header or grid.recipe.layout != "columns" or len(grid.body) != size * size:
+        return False
+    words = grid.table.word[grid.body].reshape(size, size)
+    is_latin = (np.sort(words.T) == np.sort(words[0])).all()
+    return bool(is_latin and (words != words.T).any())
 
 
 def _runs_down(inquiry: Inquiry, reader: SideReader) -> bool:

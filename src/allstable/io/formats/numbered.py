@@ -78,7 +78,7 @@ def read_numbered(
         raise refusal(
             "layout",
             label,
-            f"its first line promises {plural(lefts + rights, 'list')}, but"
+            f"its first line promises {plural(lefts + rights, 'list')} for the two sides, but"
             f" {plural(len(filled), 'line')} follow. Correct that line, or add the lists.",
         )
     for number, text in filled[lefts + rights :][:1]:
@@ -126,7 +126,8 @@ def read_group(
     if len(texts) != (size := int(sizes[1])):
         two_sides = " Two sides go with `allstable match`." * (len(texts) == 2 * size)
         cause = f"its first line promises {plural(size, 'list')}, but {len(texts):,} follow."
-        raise refusal("layout", label, f"{cause} Correct that line.{two_sides}")
+        way_out = "Correct that line, or leave just a list on each of the others."
+        raise refusal("layout", label, f"{cause} {way_out}{two_sides}")
     lines = [_parse(label.at(f"line {number}", number), text, log) for number, text in texts]
     log.refuse_if_problems()
     lines = _with_owners(label, lines, [text for _, text in texts], log)

@@ -15,11 +15,13 @@ from allstable.io.options import SIDES
 from allstable.io.parse import Reading, table_of
 from allstable.io.problems import Fix
 from allstable.io.request import Request
+from allstable.io.sources.delimited import likely_separators
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import Labels, fold
 from allstable.text import quote, some
 
+_COMMENTS = re.compile(r"(?:#[^\r\n]*(?:\r\n?|\n))+")
 _NO = headers.Hint(
     r"""^\W*(no|n|non|nein|false)\W*$|conflict|unavail|never|cannot|can't|impossible
     |^not\ (avail|interest|at\ all)|unaccept"""
@@ -66,6 +68,14 @@ def alternatives(reading: Reading, request: Request) -> Iterator[Fix]:
 def _rearranged_alone(table: Table, given: Reading) -> Iterator[Fix]:
     yield from _on_a_scale("left", table) if given.table("left").scale is None else ()
     yield from (fix for kind, fix in _ways("left", {"left": table}, given) if kind)
+    fixed, source = given.table("left"), given.source("left")
+    if fixed.labels is None and any(" " in text for text in table.words[:200]):
+        yield Fix("A choice stands for the name that it begins or ends.", {"left.labels": True})
+    if source.is_text and fixed.rows is None and (comments := _COMMENTS.match(source.text)):
+        first = len(comments[0].splitlines()) + 1
+        for separator in likely_separators(source.text[comments.end() :]):
+            changes = {"left.rows": f"{first}..", "left.separator": separator}
+            yield Fix("The lines that begin with # are comments.", changes)
 
 
 def _rearrangements(

@@ -1,5 +1,7 @@
 """Whether numbers are ranks or scores."""
 
+from math import isqrt
+
 import numpy as np
 
 from allstable.arrays import Array, run_starts
@@ -36,12 +38,24 @@ def _plain_meaning(grid: Grid, owner: Array, values: Values) -> tuple[str | None
     if _run_from_one(owner, number):
         guess, contrary = "ranks", says_scores
     elif ((number > -ROUNDING) & (number < 1 + ROUNDING)).all():
-        guess, contrary = "scores", "" if says_scores else says_ranks
+        says_costs = next(filter(headers.costs, hints), "")
+        guess, contrary = "scores", says_costs or ("" if says_scores else says_ranks)
+        if not (contrary or says_scores) and _like_distances(values.number):
+            return None, "they are the same both ways and 0 on the diagonal, as distances are"
     else:
         return None, "they neither run 1, 2, 3, … for each agent, nor lie between 0 and 1"
     if contrary:
         return None, f"they look like {guess}, but the header says {quote(contrary.strip())}"
     return guess, ""
+
+
+def _like_distances(number: Array) -> bool:
+    size = isqrt(len(number))
+    if size * size != len(number) or size < 3:
+        return False
+    square = number.reshape(size, size)
+    is_graded = ((square > 0) & (square < 1)).any()
+    return bool(is_graded and (square == square.T).all() and not square.diagonal().any())
 
 
 def _hints(grid: Grid) -> list[str]:

@@ -12,10 +12,11 @@ from allstable.io.layouts.grid import Grid
 from allstable.io.layouts.listing import listing_of, matrix_names
 from allstable.io.layouts.mentions import Mentions, known_texts
 from allstable.io.layouts.values import MEANINGS, Values, levels, read_values
-from allstable.io.problems import Log, Place
+from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries, listed_side
+from allstable.io.sides.group import both_ways
 from allstable.io.sources.delimited import SEPARATORS
 from allstable.io.values import headers
 from allstable.io.values.names import fold, tidy
@@ -103,6 +104,11 @@ class SideReader:
             lambda entry: grid.place(listing.cell[kept[entry]]),
         )  # fmt: skip
         directory = Directory(others, self._corrections, bool(grid.recipe.labels))
+        if grid.recipe.mutual:
+            if agents is not others or self.values is None:
+                cause = "only one group's ranks or scores can be mutual. Take that field out."
+                raise refusal("flag", grid.table.label, cause)
+            entries = both_ways(entries, directory)
         side, self.repeating = listed_side(agents, directory, entries, log, lenient=True)
         example = (
             f" {MEANINGS[meaning].capitalize()}: {first_choice(side, others)}" if meaning else ""

@@ -1,13 +1,32 @@
-"""The last step in reading one group: nobody lists themselves."""
+"""The last steps in reading one group: mutual values, and members who list themselves."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from allstable.arrays import owners
-from allstable.io.problems import Log, Place
+from allstable.arrays import NOBODY, owners
+from allstable.io.problems import Fix, Log, Place
+from allstable.io.sides.directory import Directory
+from allstable.io.sides.entries import Entries
 from allstable.model.side import Side, ranked_side
 from allstable.text import plural, quote
+
+
+def both_ways(entries: Entries, members: Directory) -> Entries:
+    """With each value that a pair has one way round only, given the other way round too."""
+    owner, names = entries.owner.astype(np.int64), members.agents.names
+    choice = members.resolve(entries.words, entries.word, entries.place, "left", Log())
+    given = np.flatnonzero((choice != NOBODY) & ~np.isnan(entries.level))
+    one, other = owner[given], choice[given].astype(np.int64)
+    lone = given[~np.isin(other * len(names) + one, one * len(names) + other)]
+    source = np.append(np.arange(len(owner)), lone)
+    return Entries(
+        np.append(owner, choice[lone]),
+        np.append(entries.word, len(entries.words) + owner[lone]),
+        entries.level[source],
+        [*entries.words, *map(str, names)],
+        lambda entry: entries.place(source[entry]),
+    )
 
 
 def check_no_self(
@@ -15,7 +34,12 @@ def check_no_self(
 ) -> None:
     """`place` gives a member's row."""
     listers = owners(side.lists.start)
-    if members := listers[side.lists.choices == listers].tolist():
+    members = listers[side.lists.choices == listers].tolist()
+    if len(members) == len(side.agents) > 1 and "lists-self" not in accepted:
+        cause = "every member is on their own list, or has a value on the diagonal."
+        fix = Fix("Take members off their own lists.", {"accept": ["lists-self"]})
+        log.problem("lists-self", place(0), f"{cause} Nobody can be their own partner.", fix)
+    elif members:
         more = f" So {'does' if len(members) == 2 else 'do'} {plural(len(members) - 1, 'other')}."
         log.unless_accepted(
             accepted,

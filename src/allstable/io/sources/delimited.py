@@ -26,7 +26,7 @@ def tables(label: Place, text: str, separator: str | None, made: dict[str, Table
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         text, separator = text[declared.end() :], separator or declared[1]
     found, refusals = [], []
-    for each in [separator] if separator else _likely_separators(text):
+    for each in [separator] if separator else likely_separators(text):
         try:
             found.append(made.get(each) or made.setdefault(each, _table(label, text, each)))
         except Refusal as error:
@@ -36,7 +36,7 @@ def tables(label: Place, text: str, separator: str | None, made: dict[str, Table
     return found
 
 
-def _likely_separators(text: str) -> list[str]:
+def likely_separators(text: str) -> list[str]:
     candidates = [separator for separator in ",;\t|" if separator in text]
     start = text[:10_000]
     labelled = re.findall(r'(?:^|(?<=[\r\n]))[^,;\t|:\r\n"]+:( ?)(?![0-5][0-9][: ]|//)', start)

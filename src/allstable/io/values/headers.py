@@ -41,6 +41,7 @@ ranks = Hint(r"\brank|\brang(o|folge)?\b|choice|\border\b|\bposition\b|reihenfol
 scores = Hint(r"""
     \bpoints?\b|\bpts\b|score|\brat(e|ing)s?\b|\bstars\b|utility|weight|punkt
     |punt(os|en|i|eggio|uacion)|pontos|poang|балл""")
+costs = Hint(r"distan[cz]|\bcosts?\b|dissimilar|incompatib|disutil|penalt|conflict|mismatch")
 value = Hint(r"\bvalue|priorit|\bgrade|\bmark|\bgpa\b|\bwert\b|\bcost")
 identity = Hint(
     r"\bid\b|\bids\b|e-?mail|\bmail\b|matri[ck]|(student|candidate|applicant) (no|number)|username"
