@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: app demo test lint docs bench
 
 app: .venv/.installed
-	@$(BIN)/allstable app
+	@trap : INT; $(BIN)/allstable app || [ $$? = 130 ]
 
 demo: .venv/.installed
 	@$(BIN)/allstable demo

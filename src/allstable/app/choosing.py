@@ -72,6 +72,9 @@ def _summary(recipe: Recipe, matching: Matching) -> dict[str, Any]:
         "means": [sum(each) / max(len(each), 1) for each in (ranks, theirs)],
         "ranks": sorted(Counter(ranks).items()),
         "closed": market.closed,
+        "honestyIsSafe": way_of(recipe) in (("lottery", "left"), ("order", "left"))
+        and not any(market.minimums().values())
+        and max(market.capacities("left").values(), default=0) <= 1,
         "search": record
         and record.placed is not None
         and {"proved": record.proved and record.goal_proved, "most": record.upper_bound},

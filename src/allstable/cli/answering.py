@@ -16,6 +16,7 @@ from allstable.cli.flags import Pairs, at_most_one
 from allstable.cli.market_input import Input, pairs_named, reads_market
 from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
+from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_file
 from allstable.io.pair_files import read_pairs, read_weights
@@ -171,7 +172,10 @@ def count(
         except TimeLimitExceeded:
             if not estimate:
                 raise
-            found = lattice.estimate_count(time_limit / 2)
+            try:
+                found = lattice.estimate_count(time_limit / 2)
+            except TimeLimitExceeded as error:  # which names only its half of the time
+                raise error if error.out_of_memory else Clock(time_limit).error() from None
             numbers = {name: str(getattr(found, name)) for name in ("value", "low", "high")}
             words, answer["estimate"] = str(found), numbers | {"rough": found.rough}
     if json:

@@ -41,7 +41,6 @@ function givenUp(option) {
     ...rivals.filter(({ placed }) => placed >= option.placed).map(({ worst }) => worst),
   );
   const theirBest = Math.min(...rivals.map(({ means }) => means[1]));
-  const isHonest = ["lottery", "order"].includes(option.ties) && option.objective === "left";
   return [
     behind("placed") && `${figure(behind("placed"))} fewer placed than the best here`,
     behind("firsts") &&
@@ -50,7 +49,7 @@ function givenUp(option) {
       `Someone gets their ${ordinal(option.worst)} choice, against ${ordinal(kindest)} elsewhere`,
     option.means[1] > theirBest + 0.05 &&
       `The ${nouns(1)} rank those they get ${option.means[1].toFixed(1)} on average, against ${theirBest.toFixed(1)} elsewhere`,
-    !isHonest && `${capital(nouns(0))} could gain by not listing their true choices`,
+    !option.honestyIsSafe && `${capital(nouns(0))} could gain by not listing their true choices`,
     option.ties === "most-placed" &&
       option.same !== 0 &&
       `Some ${nouns(0)} may do worse than in the lottery`,
