@@ -24,6 +24,7 @@ from allstable.model.slips import check_type
 from allstable.text import closest, quote
 
 _STRICT = "The file must use the same names as the preferences."
+_NO_PAIRS = "it holds no pairs. Give each pair a row, with its two names in two columns."
 _ALONE = NOTHING | {"(unpaired)", "(unmatched)", "unpaired", "unmatched", "none", "nobody"}
 
 
@@ -91,6 +92,8 @@ def pairs_in(
     else:
         ends = _resolved(found := _pair_table(source, profile, tables), profile, log)[1:]
         _check_unread(found, profile)
+        if what == "pairing" and not (len(ends[0]) or found.is_ours or log.unknown):
+            raise refusal("layout", source.label, _NO_PAIRS)
     refuse_unknown(log, f"Not a valid {what}: ")
     return list(
         zip(profile.left.agents.named(ends[0]), profile.right.agents.named(ends[1]), strict=True)
@@ -247,8 +250,7 @@ def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = N
             if a != b
         ]
     if not options:
-        cause = "it holds no pairs. Give each pair a row, with its two names in two columns."
-        raise refusal("layout", source.label, cause)
+        raise refusal("layout", source.label, _NO_PAIRS)
     # Where numbers are names, other columns fit by chance: keep the first unless it fits badly.
     most = max(option[0] for option in options)
     _, table, left, right = next(option for option in options if option[0] >= 0.8 * most)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from allstable.arrays import NOBODY
 from allstable.io.pair_files import agents_in, opened, pairs_in, refuse_unknown, roster_of
 from allstable.io.problems import Log, refusal
 from allstable.io.sources.source import Readable
@@ -18,6 +17,8 @@ _ROOM = headers.Hint(r"""
     ^\W*(room|pair|group|team|table|desk|bench|flat|zimmer|chambre|no|nr|\#)
     (\ (no|nr|number|id|name))?\W*$""")
 
+_HALL = headers.Hint(r"\b(hall|building|block|floor|house|dorm|wing|site|campus|class|section)")
+
 
 def read_pairing(path: Readable, group: Roommates, encoding: str | None = None) -> Pairing:
     source, profile = opened(path, encoding), group._profile
@@ -31,23 +32,29 @@ def read_pairing(path: Readable, group: Roommates, encoding: str | None = None) 
         if sum(number is not None and _ROOM(stem) for stem, number in stems) > 1:
             cause = "it seems to have a column for each pair. Give each pair a row."
             raise refusal("layout", table.label, cause)
-        rooms = [at for at, title in titles.items() if _ROOM(title)]
+        rooms = [at for at, title in titles.items() if _ROOM(title) and len(header) > 1]
         is_other = ~np.isin(table.column, rooms)
         named = set(table.column[is_other & (table.row > top) & table.among(roster)].tolist())
-        if len(rooms) == len(named) == 1 and len(header) == 2:
-            return group.pairing(_sharing(table, rooms[0], named.pop(), members))
+        if len(rooms) == len(named) == 1 and not any(map(headers.rival, titles.values())):
+            halls = [at for at, title in titles.items() if _HALL(title)]
+            return group.pairing(_sharing(table, [*halls, *rooms], named.pop(), members))
         tables.append(table.view(np.flatnonzero(is_other)) if rooms and named else table)
     return group.pairing(pairs_in(source, profile, "pairing", tables))
 
 
-def _sharing(table: Table, room: int, names: int, members: Agents) -> list[Pair]:
+def _sharing(table: Table, address: list[int], names: int, members: Agents) -> list[Pair]:
+    """The columns of the address end with the room's."""
     cells, log = table.in_column(names, table.rows[0] + 1), Log()
     found = agents_in(table, cells, members, log)
     refuse_unknown(log, "Not a valid pairing: ")
     sharing: dict[str, list[Name]] = {}
-    for cell, name in zip(table.at(table.row[cells], room), members.named(found), strict=True):
-        if cell != NOBODY and fold(table.text(cell)) not in NOTHING:
-            sharing.setdefault(fold(table.text(cell)), []).append(name)
+    columns = [table.texts(table.at(table.row[cells], at)) for at in address]
+    for name, *parts in zip(members.named(found), *columns, strict=True):
+        if fold(parts[-1]) not in NOTHING:
+            sharing.setdefault(" ".join(map(fold, parts)), []).append(name)
+    if all(len(people) < 2 for people in sharing.values()):
+        cause = "nobody shares a room in it. Give each person's room in their own row."
+        raise refusal("layout", table.label, cause)
     for label, people in sharing.items():
         if len(people) > 2:
             cause = f"{some(people)} share {quote(label)}, but only pairs can be checked."
