@@ -54,6 +54,11 @@ def matrix(value, diagonal=""):
             ),
             LISTS,
         ),
+        (
+            "Which partner?,Who else?,And then?,What is your name?\n"
+            + "".join(f"{','.join(row)},{a}\n" for a, row in LISTS.items()),
+            LISTS,
+        ),
         (matrix(lambda at: at + 1), LISTS),
         (matrix(lambda at: 0.9 - at / 4, 0), LISTS),
         (str(LISTS).replace("'", '"'), LISTS),
@@ -231,6 +236,8 @@ def test_only_one_groups_values_can_be_mutual():
         ("Name,Room\nAnn,101\nCy,102\nBob,101\nDee,102\n", 0, "Stable: 2 pairs"),
         ("Room,A,B\n101,Ann,Bob\n102,Cy,Dee\n", 0, "Stable: 2 pairs"),
         ("Ann,Bob\nCy,(unpaired)\nDee,none\n", 1, "Cy is alone; Dee is alone"),
+        ("Hall,Room,Name\nN,1,Ann\nN,1,Bob\nS,1,Cy\nS,1,Dee\n", 0, "Stable: 2 pairs"),
+        ("Room,Name\n1,Ann\n,Bob\n2,Cy\n,Dee\n", 2, "nobody shares a room"),
         ("Ann,Bob,Cy\n", 2, '"Cy" is a third name'),
         ("Name,Room\nAnn,1\nBob,1\nCy,1\n", 2, 'Ann, Bob, Cy share "1"'),
         ("Room 1,Room 2\nAnn,Cy\nBob,Dee\n", 2, "a column for each pair"),

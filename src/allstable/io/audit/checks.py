@@ -1,5 +1,6 @@
 """The audit from start to end."""
 
+from allstable.io.audit.absent import check_absent
 from allstable.io.audit.blocks import check_blocks
 from allstable.io.audit.columns import check_columns
 from allstable.io.audit.flags import check_flags
@@ -29,6 +30,7 @@ def audit(inquiry: Inquiry) -> None:
         if not check_blocks(inquiry, grid):
             check_rows(inquiry, grid)
             check_columns(inquiry, grid)
+            check_absent(inquiry, grid)
         if grid.role in reading.readers:
             check_people(inquiry, reading.readers[grid.role])
             check_names(inquiry, reading.readers[grid.role])

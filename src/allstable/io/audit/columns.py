@@ -91,14 +91,17 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
     is_other_value = is_numbers and (layout == "pairs" or headers.is_capacity(title))
     if is_serial or is_other_value or (layout == "names" and is_numbers and "1" in known):
         return False
+    other = SIDES[grid.role == "left"]
     if ListParser(known, no_choices(known)).knows_most(texts):
-        who = "members" if inquiry.reading.recipe.one_group else "agents of the other side"
-        cause = f"it names {who}, but is not read as a choice."
+        cause = f"it names {other} agents, but is not read as a choice."
+        cause += (
+            " If it says whom to avoid, leave it out: only what is listed is given."
+            * headers.veto(title)
+        )
     elif headers.is_numbered_choice(title) or (
         layout == "names" and _like_lists(known, title, texts)
     ):
-        whose = "members'" if inquiry.reading.recipe.one_group else "other side's"
-        cause = f"it looks like choices, but they are none of the {whose} names."
+        cause = f"it looks like choices, but they name no {other} agent."
         labels = Fix("Its choices are labels for those names.", {f"{grid.role}.labels": True})
         inquiry.ask("unused-column", place, cause, labels, ignore._replace(kind="drops"))
         return True
@@ -182,7 +185,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
     numeric = [at for at, each in texts.items() if numbers.are_numbers(each)]
     headed = [at for at in numeric if heads_capacities(grid.title(at), own)]
     if grid.capacity is not None:
-        _check_rivals(inquiry, grid, headed)
+        _check_rivals(inquiry, grid, numeric)
         return
     for at in headed or (numeric if grid.recipe.layout != "matrix" else []):
         title, places = grid.title(at), list(map(numbers.capacity, texts[at]))
@@ -201,7 +204,13 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
     _check_first_choice(inquiry, grid)
 
 
-def _check_rivals(inquiry: Inquiry, grid: Grid, rivals: list[int]) -> None:
+def _check_rivals(inquiry: Inquiry, grid: Grid, numeric: list[int]) -> None:
+    rivals = [
+        at
+        for at in numeric
+        if heads_capacities(title := grid.title(at), grid.title(grid.names))
+        or headers.places_left(title)
+    ]
     if rivals and grid.capacity is not None and inquiry.fixed(grid.role).capacity is None:
         fixes = [_as_capacity(grid, at) for at in (grid.capacity, *rivals)]
         cause = f"it could be the capacity as well as {grid.column_name(grid.capacity)}."
@@ -238,8 +247,7 @@ def _check_first_choice(inquiry: Inquiry, grid: Grid) -> None:
 
 def _check_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> None:
     numeric = [at for at, each in texts.items() if numbers.are_numbers(each)]
-    own = grid.title(grid.names)
-    _check_rivals(inquiry, grid, [at for at in numeric if heads_capacities(grid.title(at), own)])
+    _check_rivals(inquiry, grid, numeric)
     if grid.capacity is None:
         inquiry.ask(
             "capacity",

@@ -31,6 +31,10 @@ def check_market(inquiry: Inquiry) -> None:
         fixes = [Fix("The right side does not rank.", {"right.unlisted": "last"})]
         cause = "no left agent and right agent list each other, so nobody could be placed."
         fixes = fixes if len(right.lists.choices) == 0 else []
+        files = [inquiry.request.keywords.get(key) for key in ("right_path", "path")]
+        if files[0] is not None and len(left.lists.choices) == 0:
+            swapped = {"path": files[0], "right_path": files[1]}
+            fixes.append(Fix("The files are the other way round.", swapped))
         return inquiry.doubt("no-pairs", labels["left"], cause, "That is so.", *fixes)
     for role, reader in reading.readers.items():
         is_mostly_repeats = len(reader.kept) > 2 * len(sides[SIDES.index(role)].lists.choices)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from allstable.io.audit.inquiry import Inquiry
-from allstable.io.layouts.grid import column_in_recipe
+from allstable.io.layouts.grid import Grid, column_in_recipe
 from allstable.io.layouts.side_reader import SideReader
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
@@ -18,6 +18,7 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
     names, place = reader.names[:200], grid.column_place(grid.names)
     own = [column_in_recipe(at, grid.header) for at in grid.table.joined or [grid.names]]
     as_it_is = Fix("They are the names.", {f"{grid.role}.names": own}, "accepts")
+    fixes: list[Fix] = []
     listed = set(map(fold, reader.choices[:5000])) if inquiry.lists_its_own else set()
     if numbers.are_decimals(names) and not (grid.header and any(map(reader.mentioned, names[:5]))):
         cause = f"its names, such as {quote(names[0])}, look like scores."
@@ -27,6 +28,15 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
         cause = f"its names, such as {quote(names[0])}, look like the headings of choices."
     elif headers.is_numbered_choice(grid.title(grid.names)) and grid.recipe.layout == "columns":
         cause = "it is taken for the names, but is headed as a choice."
+    elif others := _likelier_names(grid):
+        cause = "it is taken for the names, but is headed as a choice."
+        fixes = [
+            Fix(
+                f"The names are in {grid.column_name(at)}.",
+                {f"{grid.role}.names": [column_in_recipe(at, grid.header)]},
+            )
+            for at in others[:3]
+        ]
     elif 2 * sum(fold(name) in listed and not name.isdecimal() for name in names) >= len(names):
         both = next(name for name in names if fold(name) in listed)
         cause = f"its names, such as {quote(both)}, are choices too."
@@ -41,7 +51,15 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
         as_it_is = Fix("Each row is a member and their list.", {"left.turned": False})
     else:
         return
-    inquiry.ask("names", place, cause, as_it_is)
+    inquiry.ask("names", place, cause, *fixes, as_it_is)
+
+
+def _likelier_names(grid: Grid) -> list[int]:
+    own = grid.title(grid.names)
+    if grid.role != "left" or not headers.choice(own) or headers.name(own):
+        return []
+    titles = ((at, grid.title(at)) for at in sorted({*grid.spare, *grid.identity}))
+    return [at for at, title in titles if headers.name(title) or headers.agent(title)]
 
 
 def _may_be_first_choices(reader: SideReader) -> bool:

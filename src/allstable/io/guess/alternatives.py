@@ -158,7 +158,9 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
     if other is not None and fixed.labels is None:
         keys = other.keys_in(other.first_in(other.rows[:2000]))
         labels, texts = Labels(keys), table.keys_in(cells[table.column[cells] > firsts[0]])
-        if 2 * sum(labels.find(text) is not None for text in texts - keys) > len(texts):
+        if 2 * sum(labels.find(text) is not None for text in texts - keys) > min(
+            len(texts), len(keys)
+        ):
             says = f"A choice in {label} stands for the name that it begins or ends."
             yield "labels", Fix(says, {f"{side}.labels": True})
     in_digits = table.where(lambda text: not any(map(str.isalpha, text)), cells)

@@ -10,6 +10,9 @@ from allstable.io.values.names import fold
 
 def choice_columns(columns: Columns, candidates: list[int], naming: set[int]) -> list[int]:
     """Those that name the other side, and those that should: a slip must not pass for a comment."""
+    # The audit asks about these.
+    vetoes = {column for column in candidates if headers.veto(columns.title(column))}
+    candidates, naming = [each for each in candidates if each not in vetoes], naming - vetoes
     parts = {column: headers.numbered(columns.title(column)) for column in candidates}
     stems = {parts[column][0] for column in naming if parts[column][1] is not None}
     stems = set(filter(headers.choice, stems)) or stems

@@ -9,19 +9,22 @@ from allstable.io.problems import refusal
 from allstable.io.recipe import TableRecipe
 from allstable.io.request import Request
 from allstable.io.sources.table import Table
+from allstable.io.values import headers
 
 _PLAUSIBLE, _AS_GOOD = 0.6, 0.98  # as shares of the best fit
 
 
 def group_recipes(tables: list[Table], fixed: TableRecipe, request: Request) -> list[TableRecipe]:
     """The likeliest, and then any rival that takes the same cells for a matrix or for lists."""
-    options: list[tuple[float, tuple[bool, int], Shape]] = []
+    options: list[tuple[float, tuple[int, bool, int], Shape]] = []
     for shape in shapes(tables, fixed, "left", tables):
         # A matrix reads either way, so its rows are those who rank unless that is denied.
         if (shape.kind == "turned") == bool(fixed.turned and not shape.table.turned):
             known = known_texts(shape.table, fixed, shape.roster, request.fixed.corrections)
             fits = Fits(shape.table, known)
-            merit = not fits.choices_precede(shape), shape.table.split_rows
+            title = shape.table.in_row(shape.table.rows[0]).get(shape.names, "")
+            headed = headers.names_the_chooser(title) if shape.kind == "lists" else 0
+            merit = headed, not fits.choices_precede(shape), shape.table.split_rows
             options.append((fits.of(shape), merit, shape))
     if not (best_fit := max((fit for fit, _, _ in options), default=0)):
         raise refusal(

@@ -23,6 +23,7 @@ class Pairing(NamedTuple):
     left: Shape
     right: Shape
     fit: float
+    left_fit: float
     right_fit: float
     left_unusual: bool  # choices stand before the names
     right_unusual: bool
@@ -153,7 +154,7 @@ def _pairings(
         best = max(best, fit := fit * _CATEGORY ** (left.is_category + right.is_category))
         if left_fit + right_fit and fit >= best * _POSSIBLE:
             unusual = left_fits.choices_precede(left), right_fits.choices_precede(right)
-            found[at] = Pairing(left, right, fit, right_fit, *unusual)
+            found[at] = Pairing(left, right, fit, left_fit, right_fit, *unusual)
     return [found[at] for at in sorted(found)]
 
 

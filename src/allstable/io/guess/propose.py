@@ -260,6 +260,8 @@ def _is_by_chance(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
     return (
         pairing.left.is_category
         or pairing.right.is_category
+        # as when a sheet of marks names the applicants, who choose nothing that is on it
+        or (not pairing.left_fit and bool(pairing.right.table.sheet))
         or (misses_them and (pairing.fit < _POOR or pairing.right.table.source.width == 2))
     )
 

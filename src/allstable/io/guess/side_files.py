@@ -64,6 +64,8 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
                 fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
                 fixed = fixed._but(skip=left.skip)
                 sheets = given.source(role).tables(fixed.sheet, fixed.separator)
+            if role in ORDERS and not ORDERS[role] and _has_joined_names(sheets, left):
+                fixed = fixed._filled(names=left.names, join=left.join)
             if role in CAPACITIES:
                 sheets = [sheet for sheet in sheets if is_capacity_sheet(sheet)] or sheets
             side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
@@ -79,6 +81,13 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
             fixed = TableRecipe(file, ignored=given.table("left").ignored)
             tables[CAPACITIES[side]] = keyed([sheet], fixed, CAPACITIES[side], side)
     return replace(given.recipe, tables=tables)
+
+
+def _has_joined_names(sheets: list[Table], left: TableRecipe) -> bool:
+    """Whether the left side's names span columns whose headers stand here too."""
+    titles = {fold(each) if isinstance(each, str) else each for each in left.names or ()}
+    tops = (set(map(fold, sheet.in_row(sheet.rows[0]).values())) for sheet in sheets)
+    return len(titles) > 1 and all(titles <= top for top in tops)
 
 
 def _is_in_left_table(given: Reading, role: str) -> bool:

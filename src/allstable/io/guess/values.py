@@ -31,6 +31,7 @@ def _plain_meaning(grid: Grid, owner: Array, values: Values) -> tuple[str | None
     says_ranks, says_scores = (
         next(filter(hint, hints), "") for hint in (headers.ranks, headers.scores)
     )
+    says_scores = says_scores or next(filter(headers.high_is_best, hints), "")
     if grid.value is not None and headers.merit(hints[0]) and not says_ranks:
         says_scores = hints[0]
     if (number == 1).all():

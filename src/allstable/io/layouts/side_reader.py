@@ -16,7 +16,7 @@ from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries, listed_side
-from allstable.io.sides.group import both_ways
+from allstable.io.sides.group import both_ways, without_self
 from allstable.io.sources.delimited import SEPARATORS
 from allstable.io.values import headers
 from allstable.io.values.names import fold, tidy
@@ -54,8 +54,8 @@ class SideReader:
             others = known_texts(grid.table, grid.recipe, others, self._corrections)
         self.known = others
         self.listing = listing = listing_of(grid, others, in_order, self._log)
-        self._standing = standing_answers(listing, self.agent, self._log)
-        self.kept = np.flatnonzero(self._standing[listing.record])
+        self.stands = standing_answers(listing, self.agent, self._log)
+        self.kept = np.flatnonzero(self.stands[listing.record])
         self.owner = self.agent[listing.record[self.kept]]
         if listing.value is not None:
             self.values = read_values(grid, listing.value[self.kept], self._log)
@@ -69,11 +69,11 @@ class SideReader:
     @property
     def superseded(self) -> Array:
         """The source's cells that name an answer which a later one replaces."""
-        return self.grid.table.origin(self.grid.labels[~self._standing])
+        return self.grid.table.origin(self.grid.labels[~self.stands])
 
     def place_of(self, agent: int) -> Place:
         """The row of an agent's answer. In a table of pairs, that of its first."""
-        cell = self.grid.labels[self._standing & (self.agent == agent)][0]
+        cell = self.grid.labels[self.stands & (self.agent == agent)][0]
         return self.grid.table.row_place(int(self.grid.table.row[cell]))
 
     def details(self, agents: int) -> dict[str, list[str]]:
@@ -84,7 +84,7 @@ class SideReader:
         for column in sorted([*own, *(at for at in unread if is_own_name(grid.title(at)))]):
             texts = found[grid.title(column) or grid.column_name(column)] = [""] * agents
             cells = grid.beside_labels(column)
-            given = self._standing & (cells != NOBODY)
+            given = self.stands & (cells != NOBODY)
             for agent, text in zip(
                 self.agent[given].tolist(), grid.table.texts(cells[given]), strict=True
             ):
@@ -110,9 +110,10 @@ class SideReader:
                 raise refusal("flag", grid.table.label, cause)
             entries = both_ways(entries, directory)
         side, self.repeating = listed_side(agents, directory, entries, log, lenient=True)
-        example = (
-            f" {MEANINGS[meaning].capitalize()}: {first_choice(side, others)}" if meaning else ""
-        )
+        example = ""
+        if meaning:
+            shown = without_self(side) if agents is others else side
+            example = f" {MEANINGS[meaning].capitalize()}: {first_choice(shown, others)}"
         log.notes.append(self._how(agents) + (example if not grid.table.preset else ""))
         return side
 
@@ -121,7 +122,7 @@ class SideReader:
         grid = self.grid
         assert grid.capacity is not None
         cells = grid.beside_labels(grid.capacity)
-        given = self._standing & (cells != NOBODY)
+        given = self.stands & (cells != NOBODY)
         rowed = Agents(side.agents.side, self.names)
         places = capacities_from_texts(
             rowed, self.agent[given], grid.table.texts(cells[given]),

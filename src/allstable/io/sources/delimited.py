@@ -19,6 +19,8 @@ SEPARATORS = {
     " ": "spaces",
 }
 _SAMPLED_ROWS = 50
+_HEADED_WITH_SEMICOLONS = re.compile(r"[^,;\r\n]*;[^,\r\n]*[\r\n]")
+_COMMA_OUTSIDE_NUMBER = re.compile(r",(?:(?<![0-9],)|(?![0-9]))")
 
 
 def tables(label: Place, text: str, separator: str | None, made: dict[str, Table]) -> list[Table]:
@@ -39,6 +41,8 @@ def tables(label: Place, text: str, separator: str | None, made: dict[str, Table
 def likely_separators(text: str) -> list[str]:
     candidates = [separator for separator in ",;\t|" if separator in text]
     start = text[:10_000]
+    if _HEADED_WITH_SEMICOLONS.match(start) and not _COMMA_OUTSIDE_NUMBER.search(text):
+        candidates = [each for each in candidates if each != ","]  # they are decimal commas
     labelled = re.findall(r'(?:^|(?<=[\r\n]))[^,;\t|:\r\n"]+:( ?)(?![0-5][0-9][: ]|//)', start)
     if any(labelled) or 2 * len(labelled) > len(start.strip().splitlines()):
         candidates.append(":")

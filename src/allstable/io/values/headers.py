@@ -29,18 +29,31 @@ capacity = Hint(r"""
     |openings|vacanc|vacant|intake|headcount|platze|plaetze|plazas|\bcupos?\b|vagas|posti\b|postes
     |effectif|plaatsen|plekken|platser|pladser|plasser|paikk|miejsc|kontenjan|capienza|kontingent
     |мест|вместим|квота|定員|名额|名額|容量|정원
-    |^\W*((group|team|class|upper)\ )?(max(imum)?|limit|size)\W*$
+    |^\W*((group|team|class|upper)\ )?(max(imum|imaa?l)?(\W+(tn|teilnehmer\w*))?|limit|size)\W*$
     |\b(max(imum)?|number|no|num)\b.*\b(students|residents|people|mentees|size)""")
 amount = Hint(r"^\W*(total|students|pupils|residents|doctors|mentees|workers|applicants)\W*$")
-minimum = Hint(r"\bmin(imum|imal)?\b|mindest|\blower\b|\bleast\b|taken|filled|\bused\b")
+places_left = Hint(r"remaining|\bavailable\b|\bfree\b|\b(places|seats|spots|spaces)\ left\b")
+absent = Hint(r"""
+    ^\W*(withdra?e?wn?|cancell?ed|not\ running|dropped\ out|inactive|survey\ preview|abgemeldet
+    |storniert|entfallt|annulee?)\W*$""")
+minimum = Hint(r"\bmin(imum|imaa?l)?\b|mindest|\blower\b|\bleast\b|taken|filled|\bused\b")
 choice = Hint(r"""
     choice|pref|favou?rite|\bpick|\bwish|\boption|backup|reserve|alternat|wunsch|wahl
     |choix|voeu|vœu|opcion|opcao|eleccion|escolha|scelta|keuze|voorkeur|wybor|\bvalg?\b
     |выбор|志望|志愿|지망""")
+veto = Hint(r"""
+    avoid|\bexclu|\bveto|unacceptable|blacklist|dislike|ausschl|eviter|\b(prefer|rather)\ not\b
+    |(\bnot|n['’]t|\bnever)\ (to\ )?(like|want|wish|prefer|work|room|live|share|pair|with)\b
+    |auf\ keinen\ fall|\bnicht\ mit\b""")
 ranks = Hint(r"\brank|\brang(o|folge)?\b|choice|\border\b|\bposition\b|reihenfolge|順位")
 scores = Hint(r"""
     \bpoints?\b|\bpts\b|score|\brat(e|ing)s?\b|\bstars\b|utility|weight|punkt
     |punt(os|en|i|eggio|uacion)|pontos|poang|балл""")
+high_is_best = Hint(r"""
+    \b[01]\W*(is\ |being\ |for\ |means\ )?(the\ |your\ )?(least|worst|not|no|low|lowest|poor)\b
+    |\b([2-9]|10+)\W*(=|\bis|being|means)\W*(the\ |your\ )?
+    (most|best|very|high|top|favou?r|love|first)
+    |high(er|est)\W.*\b(better|best)\b""")
 costs = Hint(r"distan[cz]|\bcosts?\b|dissimilar|incompatib|disutil|penalt|conflict|mismatch")
 value = Hint(r"\bvalue|priorit|\bgrade|\bmark|\bgpa\b|\bwert\b|\bcost")
 identity = Hint(
@@ -53,7 +66,7 @@ remark = Hint(
 )
 fact = Hint(r"""
     \b(year|age|room|floor|phone|tel|zip|code|class|cohort|semester|credits|gpa|total|sum
-    |average|mean|no|nr|jahr|raum|annee|salle|index|unnamed)\b|^\#$""")
+    |average|mean|no|nr|jahr|klas|klasse|raum|annee|salle|index|unnamed)\b|^\#$""")
 agent = Hint(r"""
     ^\W*((your|full|first|last|left|right)\ )?(id|name|nom|nombre|nome|naam|agent|student
     |pupil|applicant|candidate|resident|doctor|project|school|hospital|programme|program|course
@@ -87,7 +100,8 @@ supervisor = Hint(r"""
     ^\W*((main|primary|lead|project|first)\ )?(supervisor|lecturer|advis[eo]r|teacher|tutor|staff
     |staff\ member|faculty|professor|betreuer(in)?|encadrant)s?(\W?s?\ (name|id))?\W*$""")
 least_size = Hint(r"""
-    ^\W*(min(imum)?s?|lower\ (quota|bound|limit)s?|mindest(zahl|grosse|teilnehmer\w*))
+    ^\W*(min(imum)?s?|minimaal|min\W+(tn|teilnehmer\w*)|lower\ (quota|bound|limit)s?
+    |mindest(zahl|grosse|teilnehmer\w*))
     (\W+(no\W*|number\ |num\ )?(of\ )?((group|team|class)\ )?
     (size|students|pupils|people|participants|members|places|seats|capacity|number|enroll?ment)s?)?\W*$""")
 must_run = Hint(r"^\W*must\W*run\W*$")
@@ -95,7 +109,7 @@ group = Hint(r"^\W*(groups?|categor(y|ies)|types?|kinds?)\W*$")
 group_caps = Hint(r"^\W*(group\ (caps|limits|quotas)|caps\ on\ groups)\W*$")
 
 least = Hint(r"""
-    \bmin(imum|imal|imo)?\b|mindest|\blower\b|\bleast\b|\bfewest|threshold|viable|to\ run\b|^lb$
+    \bmin(imum|imaa?l|imo)?\b|mindest|\blower\b|\bleast\b|\bfewest|threshold|viable|to\ run\b|^lb$
     |最少|最低|最小|минимум""")
 limit = Hint(r"\b((work)?load|max(imum)?|limit|cap|at\ most)\b")
 co_supervisor = Hint(r"\b(co|second)\W?(supervisor|advis[eo]r)")
@@ -103,6 +117,9 @@ may_say_must_run = Hint(r"must\W*run|compulsory|mandatory|cancel|pflicht|obligat
 
 _SUPERVISOR = Hint(r"supervis|lecturer|advis[eo]r|\b(staff|faculty|teacher|tutor|prof)|betreuer")
 _LOAD = Hint(r"\b(work)?load\b|\bmax|\blimit")
+
+_CHOOSER = Hint(r"^\W*(chooser|rater|voter|from|member|person|respondent)\W*$")
+_CHOSEN = Hint(r"^\W*(chosen|rated|to)\W*$")
 
 _YES = frozenset(("yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui", "si", "sí"))
 _NO = frozenset(("no", "n", "false", "0", "nein", "non"))
@@ -144,6 +161,13 @@ def is_about_agent(header: str) -> bool:
 def is_value(header: str) -> bool:
     """Whether a header speaks of ranks, scores or grades."""
     return ranks(header) or scores(header) or value(header)
+
+
+def names_the_chooser(header: str) -> int:
+    """In one group any column may name everyone. 1 if this is plainly who chooses, -1 if not."""
+    if rival(header) or choice(header) or _CHOSEN(header):
+        return -1
+    return int(name(header) or agent(header) or _CHOOSER(header))
 
 
 def is_numbered_choice(header: str) -> bool:
