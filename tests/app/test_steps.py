@@ -188,6 +188,8 @@ def test_a_workbook_with_supervisors(visit):
     for role in ("Column B Supervisor", "Column D Minimum", "Column B Group"):
         visit.page.get_by_role("button", name=role).wait_for()
     visit.press("go on")
+    # With minimums even the first card is no reward for honest lists.
+    assert "could gain by not listing" in visit.page.locator(".option").first.inner_text()
     visit.page.get_by_text("What if").click()
     visit.page.get_by_label("Fewest to run Eclipses").fill("0")
     visit.press("Apply")

@@ -6,7 +6,7 @@ from typing import Any
 from allstable import Preview, TableRecipe
 from allstable.app.session import PARTS, Session
 from allstable.app.sheets import sheet_of, sheets
-from allstable.app.wording import answer_in_words, reworded
+from allstable.app.wording import answer_in_words, is_about_keyword, reworded
 
 _MOST_PROBLEMS, _MOST_CANDIDATES = 12, 5_000
 
@@ -72,5 +72,5 @@ def _reading(seen: Preview) -> dict[str, Any]:
         ],
         "moreProblems": max(0, len(seen.problems) - _MOST_PROBLEMS),
         "answers": [answer_in_words(each) for each in seen.answers],
-        "warnings": list(map(reworded, seen.warnings)),
+        "warnings": [reworded(each) for each in seen.warnings if not is_about_keyword(each)],
     }

@@ -37,6 +37,11 @@ def reworded(message: str) -> str:
     return _SIDE.sub(_noun, first + "".join(kept)).strip()
 
 
+def is_about_keyword(message: str) -> bool:
+    """Such as that one had no effect. The coordinator never typed it."""
+    return bool(_KEYWORD_OR_FLAG.match(message))
+
+
 def answer_in_words(answer: Answer) -> tuple[str, str]:
     """What it decides, and then its example."""
     example = answer.example.replace(" > ", ", then ").replace(" = ", " or ")
