@@ -238,6 +238,7 @@ def test_only_one_groups_values_can_be_mutual():
         ("Ann,Bob\nCy,(unpaired)\nDee,none\n", 1, "Cy is alone; Dee is alone"),
         ("Hall,Room,Name\nN,1,Ann\nN,1,Bob\nS,1,Cy\nS,1,Dee\n", 0, "Stable: 2 pairs"),
         ("Room,Name\n1,Ann\n,Bob\n2,Cy\n,Dee\n", 2, "nobody shares a room"),
+        ("Name,Room\nAnn,1\nBob,1\nCy,N/A\nDee,N/A\n", 1, "Cy is alone; Dee is alone"),
         ("Ann,Bob,Cy\n", 2, '"Cy" is a third name'),
         ("Name,Room\nAnn,1\nBob,1\nCy,1\n", 2, 'Ann, Bob, Cy share "1"'),
         ("Room 1,Room 2\nAnn,Cy\nBob,Dee\n", 2, "a column for each pair"),

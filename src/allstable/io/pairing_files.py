@@ -7,7 +7,7 @@ from allstable.io.problems import Log, refusal
 from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
-from allstable.io.values.names import NOTHING, fold
+from allstable.io.values.names import NO_CHOICE, NOTHING, fold
 from allstable.model.side import Agents, Name, Pair
 from allstable.roommates.group import Roommates
 from allstable.roommates.pairing import Pairing
@@ -17,6 +17,7 @@ _ROOM = headers.Hint(r"""
     ^\W*(room|pair|group|team|table|desk|bench|flat|zimmer|chambre|no|nr|\#)
     (\ (no|nr|number|id|name))?\W*$""")
 
+_NO_ROOM = NOTHING | NO_CHOICE - {"0"}
 _HALL = headers.Hint(r"\b(hall|building|block|floor|house|dorm|wing|site|campus|class|section)")
 
 
@@ -50,7 +51,7 @@ def _sharing(table: Table, address: list[int], names: int, members: Agents) -> l
     sharing: dict[str, list[Name]] = {}
     columns = [table.texts(table.at(table.row[cells], at)) for at in address]
     for name, *parts in zip(members.named(found), *columns, strict=True):
-        if fold(parts[-1]) not in NOTHING:
+        if fold(parts[-1]) not in _NO_ROOM:
             sharing.setdefault(" ".join(map(fold, parts)), []).append(name)
     if all(len(people) < 2 for people in sharing.values()):
         cause = "nobody shares a room in it. Give each person's room in their own row."
