@@ -181,6 +181,20 @@ def test_misspellings_are_corrected_and_a_role_is_changed(visit):
     assert (pairs["Bob"], pairs["Cy"]) == ("Music", "Robotics")
 
 
+@pytest.mark.parametrize(("least", "is_only"), [(0, True), (2, False)])
+def test_only_without_minimums_is_an_allocation_called_the_only_one(least, is_only, visit):
+    # With a minimum of 2, both in Art and both in Law are stable.
+    visit.drop(
+        {
+            "pupils.csv": "Pupil,Choice 1,Choice 2\nAnn,Art,Law\nBob,Law,Art\n",
+            "clubs.csv": "Club,Places,Minimum,Choice 1,Choice 2\n"
+            f"Art,2,{least},Ann,Bob\nLaw,2,{least},Bob,Ann\n",
+        }
+    )
+    visit.press("go on")
+    assert ("the only stable" in visit.page.locator(".option").first.inner_text()) == is_only
+
+
 def test_a_workbook_with_supervisors(visit):
     tables = demo("students.csv", "projects.csv", "supervisors.csv")
     rows = {k[:-4].title(): csv.reader(io.StringIO(v.decode())) for k, v in tables.items()}

@@ -62,6 +62,7 @@ def compare(recipe: Recipe, unchanged: Recipe | None, wanted: list[Way]) -> Iter
 def _summary(recipe: Recipe, matching: Matching) -> dict[str, Any]:
     market, ranks, theirs = market_of(recipe), matching.ranks(), matching.ranks("right")
     record, best = market.tie_breaking, dict[str, int]()
+    has_minimums = any(market.minimums().values())
     for (name, _), rank in zip(matching, ranks, strict=True):
         best.setdefault(name, rank)
     return {
@@ -72,8 +73,9 @@ def _summary(recipe: Recipe, matching: Matching) -> dict[str, Any]:
         "means": [sum(each) / max(len(each), 1) for each in (ranks, theirs)],
         "ranks": sorted(Counter(ranks).items()),
         "closed": market.closed,
+        "hasMinimums": has_minimums,
         "honestyIsSafe": way_of(recipe) in (("lottery", "left"), ("order", "left"))
-        and not any(market.minimums().values())
+        and not has_minimums
         and max(market.capacities("left").values(), default=0) <= 1,
         "search": record
         and record.placed is not None

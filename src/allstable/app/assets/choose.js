@@ -57,6 +57,11 @@ function givenUp(option) {
   ].filter(Boolean);
 }
 
+// Every stable allocation lies between the two sides' best, unless ties or closures allow others.
+const isTheOnly = ({ numbers, failed, hasMinimums }) =>
+  !(failed || hasMinimums || state.facts.hasTies) &&
+  SIDE_ROLES.every((side) => numbers.some((number) => state.options[number].objective === side));
+
 function about(option) {
   const others = option.numbers.slice(1).map((number) => state.options[number].phrase);
   const twin = cards().find(
@@ -72,9 +77,9 @@ function about(option) {
     !SIDE_ROLES.includes(option.objective) &&
       state.facts.rightRanks &&
       `It counts the ${nouns(1)}’ rankings too.`,
-    others.length > 4
-      ? !state.facts.hasTies && "It is the only stable allocation."
-      : others.length && `Also ${others.join("; ")}.`,
+    isTheOnly(option)
+      ? "It is the only stable allocation."
+      : others.length > 0 && others.length < 5 && `Also ${others.join("; ")}.`,
     twin && `The same result as “${titleOf(twin)}”.`,
     search &&
       (search.proved
