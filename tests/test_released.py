@@ -1,9 +1,9 @@
 """What a release offered is still there: additions pass, and what would break a caller fails.
 
-`fixtures/released.json` holds the surface of release f11e2c6. As a script, this file prints the
-surface of whichever allstable it imports. Record a release from its own source, never from main:
+`fixtures/released/` holds the surface of each release, by its commit. As a script, this file prints
+the surface of whichever allstable it imports. Record a release from its own source, never from main:
 
-    PYTHONPATH=RELEASE/src python tests/test_released.py > released.json
+    PYTHONPATH=RELEASE/src python tests/test_released.py > COMMIT.json
 """
 
 import dataclasses
@@ -34,6 +34,9 @@ FILES = {
     "1: 6 2 1\n2: 1 2\n3: 5 2 3\n4: 3 1 4\n5: 4 5\n6: 2 6\n",
     "tied.txt": "3\n1: 1 2\n2: 2 1\n3: 3 1\n1: 2 (1 3)\n2: 1 2\n3: 3\n",
     "pairs.csv": "left,right\n1,1\n2,2\n",
+    "group.csv": "Name,Choice 1\nAnn,Bob\nBob,Ann\n",
+    "ruled.json": '{"format": 2, "left": {"a": ["x", "y"]}, "projects": {"x": "s", "y": "s"},'
+    ' "supervisors": {"s": ["a"]}, "right_capacity": 2, "right_minimum": {"x": 2}}',
 }
 COMMAND_LINES = {
     "demo": "demo",
@@ -55,6 +58,11 @@ COMMAND_LINES = {
     "convert": "convert tied.txt -o out.json",
     "generate": "generate uniform -n 2 -o out.json",
     "simulate": "simulate uniform -n 3 --markets 2 --by egalitarian --workers 1",
+    "explain --all": "explain tied.txt --all",
+    "pair": "pair group.csv",
+    "preview": "preview group.csv --set one_group=true",
+    "analyze, with rules": "analyze ruled.json",
+    "match, with rules": "match ruled.json",
 }
 
 
@@ -90,7 +98,8 @@ def library():
                 continue
             names[path] = members(value)
             if dataclasses.is_dataclass(value):
-                fields[path] = [field.name for field in dataclasses.fields(value)]
+                own = (field.name for field in dataclasses.fields(value))
+                fields[path] = [name for name in own if not name.startswith("_")]
             elif name not in MADE_BY_THE_LIBRARY:
                 with suppress(ValueError):  # the constructor of a plain exception has no signature
                     signatures[path] = signature_text(value)
@@ -143,7 +152,7 @@ def answer_keys(name):
 
 
 def surface():
-    """What `released.json` holds."""
+    """What the fixture of a release holds."""
 
     def joined(lists):
         return {name: " ".join(words) for name, words in lists.items() if words}
@@ -181,9 +190,15 @@ def breaks(before, after):
     return found
 
 
-@pytest.fixture(scope="module")
-def released():
-    return json.loads((Path(__file__).parent / "fixtures" / "released.json").read_text("utf-8"))
+@cache
+def releases():
+    files = sorted((Path(__file__).parent / "fixtures" / "released").glob("*.json"))
+    return {file.stem: json.loads(file.read_text("utf-8")) for file in files}
+
+
+@pytest.fixture(params=["f11e2c6", "bc1c1ca"])
+def released(request):
+    return releases()[request.param]
 
 
 def missing(recorded, found):
@@ -217,12 +232,11 @@ def test_every_command_keeps_its_flags(released):
 
 
 @pytest.mark.parametrize("name", COMMAND_LINES)
-def test_every_json_answer_keeps_its_keys(released, name):
-    recorded = {
-        path: keys
-        for path, keys in released["json"].items()
-        if path.replace("[", ".").split(".")[0] == name
-    }
+def test_every_json_answer_keeps_its_keys(name):
+    recorded = {}
+    for path, keys in (item for each in releases().values() for item in each["json"].items()):
+        if path.replace("[", ".").split(".")[0] == name:
+            recorded[path] = f"{recorded.get(path, '')} {keys}"
     assert recorded
     assert missing(recorded, answer_keys(name)) == {}
 
