@@ -5,8 +5,8 @@ import os
 import subprocess
 import sys
 
-from allstable import jit
 from allstable.core import walk
+from allstable.support import kernels
 
 
 def test_the_demo_has_several_matchings_and_loads_no_compiler(tmp_path):
@@ -41,12 +41,12 @@ def test_a_kernel_is_compiled_only_where_that_ends_sooner(monkeypatch, tmp_path)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
 
     def fresh(steps):
-        return jit.kernel(walk.walk_on, lambda *_: steps)
+        return kernels.kernel(walk.walk_on, lambda *_: steps)
 
     # Ten million steps take a second or two, and compiling the walk takes several.
     assert not fresh(10**7)._pays(())
     assert fresh(10**9)._pays(())
-    with jit.repeating(1000):
+    with kernels.repeating(1000):
         assert fresh(10**6)._pays(())
     (folder := tmp_path / "core").mkdir()
     tag = "".join(map(str, sys.version_info[:2]))

@@ -179,7 +179,7 @@ def test_a_matching_is_a_value():
 
 @pytest.mark.parametrize("kind", ["floats", "some ties", "integers", "gaps"])
 def test_scores_are_sorted_in_blocks_as_their_definition_says(kind, monkeypatch):
-    monkeypatch.setattr("allstable.model.scores._BLOCK", 20)
+    monkeypatch.setattr("allstable.given.scores._BLOCK", 20)
     chance = np.random.default_rng(0)
     tables = chance.integers(0, 4, (2, 11, 7)) if kind == "integers" else chance.random((2, 11, 7))
     if kind == "some ties":

@@ -1,7 +1,7 @@
 """What a release offered is still there: additions pass, and what would break a caller fails.
 
 `fixtures/released/` holds the surface of each release, by its commit. As a script, this file prints
-the surface of whichever allstable it imports. Record a release from its own source, never from main:
+the surface of the allstable that it imports. Record a release from its own source, never from main:
 
     PYTHONPATH=RELEASE/src python tests/test_released.py > COMMIT.json
 """

@@ -7,7 +7,7 @@ Every other module is private, and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from allstable.version import __version__
+from allstable.support.version import __version__
 
 __all__ = [
     "OBJECTIVES",
@@ -69,16 +69,16 @@ if TYPE_CHECKING:
     from allstable.experiments.batch import batch_statistics
     from allstable.experiments.lotteries import LotteryChances, lottery_chances
     from allstable.experiments.simulation import Simulation, simulate
-    from allstable.explanation import Explanation
+    from allstable.explain.explanation import Explanation
+    from allstable.explain.letters import Letter
     from allstable.io.assign import assign_files
     from allstable.io.groups import read_roommates, write_pairing
     from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
-    from allstable.io.recipe import Recipe, TableRecipe
-    from allstable.io.write import write_letters, write_market, write_matching
+    from allstable.io.recipe.fields import Recipe, TableRecipe
+    from allstable.io.write.functions import write_letters, write_market, write_matching
     from allstable.lattice import Lattice
-    from allstable.letters import Letter
     from allstable.market import Market
     from allstable.model.matching import Matching, Rotation
     from allstable.model.profile import TieBreaking
@@ -103,16 +103,16 @@ else:
         "experiments.batch": ("batch_statistics",),
         "experiments.lotteries": ("LotteryChances", "lottery_chances"),
         "experiments.simulation": ("Simulation", "simulate"),
-        "explanation": ("Explanation",),
+        "explain.explanation": ("Explanation",),
         "io.assign": ("assign_files",),
         "io.groups": ("read_roommates", "write_pairing"),
         "io.pair_files": ("read_matching",),
         "io.preview": ("Preview", "TablePreview", "preview"),
         "io.read": ("read",),
-        "io.recipe": ("Recipe", "TableRecipe"),
-        "io.write": ("write_letters", "write_market", "write_matching"),
+        "io.recipe.fields": ("Recipe", "TableRecipe"),
+        "io.write.functions": ("write_letters", "write_market", "write_matching"),
         "lattice": ("Lattice",),
-        "letters": ("Letter",),
+        "explain.letters": ("Letter",),
         "market": ("Market",),
         "model.matching": ("Matching", "Rotation"),
         "model.profile": ("TieBreaking",),

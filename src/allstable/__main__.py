@@ -2,7 +2,7 @@
 
 import sys
 
-from allstable import interrupts
+from allstable.support import interrupts
 
 
 def main() -> None:

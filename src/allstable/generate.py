@@ -6,11 +6,11 @@ from numbers import Real
 
 import numpy as np
 
-from allstable.arrays import Array, offsets
 from allstable.errors import InputError
+from allstable.given.arguments import whole_number
 from allstable.market import Market
-from allstable.model.given import whole_number
-from allstable.text import quote, suggestion
+from allstable.support.arrays import Array, offsets
+from allstable.support.text import quote, suggestion
 
 __all__ = [
     "FAMILIES",

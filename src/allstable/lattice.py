@@ -8,29 +8,29 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
 from allstable.choose import objectives, tradeoff
 from allstable.choose.constraints import Constraint, constraints_on, restricted
 from allstable.choose.weights import Weights, whole_weights
-from allstable.clock import Clock
 from allstable.core.tables import entries_of
 from allstable.errors import InputError, TimeLimitExceeded
-from allstable.explain import explain, missed_by_each
-from allstable.explanation import Explanation
-from allstable.letters import MOST_CHOICES, Letter, letters
-from allstable.model.given import whole_number
+from allstable.explain.explanation import Explanation
+from allstable.explain.letters import MOST_CHOICES, Letter, letters
+from allstable.explain.reasons import explain, missed_by_each
+from allstable.given.arguments import whole_number
+from allstable.given.side import Name, Pair, SideName
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, Rotation, entries_in, partners_among
 from allstable.model.order import checked_closed_set, checked_ids, checked_order
 from allstable.model.partner_table import partner_table
 from allstable.model.profile import TieBreaking, pair_text
-from allstable.model.side import Name, Pair, SideName
-from allstable.model.views import View
-from allstable.notebook import SHOWN, html_table
 from allstable.poset import dag, estimate, listing, sampling
-from allstable.text import between, plural, printable, some
+from allstable.support.arrays import Array, Mask
+from allstable.support.clock import Clock
+from allstable.support.notebook import SHOWN, html_table
+from allstable.support.text import between, plural, printable, some
+from allstable.support.views import View
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import checked_seed, seed_key
+from allstable.ties.tie_rule import checked_seed, seed_key
 
 if TYPE_CHECKING:
     import networkx

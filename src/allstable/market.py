@@ -14,23 +14,23 @@ from allstable.choose.super_stable import super_stable
 from allstable.core.deferred import deferred_acceptance
 from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
 from allstable.errors import InputError, warn
+from allstable.given import arguments, scores
+from allstable.given.arguments import Capacity, Preferences, Rows
+from allstable.given.side import Name, Pair, Side, SideName, with_nouns
 from allstable.lattice import Lattice
-from allstable.model import given, scores
-from allstable.model.given import Capacity, Preferences, Rows
 from allstable.model.given_rules import GroupCaps, Groups, from_projects, with_rules
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
 from allstable.model.profile import Profile, TieBreaking
 from allstable.model.rules import as_choosers
-from allstable.model.side import Name, Pair, Side, SideName, with_nouns
-from allstable.model.slips import naming_slips
-from allstable.notebook import SHOWN, html_table
-from allstable.nouns import Nouns
-from allstable.text import some
+from allstable.support.notebook import SHOWN, html_table
+from allstable.support.nouns import Nouns
+from allstable.support.slips import naming_slips
+from allstable.support.text import some
 from allstable.ties.breaking import before_search, break_ties
 from allstable.ties.lottery import Seed, Ticket, tickets
-from allstable.ties.rules import TieOptions, TieRule
 from allstable.ties.searching import decided, takes_constraints
+from allstable.ties.tie_rule import TieOptions, TieRule
 
 if TYPE_CHECKING:
     import pandas
@@ -129,7 +129,7 @@ class Market:
         nouns: Nouns | None = None,
     ) -> None:
         self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
-        sides = given.from_mappings(left, right, left_capacity, right_capacity)
+        sides = arguments.from_mappings(left, right, left_capacity, right_capacity)
         one, other = with_nouns(*sides, nouns)
         other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
         self._profile = _warned_if_pairless(break_ties(one, other, self._rule))
@@ -171,7 +171,9 @@ class Market:
         >>> Market.from_arrays([[1, 0], [1, -1]], [[0], [1, 0]]).deferred_acceptance().pairs
         ((0, 0), (1, 1))
         """
-        sides = with_nouns(*given.from_arrays(left, right, left_capacity, right_capacity), nouns)
+        sides = with_nouns(
+            *arguments.from_arrays(left, right, left_capacity, right_capacity), nouns
+        )
         return cls._with(_warned_if_pairless(break_ties(*sides, _DEFAULT_RULE)), _DEFAULT_RULE)
 
     @classmethod

@@ -9,7 +9,7 @@ from importlib.resources import files
 import pytest
 from python_calamine import CalamineWorkbook
 
-from allstable.io.writers.sheets import xlsx_bytes
+from allstable.io.write.sheets import xlsx_bytes
 
 DEMO = files("allstable") / "demo"
 FORM = """Timestamp,Email Address,Your name,First choice,Second choice,Anything else?

@@ -13,9 +13,9 @@ from contextlib import suppress
 import pytest
 
 import allstable
-from allstable import interrupts
 from allstable.cli import main
 from allstable.io import files
+from allstable.support import interrupts
 from tests.markets import FIGURE_2
 
 COMMAND = [sys.executable, "-m", "allstable"]

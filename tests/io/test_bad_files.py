@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from allstable.io.writers.sheets import xlsx_bytes
+from allstable.io.write.sheets import xlsx_bytes
 from tests.io.small_tables import LEFT, RIGHT, rows
 
 

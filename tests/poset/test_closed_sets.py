@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from allstable import TimeLimitExceeded
-from allstable.clock import Clock
 from allstable.poset import diagram, estimate, listing, sampling
 from allstable.poset.chains import Chains
 from allstable.poset.dag import make_dag
 from allstable.poset.diagram import Diagram
+from allstable.support.clock import Clock
 from tests import oracle as search
 from tests.markets import market_with_graph, two_level_edges
 

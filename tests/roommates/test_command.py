@@ -7,7 +7,7 @@ from python_calamine import CalamineWorkbook
 
 import allstable
 from allstable import InputError
-from allstable.io.writers.sheets import xlsx_bytes
+from allstable.io.write.sheets import xlsx_bytes
 from tests.markets import FIXTURES
 
 LISTS = {

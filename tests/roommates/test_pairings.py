@@ -78,7 +78,7 @@ def test_the_solver_alone_finds_the_fewest_blocking_pairs(ties, monkeypatch):
 def test_striking_off_pairs_alone_finds_the_fewest(monkeypatch):
     monkeypatch.setattr(Nearest, "_polish", lambda _: None)
     monkeypatch.setattr(Nearest, "_strike_greedily", lambda _: None)
-    monkeypatch.delattr("allstable.cpsat.solve")
+    monkeypatch.delattr("allstable.support.cpsat.solve")
     seen = set()
     for seed in range(GROUPS // 5):  # three circles, and a few more choices across them
         chance = random.Random(seed)

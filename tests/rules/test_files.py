@@ -5,7 +5,7 @@ import json
 import pytest
 
 from allstable import InputError, Market, read, write_market
-from allstable.io.writers.sheets import xlsx_bytes
+from allstable.io.write.sheets import xlsx_bytes
 from tests.markets import FIXTURES
 
 STUDENTS = (

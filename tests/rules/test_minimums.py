@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from allstable import Market, NoStableMatching, lottery_chances
-from allstable.ties.rules import GOALS
+from allstable.ties.tie_rule import GOALS
 from tests.markets import as_sets
 from tests.rules.definitions import Ruled, ruled
 from tests.ties.short_lists import value

@@ -9,7 +9,7 @@ from itertools import islice
 import pytest
 
 from allstable import OBJECTIVES, InputError, Market, lottery_chances, theory
-from allstable.ties.rules import GOALS
+from allstable.ties.tie_rule import GOALS
 from tests.markets import as_sets
 from tests.rules.definitions import Ruled, ruled
 from tests.ties.short_lists import value

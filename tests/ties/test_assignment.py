@@ -5,7 +5,7 @@ import random
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from allstable.jit import kernel
+from allstable.support.kernels import kernel
 from allstable.ties.assignment import BREACHES, ENERGY, empty_assignment, place, try_cutoff
 from allstable.ties.network import network_of
 from tests.ties.short_lists import tiers

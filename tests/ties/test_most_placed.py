@@ -5,7 +5,7 @@ import pytest
 
 from allstable import InputError, Market
 from allstable.ties import most_placed
-from allstable.ties.rules import GOALS
+from allstable.ties.tie_rule import GOALS
 from tests.markets import WPI_ARGUMENTS, as_sets, market_of, needs_wpi
 from tests.ties.short_lists import improvements, short_lists, tiers, value
 

@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from allstable import Market, NoStableMatching, TimeLimitExceeded, lottery_chances
 from allstable.ties import constrained
-from allstable.ties.rules import GOALS
+from allstable.ties.tie_rule import GOALS
 from tests.markets import market_of
 from tests.ties.short_lists import short_lists, value
 

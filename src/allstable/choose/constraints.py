@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY
 from allstable.core.tables import entries_of
 from allstable.errors import NoStableMatching
+from allstable.given.side import Pair, Side
 from allstable.model.graph import Graph, kind_of_matching
 from allstable.model.profile import Profile, pair_text
-from allstable.model.side import Pair, Side
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
+from allstable.support.arrays import NOBODY
 
 SEEING_ALL = (
     "The rule most-placed tries every tie-breaking only where each right list is one tie, and there"

@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from allstable.arrays import Array, Mask, distinct
 from allstable.choose import regret, tradeoff
-from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
 from allstable.poset.chains import usual_nodes
 from allstable.poset.closure import lightest
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
-from allstable.text import quote, suggestion
+from allstable.support.arrays import Array, Mask, distinct
+from allstable.support.clock import Clock
+from allstable.support.text import quote, suggestion
 
 
 def best(graph: Graph, objective: str, clock: Clock) -> Mask:

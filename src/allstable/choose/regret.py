@@ -4,10 +4,10 @@ from bisect import bisect_left
 
 import numpy as np
 
-from allstable.arrays import Mask, distinct, maxima
 from allstable.model.graph import Graph
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, force
 from allstable.poset.dag import after_all, largest_after, largest_before, with_predecessors
+from allstable.support.arrays import Mask, distinct, maxima
 
 
 class _WorstRanks:

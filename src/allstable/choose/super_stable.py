@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.core.tables import acceptable
 from allstable.errors import NoStableMatching
 from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
 from allstable.poset.contract import ALWAYS, NEVER, contract
+from allstable.support.arrays import NOBODY, Array
 
 
 def super_stable(graph: Graph) -> Graph:

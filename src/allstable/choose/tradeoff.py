@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask, offsets
-from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
 from allstable.model.graph import Graph
 from allstable.poset.closure import lightest
@@ -17,6 +15,8 @@ from allstable.poset.contract import ALWAYS
 from allstable.poset.dag import trim_closed_set
 from allstable.poset.pareto import front
 from allstable.poset.program import Program
+from allstable.support.arrays import Array, Mask, offsets
+from allstable.support.clock import Clock
 
 
 class Cost(NamedTuple):

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from allstable.arrays import Array
 from allstable.errors import InputError
+from allstable.given.scores import aligned, is_frame
+from allstable.given.side import Name, Pair
 from allstable.model.graph import Graph
 from allstable.model.profile import pair_text
-from allstable.model.scores import aligned, is_frame
-from allstable.model.side import Name, Pair
-from allstable.text import quote
+from allstable.support.arrays import Array
+from allstable.support.text import quote
 
 if TYPE_CHECKING:
     import pandas

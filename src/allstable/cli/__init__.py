@@ -20,8 +20,8 @@ from allstable.cli import (
 from allstable.cli.terminal import escape_unencodable, note, say_json
 from allstable.errors import AllstableWarning, InputError, NoStableMatching, TimeLimitExceeded
 from allstable.experiments.workers import WorkersLost
-from allstable.text import plain
-from allstable.version import __version__
+from allstable.support.text import plain
+from allstable.support.version import __version__
 
 _COMMANDS = {
     "Without commands": (serving.app,),

@@ -16,11 +16,10 @@ from allstable.cli.flags import Pairs, at_most_one
 from allstable.cli.market_input import Input, pairs_named, reads_market
 from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
-from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_file
 from allstable.io.pair_files import read_pairs, read_weights
-from allstable.io.writers.matching import (
+from allstable.io.write.matching import (
     SUFFIXES,
     closed_json,
     matching_file,
@@ -33,8 +32,9 @@ from allstable.market import Market
 from allstable.model.matching import Matching, costs_in_words
 from allstable.model.profile import TieBreaking
 from allstable.report.rules import closing_words, has_rules
-from allstable.text import plain, plural
-from allstable.ties.rules import GOALS
+from allstable.support.clock import Clock
+from allstable.support.text import plain, plural
+from allstable.ties.tie_rule import GOALS
 
 _NARROWING = "narrowing the lattice with --require or --forbid"
 

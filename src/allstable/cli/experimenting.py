@@ -11,7 +11,7 @@ from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.cli.writing import market_output, market_outputs, save_market
 from allstable.errors import InputError
 from allstable.generate import FAMILIES, _family, _generated
-from allstable.text import quote
+from allstable.support.text import quote
 
 _family_flags = flags.together(
     click.argument("family"),

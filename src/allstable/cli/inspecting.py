@@ -15,16 +15,16 @@ from allstable.cli.market_input import Input, agent_named, reads_market
 from allstable.cli.summaries import note_ties, overview_of
 from allstable.cli.terminal import note, say, say_json, say_wrapped, working
 from allstable.errors import InputError
+from allstable.given.side import Name, Pair, SideName
 from allstable.io.files import write_file
 from allstable.io.pair_files import read_matching
 from allstable.io.read import read
-from allstable.io.write import LETTER_SUFFIXES, letter_rows, write_letters
-from allstable.io.writers.matching import ties_json
-from allstable.io.writers.sheets import csv_lines
+from allstable.io.write.functions import LETTER_SUFFIXES, letter_rows, write_letters
+from allstable.io.write.matching import ties_json
+from allstable.io.write.sheets import csv_lines
 from allstable.market import Market
 from allstable.model.matching import Matching
-from allstable.model.side import Name, Pair, SideName
-from allstable.text import plain, plural, some
+from allstable.support.text import plain, plural, some
 
 _DEMOS = {
     "residents": ("residents.csv", "hospitals.csv"),

@@ -12,19 +12,19 @@ from allstable.cli import flags
 from allstable.cli.flags import Pairs
 from allstable.cli.terminal import note, working
 from allstable.errors import InputError, warn
+from allstable.given.side import Agents, Name, Pair, SideName
 from allstable.io.files import check_target
 from allstable.io.groups import group_of
 from allstable.io.options import COMMAND, GROUP_OPTIONS, OPTIONS, SIDES, field_value
-from allstable.io.parse import Reading
+from allstable.io.parse.reading import Reading
 from allstable.io.read import accepted_reading, market_of
-from allstable.io.request import Request
+from allstable.io.recipe.request import Request
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
 from allstable.market import Market
-from allstable.model.side import Agents, Name, Pair, SideName
 from allstable.roommates.group import Roommates
-from allstable.text import some
-from allstable.ties.rules import GOALS, SEARCHES
+from allstable.support.text import some
+from allstable.ties.tie_rule import GOALS, SEARCHES
 
 Made = TypeVar("Made", Market, Roommates)
 

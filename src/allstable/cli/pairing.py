@@ -15,11 +15,11 @@ from allstable.cli.terminal import note, say, say_json, say_wrapped, table, work
 from allstable.errors import TimeLimitExceeded
 from allstable.io.files import write_file
 from allstable.io.pairing_files import read_pairing
-from allstable.io.writers.matching import SUFFIXES, ties_json
-from allstable.io.writers.pairing import pair_rows, pairing_file, pairing_json
+from allstable.io.write.matching import SUFFIXES, ties_json
+from allstable.io.write.pairing import pair_rows, pairing_file, pairing_json
 from allstable.roommates.group import Roommates, check_objective, cycles_in_words
 from allstable.roommates.pairing import WHY_CYCLES_MATTER, Pairing
-from allstable.text import plain, plural, some
+from allstable.support.text import plain, plural, some
 
 _COUNTING_SECONDS, _MOST_CYCLES, _MOST_BLOCKING = 5, 10, 30
 

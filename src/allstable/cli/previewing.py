@@ -9,7 +9,7 @@ import click
 from allstable.cli.market_input import Input, reads_market
 from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.io.preview import TablePreview, previewed
-from allstable.text import plain, quote
+from allstable.support.text import plain, quote
 
 _CELL, _RUN = 16, 4  # the letters shown of a cell, and the columns from each end of a long run
 _TITLES = {"left": "Left side", "right": "Right side", "right_order": "Master list"}

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
-from allstable.io.writers.matching import ties_json
+from allstable.given.side import SideName
+from allstable.io.write.matching import ties_json
 from allstable.market import Market
 from allstable.model.profile import TieBreaking
-from allstable.model.side import SideName
 from allstable.report.analysis import analysis
 from allstable.report.overview import Overview, rank_summary, search_words
 from allstable.report.tie_rules import TOO_LARGE, is_within_budget, tie_findings
-from allstable.text import plural
+from allstable.support.text import plural
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 

@@ -16,7 +16,7 @@ from time import monotonic
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.text import json_text, plain
+from allstable.support.text import json_text, plain
 
 _QUIET_SECONDS = 1.0
 _SECONDS_TO_FIRST_LINE, _SECONDS_BETWEEN_LINES = 4.0, 10.0

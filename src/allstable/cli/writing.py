@@ -10,13 +10,13 @@ from allstable.cli.terminal import note, say, say_json, say_json_text, table, wo
 from allstable.errors import InputError
 from allstable.io.files import write_file
 from allstable.io.options import TEXT_LAYOUTS
-from allstable.io.write import market_json, write_market
-from allstable.io.writers import market as formats
-from allstable.io.writers.matching import ties_json
-from allstable.io.writers.sheets import csv_text
+from allstable.io.write import market as formats
+from allstable.io.write.functions import market_json, write_market
+from allstable.io.write.matching import ties_json
+from allstable.io.write.sheets import csv_text
 from allstable.market import Market
 from allstable.ties.lottery import Ticket
-from allstable.ties.rules import SEARCHES
+from allstable.ties.tie_rule import SEARCHES
 
 market_output = flags.together(
     flags.output(".json, .yaml, .npz, .xlsx, .csv or .txt; by default JSON to standard output."),

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.core.tables import Tables, position_given
-from allstable.jit import across_cores, helper, kernel
+from allstable.support.arrays import Array
+from allstable.support.kernels import across_cores, helper, kernel
 
 REACH = 128
 _CACHED = 200_000  # so many positions are near enough to be read directly

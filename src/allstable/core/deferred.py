@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.core.tables import Tables, position_given
-from allstable.jit import helper, kernel, kernel_taking
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.kernels import helper, kernel, kernel_taking
 
 SMALL = 10_000  # entries: with fewer, it is quicker to allow for the worst than to measure
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.errors import InputError
-from allstable.jit import across_cores, kernel, kernel_taking
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.kernels import across_cores, kernel, kernel_taking
 
 MOST_ENTRIES = 2**31 - 2
 

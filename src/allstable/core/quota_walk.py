@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable import interrupts
-from allstable.arrays import NOBODY, Array, filled
 from allstable.core.quotas import (
     Holding,
     Quotas,
@@ -22,7 +20,9 @@ from allstable.core.quotas import (
     pairs_held,
 )
 from allstable.core.walk import OUTSIDE, SETTLED, Rotations, add_edge
-from allstable.jit import helper, kernel
+from allstable.support import interrupts
+from allstable.support.arrays import NOBODY, Array, filled
+from allstable.support.kernels import helper, kernel
 
 _UNLABELLED = -2
 

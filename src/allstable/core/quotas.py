@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled, offsets, owners
 from allstable.core.tables import Tables, acceptable, positions_of
-from allstable.jit import helper, kernel
+from allstable.support.arrays import NOBODY, Array, filled, offsets, owners
+from allstable.support.kernels import helper, kernel
 
 
 class Quotas(NamedTuple):

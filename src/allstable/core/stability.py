@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.core.tables import Tables, position_given
-from allstable.jit import kernel
+from allstable.support.arrays import Array
+from allstable.support.kernels import kernel
 
 
 def wanted_by_both(tables: Tables, left_cutoff: Array, right_cutoff: Array) -> Array:

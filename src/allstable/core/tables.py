@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled, offsets
 from allstable.core.lists import Lists
-from allstable.jit import across_cores, helper, kernel, kernel_taking
+from allstable.support.arrays import NOBODY, Array, filled, offsets
+from allstable.support.kernels import across_cores, helper, kernel, kernel_taking
 
 
 class Tables(NamedTuple):

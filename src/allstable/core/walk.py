@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.core.ahead import REACH, Ahead, look_ahead, prepare_ahead
 from allstable.core.deferred import SMALL, Held, accept, deferred_acceptance
 from allstable.core.tables import Tables, position_given
-from allstable.jit import helper, kernel
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.kernels import helper, kernel
 
 OUTSIDE, SETTLED = -1, -2
 

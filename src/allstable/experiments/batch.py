@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from allstable.arrays import Array
-from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.experiments.stacked import TOTALS, totals_of
+from allstable.given import arguments
+from allstable.given.arguments import Capacity
+from allstable.given.side import Agents
 from allstable.lattice import Lattice
 from allstable.market import Market
-from allstable.model import given
-from allstable.model.given import Capacity
-from allstable.model.side import Agents
-from allstable.text import printable
-from allstable.ties.rules import TieRule
+from allstable.support.arrays import Array
+from allstable.support.clock import Clock
+from allstable.support.text import printable
+from allstable.ties.tie_rule import TieRule
 
 STANDARD = (
     "rotations", "matchings", "stable_pairs", "matched", "left_rank_bottom", "right_rank_bottom",
@@ -70,13 +70,13 @@ def batch_statistics(
     clock, (left, right) = Clock(time_limit), _stacks(left, right)
     lefts, rights = Agents("left", range(left.shape[1])), Agents("right", range(right.shape[1]))
     places = (
-        given.capacities(lefts, left_capacity, len(rights)),
-        given.capacities(rights, right_capacity, len(lefts)),
+        arguments.capacities(lefts, left_capacity, len(rights)),
+        arguments.capacities(rights, right_capacity, len(lefts)),
     )
     totals, counts = totals_of(left, right, places, threads=True), {}
     for number in np.flatnonzero(totals[:, 0] == 0).tolist():
         try:
-            sides = given.from_arrays(left[number], right[number], *places)
+            sides = arguments.from_arrays(left[number], right[number], *places)
             lattice = Market._of(*sides, TieRule()).lattice()
             counts[number], totals[number] = lattice.count(clock.left), totals_in(lattice)
         except InputError as error:
@@ -126,7 +126,7 @@ def _stacks(left: Any, right: Any) -> tuple[Array, Array]:
 
 def _as_arrays(**sides: Any) -> Iterator[Array]:
     for side, stack in sides.items():
-        if given.holds_masks(stack, 2):
+        if arguments.holds_masks(stack, 2):
             raise InputError(f"The {side} array holds masked values. Pad with -1 in their place.")
         try:
             array = np.asanyarray(stack)
@@ -137,4 +137,4 @@ def _as_arrays(**sides: Any) -> Iterator[Array]:
                 f"The {side} array has shape {array.shape}. Give one of shape (markets, {side}"
                 " agents, choices). For one market, use Market.from_arrays."
             )
-        yield given.integers(array, f"The {side} array").reshape(array.shape)
+        yield arguments.integers(array, f"The {side} array").reshape(array.shape)

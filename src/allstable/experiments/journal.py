@@ -15,8 +15,8 @@ from typing import Any
 from allstable.errors import InputError
 from allstable.io.files import check_target, unwritable, write_file
 from allstable.io.values.names import unguarded
-from allstable.io.writers.sheets import csv_lines
-from allstable.text import json_text, plain, printable
+from allstable.io.write.sheets import csv_lines
+from allstable.support.text import json_text, plain, printable
 
 Row = dict[str, Any]
 

@@ -9,25 +9,25 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.choose import objectives
 from allstable.choose.constraints import Constraint, constraints_on, restricted
-from allstable.clock import Clock
 from allstable.core.tables import agents_of, build_tables
 from allstable.errors import NoStableMatching, TimeLimitExceeded
 from allstable.experiments.workers import Progress, Workers
-from allstable.jit import repeating
+from allstable.given.arguments import whole_number
+from allstable.given.side import Name, Pair
 from allstable.market import Market
-from allstable.model.given import whole_number
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
 from allstable.model.rules import as_choosers
-from allstable.model.side import Name, Pair
-from allstable.model.slips import check_type
+from allstable.support.arrays import Array
+from allstable.support.clock import Clock
+from allstable.support.kernels import repeating
+from allstable.support.slips import check_type
 from allstable.ties.lottery import Seed
 from allstable.ties.orderer import TieOrderer
-from allstable.ties.rules import SEARCHES, seed_key
 from allstable.ties.searching import decided
+from allstable.ties.tie_rule import SEARCHES, seed_key
 
 if TYPE_CHECKING:
     from distributed import Client

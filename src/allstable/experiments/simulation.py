@@ -14,20 +14,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.choose.objectives import check_name
-from allstable.clock import Clock
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.experiments.batch import STANDARD, statistics_of, totals_in
 from allstable.experiments.journal import Journal, Row
 from allstable.experiments.stacked import can_stack, totals_of
 from allstable.experiments.workers import Progress, Workers
 from allstable.generate import _STACKS, _family, _generated, _sizes
-from allstable.jit import repeating
+from allstable.given.arguments import whole_number
 from allstable.lattice import Lattice
 from allstable.market import Market
-from allstable.model.given import whole_number
-from allstable.text import printable, quote
+from allstable.support.arrays import Array
+from allstable.support.clock import Clock
+from allstable.support.kernels import repeating
+from allstable.support.text import printable, quote
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.core.ahead import NO_AHEAD
 from allstable.core.deferred import Held, empty_held, propose
 from allstable.core.lists import Lists
 from allstable.core.tables import Tables
 from allstable.core.walk import Rotations, Walk, empty_rotations, empty_walk, walk_on
-from allstable.jit import across_cores, helper, kernel_taking
 from allstable.poset.dag import Dag
 from allstable.poset.listing import Search, Steps, search_on
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.kernels import across_cores, helper, kernel_taking
 
 # The whole numbers found for each market. It has 0 matchings if it was left.
 TOTALS = (

@@ -12,10 +12,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from allstable.errors import AllstableError, InputError
-from allstable.interrupts import POLL_SECONDS
-from allstable.jit import cores
-from allstable.model.given import whole_number
-from allstable.text import plain
+from allstable.given.arguments import whole_number
+from allstable.support.interrupts import POLL_SECONDS
+from allstable.support.kernels import cores
+from allstable.support.text import plain
 
 T = TypeVar("T")
 R = TypeVar("R")

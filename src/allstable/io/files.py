@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from allstable import interrupts
 from allstable.errors import InputError
 from allstable.io import limits
 from allstable.io.problems import Place, refusal
-from allstable.text import plain, suggestion
+from allstable.support import interrupts
+from allstable.support.text import plain, suggestion
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:

@@ -10,17 +10,17 @@ from allstable.core.tables import acceptable, agents_of
 from allstable.errors import warn
 from allstable.io.files import check_target, write_file
 from allstable.io.options import GROUP_OPTIONS
-from allstable.io.parse import Reading
+from allstable.io.parse.reading import Reading
 from allstable.io.read import accepted_reading
-from allstable.io.recipe import Recipe
-from allstable.io.request import Request
+from allstable.io.recipe.fields import Recipe
+from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable
-from allstable.io.writers.matching import SUFFIXES
-from allstable.io.writers.pairing import pairing_file
-from allstable.model.slips import check_type
+from allstable.io.write.matching import SUFFIXES
+from allstable.io.write.pairing import pairing_file
 from allstable.roommates.group import Roommates
 from allstable.roommates.pairing import Pairing
-from allstable.text import some
+from allstable.support.slips import check_type
+from allstable.support.text import some
 
 
 def read_roommates(path: "Readable | Recipe", **options: Any) -> Roommates:

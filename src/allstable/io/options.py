@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from allstable.text import plain
+from allstable.support.text import plain
 
 TABLE_LAYOUTS = ("columns", "cell", "pairs", "matrix", "names")
 TEXT_LAYOUTS = (

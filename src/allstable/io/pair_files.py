@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.errors import InputError, warn
+from allstable.given.side import Agents, Pair
+from allstable.io.detect.encoding import legacy_encoding
 from allstable.io.formats import documents
-from allstable.io.guess.encoding import legacy_encoding
 from allstable.io.problems import Log, Refusal, refusal
 from allstable.io.sides.directory import Directory, unknown_doubts
 from allstable.io.sources.source import Readable, Source, Sources, rereadable
@@ -19,9 +19,9 @@ from allstable.io.values.names import NOTHING, fold
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import Profile, pair_text
-from allstable.model.side import Agents, Pair
-from allstable.model.slips import check_type
-from allstable.text import closest, quote
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.slips import check_type
+from allstable.support.text import closest, quote
 
 _STRICT = "The file must use the same names as the preferences."
 _NO_PAIRS = "it holds no pairs. Give each pair a row, with its two names in two columns."

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from allstable.given.side import Agents, Name, Pair
 from allstable.io.pair_files import agents_in, opened, pairs_in, refuse_unknown, roster_of
 from allstable.io.problems import Log, refusal
 from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.io.values.names import NO_CHOICE, NOTHING, fold
-from allstable.model.side import Agents, Name, Pair
 from allstable.roommates.group import Roommates
 from allstable.roommates.pairing import Pairing
-from allstable.text import quote, some
+from allstable.support.text import quote, some
 
 _ROOM = headers.Hint(r"""
     ^\W*(room|pair|group|team|table|desk|bench|flat|zimmer|chambre|no|nr|\#)

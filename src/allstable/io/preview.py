@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from allstable.errors import Answer, InputError, Problem
-from allstable.io.layouts.grid import Grid
 from allstable.io.options import OPTIONS
-from allstable.io.parse import Reading, table_of
+from allstable.io.parse.layouts.grid import Grid
+from allstable.io.parse.reading import Reading, table_of
+from allstable.io.parse.settled import settled_recipe
 from allstable.io.read import examined
 from allstable.io.reassign import Roles, reassigned
-from allstable.io.recipe import Recipe
-from allstable.io.request import Request
-from allstable.io.settled import settled_recipe
+from allstable.io.recipe.fields import Recipe
+from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
-from allstable.text import quote
+from allstable.support.text import quote
 
 _MOST_ODD_ROWS = 20
 

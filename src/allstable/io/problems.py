@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from allstable.errors import InputError, Problem
-from allstable.text import quote
+from allstable.support.text import quote
 
 _SHOWN = 20
 ONE_GROUP = (

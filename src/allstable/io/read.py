@@ -9,24 +9,24 @@ import numpy as np
 
 from allstable.core.tables import acceptable
 from allstable.errors import InputError, warn
-from allstable.io.answers import question
-from allstable.io.attempt import attempt
+from allstable.given.side import with_nouns
+from allstable.io.check.answers import question
+from allstable.io.check.attempt import attempt
 from allstable.io.files import check_target
-from allstable.io.layouts.master_list import in_groups
 from allstable.io.options import spelt
-from allstable.io.parse import ORDERS, Reading
-from allstable.io.recipe import Recipe
-from allstable.io.request import Request
-from allstable.io.settled import settled_recipe
+from allstable.io.parse.layouts.master_list import in_groups
+from allstable.io.parse.reading import ORDERS, Reading
+from allstable.io.parse.settled import settled_recipe
+from allstable.io.recipe.fields import Recipe
+from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable, Sources
 from allstable.market import Market
 from allstable.model.profile import Profile
-from allstable.model.side import with_nouns
-from allstable.model.slips import naming_slips
-from allstable.nouns import Nouns
-from allstable.text import plural, some
+from allstable.support.nouns import Nouns
+from allstable.support.slips import naming_slips
+from allstable.support.text import plural, some
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import GOALS, TieRule
+from allstable.ties.tie_rule import GOALS, TieRule
 
 T = TypeVar("T")
 Sided: TypeAlias = T | tuple[T | None, T | None] | None

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from allstable.errors import InputError
-from allstable.io.layouts.grid import Grid
-from allstable.io.recipe import Recipe, TableRecipe
-from allstable.text import quote
+from allstable.io.parse.layouts.grid import Grid
+from allstable.io.recipe.fields import Recipe, TableRecipe
+from allstable.support.text import quote
 
 # The field of the table's recipe that holds each role of a column.
 _FIELDS = {

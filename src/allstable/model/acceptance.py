@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable.arrays import Array, maxima, owners
-from allstable.model.side import Side
+from allstable.given.side import Side
+from allstable.support.arrays import Array, maxima, owners
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
+from allstable.given.side import Name
 from allstable.model.profile import Profile
-from allstable.model.side import Name
+from allstable.support.arrays import Array, Mask
 
 
 class Closure(NamedTuple):

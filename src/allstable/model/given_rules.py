@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from allstable.arrays import Array, distinct, offsets, owners
 from allstable.core.lists import Lists
 from allstable.errors import InputError, warn
-from allstable.model import given
+from allstable.given import arguments
+from allstable.given.side import Agents, Name, Side, ordered_side
 from allstable.model.rules import Limits, Rules, Supervisors
-from allstable.model.side import Agents, Name, Side, ordered_side
-from allstable.text import plural, quote, some, suggestion
+from allstable.support.arrays import Array, distinct, offsets, owners
+from allstable.support.text import plural, quote, some, suggestion
 
 Groups: TypeAlias = Mapping[Name, Collection[Name]]
 GroupCaps: TypeAlias = Mapping[Name, Mapping[Name, float]]
@@ -24,9 +24,12 @@ def from_projects(
 ) -> tuple[Side, Side, Supervisors]:
     if not hasattr(projects, "items"):
         raise InputError("projects must be a mapping from each project to its supervisor.")
-    lefts, rights = given.keys_of("left", students), given.agents_named("right", projects.keys())
+    lefts, rights = (
+        arguments.keys_of("left", students),
+        arguments.agents_named("right", projects.keys()),
+    )
     rows = [row for _, row in students.items()]
-    left = given.listed_side(lefts, rights, rows, np.ones(len(lefts), np.int64))
+    left = arguments.listed_side(lefts, rights, rows, np.ones(len(lefts), np.int64))
     chosen = [supervisor for _, supervisor in projects.items()]
     for project, supervisor in zip(rights.names, chosen, strict=True):
         if (
@@ -38,7 +41,7 @@ def from_projects(
                 f"The supervisor of project {quote(project)} is {quote(supervisor)}. Give one name."
             )
     if supervisors is not None:
-        names = given.keys_of("right", supervisors).names
+        names = arguments.keys_of("right", supervisors).names
     else:
         names = tuple(loads.keys() if hasattr(loads, "items") else dict.fromkeys(chosen))
     agents = Agents("right", names, "supervisor")
@@ -48,7 +51,9 @@ def from_projects(
     if supervisors is None:
         side = replace(by_level(left, agents, of, np.zeros(len(lefts))), capacity=capacity)
     else:
-        side = given.listed_side(agents, lefts, [row for _, row in supervisors.items()], capacity)
+        side = arguments.listed_side(
+            agents, lefts, [row for _, row in supervisors.items()], capacity
+        )
     found, places = (
         Supervisors(side, of),
         _places(rights, project_capacity, len(lefts), "project_capacity"),
@@ -68,7 +73,7 @@ def _places(agents: Agents, places: Any, others: int, argument: str) -> Array:
     """`None` is no limit."""
     if hasattr(places, "items"):
         places = {name: np.inf if each is None else each for name, each in places.items()}
-    return given.capacities(agents, np.inf if places is None else places, others, argument)
+    return arguments.capacities(agents, np.inf if places is None else places, others, argument)
 
 
 def with_rules(
@@ -138,7 +143,7 @@ def _caps(
                 raise InputError(
                     f"{place}: there is no group {quote(group)}.{suggestion(group, groups)} {known}"
                 )
-            cap = given.places_in(most, f"The cap on {quote(group)} at {quote(name)}", lefts)
+            cap = arguments.places_in(most, f"The cap on {quote(group)} at {quote(name)}", lefts)
             found.setdefault(group, {})[right] = cap
     return found
 
@@ -151,7 +156,7 @@ def _minimums(right: Side, minimum: Any) -> Array:
                 each, f"The minimum of {quote(name)}"
             )
     elif isinstance(minimum, list | tuple | np.ndarray):
-        least = given.capacities(agents, minimum, 0, "right_minimum")
+        least = arguments.capacities(agents, minimum, 0, "right_minimum")
     elif minimum is not None:
         least[:] = _whole(minimum, "The minimum")
     if (over := np.flatnonzero((least > right.capacity) & (right.capacity > 0))).size:
@@ -165,7 +170,7 @@ def _minimums(right: Side, minimum: Any) -> Array:
 
 def _whole(value: Any, what: str) -> int:
     is_whole = isinstance(value, float) and value.is_integer()
-    return given.whole_number(int(value) if is_whole else value, what)
+    return arguments.whole_number(int(value) if is_whole else value, what)
 
 
 def _must_run(rights: Agents, names: Any, minimum: Array) -> Array:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, distinct, filled, offsets, owners, spans
 from allstable.core.quota_walk import walk_within
 from allstable.core.tables import agents_of
 from allstable.core.walk import Rotations, walk
@@ -15,6 +14,7 @@ from allstable.model.profile import Profile
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, extended, force
 from allstable.poset.dag import Dag, from_rows, reduction
 from allstable.poset.diagram import Diagram
+from allstable.support.arrays import NOBODY, Array, Mask, distinct, filled, offsets, owners, spans
 
 _QUICK_REDUCTION = 10**10  # nodes × edges; at worst a fraction of a second
 

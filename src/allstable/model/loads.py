@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, filled
 from allstable.core.quotas import sums_within
+from allstable.given.side import Name
 from allstable.model.acceptance import Members
 from allstable.model.rules import Limits, Rules
-from allstable.model.side import Name
-from allstable.text import plural, quote
+from allstable.support.arrays import NOBODY, Array, Mask, filled
+from allstable.support.text import plural, quote
 
 
 class Answers(NamedTuple):

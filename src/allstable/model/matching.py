@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.errors import InputError
+from allstable.given.side import Name, Pair, SideName
 from allstable.model.acceptance import Members
 from allstable.model.profile import Profile
-from allstable.model.side import Name, Pair, SideName
-from allstable.notebook import SHOWN, html_table
-from allstable.text import plural
+from allstable.support.arrays import Array
+from allstable.support.notebook import SHOWN, html_table
+from allstable.support.text import plural
 
 if TYPE_CHECKING:
     import pandas

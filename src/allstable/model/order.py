@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
 from allstable.errors import InputError
 from allstable.model.graph import Graph
-from allstable.text import plural, quote, some
+from allstable.support.arrays import Array, Mask
+from allstable.support.text import plural, quote, some
 
 
 def checked_ids(graph: Graph, ids: Iterable[Any]) -> Array:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
 from allstable.core.tables import agents_of
 from allstable.errors import InputError
-from allstable.jit import kernel
 from allstable.model.graph import Graph
 from allstable.poset.listing import Steps, steps
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.kernels import kernel
 
 _MOST_BYTES = 4 << 30
 

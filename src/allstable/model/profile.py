@@ -7,18 +7,18 @@ from typing import Any, cast
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, owners, run_starts
 from allstable.core.deferred import deferred_acceptance
 from allstable.core.quotas import Quotas, build_quotas, deferred_within, pairs_held
 from allstable.core.stability import wanted_by_both
 from allstable.core.tables import Tables, agents_of, entries_of, positions_of
 from allstable.errors import InputError, NoStableMatching
+from allstable.given.scores import is_frame
+from allstable.given.side import Agents, Pair, Side, SideName
 from allstable.model.acceptance import Members
 from allstable.model.loads import Loads
 from allstable.model.rules import Limits, Rules
-from allstable.model.scores import is_frame
-from allstable.model.side import Agents, Pair, Side, SideName
-from allstable.text import plain, plural, quote
+from allstable.support.arrays import NOBODY, Array, owners, run_starts
+from allstable.support.text import plain, plural, quote
 
 
 @dataclass(frozen=True)

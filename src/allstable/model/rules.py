@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, filled, offsets, owners, spans
 from allstable.core.lists import Lists
 from allstable.errors import InputError
-from allstable.model.side import Agents, Name, Side
-from allstable.text import quote
+from allstable.given.side import Agents, Name, Side
+from allstable.support.arrays import NOBODY, Array, Mask, filled, offsets, owners, spans
+from allstable.support.text import quote
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ That keeps the uniform distribution, and keeps one set inside another when both 
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
-from allstable.clock import Clock
-from allstable.jit import searching_kernel
 from allstable.poset.dag import WORD, Dag, opposite
+from allstable.support.arrays import Array, Mask
+from allstable.support.clock import Clock
+from allstable.support.kernels import searching_kernel
 
 FULL = (1 << WORD) - 1
 _COINS_PER_SLICE = 1 << 18

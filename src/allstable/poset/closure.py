@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
 from allstable.poset.dag import Dag
+from allstable.support.arrays import Array
 
 
 def lightest(dag: Dag, weights: Array) -> Contraction:

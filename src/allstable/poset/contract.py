@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, filled
-from allstable.jit import kernel
 from allstable.poset.dag import Dag, make_dag
+from allstable.support.arrays import NOBODY, Array, Mask, filled
+from allstable.support.kernels import kernel
 
 ALWAYS, NEVER = -2, -1
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable import interrupts
-from allstable.arrays import Array, Mask, distinct, offsets, owners
-from allstable.jit import helper, kernel
+from allstable.support import interrupts
+from allstable.support.arrays import Array, Mask, distinct, offsets, owners
+from allstable.support.kernels import helper, kernel
 
 WORD = 62  # the bits of a signed word that Python and Numba treat alike
 

@@ -9,12 +9,12 @@ import threading
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, filled
-from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
-from allstable.interrupts import POLL_SECONDS
 from allstable.poset.dag import Dag
 from allstable.poset.split import Division, Splitter, nodes_of
+from allstable.support.arrays import NOBODY, Array, Mask, filled
+from allstable.support.clock import Clock
+from allstable.support.interrupts import POLL_SECONDS
 
 MEMORY_LIMIT = 1 << 30
 QUICK = 32 << 20  # about a second of work: what other methods allow the diagram before they start

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled
-from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
-from allstable.jit import kernel
 from allstable.poset.chains import Chains, mixed_start
 from allstable.poset.dag import WORD, Dag, depths, induced
 from allstable.poset.diagram import MEMORY_LIMIT, Diagram
 from allstable.poset.split import nodes_of
-from allstable.text import figure, printable
+from allstable.support.arrays import NOBODY, Array, filled
+from allstable.support.clock import Clock
+from allstable.support.kernels import kernel
+from allstable.support.text import figure, printable
 
 _COUNTED = 40  # parts of up to this many nodes are counted, not estimated
 _LOOKS, _SWEEPS_PER_LOOK = 6, 6

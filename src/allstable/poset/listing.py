@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, filled
-from allstable.jit import helper, kernel
 from allstable.poset.dag import Dag, opposite
+from allstable.support.arrays import NOBODY, Array, Mask, filled
+from allstable.support.kernels import helper, kernel
 
 _LARGEST_SLICE = 1 << 20
 

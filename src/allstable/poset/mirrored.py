@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable import cpsat
-from allstable.arrays import Array, Mask
-from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
 from allstable.poset.dag import Dag, induced, precedes, with_predecessors
 from allstable.poset.diagram import Diagram
+from allstable.support import cpsat
+from allstable.support.arrays import Array, Mask
+from allstable.support.clock import Clock
 
 
 class Mirrored:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
-from allstable.clock import Clock
 from allstable.poset.diagram import QUICK, Diagram
 from allstable.poset.split import Division, nodes_of
+from allstable.support.arrays import Array, Mask
+from allstable.support.clock import Clock
 
 _MOST_AT_ONCE = 4_000_000
 _MOST_IN_ALL = 60_000_000

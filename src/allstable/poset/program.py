@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from allstable import cpsat
-from allstable.arrays import Array, Mask
-from allstable.clock import Clock
 from allstable.errors import TimeLimitExceeded
 from allstable.poset.dag import Dag
+from allstable.support import cpsat
+from allstable.support.arrays import Array, Mask
+from allstable.support.clock import Clock
 
 _MOST_EDGES = 300_000  # the solver takes some kilobytes for each
 

@@ -4,10 +4,10 @@ import math
 import random
 from collections.abc import Iterator
 
-from allstable.arrays import Mask
-from allstable.clock import Clock
 from allstable.poset.chains import Chains
 from allstable.poset.diagram import MEMORY_LIMIT, QUICK, Diagram
+from allstable.support.arrays import Mask
+from allstable.support.clock import Clock
 
 
 def draws(diagram: Diagram, seed: str, clock: Clock) -> Iterator[Mask]:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled
-from allstable.jit import helper, searching_kernel
 from allstable.poset.dag import WORD, Dag, count_bits
+from allstable.support.arrays import NOBODY, Array, filled
+from allstable.support.kernels import helper, searching_kernel
 
 # Ancestors and descendants are counted among at most this many words of nodes, evenly spread.
 _SAMPLED_WORDS = 16

@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
-from allstable.io.writers.matching import ties_json
+from allstable.given.side import SideName
+from allstable.io.write.matching import ties_json
 from allstable.market import Market
-from allstable.model.side import SideName
-from allstable.model.slips import check_type
 from allstable.report.overview import Overview, rank_summary
 from allstable.report.rules import rules_json
 from allstable.report.tie_rules import TieFindings, tie_findings
+from allstable.support.slips import check_type
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 

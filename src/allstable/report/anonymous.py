@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.arrays import Array, offsets, spans
 from allstable.core.lists import Lists
 from allstable.core.tables import build_tables
+from allstable.given.side import Agents, Side
 from allstable.market import Market
 from allstable.model.profile import Profile
 from allstable.model.rules import Limits, Rules, Supervisors
-from allstable.model.side import Agents, Side
-from allstable.ties.rules import TieRule
+from allstable.support.arrays import Array, offsets, spans
+from allstable.ties.tie_rule import TieRule
 
 
 def anonymised(market: Market) -> Market:

@@ -12,12 +12,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 from allstable.errors import InputError
-from allstable.io.writers.matching import ties_json
+from allstable.io.write.matching import ties_json
 from allstable.lattice import Lattice
 from allstable.model.matching import Rotation
 from allstable.poset.dag import exposed
 from allstable.poset.listing import closed_sets
-from allstable.text import json_text, plain
+from allstable.support.text import json_text, plain
 
 MOST_DRAWN_NODES, MOST_DRAWN_EDGES = 600, 2_000
 _MOST_MATCHINGS = 20_000

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.choose.objectives import EXPONENTIAL, OBJECTIVES
-from allstable.clock import Clock
 from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
+from allstable.given.side import SideName
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking, verdict
 from allstable.model.rules import as_choosers
-from allstable.model.side import SideName
 from allstable.report.rules import closing_words, load_words
-from allstable.text import between, plural, some
+from allstable.support.clock import Clock
+from allstable.support.text import between, plural, some
 
 # Beyond this size, work that has no clock of its own would take more than a moment.
 _MOST_ROTATIONS = 40_000

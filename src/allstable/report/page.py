@@ -9,14 +9,14 @@ from allstable.choose.objectives import check_name
 from allstable.errors import warn
 from allstable.io.files import check_target, write_file
 from allstable.market import Market
-from allstable.model.slips import check_type
 from allstable.report import drawing
 from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
 from allstable.report.page_data import PageData
 from allstable.report.rules import supervisors_loads
 from allstable.report.tie_rules import tie_findings
-from allstable.version import __version__
+from allstable.support.slips import check_type
+from allstable.support.version import __version__
 
 SUFFIXES = (".html", ".htm")
 _SCRIPTS = (

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import Array, maxima, offsets, owners, spans
 from allstable.core.tables import entries_of, positions_of, swapped
 from allstable.errors import TimeLimitExceeded
 from allstable.experiments.lotteries import lottery_chances
+from allstable.given.side import SideName
 from allstable.lattice import Lattice
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking
-from allstable.model.side import SideName
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
 from allstable.poset.dag import make_dag
 from allstable.report.overview import Overview
 from allstable.report.rules import limits_json
+from allstable.support.arrays import Array, maxima, offsets, owners, spans
 
 _MOST_ROTATIONS = 40_000
 _MOST_ENTRIES = 180_000  # of each side's lists

@@ -6,9 +6,9 @@ from allstable.errors import InputError
 from allstable.io.files import check_target, write_file
 from allstable.io.formats.documents import FORMAT
 from allstable.lattice import Lattice
-from allstable.model.slips import check_type
 from allstable.report import drawing
-from allstable.text import json_text
+from allstable.support.slips import check_type
+from allstable.support.text import json_text
 
 SUFFIXES = (".svg", ".png", ".dot", ".gv", ".graphml", ".json")
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from allstable.arrays import Array
 from allstable.market import Market
 from allstable.model.closures import closures
 from allstable.model.matching import Matching
-from allstable.text import plain, plural, some
+from allstable.support.arrays import Array
+from allstable.support.text import plain, plural, some
 
 
 def has_rules(market: Market) -> bool:

@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple
 
 from allstable.errors import InputError, NoStableMatching
+from allstable.given.side import Agents
 from allstable.market import Market
 from allstable.model.matching import Matching
-from allstable.model.side import Agents
 from allstable.report.overview import rank_summary
-from allstable.ties.rules import SEARCHES
+from allstable.ties.tie_rule import SEARCHES
 
 _MOST_ENTRIES = 120_000  # in both sides' lists; about a second's work
 TOO_LARGE = (

@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable.arrays import Array, Mask, maxima
 from allstable.core.tables import Tables, agents_of, positions_of
 from allstable.core.walk import Rotations
 from allstable.model.graph import Graph
 from allstable.poset.contract import ALWAYS
 from allstable.poset.mirrored import Mirrored
+from allstable.support.arrays import Array, Mask, maxima
 
 
 class Doubled:

@@ -8,24 +8,24 @@ from typing import Self
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask
-from allstable.clock import Clock
 from allstable.core.lists import lists_itself
 from allstable.core.tables import entries_of
 from allstable.errors import InputError, NoStableMatching, TimeLimitExceeded
-from allstable.model import given
-from allstable.model.given import Preferences, Rows, whole_number
+from allstable.given import arguments
+from allstable.given.arguments import Preferences, Rows, whole_number
+from allstable.given.side import Name, Pair, Side
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile, TieBreaking
-from allstable.model.side import Name, Pair, Side
 from allstable.poset.sampling import by_index
 from allstable.roommates.doubled import Doubled
 from allstable.roommates.nearest import Nearest
 from allstable.roommates.pairing import Pairing, blocking_in, cycle_in_words, pairing_of
-from allstable.text import plural, printable, quote, suggestion
+from allstable.support.arrays import NOBODY, Array, Mask
+from allstable.support.clock import Clock
+from allstable.support.text import plural, printable, quote, suggestion
 from allstable.ties.breaking import break_ties
 from allstable.ties.lottery import Seed
-from allstable.ties.rules import TieRule, checked_seed
+from allstable.ties.tie_rule import TieRule, checked_seed
 
 OBJECTIVES = ("egalitarian", "min-regret")
 _RULES = ("lottery", "order")
@@ -73,7 +73,7 @@ class Roommates:
     def __init__(
         self, preferences: "Preferences | Rows", *, ties: str = "lottery", seed: Seed | None = None
     ) -> None:
-        self._profile = _profile_of(given.one_group(preferences), ties, seed)
+        self._profile = _profile_of(arguments.one_group(preferences), ties, seed)
 
     @classmethod
     def _of(cls, side: Side, ties: str, seed: Seed | None) -> Self:

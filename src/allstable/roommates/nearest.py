@@ -13,15 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from allstable import cpsat
-from allstable.arrays import Array, run_starts
-from allstable.clock import Clock
 from allstable.core.lists import Lists
 from allstable.core.tables import acceptable, agents_of, build_tables, entries_of
 from allstable.errors import TimeLimitExceeded
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
 from allstable.roommates.doubled import Doubled, swapped_pairs
+from allstable.support import cpsat
+from allstable.support.arrays import Array, run_starts
+from allstable.support.clock import Clock
 from allstable.ties.orderer import TieOrderer
 
 _DRAWS = 20

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from allstable.arrays import Array
+from allstable.given.side import Name, Pair
 from allstable.model.profile import Profile
-from allstable.model.side import Name, Pair
-from allstable.text import plain, some
+from allstable.support.arrays import Array
+from allstable.support.text import plain, some
 
 _MOST_TOLD = 9
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from allstable.errors import InputError
+from allstable.given.side import Name, Pair
 from allstable.market import Market
 from allstable.model.matching import Matching
-from allstable.model.side import Name, Pair
-from allstable.text import quote
+from allstable.support.text import quote
 from allstable.theory.preferences import Preferences
 from allstable.theory.proposals import as_matching
 

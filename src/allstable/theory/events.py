@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from allstable.model.side import Name, Pair
-from allstable.text import plain, some
+from allstable.given.side import Name, Pair
+from allstable.support.text import plain, some
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Appendix B: the labelling in Gusfield and Irving's book, and the paper's correction."""
 
+from allstable.given.side import Name, Pair
 from allstable.market import Market
-from allstable.model.side import Name, Pair
 from allstable.theory.preferences import Preferences
 
 

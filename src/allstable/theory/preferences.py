@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from allstable.errors import InputError
+from allstable.given.side import Name, Pair
 from allstable.market import Market
 from allstable.model.matching import entries_in
 from allstable.model.profile import pair_text
-from allstable.model.side import Name, Pair
-from allstable.text import quote
+from allstable.support.text import quote
 
 Pick = Callable[[Sequence[Name]], Name]
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from allstable.given.side import Name, Pair
 from allstable.market import Market
 from allstable.model.matching import Matching, entries_in
-from allstable.model.side import Name, Pair
 from allstable.theory.preferences import Pick, Preferences, picked
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Generator, Iterator
 
+from allstable.given.side import Name, Pair
 from allstable.market import Market
-from allstable.model.side import Name, Pair
 from allstable.theory import events
 from allstable.theory.events import Event
 from allstable.theory.preferences import Pick, Preferences, picked

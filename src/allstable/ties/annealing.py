@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable import interrupts
-from allstable.arrays import Array, Mask
-from allstable.jit import helper, kernel, searching_kernel
+from allstable.support import interrupts
+from allstable.support.arrays import Array, Mask
+from allstable.support.kernels import helper, kernel, searching_kernel
 from allstable.ties.assignment import (
     BREACHES,
     ENERGY,

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled, offsets
-from allstable.jit import helper
+from allstable.support.arrays import NOBODY, Array, filled, offsets
+from allstable.support.kernels import helper
 from allstable.ties.frontier import (
     FAR,
     PUSHED,

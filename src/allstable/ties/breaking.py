@@ -6,13 +6,13 @@ import numpy as np
 
 from allstable.core.tables import build_tables
 from allstable.errors import InputError, warn
+from allstable.given.side import Side
 from allstable.model.profile import Profile, TieBreaking
 from allstable.model.rules import Limits, as_choosers
-from allstable.model.side import Side
-from allstable.text import some
+from allstable.support.text import some
 from allstable.ties.lottery import drawn_lists
-from allstable.ties.rules import TieRule
 from allstable.ties.searching import decided
+from allstable.ties.tie_rule import TieRule
 
 
 def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable import interrupts
-from allstable.arrays import Array, Mask, owners
 from allstable.core.tables import acceptable, agents_of
 from allstable.model.profile import Profile
 from allstable.model.rules import Rules
-from allstable.text import some
+from allstable.support import interrupts
+from allstable.support.arrays import Array, Mask, owners
+from allstable.support.text import some
 from allstable.ties.flows import Flows, tree_of
 from allstable.ties.lottery import drawn_order
 from allstable.ties.network import network_of

@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
-from allstable.arrays import Array
-from allstable.jit import helper
+from allstable.support.arrays import Array
+from allstable.support.kernels import helper
 
 _MODULUS = 2**31 - 1
 

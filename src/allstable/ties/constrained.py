@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
 from allstable.choose.constraints import Constraint, least_conflict, plain_reason, refusal, wishes
 from allstable.core.tables import entries_of
 from allstable.errors import TimeLimitExceeded
 from allstable.model.profile import Profile
+from allstable.support.arrays import Array, Mask
 from allstable.ties.flows import Flows
 from allstable.ties.goals import Goal
 from allstable.ties.most_placed import Found

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from allstable.arrays import Array, Mask
+from allstable.support.arrays import Array, Mask
 from allstable.ties.flows import Flows
 from allstable.ties.goals import Goal
 from allstable.ties.network import Network

@@ -5,14 +5,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from allstable import interrupts
-from allstable.arrays import NOBODY, Array, Mask, filled, offsets
 from allstable.core.quotas import sums_within
 from allstable.core.tables import agents_of
-from allstable.jit import kernel
 from allstable.model.profile import Profile
 from allstable.poset.contract import strong_components
 from allstable.poset.dag import make_dag
+from allstable.support import interrupts
+from allstable.support.arrays import NOBODY, Array, Mask, filled, offsets
+from allstable.support.kernels import kernel
 from allstable.ties.network import Network
 
 ARCS_PER_SECOND = 1_100_000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, filled
-from allstable.jit import helper
+from allstable.support.arrays import NOBODY, Array, filled
+from allstable.support.kernels import helper
 
 FAR = 2**31 - 1
 REACHED, PUSHED, _HEAPED = range(3)

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from allstable.arrays import Array, Mask, distinct, run_starts
+from allstable.support.arrays import Array, Mask, distinct, run_starts
 from allstable.ties.network import Network
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable import interrupts
-from allstable.arrays import NOBODY, Array, Mask, filled, offsets
-from allstable.jit import helper, kernel, searching_kernel
+from allstable.support import interrupts
+from allstable.support.arrays import NOBODY, Array, Mask, filled, offsets
+from allstable.support.kernels import helper, kernel, searching_kernel
 from allstable.ties.coins import random_below
 from allstable.ties.network import Network
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, owners
 from allstable.core.lists import Lists
 from allstable.errors import InputError
-from allstable.model.side import Agents, Name, Side, SideName
-from allstable.text import quote
+from allstable.given.side import Agents, Name, Side, SideName
+from allstable.support.arrays import Array, owners
+from allstable.support.text import quote
 from allstable.ties.orderer import TieOrderer
 
 Seed = int | str

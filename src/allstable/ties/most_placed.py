@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Mask
+from allstable.support.arrays import Mask
 from allstable.ties.annealing import Energy, anneal
 from allstable.ties.coins import make_coins
 from allstable.ties.cutoffs import descent

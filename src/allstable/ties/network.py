@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, Mask, offsets, owners, run_starts
 from allstable.core.lists import Lists
 from allstable.core.tables import acceptable, build_tables, positions_of
+from allstable.given.side import Side
 from allstable.model.profile import Profile
-from allstable.model.side import Side
+from allstable.support.arrays import Array, Mask, offsets, owners, run_starts
 from allstable.ties.lottery import drawn_order
 
 _PRUNING_WORK = 20_000_000  # arcs visited

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import Array, offsets
 from allstable.core.lists import Lists
-from allstable.jit import kernel
-from allstable.model.side import Side
+from allstable.given.side import Side
+from allstable.support.arrays import Array, offsets
+from allstable.support.kernels import kernel
 
 
 class _Groups(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from allstable import cpsat
-from allstable.arrays import Array, Mask
+from allstable.support import cpsat
+from allstable.support.arrays import Array, Mask
 from allstable.ties.network import Network
 
 _SECONDS_PER_UNIT = 2  # of the solver's deterministic time

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.arrays import Mask
 from allstable.choose import objectives
 from allstable.choose.constraints import Constraint
-from allstable.clock import Clock
 from allstable.errors import InputError
+from allstable.given.side import Side
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile, TieBreaking
-from allstable.model.side import Side
+from allstable.support.arrays import Mask
+from allstable.support.clock import Clock
 from allstable.ties.closing import with_closures
 from allstable.ties.constrained import best_obeying
 from allstable.ties.cutoffs import descent

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from allstable.given.side import Agents, Side
 from allstable.io.formats import rules
 from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_by_name
@@ -13,8 +14,7 @@ from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import listed_side, nested_entries
 from allstable.io.sources.documents import as_list
 from allstable.io.values import numbers
-from allstable.model.side import Agents, Side
-from allstable.text import json_text, quote, suggestion
+from allstable.support.text import json_text, quote, suggestion
 
 FORMAT, WITH_RULES = 1, 2
 _SUPERVISING = ("projects", "supervisors", "supervisor_capacity")

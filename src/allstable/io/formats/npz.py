@@ -16,9 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import Array
 from allstable.core.lists import BadChoice, Lists
 from allstable.errors import InputError
+from allstable.given.arguments import agents_named, capacities, from_arrays
+from allstable.given.side import Agents, Side, SideName, ranked_side
 from allstable.io import limits
 from allstable.io.formats.documents import FORMAT, WITH_RULES, check_format
 from allstable.io.formats.rules import KEYS, attached, plain_rules
@@ -26,10 +27,9 @@ from allstable.io.problems import Place, Refusal, refusal
 from allstable.io.sources.source import Source
 from allstable.io.sources.workbook import damaged
 from allstable.io.sources.xlsx import opened_archive
-from allstable.model.given import agents_named, capacities, from_arrays
 from allstable.model.rules import Supervisors
-from allstable.model.side import Agents, Side, SideName, ranked_side
-from allstable.text import quote
+from allstable.support.arrays import Array
+from allstable.support.text import quote
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
 

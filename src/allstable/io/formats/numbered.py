@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from allstable.core.tables import acceptable, build_tables
+from allstable.given.side import Agents, Side, SideName
 from allstable.io.formats.rules import attached, supervisors_named
 from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
@@ -14,8 +15,7 @@ from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import listed_side, nested_entries
 from allstable.io.sources.source import Source
 from allstable.io.values.names import tidy
-from allstable.model.side import Agents, Side, SideName
-from allstable.text import plural, quote
+from allstable.support.text import plural, quote
 
 _SIZES = re.compile(r"\s*([0-9]{1,18})(?:[ \t]+([0-9]{1,18}))?[ \t]*(?:[\r\n]|$)")
 _GLASGOW = re.compile(r"\s*0[ \t]*[\r\n]\s*([0-9]{1,18})[ \t]*[\r\n]\s*([0-9]{1,18})[ \t]*[\r\n]")

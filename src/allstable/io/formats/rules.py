@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from allstable.errors import InputError
+from allstable.given.side import Side
 from allstable.io.problems import Place, refusal
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
 from allstable.model.given_rules import with_rules
 from allstable.model.rules import Supervisors
-from allstable.model.side import Side
-from allstable.text import quote, suggestion
+from allstable.support.text import quote, suggestion
 
 KEYS = ("groups", "group_caps", "right_minimum", "must_run")
 

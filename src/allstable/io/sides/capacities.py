@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
+from allstable.given.side import Agents
 from allstable.io.problems import Log, Place
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
-from allstable.model.side import Agents
-from allstable.text import quote, some
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.text import quote, some
 
 
 def capacities_from_texts(

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array
+from allstable.given.side import Agents
 from allstable.io.problems import Doubt, Log, Place, Unknown, doubt
 from allstable.io.values.names import Labels, fold, tidy
-from allstable.model.side import Agents
-from allstable.nouns import singular
-from allstable.text import closest, plural, quote, some
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.nouns import singular
+from allstable.support.text import closest, plural, quote, some
 
 _AMBIGUOUS = -2
 _SUGGESTED = 20

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, distinct, owners, run_starts
 from allstable.core.lists import BadChoice
+from allstable.given.side import Agents, Side, ranked_side
 from allstable.io import limits
 from allstable.io.problems import Log, Place
 from allstable.io.sides.directory import Directory
-from allstable.model.side import Agents, Side, ranked_side
-from allstable.text import plural, quote
+from allstable.support.arrays import NOBODY, Array, distinct, owners, run_starts
+from allstable.support.text import plural, quote
 
 
 class Entries(NamedTuple):

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from allstable.arrays import NOBODY, owners
+from allstable.given.side import Side, ranked_side
 from allstable.io.problems import Fix, Log, Place
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries
-from allstable.model.side import Side, ranked_side
-from allstable.text import plural, quote
+from allstable.support.arrays import NOBODY, owners
+from allstable.support.text import plural, quote
 
 
 def both_ways(entries: Entries, members: Directory) -> Entries:

@@ -10,7 +10,7 @@ from allstable.io import limits
 from allstable.io.problems import Place, refusal
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
-from allstable.text import quote
+from allstable.support.text import quote
 
 _NULL = (None, "null", "Null", "NULL")
 

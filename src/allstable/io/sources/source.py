@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 from allstable.errors import InputError
+from allstable.given.scores import is_frame
 from allstable.io.files import read_file, read_stream
 from allstable.io.problems import Place, refusal
 from allstable.io.sources import delimited, documents, preflib, text, workbook
 from allstable.io.sources.table import Table
 from allstable.io.values.names import fold
-from allstable.model.scores import is_frame
-from allstable.text import plain, quote, some
+from allstable.support.text import plain, quote, some
 
 if TYPE_CHECKING:
     import pandas

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from allstable.arrays import NOBODY, Array, Mask, distinct, offsets, owners
 from allstable.io import limits
 from allstable.io.problems import Place
 from allstable.io.sources.vocabulary import Vocabulary
 from allstable.io.values.names import fold
-from allstable.text import quote
+from allstable.support.arrays import NOBODY, Array, Mask, distinct, offsets, owners
+from allstable.support.text import quote
 
 _BATCH = 1 << 19
 

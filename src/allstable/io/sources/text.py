@@ -6,7 +6,7 @@ import re
 from allstable.errors import InputError
 from allstable.io.options import spelt
 from allstable.io.problems import Place, Refusal, refusal
-from allstable.text import quote
+from allstable.support.text import quote
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from allstable.arrays import Array, run_starts
+from allstable.support.arrays import Array, run_starts
 
 
 class Vocabulary:

@@ -11,7 +11,7 @@ from allstable.io.problems import Place, refusal
 from allstable.io.sources import xlsx
 from allstable.io.sources.table import Table
 from allstable.io.values import numbers
-from allstable.text import plural, quote, some
+from allstable.support.text import plural, quote, some
 
 
 def tables(label: Place, data: bytes) -> list[Table]:

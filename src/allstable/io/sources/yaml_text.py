@@ -6,7 +6,7 @@ import yaml
 
 from allstable.io import limits
 from allstable.io.problems import Place, refusal
-from allstable.text import quote
+from allstable.support.text import quote
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 

@@ -3,7 +3,7 @@
 import re
 
 from allstable.io.values.headers import simple
-from allstable.nouns import Nouns, capital, plural_of, singular, without_plural
+from allstable.support.nouns import Nouns, capital, plural_of, singular, without_plural
 
 # Those who usually choose, and what is usually chosen.
 _APPLICANTS = """student pupil applicant candidate resident doctor intern trainee mentee worker

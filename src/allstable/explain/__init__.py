@@ -1,0 +1,1 @@
+"""Why each agent got what it got: the reasons, and the words for them."""

@@ -1,0 +1,244 @@
+"""One agent's result, and the words for it."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+from allstable.given.side import Name, SideName
+from allstable.model.graph import kind_of_matching
+from allstable.model.profile import TieBreaking
+from allstable.support.nouns import capital
+from allstable.support.text import plain, plural, some
+
+Reason = Literal["not-listed", "no-places", "full", "lost-tie", "blocking", "closed", "needed"]
+
+
+class Move(NamedTuple):
+    """An agent who would have to change partners."""
+
+    agent: Name
+    loses: tuple[Name, ...]
+    gains: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class MissedChoice:
+    """A choice that the agent would rather have.
+
+    `rank` is the agent's rank for it, `their_rank` its rank for the agent, and `cutoff` the rank of
+    its worst partner if it is full. `possible` tells whether some matching of the lattice gives it,
+    and `moves` who else on the agent's side must move, at the least, to get there. A lost tie
+    was `settled_by` "priority" or by the rule for ties. Where the `limit` that was full is a
+    supervisor's "load" or a group's "cap", `cutoff` and `capacity` are that limit's. For a closed
+    agent `capacity` is its minimum, and `reached` how many it had when the closing rule took it.
+    """
+
+    name: Name
+    rank: int
+    reason: Reason
+    their_rank: int | None
+    cutoff: int | None
+    capacity: int
+    possible: bool | None
+    moves: tuple[Move, ...]
+    settled_by: str | None = None
+    limit: str = "places"
+    limit_name: Name = None
+    reached: int | None = None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One agent's result. `str` gives it in plain words.
+
+    Attributes
+    ----------
+    agent : name
+    side : "left" or "right"
+    capacity : int
+    partners : tuple of names
+        The agent's partners, best first.
+    ranks : tuple of int
+        The agent's rank for each partner.
+    listed : int
+        The length of the agent's list.
+    choices : tuple
+        The choices that the agent would rather have. Each has its `name`, the agent's `rank` for
+        it, a `reason`, `their_rank` for the agent, its `cutoff` and `capacity`, whether it is
+        `possible` in another matching of the lattice, and the `moves` that others would then make.
+        A lost tie was `settled_by` "priority" or by the rule for ties.
+    in_lattice : bool
+        Whether the matching is in the lattice. If not, only the lists were used, and each
+        `possible` is `None`.
+    restricted : bool
+        Whether the lattice has constraints.
+    ties : TieBreaking or None
+    stability : str
+        "super" in a lattice of super-stable matchings, and otherwise "weak".
+    rules : str
+        The market's further rules in words, or nothing.
+    closed_for : int
+        The minimum of this right agent if it is closed, and otherwise 0.
+    nouns : (str, str)
+        What the words call a left and a right agent.
+
+    Examples
+    --------
+    >>> from allstable import Market
+    >>> why = Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}).lattice().explain("a")
+    >>> [(each.name, each.reason, each.their_rank, each.cutoff) for each in why.choices]
+    [('x', 'full', 2, 1)]
+    """
+
+    agent: Name
+    side: SideName
+    capacity: int
+    partners: tuple[Name, ...]
+    ranks: tuple[int, ...]
+    listed: int
+    choices: tuple[MissedChoice, ...]
+    in_lattice: bool
+    restricted: bool
+    ties: TieBreaking | None
+    stability: str = "weak"
+    rules: str = ""
+    closed_for: int = 0
+    nouns: tuple[str, str] = ("left agent", "right agent")
+
+    def __str__(self) -> str:
+        lines = [self._outcome()]
+        if self.choices:
+            lines += ["", f"Why {self._called(self.agent, own=True)} did not get these:"]
+            for choice in self.choices:
+                name = self._called(choice.name, own=False)
+                lines.append(f"- Choice {choice.rank}: {name} {self._why(choice)}")
+                if choice.possible:
+                    lines.append(f"  {self._elsewhere(choice)}")
+        return "\n".join([*lines, *(["", " ".join(self._scope())] if self._scope() else [])])
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _outcome(self) -> str:
+        who = f"{capital(self.nouns[self.side == 'right'])} {plain(self.agent)}"
+        if not self.capacity or not self.listed:
+            return (
+                f"{who} is unmatched, having {'listed nobody' if self.capacity else 'no places'}."
+            )
+        if self.closed_for:
+            return f"{who} is closed, as it did not reach its minimum of {self.closed_for:,}."
+        if not self.partners:
+            return f"{who} is unmatched."
+        held = [
+            f"{self._called(n, own=False)} (choice {rank})"
+            for n, rank in zip(self.partners, self.ranks, strict=True)
+        ]
+        text = f"{who} is matched with {some(held, 30)}, from a list of {self.listed:,}."
+        if free := self.capacity - len(self.partners):
+            text += f" That leaves {plural(free, 'place')} free."
+        return text if self.choices else f"{text} No choice that they rank higher was missed."
+
+    def _why(self, choice: MissedChoice) -> str:
+        me = self._called(self.agent, own=True)
+        if choice.reason in ("closed", "needed") or choice.limit != "places":
+            return self._by_rule(choice, me)
+        places = "its one place" if choice.capacity == 1 else f"all {choice.capacity:,} places"
+        ranking = f"It ranks {me} at {choice.their_rank}"
+        tie = self._tie(choice.settled_by)
+        return {
+            "not-listed": f"did not list {me}.",
+            "no-places": "has no places.",
+            "full": (
+                f"filled {places} from those it prefers. {ranking}, and its cut-off was rank"
+                f" {choice.cutoff}."
+            ),
+            "lost-tie": f"filled {places}. {ranking}, level with its cut-off: {me} lost {tie}.",
+            "blocking": f"would take {me}: the two are a blocking pair, so this is unstable.",
+        }[choice.reason]
+
+    def _by_rule(self, choice: MissedChoice, me: str) -> str:
+        """From the right side, the choice is the left agent whom the rule kept away."""
+        is_left = self.side == "left"
+        opening = "had room, but" if is_left else "would have come, but"
+        student = me if is_left else self._called(choice.name, own=False)
+        if choice.reason == "closed":
+            if choice.reached is None:
+                return f"is closed: it needs {choice.capacity:,}."
+            return f"closed with {choice.reached:,} of the {choice.capacity:,} needed."
+        if choice.reason == "needed":
+            return f"{opening} without {student} their own place would fall under its minimum."
+        name, most = plain(choice.limit_name), choice.capacity
+        if choice.limit == "load":
+            taken = "their one student" if most == 1 else f"all {most:,} students"
+            full = f"{name} had taken {taken}" if most else f"{name} takes nobody"
+        else:
+            full = f"the cap of {most:,} on the group {name} was reached"
+        if not most:
+            return f"{opening} {full}."
+        if choice.reason == "lost-tie":
+            return f"{opening} {full}, and {student} lost {self._tie(choice.settled_by)}."
+        return (
+            f"{opening} {full} from those ranked higher: {student} ranks {choice.their_rank}, and"
+            f" the cut-off was rank {choice.cutoff}."
+        )
+
+    def _tie(self, settled_by: str | None) -> str:
+        if settled_by is None or self.ties is None:
+            return "a tie"
+        if settled_by == "priority":
+            return "a tie that was broken by the priorities given"
+        if settled_by == "improve":
+            return (
+                "a tie that was settled by the lottery and then by exchanges in which no"
+                f" {self.nouns[0]} lost, so the better ticket need not have won"
+            )
+        if settled_by == "most-placed":
+            return (
+                "a tie that was settled not by the lottery's tickets but by a search, for the most"
+                f" placed and then the best {self.ties.goal} matching"
+            )
+        return f"a tie that was broken {replace(self.ties, priority=False)}"
+
+    def _called(self, name: Name, *, own: bool) -> str:
+        """A name for a sentence. A number gets its side before it, or it would read as a rank."""
+        noun = self.nouns[own != (self.side == "left")]
+        return f"{noun} {name}" if str(name).isdigit() else plain(name)
+
+    def _elsewhere(self, choice: MissedChoice) -> str:
+        moves = [
+            f"{plain(agent)} from {some(old) or 'nobody'} to {some(new) or 'nobody'}"
+            for agent, old, new in choice.moves
+        ]
+        others = plural(len(moves), "other")
+        return f"Another {self._kind} does give it. {others} would have to move: {some(moves, 8)}."
+
+    @property
+    def _kind(self) -> str:
+        obeying = " that obeys the constraints" if self.restricted else ""
+        return kind_of_matching(self.stability) + obeying
+
+    def _scope(self) -> list[str]:
+        if not self.in_lattice:
+            return [
+                "This matching is not in the lattice, so this comes from the lists alone and says"
+                " nothing of other stable matchings."
+            ]
+        me, notes = self._called(self.agent, own=True), []
+        may_vary = self.side == "right" and self.rules not in ("", "minimums")  # its load
+        if not self.partners and not may_vary:
+            opening = (
+                "Whatever the objective," if self.ties else "This is no accident of the method:"
+            )
+            notes.append(f"{opening} {me} is unmatched in every {self._kind}.")
+        elif len(self.partners) < self.capacity and not may_vary:
+            notes.append(f"With a place free, {me} has these same partners in every {self._kind}.")
+        elif not all(choice.possible for choice in self.choices):
+            others = "the others" if any(choice.possible for choice in self.choices) else "these"
+            notes.append(f"No {self._kind} gives {me} any of {others}.")
+        if "minimums" in self.rules and (notes or self.choices):
+            notes.append("That holds for these closures only.")
+        if self.ties and self.stability == "weak" and (notes or self.choices):
+            notes.append(
+                f"That holds for this tie-breaking only (ties were broken {self.ties}); another may"
+                " give a different result."
+            )
+        return notes

@@ -1,0 +1,1 @@
+"""What people said: the two sides, with their names, lists and details."""

@@ -1,0 +1,88 @@
+"""Columns that were read as choices, though they may be something else."""
+
+import numpy as np
+
+from allstable.io.check.inquiry import Inquiry
+from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.problems import Fix
+from allstable.io.values import headers, numbers
+from allstable.support.arrays import NOBODY, distinct, run_starts
+from allstable.support.text import quote
+
+
+def check_choices(inquiry: Inquiry, grid: Grid) -> None:
+    if grid.recipe.layout == "pairs":
+        _check_pairs_are_whole(inquiry, grid)
+    given = inquiry.request.keywords
+    is_said = "choice_columns" in given or f"{grid.role}.choices" in given.get("fields", {})
+    is_settled = is_said or (inquiry.request.saved is not None and not inquiry.changed)
+    if grid.recipe.layout != "columns" or is_settled or len(grid.choices) > 200:
+        return
+    if inquiry.fixed(grid.role).layout is None:
+        _check_gaps(inquiry, grid)
+    series: dict[str, list[int]] = {}
+    others = []
+    for at in grid.choices:
+        stem, number = headers.numbered(title := grid.title(at))
+        if number is not None and not headers.reserve(title):
+            series.setdefault(stem, []).append(at)
+        elif title and not headers.choice(title):
+            others.append(at)
+    starts = [
+        at for at, *more in series.values() if more and headers.numbered(grid.title(at))[1] == 1
+    ]
+    if len(starts) > 1:
+        fixes = [
+            _choosing(grid, each, f"The choices are those from {quote(grid.title(each[0]))}.")
+            for each in series.values()
+            if each[0] in starts
+        ]
+        whole = _choosing(grid, grid.choices, "They are all one list.")
+        cause = "the choices are numbered from 1 again there."
+        inquiry.ask("blocks", grid.column_place(starts[1]), cause, *fixes, whole)
+    elif others and series and inquiry.changed:
+        cause = "the recipe takes it for a choice, but it is not headed like the others."
+        as_it_is = _choosing(grid, grid.choices, "It holds choices.")
+        place = grid.column_place(others[0])
+        inquiry.ask("header", place, cause, inquiry.ignoring(grid, others), as_it_is)
+
+
+def _check_gaps(inquiry: Inquiry, grid: Grid) -> None:
+    """Where agents are numbers, a matrix of ranks passes for lists, but for the gaps in them."""
+    table, cells = grid.table, grid.cells_in(grid.choices)[:5000]
+    if not grid.choices or not all(numbers.is_numeral(grid.title(at)) for at in grid.choices):
+        return
+    starts = run_starts(table.row[cells])
+    before = np.where(starts, min(grid.choices) - 1, np.roll(table.column[cells], 1))
+    gapped = distinct(table.row[cells[table.column[cells] > before + 1]])
+    if 2 * len(gapped) > starts.sum() > 2 and table.where(numbers.is_numeral, cells).all():
+        role, label = grid.role, table.label
+        matrices = (
+            Fix(
+                f"{label} is a matrix with a {line} for each {role} agent.",
+                {f"{role}.layout": "matrix", f"{role}.turned": line == "column"},
+            )
+            for line in ("row", "column")
+        )
+        as_it_is = Fix(f"{label} holds lists.", {f"{role}.layout": "columns"})
+        cause = "most of its lists have gaps, so its numbers may be ranks or scores."
+        inquiry.ask("ambiguous", label, cause, *matrices, as_it_is)
+
+
+def _choosing(grid: Grid, columns: list[int], says: str) -> Fix:
+    return Fix(
+        says, {f"{grid.role}.choices": [column_in_recipe(at, grid.header) for at in columns]}
+    )
+
+
+def _check_pairs_are_whole(inquiry: Inquiry, grid: Grid) -> None:
+    """Names given only in their first row look like choices before a column of names."""
+    if not grid.choices or grid.choices[0] > grid.names:
+        return
+    blank = grid.beside_labels(grid.choices[0]) == NOBODY
+    columns = [at for at in grid.header if at == grid.value or headers.is_value(grid.title(at))]
+    valued = np.any([grid.beside_labels(at) != NOBODY for at in columns], axis=0)
+    for cell in grid.labels[np.flatnonzero(blank & valued)[:1]].tolist():
+        cause = f"it has a value, but nobody in {grid.column_name(grid.choices[0])}."
+        place = grid.table.row_place(grid.table.row[cell])
+        inquiry.doubt("no-name", place, cause, "Such a row is no pair.")

@@ -1,0 +1,122 @@
+"""Two people are never merged, and one is never two."""
+
+from allstable.io.check.inquiry import Inquiry
+from allstable.io.detect.side import counts_responses
+from allstable.io.parse.layouts.agents import different_people, records_place, repeated
+from allstable.io.parse.layouts.grid import Grid
+from allstable.io.parse.layouts.side_reader import SideReader
+from allstable.io.problems import Fix
+from allstable.io.values import headers, numbers
+from allstable.io.values.names import fold
+from allstable.io.values.times import is_time
+from allstable.support.text import quote, some
+
+
+def check_people(inquiry: Inquiry, reader: SideReader) -> None:
+    if not reader.grid.table.preset:
+        for check in (_check_merged, _check_shared_identity, _check_spacing, _check_corrections):
+            check(inquiry, reader)
+
+
+def _check_merged(inquiry: Inquiry, reader: SideReader) -> None:
+    grid, table = reader.grid, reader.grid.table
+    groups = repeated(reader.agent)
+    is_pairs = grid.recipe.layout == "pairs"
+    # A saved recipe ignores every spare column, but that settles nothing about new namesakes.
+    is_open = inquiry.changed and "repeated-name" not in inquiry.reading.recipe.accept
+    unread = [
+        *grid.spare,
+        *(at for at, role in grid.roles.items() if role == "ignored" and is_open),
+    ]
+    hints = (headers.family_name, headers.given_name, headers.birth)
+    near = [
+        at
+        for at in unread
+        if groups
+        and (any(hint(grid.title(at)) for hint in hints) or (not is_pairs and _describes(grid, at)))
+    ]
+    columns = {at: table.texts(grid.beside_labels(at)) for at in (*grid.identity, *near) if groups}
+    for records in groups:
+        entries = {
+            at: {fold(texts[each]) for each in records} - {""} for at, texts in columns.items()
+        }
+        if differing := [at for at, found in entries.items() if len(found) > 1]:
+            name = reader.names[reader.agent[records[0]]]
+            one = inquiry.ignoring(grid, differing).changes
+            one |= {"accept": ["repeated-name"]} if is_open else {}
+            inquiry.ask(
+                "repeated-name",
+                records_place(grid, records),
+                f"{quote(name)} stands there with different entries in"
+                f" {grid.column_name(differing[0])} ({some(sorted(entries[differing[0]]))}), so"
+                " these may be different people.",
+                *different_people(grid, differing),
+                Fix(f"{quote(name)} is one person.", one, "yields"),
+            )
+            return
+
+
+def _describes(grid: Grid, column: int) -> bool:
+    """Whether a column says who someone is, as a class does: short, filled, before the choices."""
+    title, texts = grid.title(column), grid.texts(column)
+    is_fact = headers.fact(title) and not (headers.counter(title) or headers.total(title))
+    return (
+        grid.filled[column] >= len(grid.labels)
+        and (column < min(grid.choices, default=0) or is_fact)
+        and not (headers.remark(title) or counts_responses(title, texts, True))
+        and all(len(text) < 40 and not is_time(text) for text in texts)
+        and (is_fact or not any(map(numbers.is_value, texts)))
+    )
+
+
+def _check_shared_identity(inquiry: Inquiry, reader: SideReader) -> None:
+    grid, table = reader.grid, reader.grid.table
+    for column in grid.identity if grid.time and grid.recipe.layout != "pairs" else ():
+        agents: dict[str, set[int]] = {}
+        for text, agent in zip(
+            table.texts(grid.beside_labels(column)), reader.agent.tolist(), strict=True
+        ):
+            agents.setdefault(fold(text), set()).add(agent)
+        shared = [key for key, found in agents.items() if len(found) > 1 and len(key) > 3]
+        if (
+            shared
+            and 2 * len(agents) > len(reader.names)
+            and not headers.someone_else(grid.title(column))
+        ):
+            who = some([reader.names[each] for each in sorted(agents[shared[0]])])
+            first, *others = (reader.names[each] for each in sorted(agents[shared[0]]))
+            inquiry.ask(
+                "repeated-name",
+                grid.column_place(column),
+                f"{who} share {quote(shared[0])}, so one person may have answered twice.",
+                inquiry.ignoring(grid, [column], f"{who} are different people."),
+                Fix(
+                    f"{who} are one person.",
+                    {"corrections": dict.fromkeys(others, first)},
+                    "yields",
+                ),
+            )
+
+
+def _check_spacing(inquiry: Inquiry, reader: SideReader) -> None:
+    grid, table = reader.grid, reader.grid.table
+    spelling: dict[str, str] = {}
+    for name in reader.names if grid.time and not inquiry.reading.right_ranks else ():
+        if (first := spelling.setdefault(fold(name).replace(" ", ""), name)) != name:
+            cause = f"{quote(first)} and {quote(name)} may be one person who answered twice."
+            fix = Fix(f"{quote(name)} is {quote(first)}.", {"corrections": {name: first}})
+            inquiry.doubt("repeated-name", table.label, cause, "They are different people.", fix)
+
+
+def _check_corrections(inquiry: Inquiry, reader: SideReader) -> None:
+    """Last year's misspelling may be a name this year."""
+    grid, fresh = reader.grid, inquiry.request.keywords.get("corrections", {})
+    for wrong, name in inquiry.reading.recipe.corrections.items() if inquiry.changed else ():
+        if wrong not in fresh and len({fold(wrong), fold(name)} & grid.roster) == 2:
+            inquiry.ask(
+                "repeated-name",
+                grid.table.label,
+                f"the recipe corrects {quote(wrong)} to {quote(name)}, but each has a row.",
+                Fix(f"{quote(wrong)} is a name of its own.", {"corrections": {wrong: wrong}}),
+                Fix(f"{quote(wrong)} is {quote(name)}.", {"corrections": {wrong: name}}, "yields"),
+            )

@@ -1,0 +1,140 @@
+"""The recipes of capacities, master lists and priorities, once the sides' tables are known."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options, keyed_recipe
+from allstable.io.detect.rule_sheets import rule_sheets
+from allstable.io.options import SIDES
+from allstable.io.parse.reading import (
+    CAPACITIES,
+    ORDERS,
+    Reading,
+    are_two_documents,
+    grid_of,
+    whole_market,
+)
+from allstable.io.recipe.fields import Recipe, TableRecipe
+from allstable.io.recipe.request import Request
+from allstable.io.sources.table import Table
+from allstable.io.values import headers
+from allstable.io.values.names import fold
+
+ARRANGEMENT = (
+    "sheet", "separator", "rows", "columns", "turned", "header_row", "upper_header_row",
+    "first_row", "only", "fill_down", "names", "join", "count_from",
+)  # fmt: skip
+
+
+def is_capacity_sheet(table: Table) -> bool:
+    """Whether a sheet's name or header says that it holds capacities and no lists."""
+    if not table.sheet or "layout" in table.preset:
+        return False
+    titles = [text for row in table.rows[:3].tolist() for text in table.in_row(row).values()]
+    columns = len(np.unique(table.column))
+    return (headers.is_capacity(table.sheet) and columns <= 4) or (
+        columns == 2 and any(map(headers.is_capacity, titles))
+    )
+
+
+def roster_of(given: Reading, side: int) -> set[str]:
+    """The folded names of a side; of a right side with no table, all that the left one holds."""
+    role, tables = SIDES[side], given.recipe.tables
+    if "market" in tables or are_two_documents(given):
+        names = whole_market(Reading(given.recipe, given.sources))[side].agents.names
+        return set(map(fold, names))
+    if given.table(role).file is None:
+        return set(grid_of(given.source("left"), "left", tables["left"]).table.keys)
+    found = grid_of(given.source(role), role, tables[role]).roster
+    return found | set(map(fold, tables[role].add))
+
+
+def with_side_files(given: Reading, request: Request) -> Recipe:
+    tables = dict(given.recipe.tables)
+
+    roster = cache(partial(roster_of, given))
+
+    def keyed(sheets: list[Table], fixed: TableRecipe, role: str, side: int) -> TableRecipe:
+        options = keyed_options(sheets, fixed, role, roster(side))
+        if role in ORDERS:  # of sheets that name as many, not that of the lists
+            options.sort(key=lambda each: each.recipe.sheet == given.table("left").sheet)
+        return keyed_recipe(best_keyed(options), role, roster(side), 0)
+
+    for role in (*CAPACITIES[::-1], *ORDERS):
+        fixed = given.table(role)
+        if fixed.file is not None and fixed.layout is None and request.guesses(role):
+            sheets = given.source(role).tables(fixed.sheet, fixed.separator)
+            left = given.table("left")
+            if role in ORDERS and not ORDERS[role] and _is_in_left_table(given, role):
+                fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
+                fixed = fixed._but(skip=left.skip)
+                sheets = given.source(role).tables(fixed.sheet, fixed.separator)
+            if role in ORDERS and not ORDERS[role] and _has_joined_names(sheets, left):
+                fixed = fixed._filled(names=left.names, join=left.join)
+            if role in CAPACITIES:
+                sheets = [sheet for sheet in sheets if is_capacity_sheet(sheet)] or sheets
+            side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
+            tables[role] = keyed(sheets, fixed, role, side)
+    for file, sheet in spare_sheets(given) if request.saved is None else ():
+        if sheet in rule_sheets(given.sources.open(file, "left").tables()):
+            continue
+        side, found, share = sheet_subject(sheet, [roster(0), roster(1)])
+        titles = [found.header.get(column, "") for column in found.valued]
+        is_bare = side == 1 and titles == [""] and given.table("right").capacity is None
+        is_headed = share > 0.5 and (is_bare or any(map(headers.is_capacity, titles)))
+        if (is_capacity_sheet(sheet) or is_headed) and CAPACITIES[side] not in tables:
+            fixed = TableRecipe(file, ignored=given.table("left").ignored)
+            tables[CAPACITIES[side]] = keyed([sheet], fixed, CAPACITIES[side], side)
+    return replace(given.recipe, tables=tables)
+
+
+def _has_joined_names(sheets: list[Table], left: TableRecipe) -> bool:
+    """Whether the left side's names span columns whose headers stand here too."""
+    titles = {fold(each) if isinstance(each, str) else each for each in left.names or ()}
+    tops = (set(map(fold, sheet.in_row(sheet.rows[0]).values())) for sheet in sheets)
+    return len(titles) > 1 and all(titles <= top for top in tops)
+
+
+def _is_in_left_table(given: Reading, role: str) -> bool:
+    left, fixed = given.table("left"), given.table(role)
+    if left.file is None or given.source(role).data is not given.source("left").data:
+        return False
+    only_one = left.sheet is None or len(given.source(role).tables()) == 1
+    return (
+        only_one or fixed.sheet == left.sheet or (fixed.sheet is None and fixed.value is not None)
+    )
+
+
+def spare_sheets(reading: Reading) -> list[tuple[object, Table]]:
+    """The sheets of the sides' workbooks that no table of the recipe is on, with their files."""
+    roles = [role for role, table in reading.recipe.tables.items() if table.file is not None]
+    used = {
+        sheet
+        for role in roles
+        if role != "market" and not reading.source(role).is_plain_text
+        for table in reading.source(role).tables(reading.table(role).sheet)[:1]
+        for sheet in (table, *table.parts)
+    }
+    found = {
+        sheet: reading.table(role).file
+        for role in roles
+        if role in SIDES and not reading.source(role).is_plain_text
+        for sheet in reading.source(role).tables()
+        if sheet not in used
+    }
+    return [(file, sheet) for sheet, file in found.items()]
+
+
+def sheet_subject(sheet: Table, rosters: list[set[str]]) -> tuple[int, Keyed, float]:
+    """The side that a sheet covers best, and how well. With numbers for names both may fit."""
+    found = [
+        best_keyed(keyed_options([sheet], TableRecipe(), "capacities", each)) for each in rosters
+    ]
+    shares = [
+        each.known / max(len(each.labels), len(roster), 1)
+        for each, roster in zip(found, rosters, strict=True)
+    ]
+    side = int((shares[1], "left" not in (sheet.sheet or "").lower()) > (shares[0], False))
+    return side, found[side], shares[side]

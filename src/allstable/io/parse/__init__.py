@@ -1,0 +1,1 @@
+"""Following a recipe. Nothing here guesses."""

@@ -1,0 +1,354 @@
+"""Follow a recipe, from its files to the two sides of a market. Nothing here guesses."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+import numpy as np
+
+from allstable.errors import InputError
+from allstable.given.arguments import capacities
+from allstable.given.side import Agents, Side, ordered_side
+from allstable.io.formats import documents, npz, numbered
+from allstable.io.formats.rules import KEYS, attached
+from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
+from allstable.io.parse.layouts.grid import Grid
+from allstable.io.parse.layouts.master_list import agent_levels
+from allstable.io.parse.layouts.side_reader import SideReader, agents_in, corrected, distinct_names
+from allstable.io.parse.layouts.titles import nouns_of
+from allstable.io.parse.layouts.values import Values, read_values
+from allstable.io.parse.rules.groups import groups_and_caps_in
+from allstable.io.parse.rules.minimums import minimums_in, must_run_in
+from allstable.io.parse.rules.supervisors import supervisors_in
+from allstable.io.parse.rules.tables import RuleTables
+from allstable.io.problems import Fix, Log, Place, refusal
+from allstable.io.recipe.fields import RULE_ROLES, Recipe, TableRecipe
+from allstable.io.sides.capacities import capacities_by_name, capacities_from_texts
+from allstable.io.sides.directory import Directory
+from allstable.io.sides.entries import with_unlisted_last
+from allstable.io.sides.group import check_no_self, without_self
+from allstable.io.sources.documents import is_lists
+from allstable.io.sources.source import Source, Sources
+from allstable.io.sources.table import Table
+from allstable.io.values.names import fold
+from allstable.io.values.side_nouns import in_nouns
+from allstable.support.arrays import Array
+from allstable.support.nouns import Nouns, checked_nouns
+from allstable.support.text import plural, quote, some
+
+CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
+ORDERS = {"right_order": 0, "left_priority": 0, "right_priority": 1}  # the side that each orders
+
+
+@dataclass
+class Reading:
+    """A recipe, and as much as it gave before any refusal. Mappings are by the table's role."""
+
+    recipe: Recipe
+    sources: Sources
+    log: Log = field(default_factory=Log)
+    grids: dict[str, Grid] = field(default_factory=dict)
+    readers: dict[str, SideReader] = field(default_factory=dict)
+    values: dict[str, Values] = field(default_factory=dict)
+    owners: dict[str, Array] = field(default_factory=dict)  # of values, if not all in one list
+    levels: dict[str, Array] = field(default_factory=dict)
+    sides: list[Side] = field(default_factory=list)
+
+    def table(self, role: str) -> TableRecipe:
+        return self.recipe.tables.get(role, TableRecipe())
+
+    def source(self, role: str) -> Source:
+        return self.sources.open(self.table(role).file, role, self.table(role).encoding)
+
+    @property
+    def nouns(self) -> Nouns:
+        """The recipe's, or else those that headers and the names of sheets plainly give."""
+        if self.recipe.one_group:
+            return "member", "member"
+        return checked_nouns(self.recipe.nouns) if self.recipe.nouns else nouns_of(self.grids)
+
+    def in_nouns(self, messages: Iterable[str]) -> tuple[str, ...]:
+        nouns = self.nouns
+        return tuple(in_nouns(message, nouns) for message in dict.fromkeys(messages))
+
+    @property
+    def right_ranks(self) -> bool:
+        """Whether the right side has lists of its own."""
+        right = self.table("right")
+        is_whole = "market" in self.recipe.tables or bool(self.recipe.one_group)
+        return is_whole or (right.file is not None and right.layout != "names")
+
+    @property
+    def supervisors_rank(self) -> bool:
+        return "supervisors" in self.grids and bool(self.grids["supervisors"].choices)
+
+
+def parse(reading: Reading) -> None:
+    if reading.recipe.one_group:
+        _parse_group(reading)
+        return
+    is_whole = "market" in reading.recipe.tables or are_two_documents(reading)
+    if not is_whole and reading.table("left").file is None:
+        raise InputError("The recipe names no file for the left side. Give left.file.")
+    for role, table in reading.recipe.tables.items():
+        if table.file is not None and not (is_whole and role in ("market", *SIDES)):
+            reading.grids[role] = grid_of(reading.source(role), role, table)
+    for grid in reading.grids.values():
+        grid.refuse_broken_cells()
+    reading.sides = list(whole_market(reading) if is_whole else _tables(reading))
+    for index, side in enumerate(SIDES):
+        if reading.table(side).unlisted == "last" and reading.right_ranks:
+            others = len(reading.sides[1 - index].agents)
+            reading.sides[index] = with_unlisted_last(reading.sides[index], others)
+        reading.sides[index] = _with_capacities(reading, index)
+    for role in ("left_priority", "right_priority"):
+        if role in reading.grids:
+            _read_order(reading, role, reading.sides[ORDERS[role]].agents)
+    if any(role in reading.recipe.tables for role in RULE_ROLES):
+        _read_rules(reading, is_whole)
+
+
+def _parse_group(reading: Reading) -> None:
+    """Both sides are then the same members."""
+    recipe, log, own = reading.recipe, reading.log, reading.table("left")
+    tables = recipe.tables.items()
+    roles = [role for role, table in tables if table.file is not None or table.given is not None]
+    if roles not in (["left"], ["market"]):
+        raise InputError(f"One group has just one table, left. This has {some(roles) or 'none'}.")
+    if "market" in roles:
+        side, places = numbered.read_group(reading.source("market"), recipe.corrections, log)
+        check_no_self(side, places.__getitem__, recipe.accept, log)
+    else:
+        grid = reading.grids["left"] = grid_of(reading.source("left"), "left", own)
+        grid.refuse_broken_cells()
+        reader = reading.readers["left"] = SideReader(grid, grid, recipe.corrections, log)
+        members = Agents("left", tuple(distinct_names(reader.names, own.add)))
+        reader.list_choices(set(map(fold, members.names)), members.names)
+        side = reader.side(members, members, recipe.cutoff)
+        check_no_self(side, reader.place_of, recipe.accept, log)
+        if grid.capacity is not None and (reader.with_capacities(side).capacity != 1).any():
+            fix = Fix("Leave it out.", {"left.ignored": [grid.capacity + 1]}, "yields")
+            cause = "it seems to hold capacities, but each member can have only one partner."
+            log.problem("capacity", grid.column_place(grid.capacity), cause, fix)
+    side = with_unlisted_last(side, len(side.agents)) if own.unlisted == "last" else side
+    reading.sides = [without_self(side)] * 2
+
+
+def _read_rules(reading: Reading, is_whole: bool) -> None:
+    left, right = reading.sides
+    tables = RuleTables(reading.recipe, reading.grids, reading.log, left, right, reading.readers)
+    roles = reading.recipe.tables
+    grids = (reading.grids[role] for role in RULE_ROLES if role in reading.grids)
+    label, supervisors = next((grid.table.label for grid in grids), Place("The rules")), None
+    if right.rules:
+        cause = "the market's file has rules of its own. Put these there too, or drop them."
+        raise refusal("rule", label, cause)
+    if roles.keys() & {"projects", "supervisors", "loads"}:
+        level = reading.levels.get("right_order", np.zeros(len(left.agents)))
+        supervisors, reader = supervisors_in(
+            tables, label, None if is_whole or reading.right_ranks else level
+        )
+        if reader and reader.values:
+            reading.values["supervisors"] = reader.values
+            reading.owners["supervisors"] = reader.owner
+    parts = *groups_and_caps_in(tables), minimums_in(tables), must_run_in(tables)
+    if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
+        reading.sides[1] = attached(
+            label, left, right, supervisors, dict(zip(KEYS, parts, strict=True))
+        )
+    if (right.capacity == 1).all() and not (
+        is_whole or "capacities" in roles or reading.table("right").capacity
+    ):
+        reading.log.notes.append("No capacities were found, so each right agent has one place.")
+
+
+def table_of(source: Source, recipe: TableRecipe) -> Table:
+    """Where the separator is left open, by the one that splits the most rows."""
+    tables = source.tables(recipe.sheet, recipe.separator)
+    return max(tables, key=lambda each: each.split_rows if each.separator else 0)
+
+
+def grid_of(source: Source, role: str, recipe: TableRecipe) -> Grid:
+    """With the defaults of whatever the recipe leaves open."""
+    table = table_of(source, recipe)
+    recipe = recipe._filled(**table.preset) if role in SIDES else recipe
+    recipe = recipe._filled(header_row=1, layout="columns" if role in SIDES else "names")
+    if recipe.layout in TEXT_LAYOUTS:
+        cause = f"the layout {recipe.layout} holds both sides in one file. Give just that file."
+        raise refusal("layout", source.label, cause)
+    is_names = recipe.layout == "names"
+    return Grid(
+        role, table, recipe._but(choices=()) if is_names else recipe._filled(choices=("..",))
+    )
+
+
+def are_two_documents(reading: Reading) -> bool:
+    return all(
+        reading.table(side).file is not None
+        and reading.table(side).layout is None
+        and reading.source(side).is_document
+        and is_lists(reading.source(side).document)
+        for side in SIDES
+    )
+
+
+def whole_market(reading: Reading) -> tuple[Side, Side]:
+    corrections, log = reading.recipe.corrections, reading.log
+    if "market" not in reading.recipe.tables:
+        label = Place(" and ".join(str(reading.source(side).label) for side in SIDES))
+        log.notes.append(f"{label}: the preferences of the left side, and of the right.")
+        both = {side: reading.source(side).document for side in SIDES}
+        return documents.read_market(label, both, corrections, log)
+    source = reading.source("market")
+    if npz.is_npz(source):
+        left, right = npz.read_npz(source)
+    elif source.is_document and isinstance(source.document, dict):
+        left, right = documents.read_market(source.label, source.document, corrections, log)
+    else:
+        return numbered.read_numbered(source, reading.table("market").layout, corrections, log)
+    log.notes.append(
+        f"{source.label}: the preferences of {len(left.agents):,} left and"
+        f" {plural(len(right.agents), 'right agent')}."
+    )
+    return left, right
+
+
+def _tables(reading: Reading) -> tuple[Side, Side]:
+    grids, recipe, log = reading.grids, reading.recipe, reading.log
+    for role, other in (SIDES, SIDES[::-1]):
+        if role in grids:
+            reading.readers[role] = SideReader(
+                grids[role], grids.get(other), recipe.corrections, log
+            )
+    left, right = reading.readers["left"], reading.readers.get("right")
+    lefts = Agents("left", tuple(distinct_names(left.names, reading.table("left").add)))
+    names = right.names if right else _with_places(reading) or left.grid.table.roster
+    if names:
+        names = distinct_names(names, reading.table("right").add)
+        left.list_choices(set(map(fold, names)), names)
+        if right and recipe.unknown != "drop":
+            names = [*names, *_unlisted_with_places(reading, names)]
+    else:
+        left.list_choices(None, ())
+        listed = corrected(left.choices, recipe.corrections)
+        names = distinct_names((), [*listed, *reading.table("right").add])
+    rights = Agents("right", tuple(names))
+    lefts = replace(lefts, details=left.details(len(lefts)))
+    left_side = left.side(lefts, rights, recipe.cutoff)
+    if right:
+        right.list_choices(
+            left.grid.roster | set(map(fold, lefts.names[len(left.names) :])), lefts.names
+        )
+        rights = replace(rights, details=right.details(len(rights)))
+        right_side = right.side(rights, lefts, recipe.cutoff)
+        if reading.right_ranks:
+            return left_side, right_side
+    if reading.table("left").unlisted == "last":
+        left_side = with_unlisted_last(left_side, len(rights))
+    if right and reading.table("right").unlisted == "last" and "right_order" not in recipe.tables:
+        return left_side, with_unlisted_last(right_side, len(lefts))
+    return left_side, ordered_side(left_side, rights, _master_list(reading, lefts))
+
+
+def _with_places(reading: Reading) -> list[str]:
+    """The right agents that the capacities name."""
+    given, grid = reading.table("capacities").given, reading.grids.get("capacities")
+    texts = (
+        grid.table.texts(grid.labels) if grid else given.keys() if hasattr(given, "items") else ()
+    )
+    return distinct_names((), corrected(map(str, texts), reading.recipe.corrections))
+
+
+def _unlisted_with_places(reading: Reading, names: list[str]) -> list[str]:
+    """Agents that nobody applied to often have no row but that of their capacity."""
+    with_places = distinct_names(names, given := _with_places(reading))[len(names) :]
+    if not with_places or len(given) - len(with_places) < len(names):
+        return []  # where someone lacks a capacity, these may be misspellings
+    listed = set(map(fold, reading.readers["left"].choices))
+    return [name for name in with_places if fold(name) not in listed]
+
+
+def _master_list(reading: Reading, lefts: Agents) -> Array:
+    if "right_order" not in reading.grids:
+        if (given := reading.table("right_order").given) not in (None, "lottery"):
+            raise InputError(f'The right order is {quote(given)}. Give a file, or "lottery".')
+        if not reading.supervisors_rank:
+            note = "The right side does not rank: each has all its applicants tied."
+            reading.log.notes.append(note)
+        return np.zeros(len(lefts))
+    level = _read_order(reading, "right_order", lefts)
+    missing = lefts.named(np.flatnonzero(np.isnan(level[: len(reading.readers["left"].names)])))
+    if missing and "last" not in (
+        reading.table(each).unlisted for each in ("right", "right_order")
+    ):
+        reading.log.problem(
+            "not-ordered",
+            reading.grids["right_order"].table.label,
+            f"it has no place for {some(missing)}. Add them.",
+            *(
+                [Fix("Those that it leaves out are tied for last.", {"right.unlisted": "last"})]
+                if 2 * len(missing) <= len(lefts)
+                else []
+            ),
+        )
+    return level
+
+
+def _read_order(reading: Reading, role: str, agents: Agents) -> Array:
+    grid, log = reading.grids[role], reading.log
+    if grid.value is not None:
+        reading.values[role] = read_values(grid, grid.beside_labels(grid.value), log)
+    agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
+    reading.levels[role] = agent_levels(grid, agents, agent, reading.values.get(role), log)
+    return reading.levels[role]
+
+
+def _with_capacities(reading: Reading, index: int) -> Side:
+    side, role, log = reading.sides[index], CAPACITIES[index], reading.log
+    recipe, agents, label = (
+        reading.table(role),
+        side.agents,
+        Place(f"The {SIDES[index]} capacities"),
+    )
+    own, others = reading.readers.get(SIDES[index]), len(reading.sides[1 - index].agents)
+    if own and own.grid.capacity is not None:
+        if recipe.file is None and recipe.given is None:
+            side = own.with_capacities(side)
+        else:
+            replaced = f"{own.grid.table.label}: the capacities given separately replace its own."
+            log.warnings.append(replaced)
+    if role in reading.grids:
+        side = replace(side, capacity=_capacities_in(reading, reading.grids[role], agents))
+    elif hasattr(recipe.given, "items"):
+        directory = Directory(agents, reading.recipe.corrections)
+        side = replace(side, capacity=capacities_by_name(directory, recipe.given, label, log))
+    elif isinstance(recipe.given, Real):
+        side = replace(side, capacity=capacities(agents, recipe.given, others))
+    elif recipe.given is not None:
+        raise InputError(f"{label} are {quote(recipe.given)}. Give a number, a mapping or a file.")
+    if recipe.changes:
+        places = dict(zip(agents.names, side.capacity.tolist(), strict=True))
+        side = replace(side, capacity=capacities(agents, places | dict(recipe.changes), others))
+    return side
+
+
+def _capacities_in(reading: Reading, grid: Grid, agents: Agents) -> Array:
+    label, log = grid.table.label, reading.log
+    if len(agents) and grid.roster.isdisjoint(fold(name) for name in agents.names):
+        cause = (
+            f"it names no {agents.side} agent; those are {some(agents.names)}. Give the left"
+            f" side's file first, and the left side's capacities with {spelt('left_capacities')}."
+        )
+        log.problem("no-fit", label, cause)
+    agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
+    if grid.capacity is None:  # the audit asks which column it is
+        return np.ones(len(agents), np.int64)
+    cells = grid.beside_labels(grid.capacity)
+    places = capacities_from_texts(
+        agents, agent, grid.table.texts(cells), lambda at: grid.place(cells[at]), label, log
+    )
+    log.notes.append(
+        f"{label}: the {agents.side} side's capacities, {plural(sum(places.tolist()), 'place')} in"
+        " all."
+    )
+    return places

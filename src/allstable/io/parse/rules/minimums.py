@@ -1,0 +1,63 @@
+"""Minimums, and who must run."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from allstable.io.options import spelt
+from allstable.io.parse.rules.tables import RuleTables
+from allstable.io.problems import Place
+from allstable.io.sides.directory import Directory
+from allstable.io.values import headers
+from allstable.support.arrays import NOBODY
+from allstable.support.text import plural, quote
+
+
+def minimums_in(tables: RuleTables) -> Any:
+    found = _as_given(tables)
+    if not (changes := tables.table("minimums").changes):
+        return found
+    if not hasattr(found, "items"):
+        found = dict.fromkeys(tables.right.agents.names, found or 0)
+    return {**found, **changes}
+
+
+def _as_given(tables: RuleTables) -> Any:
+    if (grid := tables.grids.get("minimums")) is None:
+        if not hasattr(given := tables.table("minimums").given, "items"):
+            return given
+        named = zip(_spelt(tables, given.keys(), "minimums"), given.items(), strict=True)
+        return {name: least for name, (_, least) in named if name is not None}
+    found: dict[str, int] = {}
+    column = tables.column(grid, "the minimums")
+    for name, text, cell in tables.cells(grid, tables.right.agents, column):
+        found[name] = tables.number(grid, text, cell, found.get(name))
+    count = sum(map(bool, found.values()))
+    tables.note(grid, f"minimums for {plural(count, 'right agent')}", [column])
+    return found
+
+
+def must_run_in(tables: RuleTables) -> list[str]:
+    if (grid := tables.grids.get("must_run")) is None:
+        given = tables.table("must_run").given or ()
+        names = _spelt(
+            tables, given if isinstance(given, list | tuple | set) else [given], "must_run"
+        )
+        return [name for name in names if name is not None]
+    found, column = [], tables.column(grid, "who must run")
+    for name, text, cell in tables.cells(grid, tables.right.agents, column):
+        if (answer := headers.yes_or_no(text)) is None:
+            tables.log.problem("rule", grid.place(cell), f"it is {quote(text)}. Write yes or no.")
+        elif answer:
+            found.append(name)
+    tables.note(grid, f"{plural(len(found), 'right agent')} that must run", [column])
+    return found
+
+
+def _spelt(tables: RuleTables, names: Iterable[Any], role: str) -> list[str | None]:
+    """As the right side spells them."""
+    texts, agents, place = list(map(str, names)), tables.right.agents, Place(spelt(role))
+    directory = Directory(agents, tables.recipe.corrections)
+    found = directory.resolve(texts, np.arange(len(texts)), lambda _: place, role, tables.log)
+    return [None if agent == NOBODY else agents.names[agent] for agent in found.tolist()]

@@ -1,0 +1,192 @@
+"""What the caller asked for: the keywords of `read`, as the fields of a recipe that they fix."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+from allstable.errors import InputError
+from allstable.given.scores import is_frame
+from allstable.io.options import GROUP_OPTIONS, OPTIONS, SIDES, spelt
+from allstable.io.recipe.fields import Recipe
+from allstable.io.sources.source import rereadable
+from allstable.support.text import quote
+
+SIDE_FILES = (
+    "capacities", "left_capacities", "right_order", "left_priority", "right_priority",
+    "supervisors", "groups", "group_caps", "minimums", "must_run",
+)  # fmt: skip
+_SETTINGS = (
+    "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
+)  # fmt: skip
+_FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
+_KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
+
+
+class Request:
+    objective: str | None = None  # for the recipe to hold, if it is saved
+
+    def __init__(self, keywords: Mapping[str, Any], one_group: bool = False) -> None:
+        self.one_group = one_group
+        self.keywords = {
+            key: _normal(key, value) for key, value in keywords.items() if _is_set(key, value)
+        }
+
+    @property
+    def is_possible(self) -> bool:
+        """One group takes fewer options than a market."""
+        return not self.one_group or self.keywords.keys() <= {"path", *GROUP_OPTIONS}
+
+    def is_shared(self, keyword: str) -> bool:
+        """Whether an option was given once, for both sides."""
+        return keyword in self.keywords and not isinstance(self.keywords[keyword], tuple)
+
+    def of_sides(self, keyword: str) -> tuple[Any, Any]:
+        value = self.keywords.get(keyword)
+        return value if isinstance(value, tuple) else (value, value)
+
+    @cached_property
+    def saved(self) -> Recipe | None:
+        """The recipe that was given as the market, to be followed without guessing."""
+        path = self.keywords.get("path")
+        if isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml"):
+            path = Recipe.load(path)
+        if isinstance(path, Recipe) and "right_path" in self.keywords:
+            raise InputError("A recipe names both sides' files. Give no second file with it.")
+        return path if isinstance(path, Recipe) else None
+
+    @property
+    def files(self) -> list[Any]:
+        """The paths of all that is read."""
+        given = (self.keywords.get("path"), *(table.file for table in self.fixed.tables.values()))
+        return [each for each in given if isinstance(each, str | os.PathLike)]
+
+    def guesses(self, role: str) -> bool:
+        return self.saved is None or role in self.keywords
+
+    @cached_property
+    def fixed(self) -> Recipe:
+        """All that is not open to a guess."""
+        recipe, given = self.saved or Recipe(), self.keywords
+        kept = {role: table for role, table in recipe.tables.items() if role not in given}
+        fields = {key: given[key] for key in _SETTINGS if key in given}
+        fields |= {"one_group": True} if self.one_group else {}
+        if self.saved is None:
+            fields |= {"left.file": given.get("path"), "right.file": given.get("right_path")}
+        for role in filter(given.__contains__, SIDE_FILES):
+            fields[f"{role}.{'file' if _is_file(role, given[role]) else 'given'}"] = given[role]
+        recipe = replace(recipe, tables=kept).with_fields(fields)
+        return recipe.with_fields(dict(self._table_fields(recipe)) | given.get("fields", {}))
+
+    def _table_fields(self, recipe: Recipe) -> Iterator[tuple[str, Any]]:
+        files = [role for role, table in recipe.tables.items() if table.file is not None]
+        for field, keyword in _KEYWORD_OF.items():
+            for side, value in zip(SIDES, self.of_sides(keyword), strict=True):
+                if value is not None and not (recipe.one_group and side == "right"):
+                    for role in self._reached(keyword, side, files, recipe):
+                        yield f"{role}.{field}", _as_field(keyword, value)
+        for role in files:
+            if role.endswith("priority") and "priority_values" in self.keywords:
+                yield f"{role}.values", self.keywords["priority_values"]
+        for role in {*files, *SIDES} if "ignore_columns" in self.keywords else ():
+            yield f"{role}.ignored", self.keywords["ignore_columns"]
+
+    def _reached(self, keyword: str, side: str, files: list[str], recipe: Recipe) -> list[str]:
+        """The tables to which an option for one side applies."""
+        about = [role for role in files if role.startswith("left") == (side == "left")]
+        if keyword in ("encoding", "decimal"):
+            return [side, *about]
+        if keyword == "layout" and "market" in files:
+            return ["market"]
+        if side == "left" or keyword in ("layout", "unlisted"):
+            return [side]
+        if keyword == "values":
+            return [next(filter(files.__contains__, ["right_order", "supervisors"]), side)]
+        has_no_table = "right" not in files and "right_order" in recipe.tables
+        if keyword == "capacity_column" and "capacities" in files and (has_no_table or self.saved):
+            return ["capacities"]
+        if has_no_table and not self.is_shared(keyword) and keyword != "capacity_column":
+            return [next(filter(files.__contains__, ["right_order", "capacities"]), side)]
+        return [side]
+
+    def changed(self, changes: Mapping[str, Any]) -> "Request":
+        """With fields or keywords changed. A field is said by its own flag where it has one."""
+        new = Request(self.keywords)
+        given = new.keywords
+        for path, value in changes.items():
+            role, _, field = path.rpartition(".")
+            fields = dict(given.pop("fields", {}))
+            if field == "values" and role not in (*SIDES, "supervisors"):
+                role, path = ("right", path) if role == "right_order" else ("", "priority_values")
+            if role in SIDES and path not in fields and (said := self._as_option(field, value)):
+                pair = list(new.of_sides(said[0]))
+                pair[SIDES.index(role)] = said[1]
+                is_shared = self.one_group or (field == "layout" and pair[0] == pair[1])
+                given[said[0]] = pair[0] if is_shared else tuple(pair)
+            elif role or path == "accept":
+                collects = field in ("ignored", "skip", "blank", "add", "accept") and path in fields
+                before = fields[path] if collects else ()
+                before = before if isinstance(before, list | tuple) else [before]
+                fields[path] = [*before, *value] if collects else value
+            elif path.startswith("="):  # in place of those given, and not beside them
+                given[path[1:]] = value
+            elif path == "corrections":
+                given[path] = {**given.get(path, {}), **value}
+            else:
+                given[path] = [*given.get(path, ()), *value] if path.endswith("_columns") else value
+            given["fields"] = fields
+        first = {key: given[key] for key in ("path", "right_path") if key in given}
+        return Request(first | given, self.one_group)
+
+    def _as_option(self, field: str, value: Any) -> tuple[str, Any] | None:
+        if field == "turned":
+            return "orientation", "columns" if value else "rows"
+        if field == "names":
+            return ("id_column", value[0]) if len(value) == 1 else None
+        if field == "capacity" and "capacities" in self.keywords:
+            return None
+        return (_KEYWORD_OF[field], value) if field in _KEYWORD_OF else None
+
+
+def _is_set(keyword: str, value: Any) -> bool:
+    if isinstance(value, tuple | list | dict) and keyword not in {*SIDE_FILES} - {"must_run"}:
+        return any(each is not None for each in value)
+    return value is not None
+
+
+def _is_file(role: str, value: Any) -> bool:
+    if role == "must_run":
+        return False
+    if isinstance(value, str):
+        return (role, value) != ("right_order", "lottery")
+    if role.endswith(("capacities", "minimums")):
+        return is_frame(value) or not (isinstance(value, Real) or hasattr(value, "items"))
+    return (
+        not role.endswith("priority") or isinstance(value, os.PathLike | bytes) or is_frame(value)
+    )
+
+
+def _normal(keyword: str, value: Any) -> Any:
+    option = OPTIONS.get(keyword)
+    if option and option.sided and isinstance(value, tuple | list):
+        if len(value) != 2:
+            raise InputError(
+                f"{keyword} is {quote(value)}. Give one value, or a (left, right) pair."
+            )
+        return tuple(value)
+    if option and option.kind is list:
+        return [value] if isinstance(value, str) else list(map(str, value))
+    if option and option.kind is dict and not isinstance(value, Mapping):
+        raise InputError(f"{keyword} is {quote(value)}. Give a mapping.")
+    return rereadable(value)
+
+
+def _as_field(keyword: str, value: Any) -> Any:
+    if keyword == "orientation":
+        if value not in ("rows", "columns"):
+            raise InputError(f"{spelt(keyword, value)} is not known. Use rows or columns.")
+        return value == "columns"
+    is_number = isinstance(value, str) and value.strip().isdecimal() and len(value) < 10
+    return int(value) if is_number and keyword.endswith("_column") else value

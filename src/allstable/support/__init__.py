@@ -1,0 +1,1 @@
+"""What every layer leans on: arrays, kernels, the clock, and words."""
