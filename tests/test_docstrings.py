@@ -55,7 +55,8 @@ def parameters_of(item):
     if item in PRIVATE_CONSTRUCTORS:
         return []
     if not inspect.isclass(item):
-        return [name for name in inspect.signature(item).parameters if name not in ("self", "cls")]
+        written = inspect.signature(inspect.unwrap(item)).parameters
+        return [name for name in written if name not in ("self", "cls")]
     if dataclasses.is_dataclass(item):
         return [field.name for field in dataclasses.fields(item) if not field.name.startswith("_")]
     if issubclass(item, tuple):
@@ -90,6 +91,14 @@ def test_every_parameter_and_field_has_an_entry(path):
 @pytest.mark.parametrize("path", EXPORTED)
 def test_it_has_an_example(path):
     assert ">>>" in docstring_of(EXPORTED[path])
+
+
+def test_the_keywords_of_every_rule_are_described():
+    for item in (allstable.Market, allstable.read):
+        function = item.__init__ if inspect.isclass(item) else item
+        added = set(inspect.signature(function).parameters) - {"self", *parameters_of(item)}
+        assert "must_run" in added
+        assert [name for name in added if f"`{name}`" not in docstring_of(item)] == []
 
 
 def test_each_kind_of_member_is_found():

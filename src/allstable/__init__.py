@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from allstable.support.version import __version__
 
 __all__ = [
+    "FILE_PARTS",
     "OBJECTIVES",
     "AllstableError",
     "AllstableWarning",
@@ -73,6 +74,7 @@ if TYPE_CHECKING:
     from allstable.explain.letters import Letter
     from allstable.io.assign import assign_files
     from allstable.io.groups import read_roommates, write_pairing
+    from allstable.io.options import FILE_PARTS
     from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
@@ -106,6 +108,7 @@ else:
         "explain.explanation": ("Explanation",),
         "io.assign": ("assign_files",),
         "io.groups": ("read_roommates", "write_pairing"),
+        "io.options": ("FILE_PARTS",),
         "io.pair_files": ("read_matching",),
         "io.preview": ("Preview", "TablePreview", "preview"),
         "io.read": ("read",),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,14 +18,14 @@ from allstable.given import arguments, scores
 from allstable.given.arguments import Capacity, Preferences, Rows
 from allstable.given.side import Name, Pair, Side, SideName, with_nouns
 from allstable.lattice import Lattice
-from allstable.model.given_rules import GroupCaps, Groups, from_projects, with_rules
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
 from allstable.model.profile import Profile, TieBreaking
-from allstable.model.rules import as_choosers
+from allstable.rules.instance import KEYWORDS, Instance, as_choosers, with_rules
+from allstable.rules.supervisors import Supervisors, from_projects
 from allstable.support.notebook import SHOWN, html_table
 from allstable.support.nouns import Nouns
-from allstable.support.slips import naming_slips
+from allstable.support.slips import naming_slips, taking
 from allstable.support.text import some
 from allstable.ties.breaking import before_search, break_ties
 from allstable.ties.lottery import Seed, Ticket, tickets
@@ -75,16 +75,16 @@ class Market:
         "side" draws one order of a whole side, and "list" one for each list.
     left_priority, right_priority : sequence, optional
         Agents of that side, best first. This settles ties among them before the rule does.
-    groups, group_caps : mapping, optional
-        From each group's name to its left agents; and from a right agent to the most that it takes
-        of each group, as in `{"x": {"abroad": 2}}`. Those capped at one are disjoint or nested.
-    right_minimum : int or mapping
-        A right agent ends with at least this many, or is closed. A mapping is 0 where it is silent.
-    must_run : iterable
-        Right agents that may not be closed.
     nouns : (str, str), optional
         What prose calls a left and a right agent, as in `("student", "project")`. An odd plural
         goes after a slash: "Kind/Kinder".
+    **rules
+        - `groups`, `group_caps`: from each group's name to its left agents; and from a right agent
+          to the most that it takes of each group, as in `{"x": {"abroad": 2}}`. Those capped at
+          one are disjoint or nested.
+        - `right_minimum`: a right agent ends with at least this many, or is closed. One number, or
+          a mapping that is 0 where it is silent.
+        - `must_run`: right agents that may not be closed.
 
     Raises
     ------
@@ -108,6 +108,7 @@ class Market:
     _rule: TieRule
 
     @_slips
+    @taking(KEYWORDS)
     def __init__(
         self,
         left: Preferences,
@@ -122,20 +123,16 @@ class Market:
         draw: str = "side",
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
-        groups: Groups | None = None,
-        group_caps: GroupCaps | None = None,
-        right_minimum: Capacity = 0,
-        must_run: Iterable[Name] = (),
         nouns: Nouns | None = None,
+        **rules: Any,
     ) -> None:
         self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
         sides = arguments.from_mappings(left, right, left_capacity, right_capacity)
-        one, other = with_nouns(*sides, nouns)
-        other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
-        self._profile = _warned_if_pairless(break_ties(one, other, self._rule))
+        self._profile = _profile_of(sides, nouns, rules, self._rule)
 
     @classmethod
     @_slips
+    @taking(KEYWORDS)
     def from_arrays(
         cls,
         left: Rows,
@@ -144,6 +141,7 @@ class Market:
         left_capacity: Capacity = 1,
         right_capacity: Capacity = 1,
         nouns: Nouns | None = None,
+        **rules: Any,
     ) -> Self:
         """A market whose agents are 0, 1, …, with no ties. This is the fastest way in.
 
@@ -154,7 +152,7 @@ class Market:
         left_capacity, right_capacity : int, mapping or array
             How many partners an agent may have: one number, a mapping that names every agent of the
             side, or an array for numbered agents. `math.inf` is no limit.
-        nouns : (str, str), optional
+        nouns, **rules
             As in `Market`.
 
         Returns
@@ -171,13 +169,12 @@ class Market:
         >>> Market.from_arrays([[1, 0], [1, -1]], [[0], [1, 0]]).deferred_acceptance().pairs
         ((0, 0), (1, 1))
         """
-        sides = with_nouns(
-            *arguments.from_arrays(left, right, left_capacity, right_capacity), nouns
-        )
-        return cls._with(_warned_if_pairless(break_ties(*sides, _DEFAULT_RULE)), _DEFAULT_RULE)
+        sides = arguments.from_arrays(left, right, left_capacity, right_capacity)
+        return cls._with(_profile_of(sides, nouns, rules, _DEFAULT_RULE), _DEFAULT_RULE)
 
     @classmethod
     @_slips
+    @taking(KEYWORDS)
     def from_scores(
         cls,
         left: "ArrayLike | pandas.DataFrame",
@@ -193,11 +190,8 @@ class Market:
         draw: str = "side",
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
-        groups: Groups | None = None,
-        group_caps: GroupCaps | None = None,
-        right_minimum: Capacity = 0,
-        must_run: Iterable[Name] = (),
         nouns: Nouns | None = None,
+        **rules: Any,
     ) -> Self:
         """A market from scores. Higher is better, equal scores tie, and NaN is unacceptable.
 
@@ -213,7 +207,7 @@ class Market:
             side, or an array for numbered agents. `math.inf` is no limit.
         ties, seed, tie_effort, tie_goal, draw, left_priority, right_priority
             As in `Market`.
-        groups, group_caps, right_minimum, must_run, nouns
+        nouns, **rules
             Likewise.
 
         Returns
@@ -232,12 +226,11 @@ class Market:
         """
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
         sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
-        one, other = with_nouns(*sides, nouns)
-        other = with_rules(one, other, None, groups, group_caps, right_minimum, must_run)
-        return cls._with(_warned_if_pairless(break_ties(one, other, rule)), rule)
+        return cls._with(_profile_of(sides, nouns, rules, rule), rule)
 
     @classmethod
     @naming_slips(right_capacity="project_capacity", capacities="project_capacity")
+    @taking(KEYWORDS)
     def from_projects(
         cls,
         students: Preferences,
@@ -246,12 +239,8 @@ class Market:
         *,
         project_capacity: "Capacity | None" = 1,
         supervisor_capacity: "Capacity | None" = None,
-        groups: Groups | None = None,
-        group_caps: GroupCaps | None = None,
-        right_minimum: Capacity = 0,
-        must_run: Iterable[Name] = (),
         nouns: Nouns | None = None,
-        **options: Unpack[TieOptions],
+        **options: Any,
     ) -> Self:
         """A market in which students, the left side, rank projects that supervisors offer.
 
@@ -266,10 +255,10 @@ class Market:
             From each project to its supervisor.
         project_capacity, supervisor_capacity : int, mapping or None
             The most students on a project, and on all of a supervisor's. `None` is no limit.
-        groups, group_caps, right_minimum, must_run, nouns
+        nouns
             As in `Market`.
         **options
-            The options for ties, as in `Market`.
+            The rules, and the options for ties, as in `Market`.
 
         Returns
         -------
@@ -296,13 +285,12 @@ class Market:
         >>> market.deferred_acceptance().pairs
         (('Bob', 'Moss'),)
         """
+        rules = {key: options.pop(key) for key in KEYWORDS if key in options}
         rule = _changed(TieRule(), options, "from_projects")
         left, right, found = from_projects(
             students, supervisors, projects, project_capacity, supervisor_capacity
         )
-        left, right = with_nouns(left, right, nouns)
-        right = with_rules(left, right, found, groups, group_caps, right_minimum, must_run)
-        return cls._with(_warned_if_pairless(break_ties(left, right, rule)), rule)
+        return cls._with(_profile_of((left, right), nouns, rules, rule, found), rule)
 
     def with_ties(self, **options: Unpack[TieOptions]) -> Self:
         """The same lists under another tie-breaking. They are not read or checked again.
@@ -324,13 +312,13 @@ class Market:
         (('b', 'x'),)
         """
         rule = _changed(self._rule, options, "with_ties")
-        market = self._of(self._profile.left, self._profile.right, rule)
+        market = self._of(self._profile.instance, rule)
         market.notes = self.notes
         return market
 
     @classmethod
-    def _of(cls, left: Side, right: Side, rule: TieRule) -> Self:
-        return cls._with(break_ties(left, right, rule), rule)
+    def _of(cls, instance: Instance, rule: TieRule) -> Self:
+        return cls._with(break_ties(instance, rule), rule)
 
     @classmethod
     def _with(cls, profile: Profile, rule: TieRule) -> Self:
@@ -653,7 +641,7 @@ class Market:
         if not (constraints := constraints_on(profile, require, forbid)):
             return self.lattice()
         rule = replace(self._rule, seed=self._rule.seed or 0)  # it has been warned of
-        profile = decided(before_search(profile.left, profile.right, rule), constraints)
+        profile = decided(before_search(profile.instance, rule), constraints)
         return Lattice(Graph.of(profile))._restricted(constraints)
 
     def super_stable(self) -> Lattice:
@@ -707,13 +695,20 @@ class Market:
         return html_table(self._summary(), ["side", "agent", "capacity", "list"], rows, total)
 
 
-def _changed(rule: TieRule, options: TieOptions, caller: str) -> TieRule:
+def _changed(rule: TieRule, options: Mapping[str, Any], caller: str) -> TieRule:
     if unknown := options.keys() - TieOptions.__annotations__.keys():
         raise TypeError(f"{caller}() got an unexpected keyword argument {min(unknown)!r}")
     return replace(rule, **options)
 
 
-def _warned_if_pairless(profile: Profile) -> Profile:
+def _profile_of(
+    sides: tuple[Side, Side],
+    nouns: Nouns | None,
+    rules: Mapping[str, Any],
+    rule: TieRule,
+    supervisors: Supervisors | None = None,
+) -> Profile:
+    profile = break_ties(with_rules(*with_nouns(*sides, nouns), rules, supervisors), rule)
     has_agents = len(profile.left.agents) and len(profile.right.agents)
     if has_agents and not any_acceptable(profile.tables):
         warn("No left agent and right agent list each other, so nobody can be matched.")

@@ -9,7 +9,7 @@ from dataclasses import replace
 from time import monotonic
 from typing import Any, TypeVar
 
-from allstable import InputError, Preview, Recipe
+from allstable import FILE_PARTS, InputError, Preview, Recipe
 from allstable.app import checking, choosing, results
 from allstable.app.samples import sample
 from allstable.app.uploads import Uploads, is_recipe
@@ -17,10 +17,6 @@ from allstable.app.wording import answer_in_words
 from allstable.app.worker import Job, Update, Worker
 
 STEPS = ("files", "check", "choose", "results")
-PARTS = (
-    "path", "right_path", "capacities", "right_order", "left_priority", "supervisors", "groups",
-    "group_caps", "minimums",
-)  # fmt: skip
 _DECISIVE = ("right_order", "left_priority")
 _SHAPES = ("layout", "values", "turned")
 
@@ -83,10 +79,12 @@ class Session:
     @action
     def assign(self, name: str, part: str) -> None:
         """The file that had this part takes the other's. Answers were for the old parts."""
-        if name not in self.uploads.names or part not in PARTS or self.follows_recipe:
+        if name not in self.uploads.names or part not in FILE_PARTS or self.follows_recipe:
             raise InputError("That file cannot have that part.")
         parts = {
-            key: file for key in PARTS if (file := self.keywords.get(key)) in self.uploads.names
+            key: file
+            for key in FILE_PARTS
+            if (file := self.keywords.get(key)) in self.uploads.names
         }
         other, own = parts.get(part), [key for key, file in parts.items() if file == name]
         parts = {key: file for key, file in parts.items() if key not in own} | {part: name}
@@ -214,7 +212,7 @@ class Session:
     def unused(self) -> list[str]:
         """Files that play no part. They are never passed over in silence."""
         saved = self.keywords.get("path")
-        used = [self.keywords.get(part) for part in PARTS]
+        used = [self.keywords.get(part) for part in FILE_PARTS]
         if isinstance(saved, Recipe):
             used += [table.file for table in saved.tables.values()]
         names = (name for name in self.uploads.names if not is_recipe(name))

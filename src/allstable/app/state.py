@@ -3,8 +3,8 @@
 from time import monotonic
 from typing import Any
 
-from allstable import Preview, TableRecipe
-from allstable.app.session import PARTS, Session
+from allstable import FILE_PARTS, Preview, TableRecipe
+from allstable.app.session import Session
 from allstable.app.sheets import sheet_of, sheets
 from allstable.app.wording import answer_in_words, is_about_keyword, reworded
 
@@ -22,11 +22,14 @@ def state(session: Session) -> dict[str, Any]:
         "files": [
             {
                 "name": name,
-                "part": next((part for part in PARTS if session.keywords.get(part) == name), ""),
+                "part": next(
+                    (part for part in FILE_PARTS if session.keywords.get(part) == name), ""
+                ),
                 "unused": name in session.unused,
             }
             for name in session.uploads.names
         ],
+        "parts": dict(FILE_PARTS),
         "mostBytes": session.uploads.most_bytes,
         "followsRecipe": session.follows_recipe,
         "needsRightSide": session.needs_right_side,

@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
-from allstable import Answer
+from allstable import FILE_PARTS, Answer
 
 NOUNS = ("applicant", "option")  # where the files give none
 
 # What the page has in place of some keywords. A sentence with any other keyword is left out.
-_FILES = "(?:capacities|supervisors|groups|group_caps|minimums)="
+_FILES = f"(?:{'|'.join(FILE_PARTS)})="
 _IN_OUR_WORDS: dict[str, Any] = {
     r"with (?:choice_columns|id_column|capacity_column)=": "with the labels over them",
     rf"with {_FILES}": "in another file, in step 1",

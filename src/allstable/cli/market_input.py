@@ -151,7 +151,7 @@ def _read_options(given: dict[str, Any]) -> dict[str, Any]:
         sides = [given.pop(f"{side}_{name}", None) for side in SIDES]
         if sides != [None, None]:
             given[name] = tuple(given[name] if each is None else each for each in sides)
-    for name in ("capacities", "left_capacities", "minimums"):
+    for name in (name for name, option in OPTIONS.items() if option.takes == "FILE|N"):
         if given.get(name) is not None and numbers.is_numeral(given[name]):
             if (places := numbers.capacity(given[name])) is None:
                 raise InputError(

@@ -13,6 +13,7 @@ from allstable.given.arguments import Capacity
 from allstable.given.side import Agents
 from allstable.lattice import Lattice
 from allstable.market import Market
+from allstable.rules.instance import Instance
 from allstable.support.arrays import Array
 from allstable.support.clock import Clock
 from allstable.support.text import printable
@@ -77,7 +78,7 @@ def batch_statistics(
     for number in np.flatnonzero(totals[:, 0] == 0).tolist():
         try:
             sides = arguments.from_arrays(left[number], right[number], *places)
-            lattice = Market._of(*sides, TieRule()).lattice()
+            lattice = Market._of(Instance(*sides), TieRule()).lattice()
             counts[number], totals[number] = lattice.count(clock.left), totals_in(lattice)
         except InputError as error:
             raise InputError(f"Market {number}: {error}") from None

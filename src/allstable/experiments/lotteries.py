@@ -19,7 +19,7 @@ from allstable.given.side import Name, Pair
 from allstable.market import Market
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
-from allstable.model.rules import as_choosers
+from allstable.rules.instance import as_choosers
 from allstable.support.arrays import Array
 from allstable.support.clock import Clock
 from allstable.support.kernels import repeating

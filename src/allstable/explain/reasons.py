@@ -36,7 +36,7 @@ class _Standing:
     def prioritised(self) -> "_Standing":
         """The same pairs, on lists with only the ties that the priorities left."""
         left, right = self.profile.undecided
-        profile = replace(self.profile, left=left, right=replace(right, rules=self.profile.rules))
+        profile = replace(self.profile, left=left, right=right)
         return _Standing(profile, self.entries, self.closed)
 
 

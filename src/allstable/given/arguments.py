@@ -222,6 +222,12 @@ def whole_number(value: Any, what: str, least: int = 0) -> int:
     return int(value)
 
 
+def mapping_in(value: Any, what: str, shape: str) -> dict[Any, Any]:
+    if value is not None and not hasattr(value, "items"):
+        raise InputError(f"{what} is {quote(value)}. Give a mapping from {shape}.")
+    return {} if value is None else dict(value.items())
+
+
 def _is_sequence(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0

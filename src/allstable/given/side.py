@@ -5,18 +5,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, pairwise
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from allstable.core.lists import Lists, checked_lists
 from allstable.errors import InputError
-from allstable.support.arrays import Array, Mask, offsets, owners, run_starts
+from allstable.support.arrays import Array, Mask, offsets, owners, run_starts, spans
 from allstable.support.nouns import checked_nouns, plural_of, singular
 from allstable.support.text import plural, quote, suggestion
-
-if TYPE_CHECKING:
-    from allstable.model.rules import Rules
 
 Name = Any  # hashable; `Any` spares users a cast wherever a name comes back
 Pair = tuple[Name, Name]
@@ -85,6 +82,9 @@ class Agents:
         numbers: list[int] = indices.tolist()
         return numbers if type(self.names) is range else [self.names[each] for each in numbers]
 
+    def as_text(self) -> "Agents":
+        return replace(self, names=tuple(map(str, self.names)))
+
     def describe(self, index: int) -> str:
         return f"{self.kind} {quote(self.names[index])}"
 
@@ -97,7 +97,6 @@ class Side:
     lists: Lists
     ranks: Array | None
     capacity: Array
-    rules: "Rules | None" = None  # the right side carries the market's
 
     def ranks_at(self, agents: Array, positions: Array) -> Array:
         if self.ranks is None:
@@ -126,6 +125,13 @@ class Side:
         if self.ranks is None:
             return 0
         return int(np.count_nonzero(np.bincount(self.tie_starts()) > 1))
+
+    def rows(self, rows: Array, agents: Agents, capacity: Array) -> "Side":
+        """A side whose agents have these of its lists."""
+        lengths = np.diff(self.lists.start)[rows]
+        entries = spans(self.lists.start[rows], lengths)
+        lists = Lists(offsets(lengths), self.lists.choices[entries])
+        return Side(agents, lists, None if self.ranks is None else self.ranks[entries], capacity)
 
     def preferences(self, others: Agents) -> dict[Name, list[Name]]:
         """The lists as `Market` takes them, with a list for each tie."""
@@ -177,14 +183,3 @@ def ordered_side(left: Side, agents: Agents, level: Array) -> Side:
     lengths = np.bincount(chosen, minlength=len(agents))
     capacity = np.ones(len(agents), np.int64)
     return ranked_side(agents, len(left.agents), lengths, suitors, level[suitors], capacity)
-
-
-def same_market(one: Sequence[Side], other: Sequence[Side]) -> bool:
-    """Whether two markets have the same names as text, lists, ties, capacities and rules."""
-    return all(
-        list(map(str, a.agents.names)) == list(map(str, b.agents.names))
-        and all(map(np.array_equal, (*a.lists, a.capacity), (*b.lists, b.capacity)))
-        and np.array_equal(a.tie_starts(), b.tie_starts())
-        and (a.rules and a.rules.key) == (b.rules and b.rules.key)
-        for a, b in zip(one, other, strict=True)
-    )

@@ -5,8 +5,11 @@ import os
 import shlex
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from allstable.rules.instance import INPUTS
+from allstable.rules.rule import Input
 from allstable.support.text import plain
 
 TABLE_LAYOUTS = ("columns", "cell", "pairs", "matrix", "names")
@@ -35,24 +38,46 @@ class Option(NamedTuple):
         return self.flags.split()[0]
 
 
-OPTIONS = {
-    "capacities": Option("--capacities", "FILE|N", "The right side's places."),
-    "left_capacities": Option("--left-capacities", "FILE|N", "The left side's places."),
-    "right_order": Option("--right-order", "FILE|lottery", "For a right side that does not rank."),
-    "supervisors": Option("--supervisors", "FILE", "Their loads, their rankings, or both."),
-    "groups": Option("--groups", "FILE", "Each left agent's groups."),
-    "group_caps": Option("--group-caps", "FILE", "The most of a group that a right agent takes."),
-    "minimums": Option("--minimums", "FILE|N", "The fewest with which a right agent runs."),
-    "must_run": Option("--must-run", "NAME", "A right agent that may not close. Repeatable.", list),
+# The tables beside the two sides', which may each be a file of its own.
+TABLES = {
+    each.name: each
+    for each in (
+        Input(
+            "capacities", "FILE|N", "The right side's places.", "The number of places at each", True
+        ),
+        Input("left_capacities", "FILE|N", "The left side's places.", plain=True),
+        Input(
+            "right_order", "FILE|lottery", "For a right side that does not rank.",
+            "One order of merit, such as grades",
+        ),
+        Input(
+            "left_priority", "FILE", "Left agents, in the order that settles ties.",
+            "Priorities that settle ties", True,
+        ),
+        Input("right_priority", "FILE", "The same for ties among right agents.", plain=True),
+        *INPUTS.values(),
+    )
+}  # fmt: skip
+SIDE_FILES = {name: each for name, each in TABLES.items() if each.takes}
+FILE_PARTS = MappingProxyType(
+    {"path": "The choices of those who apply"}
+    | {"right_path": "What they apply to: places, any rankings"}
+    | {name: each.label for name, each in TABLES.items() if each.label}
+)
+
+
+def _option_for(table: Input) -> Option:
+    flag = f"--{table.name.replace('_', '-')}"
+    flags = f"--priority {flag}" if table.name == "left_priority" else flag
+    return Option(flags, table.takes, table.help, list if table.takes == "NAME" else str)
+
+
+OPTIONS = {name: _option_for(each) for name, each in SIDE_FILES.items()} | {
     "ties": Option("--ties", "RULE", "lottery (default), order, improve, most-placed or error."),
     "seed": Option("--seed", "SEED", "Of the lottery for ties: a number or any text."),
     "draw": Option("--draw", "side|list", "One lottery for a whole side, or one for each list."),
     "tie_effort": Option("--tie-effort", "N", "For most-placed: about N seconds (10).", float),
     "tie_goal": Option("--tie-goal", "GOAL", "For most-placed: the next aim. It follows --by."),
-    "left_priority": Option(
-        "--priority --left-priority", "FILE", "Left agents, in the order that settles ties."
-    ),
-    "right_priority": Option("--right-priority", "FILE", "The same for ties among right agents."),
     "priority_values": Option(
         "--priority-values", "ranks|scores", "What a priority file's numbers are."
     ),

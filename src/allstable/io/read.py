@@ -13,7 +13,7 @@ from allstable.given.side import with_nouns
 from allstable.io.check.answers import question
 from allstable.io.check.attempt import attempt
 from allstable.io.files import check_target
-from allstable.io.options import spelt
+from allstable.io.options import SIDE_FILES, spelt
 from allstable.io.parse.layouts.master_list import in_groups
 from allstable.io.parse.reading import ORDERS, Reading
 from allstable.io.parse.settled import settled_recipe
@@ -22,8 +22,9 @@ from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable, Sources
 from allstable.market import Market
 from allstable.model.profile import Profile
+from allstable.rules.instance import INPUTS, Instance
 from allstable.support.nouns import Nouns
-from allstable.support.slips import naming_slips
+from allstable.support.slips import naming_slips, taking
 from allstable.support.text import plural, some
 from allstable.ties.lottery import Seed
 from allstable.ties.tie_rule import GOALS, TieRule
@@ -35,6 +36,7 @@ Sided: TypeAlias = T | tuple[T | None, T | None] | None
 @naming_slips(
     right_capacity="capacities", right_capacities="capacities", left_capacity="left_capacities"
 )
+@taking([name for name in INPUTS if name in SIDE_FILES])
 def read(
     path: "Readable | Recipe",
     right_path: "Readable | None" = None,
@@ -56,11 +58,6 @@ def read(
     unknown: str | None = None,
     cutoff: float | None = None,
     right_order: "Readable | None" = None,
-    supervisors: "Readable | None" = None,
-    groups: "Readable | None" = None,
-    group_caps: "Readable | None" = None,
-    minimums: "int | Mapping[str, int] | Readable | None" = None,
-    must_run: Sequence[str] = (),
     ties: str | None = None,
     seed: Seed | None = None,
     tie_effort: float | None = None,
@@ -73,6 +70,7 @@ def read(
     fields: Mapping[str, Any] | None = None,
     save_recipe: str | os.PathLike[str] | None = None,
     nouns: Nouns | None = None,
+    **rules: Any,
 ) -> Market:
     """Read a market from files as people keep them. Names are strings.
 
@@ -98,12 +96,6 @@ def read(
         Scores at or under this are unacceptable; by default 0.
     right_order : file or "lottery"
         How a right side without lists chooses: by one master list, or by the draw.
-    supervisors, groups, group_caps : file
-        Tables of those rules. Columns and sheets that plainly state them need no argument.
-    minimums : int, mapping or file
-        The fewest partners with which a right agent runs.
-    must_run : sequence of str
-        Right agents that may not be closed.
     ties, seed, tie_effort, tie_goal, draw
         As in `Market`.
     left_priority, right_priority : sequence or file
@@ -118,6 +110,13 @@ def read(
         Where to write the recipe that was used.
     nouns : (str, str)
         As in `Market`. By default, those that headers or the names of sheets plainly give.
+    **rules
+        Columns and sheets that plainly state a rule need no argument.
+
+        - `supervisors`, `groups`, `group_caps`: a file each.
+        - `minimums`: the fewest partners with which a right agent runs, as a number, a mapping or
+          a file.
+        - `must_run`: the names of right agents that may not be closed.
 
     Returns
     -------
@@ -135,7 +134,8 @@ def read(
     >>> market.preferences("right"), market.capacities()
     ({'Oak': [['Ina', 'Jon']], 'Elm': ['Ina']}, {'Oak': 1, 'Elm': 2})
     """
-    return market_of(accepted_reading(Request(locals())))
+    keywords = {key: value for key, value in locals().items() if key != "rules"}
+    return market_of(accepted_reading(Request(keywords | rules)))
 
 
 def examined(request: Request) -> tuple[Reading, InputError | None]:
@@ -170,7 +170,7 @@ def market_of(reading: Reading) -> Market:
     for message in reading.in_nouns(reading.log.warnings):
         warn(message)
     left, right = with_nouns(reading.sides[0], reading.sides[1], reading.nouns)
-    market = Market._of(left, right, _tie_rule(reading))
+    market = Market._of(Instance(left, right, reading.rules), _tie_rule(reading))
     market.notes = (*reading.in_nouns(reading.log.notes), *_unreturned(market._profile))
     return market
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any, cast
 
 import numpy as np
@@ -16,7 +17,8 @@ from allstable.given.scores import is_frame
 from allstable.given.side import Agents, Pair, Side, SideName
 from allstable.model.acceptance import Members
 from allstable.model.loads import Loads
-from allstable.model.rules import Limits, Rules
+from allstable.rules.instance import Instance, Rules
+from allstable.rules.limits import Limits
 from allstable.support.arrays import NOBODY, Array, owners, run_starts
 from allstable.support.text import plain, plural, quote
 
@@ -116,14 +118,15 @@ class Profile:
     tables: Tables
     tie_breaking: TieBreaking | None
     undecided: tuple[Side, Side]  # the sides with only the ties that priorities left to the rule
+    rules: Rules | None = None
     limits: Limits | None = None  # if there are rules
     # Minimums close an agent by leaving it no places in the tables.
     closed_with: Array | None = None  # the load that each had then, or -1
     shortfall: str | None = None  # why no matching meets the minimums
 
     @property
-    def rules(self) -> Rules | None:
-        return self.right.rules
+    def instance(self) -> Instance:
+        return Instance(self.left, self.right, self.rules)
 
     @property
     def has_minimums(self) -> bool:
@@ -231,7 +234,8 @@ class Profile:
                 for agent in np.flatnonzero(held > side.capacity)[:9].tolist()
             ]
         if self.rules and not faults:
-            faults += self.loads(entries).faults()
+            broken = (rule.faults(self.right.agents, left, right) for rule in self.rules.each)
+            faults += (fault for each in broken for fault in islice(each, 9))
         if faults:
             raise InputError(
                 f"Not a valid matching: {'; '.join(faults)}. Correct the pairs, or check that the"

@@ -12,8 +12,8 @@ from allstable.given.side import SideName
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking, verdict
-from allstable.model.rules import as_choosers
 from allstable.report.rules import closing_words, load_words
+from allstable.rules.instance import as_choosers
 from allstable.support.clock import Clock
 from allstable.support.text import between, plural, some
 

@@ -46,7 +46,9 @@ def load_words(matching: Matching) -> list[str]:
 
 def supervisors_loads(matching: Matching) -> list[tuple[Any, int, int | None]]:
     profile = matching._profile
-    return profile.loads(matching._entries).of_supervisors() if profile.rules else []
+    if not (profile.rules and (supervisors := profile.rules.supervisors)):
+        return []
+    return supervisors.loads(matching._members[1].agents, len(profile.left.agents))
 
 
 def rules_json(matching: Matching) -> dict[str, Any] | None:

@@ -20,6 +20,7 @@ from allstable.poset.sampling import by_index
 from allstable.roommates.doubled import Doubled
 from allstable.roommates.nearest import Nearest
 from allstable.roommates.pairing import Pairing, blocking_in, cycle_in_words, pairing_of
+from allstable.rules.instance import Instance
 from allstable.support.arrays import NOBODY, Array, Mask
 from allstable.support.clock import Clock
 from allstable.support.text import plural, printable, quote, suggestion
@@ -317,7 +318,7 @@ def _profile_of(side: Side, ties: str, seed: Seed | None) -> Profile:
             f"The list of {side.agents.describe(member)} holds that member. Take it off: nobody can"
             " be their own partner."
         )
-    return break_ties(side, side, TieRule(ties, seed))
+    return break_ties(Instance(side, side), TieRule(ties, seed))
 
 
 def _entries_of(profile: Profile, pairs: Iterable[Pair]) -> Array:

@@ -8,23 +8,24 @@ from allstable.core.tables import build_tables
 from allstable.errors import InputError, warn
 from allstable.given.side import Side
 from allstable.model.profile import Profile, TieBreaking
-from allstable.model.rules import Limits, as_choosers
+from allstable.rules.instance import Instance, as_choosers
+from allstable.rules.limits import Limits
 from allstable.support.text import some
 from allstable.ties.lottery import drawn_lists
 from allstable.ties.searching import decided
 from allstable.ties.tie_rule import TieRule
 
 
-def break_ties(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
-    return decided(before_search(given_left, given_right, rule))
+def break_ties(instance: Instance, rule: TieRule) -> Profile:
+    return decided(before_search(instance, rule))
 
 
-def before_search(given_left: Side, given_right: Side, rule: TieRule) -> Profile:
+def before_search(instance: Instance, rule: TieRule) -> Profile:
     """The ties as the priorities and then the lottery, or the order listed, break them."""
+    given_left, given_right, rules = instance
     left, right = rule.prioritised(given_left, given_right)
     priority = left is not given_left or right is not given_right
     lists, record = (left.lists, right.lists), None
-    rules = given_right.rules
     chooses_closures = rule.ties == "most-placed" and rules and rules.has_minimums
     if left.ranks is None and right.ranks is None and not chooses_closures:
         record = TieBreaking("priority", None, priority=True) if priority else None
@@ -42,14 +43,14 @@ def before_search(given_left: Side, given_right: Side, rule: TieRule) -> Profile
         record = TieBreaking(rule.ties, seed, rule.draw, priority)
         if rule.ties == "most-placed":
             record = replace(record, effort=float(rule.tie_effort), goal=rule.tie_goal)
-        own, spread = as_choosers(right, given_right.rules)
+        own, spread = as_choosers(right, rules)
         lists = (
             drawn_lists(left, right.agents, seed, rule.draw),
             spread(drawn_lists(own, left.agents, seed, rule.draw)),
         )
-    limits = Limits(given_left, given_right, given_right.rules) if given_right.rules else None
+    limits = Limits(given_left, given_right, rules.each) if rules else None
     tables = build_tables(*lists, left.capacity, right.capacity)
-    return Profile(given_left, given_right, tables, record, (left, right), limits)
+    return Profile(given_left, given_right, tables, record, (left, right), rules, limits)
 
 
 def _refusal(side: Side, other: Side) -> InputError:

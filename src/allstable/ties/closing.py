@@ -6,7 +6,7 @@ import numpy as np
 
 from allstable.core.tables import acceptable, agents_of
 from allstable.model.profile import Profile
-from allstable.model.rules import Rules
+from allstable.rules.instance import Rules
 from allstable.support import interrupts
 from allstable.support.arrays import Array, Mask, owners
 from allstable.support.text import some

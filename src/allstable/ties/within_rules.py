@@ -11,9 +11,9 @@ import numpy as np
 
 from allstable.core.tables import agents_of, build_tables
 from allstable.model.profile import Profile
-from allstable.model.rules import Rules
 from allstable.poset.contract import strong_components
 from allstable.poset.dag import make_dag
+from allstable.rules.instance import Rules
 from allstable.support.arrays import NOBODY, Array, Mask
 from allstable.ties.closing import shortfall, with_closures
 from allstable.ties.flows import Flows, Tree, tree_of

@@ -1,17 +1,5 @@
 // Step 1: getting the files in, and saying which is which.
 
-const PARTS = {
-  path: "The choices of those who apply",
-  right_path: "What they apply to: places, any rankings",
-  capacities: "The number of places at each",
-  right_order: "One order of merit, such as grades",
-  left_priority: "Priorities that settle ties",
-  supervisors: "Supervisors’ limits or rankings",
-  groups: "Who is in which group",
-  group_caps: "Limits on groups",
-  minimums: "The fewest with which each runs",
-};
-
 async function addFiles(files) {
   byId("alert").replaceChildren();
   const refusals = [];
@@ -83,7 +71,7 @@ function fileList() {
 }
 
 function fileRow({ name, part: own, unused }, index) {
-  const choices = own ? PARTS : { "": "What does it hold?", ...PARTS };
+  const choices = own ? state.parts : { "": "What does it hold?", ...state.parts };
   const what = state.followsRecipe
     ? html(
         "span",

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from allstable.given.side import same_market
 from allstable.io.check.checks import audit
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.propose import Proposal, propose
@@ -94,7 +93,7 @@ def _is_rival(reading: Reading, proposal: Proposal, first: Reading) -> bool:
     if reading.log.doubts or first.log.doubts:
         far_fetched = proposal.far_fetched and _unlisted(reading) >= _unlisted(first)
         return not (reading.log.doubts and far_fetched)
-    return not same_market(reading.sides, first.sides)
+    return not reading.instance.is_same(first.instance)
 
 
 def _unlisted(reading: Reading) -> int:

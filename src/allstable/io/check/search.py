@@ -156,11 +156,10 @@ def _fingerprint(reading: Reading) -> int:
         array for side in reading.sides for array in (*side.lists, side.tie_starts(), side.capacity)
     ]
     names = tuple(tuple(side.agents.names) for side in reading.sides)
-    rules = reading.sides[1].rules
     return hash(
         (
             names,
-            rules and rules.key,
+            reading.rules and reading.rules.key,
             *(array.tobytes() for array in (*arrays, *reading.levels.values())),
         )
     )

@@ -43,8 +43,8 @@ def roster_of(given: Reading, side: int) -> set[str]:
     """The folded names of a side; of a right side with no table, all that the left one holds."""
     role, tables = SIDES[side], given.recipe.tables
     if "market" in tables or are_two_documents(given):
-        names = whole_market(Reading(given.recipe, given.sources))[side].agents.names
-        return set(map(fold, names))
+        left, right, _ = whole_market(Reading(given.recipe, given.sources))
+        return set(map(fold, (right if side else left).agents.names))
     if given.table(role).file is None:
         return set(grid_of(given.source("left"), "left", tables["left"]).table.keys)
     found = grid_of(given.source(role), role, tables[role]).roster

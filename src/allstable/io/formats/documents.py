@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from allstable.given.side import Agents, Side
-from allstable.io.formats import rules
+from allstable.io.formats.stored_rules import attached, supervisors_named
 from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_by_name
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import listed_side, nested_entries
 from allstable.io.sources.documents import as_list
 from allstable.io.values import numbers
+from allstable.rules.instance import KEYWORDS, KINDS, Instance
 from allstable.support.text import json_text, quote, suggestion
 
-FORMAT, WITH_RULES = 1, 2
+FORMAT, LATEST_MARKET = 1, max(kind.format for kind in KINDS)
 _SUPERVISING = ("projects", "supervisors", "supervisor_capacity")
 _KEYS = ("format", "left", "right", "left_capacity", "right_capacity")
 
@@ -39,9 +40,9 @@ def check_format(label: Place, version: Any, latest: int = FORMAT) -> None:
 
 def read_market(
     label: Place, document: dict[str, Any], corrections: Mapping[str, str], log: Log
-) -> tuple[Side, Side]:
-    check_format(label, document.get("format", FORMAT), WITH_RULES)
-    keys = *_KEYS, *_SUPERVISING, *rules.KEYS
+) -> Instance:
+    check_format(label, document.get("format", FORMAT), LATEST_MARKET)
+    keys = *_KEYS, *_SUPERVISING, *KEYWORDS
     is_supervised = any(key in document for key in _SUPERVISING)
     for key in document:
         if key == "right" and is_supervised:
@@ -65,12 +66,12 @@ def read_market(
         own = Directory(Agents("right", tuple(document["supervisors"]), "supervisor"), corrections)
         unlimited = {"supervisor_capacity": str(len(lefts.agents))}
         side = _read_side(label, unlimited | document, own, lefts, log)
-        supervisors = rules.supervisors_named(
+        supervisors = supervisors_named(
             own, side, document["projects"].values(), label.at('"projects"')
         )
-    if log.doubts or not (supervisors or any(key in document for key in rules.KEYS)):
-        return left, right
-    return left, rules.attached(label, left, right, supervisors, document)
+    return (
+        Instance(left, right) if log.doubts else attached(label, left, right, supervisors, document)
+    )
 
 
 def _read_side(
@@ -101,33 +102,19 @@ def _read_side(
     return replace(side, capacity=np.full(len(agents), places or 0))
 
 
-def market_text(left: Side, right: Side, as_yaml: bool) -> str:
+def market_text(instance: Instance, as_yaml: bool) -> str:
     """One line for each agent."""
-    document: dict[str, Any] = {"format": FORMAT}
-    named = [
-        replace(side, agents=Agents(side.agents.side, tuple(map(str, side.agents.names))))
-        for side in (left, right)
-    ]
-    for side, other in (named, named[::-1]):
-        document[side.agents.side] = side.preferences(other.agents)
+    *sides, rules = instance
+    left, right = named = [replace(side, agents=side.agents.as_text()) for side in sides]
+    document: dict[str, Any] = {"format": rules.format if rules else FORMAT}
+    document["left"] = left.preferences(right.agents)
+    if not (rules and rules.supervisors):
+        document["right"] = right.preferences(left.agents)
     for side in named:
         document[f"{side.agents.side}_capacity"] = dict(
             zip(side.agents.names, side.capacity.tolist(), strict=True)
         )
-    if right.rules:
-        document |= {"format": WITH_RULES} | rules.plain_rules(left, right)
-    if right.rules and (supervisors := right.rules.supervisors):
-        names = list(map(str, supervisors.side.agents.names))
-        del document["right"]
-        document["projects"] = dict(
-            zip(named[1].agents.names, (names[at] for at in supervisors.of), strict=True)
-        )
-        document["supervisors"] = dict(
-            zip(names, supervisors.side.preferences(named[0].agents).values(), strict=True)
-        )
-        document["supervisor_capacity"] = dict(
-            zip(names, supervisors.side.capacity.tolist(), strict=True)
-        )
+    document |= rules.stored(left.agents, right.agents) if rules else {}
     if as_yaml:
         from allstable.io.sources.yaml_text import dump_yaml
 

@@ -21,13 +21,14 @@ from allstable.errors import InputError
 from allstable.given.arguments import agents_named, capacities, from_arrays
 from allstable.given.side import Agents, Side, SideName, ranked_side
 from allstable.io import limits
-from allstable.io.formats.documents import FORMAT, WITH_RULES, check_format
-from allstable.io.formats.rules import KEYS, attached, plain_rules
+from allstable.io.formats.documents import FORMAT, LATEST_MARKET, check_format
+from allstable.io.formats.stored_rules import attached
 from allstable.io.problems import Place, Refusal, refusal
 from allstable.io.sources.source import Source
 from allstable.io.sources.workbook import damaged
 from allstable.io.sources.xlsx import opened_archive
-from allstable.model.rules import Supervisors
+from allstable.rules.instance import KEYWORDS, Instance
+from allstable.rules.supervisors import Supervisors
 from allstable.support.arrays import Array
 from allstable.support.text import quote
 
@@ -40,18 +41,17 @@ def is_npz(source: Source) -> bool:
     )
 
 
-def read_npz(source: Source) -> tuple[Side, Side]:
+def read_npz(source: Source) -> Instance:
     with damaged(source.label):
         archive = opened_archive(source.label, source.data)
         arrays = {
             name.removesuffix(".npy"): _array(source.label, archive.read(name))
             for name in archive.namelist()
         }
-    check_format(source.label, arrays.pop("format", FORMAT), WITH_RULES)
+    check_format(source.label, arrays.pop("format", FORMAT), LATEST_MARKET)
     try:
         sides = _from_tables(arrays) if "left" in arrays else _from_flat(arrays)
-        if "rules" in arrays:
-            sides = sides[0], _with_rules(source.label, arrays, *sides)
+        found = _with_rules(source.label, arrays, *sides) if "rules" in arrays else Instance(*sides)
         if arrays:
             raise InputError(
                 f"The array {quote(next(iter(arrays)))} is unknown. Remove or rename it."
@@ -66,7 +66,7 @@ def read_npz(source: Source) -> tuple[Side, Side]:
         raise
     except InputError as error:
         raise refusal("format", source.label, str(error)) from None
-    return sides
+    return found
 
 
 def _array(label: Place, data: bytes) -> Array:
@@ -101,7 +101,7 @@ def _from_flat(arrays: dict[str, Array]) -> tuple[Side, Side]:
     return _flat_side(arrays, "left", sizes[1]), _flat_side(arrays, "right", sizes[0])
 
 
-def _with_rules(label: Place, arrays: dict[str, Array], left: Side, right: Side) -> Side:
+def _with_rules(label: Place, arrays: dict[str, Array], left: Side, right: Side) -> Instance:
     broken = InputError("Its rules are damaged. Write the file again with convert.")
     supervisors = None
     if (of := arrays.pop("right_supervisor", None)) is not None:
@@ -114,7 +114,7 @@ def _with_rules(label: Place, arrays: dict[str, Array], left: Side, right: Side)
         plain = json.loads(arrays.pop("rules").tobytes())
     except (ValueError, RecursionError):
         raise broken from None
-    if not isinstance(plain, dict) or plain.keys() - set(KEYS):
+    if not isinstance(plain, dict) or plain.keys() - KEYWORDS.keys():
         raise broken
     return attached(label, left, right, supervisors, plain)
 
@@ -152,13 +152,14 @@ def _numbered(side: SideName, size: int) -> Agents:
     return Agents(side, tuple(map(str, range(size))))
 
 
-def npz_bytes(left: Side, right: Side) -> bytes:
-    arrays: dict[str, Any] = {"format": np.array(FORMAT)}
+def npz_bytes(instance: Instance) -> bytes:
+    left, right, rules = instance
+    arrays: dict[str, Any] = {"format": np.array(rules.format if rules else FORMAT)}
     sides = {"left": left, "right": right}
-    if right.rules:
-        text = json.dumps(plain_rules(left, right)).encode()
-        arrays = {"format": np.array(WITH_RULES), "rules": np.frombuffer(text, np.uint8)}
-    if right.rules and (supervisors := right.rules.supervisors):
+    if rules:
+        text = json.dumps(rules.stored(left.agents, right.agents, supervisors=False))
+        arrays["rules"] = np.frombuffer(text.encode(), np.uint8)
+    if rules and (supervisors := rules.supervisors):
         arrays["right_supervisor"], sides["supervisor"] = supervisors.of, supervisors.side
         empty = Lists(0 * right.lists.start, right.lists.choices[:0])
         sides["right"] = replace(right, lists=empty, ranks=None)

@@ -8,13 +8,14 @@ import numpy as np
 
 from allstable.core.tables import acceptable, build_tables
 from allstable.given.side import Agents, Side, SideName
-from allstable.io.formats.rules import attached, supervisors_named
+from allstable.io.formats.stored_rules import attached, supervisors_named
 from allstable.io.problems import Log, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import listed_side, nested_entries
 from allstable.io.sources.source import Source
 from allstable.io.values.names import tidy
+from allstable.rules.instance import Instance
 from allstable.support.text import plural, quote
 
 _SIZES = re.compile(r"\s*([0-9]{1,18})(?:[ \t]+([0-9]{1,18}))?[ \t]*(?:[\r\n]|$)")
@@ -58,7 +59,7 @@ def may_rank_projects(source: Source) -> bool:
 
 def read_numbered(
     source: Source, layout: str | None, corrections: Mapping[str, str], log: Log
-) -> tuple[Side, Side]:
+) -> Instance:
     label = source.label
 
     def line(number: int) -> Place:
@@ -111,7 +112,7 @@ def read_numbered(
     log.notes.append(
         f"{label}: {kind}, of {lefts:,} left and then {plural(rights, 'right agent')}."
     )
-    return _sides(label, lines[:lefts], lines[lefts:], hospitals, corrections, log)
+    return Instance(*_sides(label, lines[:lefts], lines[lefts:], hospitals, corrections, log))
 
 
 def read_group(
@@ -171,7 +172,7 @@ def merits(source: Source) -> dict[str, int]:
         return {"numbered": 1}
     found = {}
     for layout in ("algmatch-marriage", "algmatch-hospitals")[: 1 + (int(sizes[2]) > 0)]:
-        left, right = read_numbered(source, layout, {}, log := Log())
+        left, right, _ = read_numbered(source, layout, {}, log := Log())
         mutual = acceptable(build_tables(left.lists, right.lists, left.capacity, right.capacity))
         returned = mutual.all() and len(mutual) == len(right.lists.choices)
         found[layout] = 0 if log.doubts or log.unknown else 1 + int(returned)
@@ -223,7 +224,7 @@ def _supervised(
     supervisors: list[_Line],
     corrections: Mapping[str, str],
     log: Log,
-) -> tuple[Side, Side]:
+) -> Instance:
     for place, _, items in projects:
         if len(items) != 2:
             raise refusal("format", place, "it is not a project, its capacity and its supervisor.")
@@ -234,7 +235,7 @@ def _supervised(
     found = supervisors_named(
         Directory(agents), side, (items[1] for _, _, items in projects), label
     )
-    return left, right if log.doubts else attached(label, left, right, found, {})
+    return Instance(left, right) if log.doubts else attached(label, left, right, found, {})
 
 
 def _agents(side: SideName, lines: list[_Line], log: Log) -> Agents:
@@ -265,10 +266,11 @@ def _side(
     return replace(side, capacity=places)
 
 
-def numbered_text(left: Side, right: Side, layout: str) -> str:
+def numbered_text(instance: Instance, layout: str) -> str:
+    left, right, rules = instance
     sizes = [len(left.agents), len(right.agents)]
     lines = _lines(left, right, ":" * (layout == "numbered"), False)
-    if right.rules and (supervisors := right.rules.supervisors):
+    if rules and (supervisors := rules.supervisors):
         sizes.append(len(supervisors.side.agents))
         rows = (
             right.agents.names,

@@ -10,15 +10,15 @@ from allstable.errors import InputError
 from allstable.given.arguments import capacities
 from allstable.given.side import Agents, Side, ordered_side
 from allstable.io.formats import documents, npz, numbered
-from allstable.io.formats.rules import KEYS, attached
+from allstable.io.formats.stored_rules import attached
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.master_list import agent_levels
 from allstable.io.parse.layouts.side_reader import SideReader, agents_in, corrected, distinct_names
 from allstable.io.parse.layouts.titles import nouns_of
 from allstable.io.parse.layouts.values import Values, read_values
-from allstable.io.parse.rules.groups import groups_and_caps_in
-from allstable.io.parse.rules.minimums import minimums_in, must_run_in
+from allstable.io.parse.rules.groups import caps_in
+from allstable.io.parse.rules.minimums import minimums_in
 from allstable.io.parse.rules.supervisors import supervisors_in
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, Log, Place, refusal
@@ -32,12 +32,14 @@ from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
 from allstable.io.values.names import fold
 from allstable.io.values.side_nouns import in_nouns
+from allstable.rules.instance import Instance, Rules
 from allstable.support.arrays import Array
 from allstable.support.nouns import Nouns, checked_nouns
 from allstable.support.text import plural, quote, some
 
 CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
 ORDERS = {"right_order": 0, "left_priority": 0, "right_priority": 1}  # the side that each orders
+_RULE_READERS = (caps_in, minimums_in)  # each gives the keywords of its kind of rule
 
 
 @dataclass
@@ -53,6 +55,11 @@ class Reading:
     owners: dict[str, Array] = field(default_factory=dict)  # of values, if not all in one list
     levels: dict[str, Array] = field(default_factory=dict)
     sides: list[Side] = field(default_factory=list)
+    rules: Rules | None = None
+
+    @property
+    def instance(self) -> Instance:
+        return Instance(self.sides[0], self.sides[1], self.rules)
 
     def table(self, role: str) -> TableRecipe:
         return self.recipe.tables.get(role, TableRecipe())
@@ -95,7 +102,7 @@ def parse(reading: Reading) -> None:
             reading.grids[role] = grid_of(reading.source(role), role, table)
     for grid in reading.grids.values():
         grid.refuse_broken_cells()
-    reading.sides = list(whole_market(reading) if is_whole else _tables(reading))
+    *reading.sides, reading.rules = whole_market(reading) if is_whole else _tables(reading)
     for index, side in enumerate(SIDES):
         if reading.table(side).unlisted == "last" and reading.right_ranks:
             others = len(reading.sides[1 - index].agents)
@@ -140,7 +147,7 @@ def _read_rules(reading: Reading, is_whole: bool) -> None:
     roles = reading.recipe.tables
     grids = (reading.grids[role] for role in RULE_ROLES if role in reading.grids)
     label, supervisors = next((grid.table.label for grid in grids), Place("The rules")), None
-    if right.rules:
+    if reading.rules:
         cause = "the market's file has rules of its own. Put these there too, or drop them."
         raise refusal("rule", label, cause)
     if roles.keys() & {"projects", "supervisors", "loads"}:
@@ -151,11 +158,9 @@ def _read_rules(reading: Reading, is_whole: bool) -> None:
         if reader and reader.values:
             reading.values["supervisors"] = reader.values
             reading.owners["supervisors"] = reader.owner
-    parts = *groups_and_caps_in(tables), minimums_in(tables), must_run_in(tables)
+    keywords = {key: value for read in _RULE_READERS for key, value in read(tables).items()}
     if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
-        reading.sides[1] = attached(
-            label, left, right, supervisors, dict(zip(KEYS, parts, strict=True))
-        )
+        *reading.sides, reading.rules = attached(label, left, right, supervisors, keywords)
     if (right.capacity == 1).all() and not (
         is_whole or "capacities" in roles or reading.table("right").capacity
     ):
@@ -192,7 +197,7 @@ def are_two_documents(reading: Reading) -> bool:
     )
 
 
-def whole_market(reading: Reading) -> tuple[Side, Side]:
+def whole_market(reading: Reading) -> Instance:
     corrections, log = reading.recipe.corrections, reading.log
     if "market" not in reading.recipe.tables:
         label = Place(" and ".join(str(reading.source(side).label) for side in SIDES))
@@ -201,19 +206,19 @@ def whole_market(reading: Reading) -> tuple[Side, Side]:
         return documents.read_market(label, both, corrections, log)
     source = reading.source("market")
     if npz.is_npz(source):
-        left, right = npz.read_npz(source)
+        found = npz.read_npz(source)
     elif source.is_document and isinstance(source.document, dict):
-        left, right = documents.read_market(source.label, source.document, corrections, log)
+        found = documents.read_market(source.label, source.document, corrections, log)
     else:
         return numbered.read_numbered(source, reading.table("market").layout, corrections, log)
     log.notes.append(
-        f"{source.label}: the preferences of {len(left.agents):,} left and"
-        f" {plural(len(right.agents), 'right agent')}."
+        f"{source.label}: the preferences of {len(found.left.agents):,} left and"
+        f" {plural(len(found.right.agents), 'right agent')}."
     )
-    return left, right
+    return found
 
 
-def _tables(reading: Reading) -> tuple[Side, Side]:
+def _tables(reading: Reading) -> Instance:
     grids, recipe, log = reading.grids, reading.recipe, reading.log
     for role, other in (SIDES, SIDES[::-1]):
         if role in grids:
@@ -242,12 +247,12 @@ def _tables(reading: Reading) -> tuple[Side, Side]:
         rights = replace(rights, details=right.details(len(rights)))
         right_side = right.side(rights, lefts, recipe.cutoff)
         if reading.right_ranks:
-            return left_side, right_side
+            return Instance(left_side, right_side)
     if reading.table("left").unlisted == "last":
         left_side = with_unlisted_last(left_side, len(rights))
     if right and reading.table("right").unlisted == "last" and "right_order" not in recipe.tables:
-        return left_side, with_unlisted_last(right_side, len(lefts))
-    return left_side, ordered_side(left_side, rights, _master_list(reading, lefts))
+        return Instance(left_side, with_unlisted_last(right_side, len(lefts)))
+    return Instance(left_side, ordered_side(left_side, rights, _master_list(reading, lefts)))
 
 
 def _with_places(reading: Reading) -> list[str]:

@@ -10,16 +10,14 @@ from typing import Any
 
 from allstable.errors import InputError
 from allstable.io.files import check_target, read_file, write_file
-from allstable.io.options import SIDES, TABLE_LAYOUTS, TEXT_LAYOUTS
+from allstable.io.options import SIDES, TABLE_LAYOUTS, TABLES, TEXT_LAYOUTS
+from allstable.rules.instance import INPUTS
 from allstable.support.nouns import checked_nouns
 from allstable.support.text import plain, quote, suggestion
 
 FORMAT = 1
-RULE_ROLES = ("projects", "supervisors", "loads", "groups", "group_caps", "minimums", "must_run")
-ROLES = (
-    "market", "left", "right", "capacities", "left_capacities", "right_order", "left_priority",
-    "right_priority", *RULE_ROLES,
-)  # fmt: skip
+RULE_ROLES = tuple(INPUTS)
+ROLES = ("market", *SIDES, *TABLES)
 
 Column = str | int  # a header, a number from 1, or a range such as "3..7" or "3.."
 
@@ -107,7 +105,8 @@ class Recipe:
     ----------
     tables : mapping of str to TableRecipe
         By role: "left" and "right", or "market" for a file in a whole-market format; and any of
-        "capacities", "left_capacities", "right_order", "left_priority" and "right_priority".
+        "capacities", "left_capacities", "right_order", "left_priority" and "right_priority", and
+        the tables of rules.
     corrections : mapping of str to str
         Misspelt names, and what each should be.
     accept : tuple of str

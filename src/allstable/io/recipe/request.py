@@ -4,20 +4,15 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 from allstable.errors import InputError
 from allstable.given.scores import is_frame
-from allstable.io.options import GROUP_OPTIONS, OPTIONS, SIDES, spelt
+from allstable.io.options import GROUP_OPTIONS, OPTIONS, SIDE_FILES, SIDES, spelt
 from allstable.io.recipe.fields import Recipe
 from allstable.io.sources.source import rereadable
 from allstable.support.text import quote
 
-SIDE_FILES = (
-    "capacities", "left_capacities", "right_order", "left_priority", "right_priority",
-    "supervisors", "groups", "group_caps", "minimums", "must_run",
-)  # fmt: skip
 _SETTINGS = (
     "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
 )  # fmt: skip
@@ -151,21 +146,16 @@ class Request:
 
 
 def _is_set(keyword: str, value: Any) -> bool:
-    if isinstance(value, tuple | list | dict) and keyword not in {*SIDE_FILES} - {"must_run"}:
+    is_table = keyword in SIDE_FILES and OPTIONS[keyword].kind is not list
+    if isinstance(value, tuple | list | dict) and not is_table:
         return any(each is not None for each in value)
     return value is not None
 
 
 def _is_file(role: str, value: Any) -> bool:
-    if role == "must_run":
-        return False
     if isinstance(value, str):
         return (role, value) != ("right_order", "lottery")
-    if role.endswith(("capacities", "minimums")):
-        return is_frame(value) or not (isinstance(value, Real) or hasattr(value, "items"))
-    return (
-        not role.endswith("priority") or isinstance(value, os.PathLike | bytes) or is_frame(value)
-    )
+    return not SIDE_FILES[role].plain or isinstance(value, os.PathLike | bytes) or is_frame(value)
 
 
 def _normal(keyword: str, value: Any) -> Any:

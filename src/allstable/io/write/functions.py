@@ -6,7 +6,6 @@ from pathlib import Path
 
 from allstable.errors import InputError
 from allstable.explain.letters import Letter
-from allstable.given.side import Side
 from allstable.io.files import check_target, write_file
 from allstable.io.formats.documents import market_text
 from allstable.io.options import TEXT_LAYOUTS
@@ -15,6 +14,7 @@ from allstable.io.write import matching as matchings
 from allstable.io.write.sheets import Rows, csv_text, xlsx_bytes
 from allstable.market import Market
 from allstable.model.matching import Matching
+from allstable.rules.instance import Instance
 from allstable.support.nouns import Nouns, checked_nouns, singular
 from allstable.support.slips import check_type
 from allstable.support.text import quote
@@ -151,13 +151,12 @@ def write_market(
     if format not in (None, *TEXT_LAYOUTS):
         raise InputError(f"There is no format {quote(format)}. Use {', '.join(TEXT_LAYOUTS)}.")
     paths = [Path(each) for each in (path, right_path) if each is not None]
-    markets.write_sides(*_sides(market, renumber), paths, format)
+    markets.write_instance(_instance(market, renumber), paths, format)
 
 
 def market_json(market: Market, renumber: bool) -> str:
-    return market_text(*_sides(market, renumber), as_yaml=False)
+    return market_text(_instance(market, renumber), as_yaml=False)
 
 
-def _sides(market: Market, renumber: bool) -> tuple[Side, Side]:
-    left, right = market._profile.left, market._profile.right
-    return (markets.renumbered(left), markets.renumbered(right)) if renumber else (left, right)
+def _instance(market: Market, renumber: bool) -> Instance:
+    return markets.renumbered(market._profile.instance) if renumber else market._profile.instance

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from allstable.errors import InputError
-from allstable.given.side import Side, same_market
+from allstable.given.side import Agents, Side
 from allstable.io.check.attempt import attempt
 from allstable.io.files import write_files
 from allstable.io.formats.documents import market_text
@@ -15,13 +15,15 @@ from allstable.io.formats.numbered import numbered_text
 from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Sources
 from allstable.io.write.sheets import Rows, csv_text, xlsx_bytes
+from allstable.rules.instance import Instance, Rules
 from allstable.support.text import plain, quote
 
 SUFFIXES = (".json", ".yaml", ".yml", ".npz", ".xlsx", ".csv", ".txt")
 
 
-def write_sides(left: Side, right: Side, paths: list[Path], text_format: str | None = None) -> None:
+def write_instance(instance: Instance, paths: list[Path], text_format: str | None = None) -> None:
     """`paths` is one file, or for CSV the left side's and the right side's."""
+    left, right, rules = instance
     suffix, layout = paths[0].suffix.lower(), None
     if text_format and suffix != ".txt":
         raise InputError(f"The format {text_format} is text. End the name in .txt.")
@@ -30,40 +32,47 @@ def write_sides(left: Side, right: Side, paths: list[Path], text_format: str | N
             "One CSV file holds one side, and would lose the other. Name two with -o left.csv"
             " --right-output right.csv, or write one file as .xlsx or .json."
         )
-    if right.rules and suffix in (".xlsx", ".csv"):
-        raise InputError(f"A {suffix} file would lose the {right.rules}. Write .json or .npz.")
+    if rules and suffix in (".xlsx", ".csv"):
+        raise InputError(f"A {suffix} file would lose the {rules}. Write .json or .npz.")
     contents: list[str | bytes]
     if suffix == ".npz":
-        contents = [npz_bytes(left, right)]
+        contents = [npz_bytes(instance)]
     elif suffix == ".xlsx":
         contents = [xlsx_bytes({"Left": _rows(left, right), "Right": _rows(right, left)})]
     elif suffix == ".csv":
         contents = [csv_text(_rows(left, right)), csv_text(_rows(right, left))]
     elif suffix == ".txt":
-        layout = _text_layout(left, right, text_format or "numbered")
-        contents = [numbered_text(left, right, layout)]
+        layout = _text_layout(instance, text_format or "numbered")
+        contents = [numbered_text(instance, layout)]
     else:
-        contents = [market_text(left, right, as_yaml=suffix != ".json")]
+        contents = [market_text(instance, as_yaml=suffix != ".json")]
     if suffix in (".xlsx", ".csv", ".txt"):
-        _check_lossless((left, right), contents, paths[0], layout)
+        _check_lossless(instance, contents, paths[0], layout)
     write_files(dict(zip(paths, contents, strict=True)))
 
 
-def renumbered(side: Side) -> Side:
+def renumbered(instance: Instance) -> Instance:
     """The agents as 1, 2, 3, …"""
-    if (rules := side.rules) and rules.supervisors:
-        supervisors = replace(rules.supervisors, side=renumbered(rules.supervisors.side))
-        side = replace(side, rules=replace(rules, supervisors=supervisors))
-    return replace(side, agents=replace(side.agents, names=tuple(range(1, len(side.agents) + 1))))
+
+    def counted(side: Side) -> Side:
+        names = tuple(range(1, len(side.agents) + 1))
+        return replace(side, agents=Agents(side.agents.side, names, side.agents.noun))
+
+    left, right, rules = instance
+    if rules and (old := rules.supervisors):
+        new = replace(old, side=counted(old.side))
+        rules = Rules((new if rule is old else rule for rule in rules.each), len(right.agents))
+    return Instance(counted(left), counted(right), rules)
 
 
-def _text_layout(left: Side, right: Side, text_format: str) -> str:
-    hospitals, rules = (right.capacity != 1).any(), right.rules
+def _text_layout(instance: Instance, text_format: str) -> str:
+    left, right, rules = instance
+    hospitals = (right.capacity != 1).any()
     supervisors = rules.supervisors.side.agents.names if rules and rules.supervisors else ()
     if text_format == "algmatch":
         text_format += "-projects" if supervisors else "-hospitals" if hospitals else "-marriage"
     has_projects = text_format == "algmatch-projects"
-    if rules and (rules.caps or rules.has_minimums or not has_projects):
+    if rules and not (has_projects and rules.each == (rules.supervisors,)):
         raise InputError(
             f"The format {text_format} would lose the {rules}. --format algmatch holds supervisors"
             " alone; .json and .npz hold every rule."
@@ -109,14 +118,14 @@ def _rows(side: Side, other: Side) -> Rows:
 
 
 def _check_lossless(
-    sides: tuple[Side, Side], contents: list[str | bytes], path: Path, layout: str | None
+    instance: Instance, contents: list[str | bytes], path: Path, layout: str | None
 ) -> None:
     drafts = [
         each if isinstance(each, bytes) else each.encode(errors="replace") for each in contents
     ]
     files = dict(zip(("path", "right_path"), drafts, strict=False))
     reading = attempt(Request(files | {"layout": layout}), Sources())
-    same = not reading.log.doubts and same_market(sides, reading.sides)
+    same = not reading.log.doubts and instance.is_same(reading.instance)
     if not same:
         raise InputError(
             f"{plain(path)} would not read back as the same market: a name would change (such as"

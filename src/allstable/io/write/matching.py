@@ -127,7 +127,9 @@ def _in_nouns(rows: list[tuple[Any, ...]], *sides: Agents) -> Rows:
 def _rule_sheets(matching: Matching) -> dict[str, Rows]:
     profile, sheets = matching._profile, dict[str, Rows]()
     if profile.rules and profile.rules.supervisors:
-        loads = profile.loads(matching._entries).of_supervisors()
+        loads = profile.rules.supervisors.loads(
+            matching._members[1].agents, len(profile.left.agents)
+        )
         sheets["Supervisors"] = [("supervisor", "holds", "most"), *loads]
     if profile.has_minimums:
         closed = closures(profile, matching._held("right") == 0)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from allstable.io.options import spelt
 from allstable.io.parse.layouts.grid import Grid
@@ -31,8 +32,8 @@ def groups_named(text: str, title: str | None) -> list[str]:
     return list(filter(fold, dict.fromkeys([text, *re.split(r"[;|,/&+]| and ", text)])))
 
 
-def groups_and_caps_in(tables: RuleTables) -> tuple[dict[str, list[str]], Caps]:
-    """Only the groups that are capped."""
+def caps_in(tables: RuleTables) -> dict[str, Any]:
+    """With only the groups that are capped."""
     grid = tables.grids.get("groups")
     groups = _groups(tables, grid) if grid else {}
     caps = _caps(tables, groups)
@@ -44,7 +45,7 @@ def groups_and_caps_in(tables: RuleTables) -> tuple[dict[str, list[str]], Caps]:
         _check_spelling(tables, grid, groups, members)
         sizes = some([f"{name} ({len(each):,})" for name, each in members.items()])
         tables.note(grid, f"the members of {sizes}", grid.choices)
-    return members, caps
+    return {"groups": members, "group_caps": caps}
 
 
 def _groups(tables: RuleTables, grid: Grid) -> dict[str, _Group]:

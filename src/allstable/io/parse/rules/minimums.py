@@ -14,7 +14,11 @@ from allstable.support.arrays import NOBODY
 from allstable.support.text import plural, quote
 
 
-def minimums_in(tables: RuleTables) -> Any:
+def minimums_in(tables: RuleTables) -> dict[str, Any]:
+    return {"right_minimum": _least(tables), "must_run": _must_run(tables)}
+
+
+def _least(tables: RuleTables) -> Any:
     found = _as_given(tables)
     if not (changes := tables.table("minimums").changes):
         return found
@@ -38,7 +42,7 @@ def _as_given(tables: RuleTables) -> Any:
     return found
 
 
-def must_run_in(tables: RuleTables) -> list[str]:
+def _must_run(tables: RuleTables) -> list[str]:
     if (grid := tables.grids.get("must_run")) is None:
         given = tables.table("must_run").given or ()
         names = _spelt(

@@ -15,8 +15,7 @@ from allstable.io.problems import Fix, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.entries import with_unlisted_last
 from allstable.io.values.names import fold
-from allstable.model.given_rules import by_level
-from allstable.model.rules import Supervisors
+from allstable.rules.supervisors import Supervisors, by_level
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.text import closest, plural, quote, some
 

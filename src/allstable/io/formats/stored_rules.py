@@ -1,7 +1,6 @@
-"""A market's groups, caps and minimums as plain data, as format 2 holds them."""
+"""From the rules of a stored market, as plain data, to checked ones."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,28 +10,9 @@ from allstable.given.side import Side
 from allstable.io.problems import Place, refusal
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
-from allstable.model.given_rules import with_rules
-from allstable.model.rules import Supervisors
+from allstable.rules.instance import KEYWORDS, Instance, with_rules
+from allstable.rules.supervisors import Supervisors
 from allstable.support.text import quote, suggestion
-
-KEYS = ("groups", "group_caps", "right_minimum", "must_run")
-
-
-def plain_rules(left: Side, right: Side) -> dict[str, Any]:
-    """By the keywords of `Market`, with names as text."""
-    if (rules := right.rules) is None:
-        return {}
-    rights, caps = list(map(str, right.agents.names)), dict[str, dict[str, int]]()
-    for group, own in rules.caps.items():
-        for agent, most in own.items():
-            caps.setdefault(rights[agent], {})[str(group)] = most
-    found = (
-        {str(name): list(map(str, left.agents.named(each))) for name, each in rules.groups.items()},
-        caps,
-        {rights[at]: int(rules.minimum[at]) for at in np.flatnonzero(rules.minimum).tolist()},
-        [rights[at] for at in np.flatnonzero(rules.must_run).tolist()],
-    )
-    return {key: value for key, value in zip(KEYS, found, strict=True) if value}
 
 
 def supervisors_named(
@@ -49,21 +29,17 @@ def supervisors_named(
 
 def attached(
     label: Place, left: Side, right: Side, supervisors: Supervisors | None, plain: Mapping[str, Any]
-) -> Side:
-    """The right side with these rules, and with its supervisors' lists."""
-    groups, caps, minimum, must_run = map(plain.get, KEYS)
+) -> Instance:
+    """The sides with these rules, and the right one with its supervisors' lists."""
+    keywords = {
+        key: _counted(plain[key]) if holds is int else plain[key]
+        for key, holds in KEYWORDS.items()
+        if key in plain
+    }
     if supervisors:
         right = supervisors.spread(right.agents, right.capacity)
     try:
-        return with_rules(
-            left,
-            replace(right, rules=None),
-            supervisors,
-            groups,
-            _counted(caps),
-            _counted(minimum),
-            must_run,
-        )
+        return with_rules(left, right, keywords, supervisors)
     except InputError as error:
         raise refusal("rule", label, str(error)) from None
 
