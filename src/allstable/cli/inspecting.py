@@ -24,6 +24,7 @@ from allstable.io.write.matching import ties_json
 from allstable.io.write.sheets import csv_lines
 from allstable.market import Market
 from allstable.model.matching import Matching
+from allstable.support.shell import as_operand, command_line
 from allstable.support.text import plain, plural, some
 
 _DEMOS = {
@@ -60,10 +61,10 @@ def demo(name: str, save: Path | None, json: bool) -> None:
             write_file(path, data)
     overview_of(market, 5, json)
     if not json:
-        paths = [str((save or Path()) / source.name) for source in sources]
-        where = " ".join([*paths[:2], *["--supervisors"] * len(supervisors), *paths[2:]])
+        paths = [as_operand(str((save or Path()) / source.name)) for source in sources]
+        where = command_line([*paths[:2], *["--supervisors"] * len(supervisors), *paths[2:]])
         first = "" if save else f"allstable demo {'projects ' * len(supervisors)}--save . && "
-        say("", f"Next: {first}allstable match {plain(where)} --by egalitarian")
+        say("", f"Next: {first}allstable match {where} --by egalitarian")
 
 
 @click.command()

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from types import MappingProxyType
@@ -10,7 +9,8 @@ from typing import Any, NamedTuple
 
 from allstable.rules.instance import INPUTS
 from allstable.rules.rule import Input
-from allstable.support.text import plain
+from allstable.support.shell import as_operand, command_line
+from allstable.support.text import json_text, plain
 
 TABLE_LAYOUTS = ("columns", "cell", "pairs", "matrix", "names")
 TEXT_LAYOUTS = (
@@ -138,7 +138,7 @@ def spelt(keyword: str, value: Any = None, side: str = "") -> str:
         return plain(f"{keyword}={'' if value is None else python_text(value)}")
     if value is None:
         return OPTIONS[keyword].flag.replace("--", f"--{side}-" if side else "--")
-    return plain(shlex.join(arguments({keyword: value})))
+    return command_line(arguments({keyword: value}))
 
 
 def python_text(value: Any) -> str:
@@ -154,7 +154,7 @@ def arguments(keywords: Mapping[str, Any]) -> Iterator[str]:
     """The command line that says the same as these keywords of `read`."""
     for keyword, value in keywords.items():
         if keyword not in OPTIONS:
-            yield _argument(value)
+            yield as_operand(_argument(value))
             continue
         flag = OPTIONS[keyword].flag
         given: list[tuple[Any, ...]]
@@ -195,5 +195,5 @@ def field_value(text: str) -> Any:
 def _field_text(value: Any) -> str:
     if isinstance(value, list | tuple) and len(value) == 1:
         value = value[0]
-    bare = isinstance(value, str) and field_value(value) == value
-    return str(value) if bare else json.dumps(value, ensure_ascii=False)
+    bare = isinstance(value, str) and field_value(value) == value == plain(value)
+    return str(value) if bare else json_text(value)

@@ -1,18 +1,25 @@
 """The error that asks a question: its problems, and the answers in the caller's terms."""
 
-import os
-import shlex
-import subprocess
+from contextlib import suppress
 from dataclasses import replace
 
 from allstable.errors import Answer, InputError, Problem
 from allstable.io.check.attempt import attempt
-from allstable.io.check.search import MOST_ANSWERS, Found, Search, kinds_in, may_be_misread
+from allstable.io.check.search import (
+    MOST_ANSWERS,
+    Found,
+    Search,
+    _fingerprint,
+    kinds_in,
+    may_be_misread,
+)
 from allstable.io.options import COMMAND, arguments, python_text, spelt
 from allstable.io.parse.reading import Reading
 from allstable.io.problems import ONE_GROUP, Doubt, Fix, Refusal, doubt
 from allstable.io.recipe.request import Request
+from allstable.io.sources.source import Sources
 from allstable.io.values.side_nouns import in_nouns
+from allstable.support.shell import command_line
 from allstable.support.text import plain
 
 
@@ -26,7 +33,7 @@ def question(reading: Reading, request: Request) -> InputError:
     refused = Refusal(
         *(Doubt(replace(each, message=in_nouns(each.message, nouns)), ()) for each in problems)
     )
-    answers = _offered(found, request)
+    answers = _offered(found, request, reading.sources)
     lines = [str(refused)]
     if answers:
         lines.append("This reading works:" if len(answers) == 1 else "These readings work:")
@@ -62,7 +69,7 @@ def _as_one_group(reading: Reading, request: Request) -> list[Problem]:
     return [doubt("one-group", label, ONE_GROUP).problem]
 
 
-def _offered(found: list[Found], request: Request) -> list[Answer]:
+def _offered(found: list[Found], request: Request, sources: Sources) -> list[Answer]:
     # An unusual reading that needs more said than a sound one does is noise.
     sound = [each.fixes for each in found if kinds_in(each) <= {"settles", "rearranges"}]
     found = [
@@ -92,12 +99,35 @@ def _offered(found: list[Found], request: Request) -> list[Answer]:
                 " ".join([*(fix.says for fix in each.fixes), *each.examples[at : at + 1]]),
                 each.nouns,
             ),
-            tuple(arguments(each.request.keywords)),
+            tuple(arguments(_on_one_line(each.request, sources).keywords)),
             each.request.keywords,
             in_nouns("".join(each.examples[at : at + 1]), each.nouns),
         )
         for each in found
     ]
+
+
+def _on_one_line(request: Request, sources: Sources) -> Request:
+    """With spaces for the line breaks in its corrections, as not every shell can take those.
+
+    That is tried first, since a break may be all that tells two names apart.
+    """
+
+    def folded(name: str) -> str:
+        return name if plain(name) == name else " ".join(name.split())
+
+    def outcome(each: Request) -> tuple[int, list[str]]:
+        reading = attempt(each, sources)
+        return _fingerprint(reading), [found.problem.code for found in reading.log.doubts]
+
+    given = request.keywords.get("corrections", {})
+    spaced = {folded(wrong): folded(right) for wrong, right in given.items()}
+    if spaced == given:
+        return request
+    simpler = Request(request.keywords | {"corrections": spaced}, request.one_group)
+    with suppress(InputError):
+        return simpler if outcome(simpler) == outcome(request) else request
+    return request
 
 
 def _cost(found: Found) -> tuple[bool, bool, int]:
@@ -107,8 +137,7 @@ def _cost(found: Found) -> tuple[bool, bool, int]:
 
 def _call(answer: Answer, request: Request) -> str:
     if command := COMMAND.get():
-        words = [*command[0], *answer.arguments, *command[1]]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return command_line([*command[0], *answer.arguments, *command[1]])
     before, after = (
         {key: python_text(value) for key, value in each.keywords.items()}
         for each in (request, answer)
