@@ -158,6 +158,31 @@ def test_scores():
         assert Market.from_scores(close, [[1, 1]], ties="error").preferences() == {0: [1, 0]}
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::allstable.AllstableWarning")
+@pytest.mark.parametrize(
+    "scores",
+    [
+        np.array([False, True]),
+        np.array([-128, 0, 127], np.int8),
+        np.array([0, 2**64 - 1], np.uint64),
+        np.array([-(2**63), 2**62, 2**62 + 1]),
+        *(np.array([-np.inf, -65504, 0.5, 65504, np.inf], kind) for kind in ("f2", "f4", "f8")),
+        np.array([-(10**400), Fraction(1, 3), 0.5, 10**400], object),
+        np.array([np.float16(-1), np.float32(0.5), np.float64(2)], object),
+    ],
+    ids=lambda scores: str(scores.dtype),
+)
+def test_any_cutoff_suits_any_type_of_scores(scores):
+    exact = [each.item() if isinstance(each, np.generic) else each for each in scores]
+    sizes = [0, 0.5, 1, Fraction(1, 3), 300, 65505, 2.0**62, 2**63, 2**64, 1e300, 10**400, np.inf]
+    numpys = [np.float16(0.5), np.int8(-128), np.uint64(2**64 - 1), np.float64(2**62)]
+    for cutoff in (*sizes, *(-size for size in sizes), *numpys):
+        bar = cutoff.item() if isinstance(cutoff, np.generic) else cutoff
+        market = Market.from_scores(scores[None], scores[None], cutoff=cutoff)
+        above = [at for at, score in enumerate(exact) if score > bar]
+        assert market.preferences()[0] == above[::-1], cutoff
+
+
 def test_score_frames_align_by_label():
     left = pd.DataFrame({"x": [2, 1], "y": pd.array([1, None], "Int64")}, index=["a", "b"])
     right = pd.DataFrame({"y": [1, 2], "x": [9, 1]}, index=["b", "a"])

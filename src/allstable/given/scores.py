@@ -1,5 +1,7 @@
 """From two tables of scores to two checked sides."""
 
+import math
+from fractions import Fraction
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -115,6 +117,20 @@ def _scored_side(agents: Agents, scores: Array, cutoff: float | None, capacity: 
     return Side(agents, lists, np.concatenate(ranks), capacity)
 
 
+def _above(scores: Array, cutoff: float) -> Array:
+    """NumPy would cast the cutoff to the scores' type, which may not hold it."""
+    bar: Any = cutoff.item() if isinstance(cutoff, np.generic) else cutoff
+    if scores.dtype.kind in "biu":  # integers, but not booleans, compare with any Python integer
+        whole = scores.view(np.uint8) if scores.dtype == bool else scores
+        return whole > math.floor(min(max(bar, -(2**64)), 2**64))
+    most = int(np.finfo(np.float16 if scores.dtype == object else scores.dtype).max)
+    if not most < abs(bar) < math.inf:
+        return scores > cutoff
+    if scores.dtype == object:  # its cells may be NumPy's floats, and those cast no fraction
+        return scores > np.array(Fraction(*bar.as_integer_ratio()))
+    return np.isposinf(scores) if bar > 0 else scores > -math.inf
+
+
 def _sorted(given: Array, cutoff: float | None, narrow: type) -> _Block:
     scores = np.ascontiguousarray(given)
     known = (scores == scores) & ~np.ma.getmask(given)
@@ -123,7 +139,7 @@ def _sorted(given: Array, cutoff: float | None, narrow: type) -> _Block:
     if not known.all():
         scores = np.where(known, scores, scores.dtype.type(0))
     if cutoff is not None:
-        known &= scores > cutoff
+        known &= _above(scores, cutoff)
     lengths, last = known.sum(axis=1), scores.shape[1] - 1
     # The quicker sort will do unless there are ties, as there seldom are among floats.
     for stable in (False, True) if scores.dtype.kind == "f" else (True,):
