@@ -1,9 +1,11 @@
-"""When kernels are compiled."""
+"""When kernels are compiled, and on how many cores they run."""
 
 import json
 import os
 import subprocess
 import sys
+
+import pytest
 
 from allstable.core import walk
 from allstable.support import kernels
@@ -52,3 +54,28 @@ def test_a_kernel_is_compiled_only_where_that_ends_sooner(monkeypatch, tmp_path)
     tag = "".join(map(str, sys.version_info[:2]))
     (folder / f"walk.{fresh(0)._source._name}-1.py{tag}.nbi").touch()
     assert fresh(10**7)._pays(())  # now it only has to be loaded
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({}, 8),
+        ({"cpu.max": "max 100000"}, 8),
+        ({"cpu.max": ""}, 8),
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "1000 100000"}, 1),
+        ({"cpu.max": "6400000 100000"}, 8),
+        ({"cpu/cpu.cfs_quota_us": "100000", "cpu/cpu.cfs_period_us": "50000"}, 2),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 8),
+    ],
+)
+def test_a_container_s_quota_limits_the_cores(monkeypatch, tmp_path, write, files, expected):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr(kernels, "_CGROUP", tmp_path)
+    monkeypatch.setitem(sys.modules, "loky", None)  # importing it now fails
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        write(name, text + "\n")
+    assert kernels.cores() == expected
+    write("cpu.max", "500000 100000\n")
+    assert kernels.cores() == expected  # it is read only once

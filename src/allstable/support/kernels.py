@@ -8,10 +8,11 @@ is quicker to index and yields Python integers, so that nothing overflows in one
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import update_wrapper
+from functools import cache, update_wrapper
 from itertools import pairwise
+from pathlib import Path
 from time import perf_counter
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -29,6 +30,7 @@ _TRIFLE = 0.02  # seconds that are not worth a look at the cache
 _SEARCH_PATIENCE = 0.3
 # Below this many elements, starting threads costs more than it saves.
 _WORTH_THREADS = 1_500_000
+_CGROUP = Path("/sys/fs/cgroup")
 
 _compiling = threading.Lock()
 _repeats = ContextVar("repeats", default=1)
@@ -121,7 +123,20 @@ def repeating(times: int) -> Iterator[None]:
 
 def cores() -> int:
     """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(seen, _quota(_CGROUP) or seen)
+
+
+@cache
+def _quota(cgroup: Path) -> int | None:
+    """A container's share of time in cores, rounded up. loky knows it too, but is slow to load."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):  # v2, and v1
+        with suppress(OSError, ValueError):  # no limit is "max" in the one, and -1 in the other
+            words = [word for name in names for word in (cgroup / name).read_bytes().split()]
+            quota, period = map(int, words)
+            if quota > 0 and period > 0:
+                return -(-quota // period)
+    return None
 
 
 def across_cores(work: Callable[[int, int], R], rows: int, elements: int) -> list[R]:
