@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import shutil
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,14 @@ def pytest_collection_finish():
 def both_modes(request, monkeypatch):
     """Run a test on the uncompiled kernels, and again on the compiled ones."""
     monkeypatch.setenv("ALLSTABLE_JIT", request.param)
+
+
+@pytest.fixture
+def interruptible():
+    """Ctrl-C works, here and in what the test starts. A shell's background jobs ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def _lacking(what):

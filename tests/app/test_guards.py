@@ -129,6 +129,7 @@ def test_new_files_get_a_new_seed_and_an_old_tab_cannot_answer(app):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it sends POSIX signals")
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_its_files_are_private_and_gone_when_it_stops(stop, tmp_path, write):
     for name, text in FILES.items():

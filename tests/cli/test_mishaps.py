@@ -28,6 +28,7 @@ def run_apart(*arguments, stderr=subprocess.PIPE, **environment):
     )
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_a_swallowed_interrupt_still_stops_the_writing(write):
     result = write("result.csv", "kept")
 

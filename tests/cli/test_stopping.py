@@ -47,15 +47,11 @@ def test_a_hopeless_count_ends_under_a_memory_cap(run):
         assert words in result.stderr
 
 
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("stop", ["pipe", "interrupt"])
 def test_an_endless_list_stops_quietly(saved, stop):
     command = [*COMMAND, "list", saved(generate.disjoint_copies(200))]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.readline()
         if stop == "pipe":
             process.stdout.close()
