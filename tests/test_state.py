@@ -3,6 +3,7 @@
 import copy
 import pickle
 import random
+import sys
 
 import numpy as np
 import pytest
@@ -37,6 +38,45 @@ def test_pairs_are_found_in_any_order(seed):
     entries = entries_of(tables, *np.array(pairs).T)
     mutual = [(a, b) for a, b in pairs if b in left[a] and a in right[b]]
     assert list(zip(*agents_of(tables, entries[entries >= 0]), strict=True)) == mutual
+
+
+def lines_run(work, *arguments):
+    """A measure of work that no load on the machine can change."""
+    lines, before = 0, sys.gettrace()
+
+    def count(*_):
+        nonlocal lines
+        lines += 1
+        return count
+
+    sys.settrace(count)
+    try:
+        work(*arguments)
+    finally:
+        sys.settrace(before)
+    return lines
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda market, _: market.lattice().count(),
+        lambda market, pairs: market.blocking_pairs(pairs),
+        lambda market, _: market.lattice().explain(0),
+    ],
+    ids=["counting", "checking", "explaining"],
+)
+def test_work_grows_in_proportion_to_a_list(monkeypatch, work):
+    monkeypatch.setenv("ALLSTABLE_JIT", "never")  # so that the kernels' lines are counted
+
+    def lines(n):
+        """Two agents each hold half of a long list, and their pairs are given in turns."""
+        right = [[at % 2, 1 - at % 2] for at in range(n)]
+        market = Market.from_arrays([list(range(n))] * 2, right, left_capacity=n // 2)
+        return lines_run(work, market, [(at % 2, at) for at in reversed(range(n))])
+
+    lines(2)  # whatever is done only once
+    assert lines(800) < 5 * lines(200)  # with the square, it would near 16 times
 
 
 def test_explaining_one_matching_after_another():
