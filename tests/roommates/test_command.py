@@ -1,5 +1,6 @@
 """allstable pair, and reading one group."""
 
+import json
 from contextlib import suppress
 
 import pytest
@@ -9,6 +10,7 @@ import allstable
 from allstable import InputError
 from allstable.io.write.sheets import xlsx_bytes
 from tests.markets import FIXTURES
+from tests.roommates.search import Search
 
 LISTS = {
     "Ann": ["Bob", "Cy", "Dee"],
@@ -124,6 +126,25 @@ def test_an_unproved_nearest_pairing_is_labelled(run, write):
     result = run("pair", "group.csv", "--time-limit", 0)
     assert result.status == 1
     assert "not proved" in result.out
+
+
+@pytest.mark.parametrize(
+    ("lists", "time_limit"),
+    [
+        ({"A": [["B", "C"]], "B": ["C", "A"], "C": ["A", "B"]}, 0),
+        ({"A": ["B", "C"], "B": [["C", "A"]], "C": ["A", "B"]}, 0),
+        ({"A": ["B", "C", ["D", "E"]], "B": ["C", "A"], "C": ["A", "B"], "D": [], "E": []}, 60),
+    ],
+)
+def test_with_ties_only_a_proof_rules_out_every_pairing(run, write, lists, time_limit):
+    write("group.json", json.dumps(lists))
+    result = run(
+        "pair", "group.json", "--ties", "order", "--time-limit", time_limit, "-o", "p.xlsx"
+    )
+    summary = CalamineWorkbook.from_path("p.xlsx").get_sheet_by_name("Summary").to_python()
+    for text in (result.out + result.err, str(summary)):
+        assert ("However the pairs are made" in text) == (not Search(lists).stable)
+        assert ("another way" in text) == bool(Search(lists).stable)
 
 
 def test_with_ties_a_pairing_that_nobody_blocks_is_a_success(run, write):

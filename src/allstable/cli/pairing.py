@@ -18,7 +18,7 @@ from allstable.io.pairing_files import read_pairing
 from allstable.io.write.matching import SUFFIXES, ties_json
 from allstable.io.write.pairing import pair_rows, pairing_file, pairing_json
 from allstable.roommates.group import Roommates, check_objective, cycles_in_words
-from allstable.roommates.pairing import WHY_CYCLES_MATTER, Pairing
+from allstable.roommates.pairing import CYCLES_MAY_NOT_MATTER, WHY_CYCLES_MATTER, Pairing
 from allstable.support.text import plain, plural, some
 
 _COUNTING_SECONDS, _MOST_CYCLES, _MOST_BLOCKING = 5, 10, 30
@@ -56,9 +56,10 @@ def pair(
         "proved": cut_short is None,
         "ties": ties_json(group.tie_breaking),
     }
-    account = (
-        [] if check else [*_verdict(group, count, pairing), _choice(group, pairing, by, cut_short)]
-    )
+    account: list[str] = []
+    if not check:
+        account += _verdict(group, count, pairing, cut_short)
+        account.append(_choice(group, pairing, by, cut_short))
     account += _blocking(pairing)
     if output:
         write_file(output, pairing_file(pairing, suffix, how, account))
@@ -91,7 +92,9 @@ def _found(
         return error.best, error
 
 
-def _verdict(group: Roommates, count: int | None, pairing: Pairing) -> Iterator[str]:
+def _verdict(
+    group: Roommates, count: int | None, pairing: Pairing, cut_short: TimeLimitExceeded | None
+) -> Iterator[str]:
     ties = group.tie_breaking
     opening = f"With ties broken {ties}, there" if ties else "There"
     scope = " Another tie-breaking may differ." if ties else ""
@@ -106,7 +109,8 @@ def _verdict(group: Roommates, count: int | None, pairing: Pairing) -> Iterator[
         yield from (f"- {words}" for words in islice(cycles_in_words(group), _MOST_CYCLES))
         if len(group.odd_cycles) > _MOST_CYCLES:
             yield f"- There are {len(group.odd_cycles) - _MOST_CYCLES:,} more such circles."
-        yield WHY_CYCLES_MATTER
+        # With ties the circles prove nothing of the lists as given: only the search's bound does.
+        yield CYCLES_MAY_NOT_MATTER if cut_short and not cut_short.lower else WHY_CYCLES_MATTER
 
 
 def _choice(

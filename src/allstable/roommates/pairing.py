@@ -100,3 +100,8 @@ WHY_CYCLES_MATTER = (
     " However the pairs are made, some two people would then rather be together than stay as they"
     " are. Two such people are called a blocking pair."
 )
+CYCLES_MAY_NOT_MATTER = (
+    "Breaking the ties another way may give a stable pairing: the search stopped before it found"
+    " one or ruled that out. Two people who would rather be together than stay as they are, on the"
+    " lists as given, are called a blocking pair."
+)
