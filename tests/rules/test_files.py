@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from allstable import InputError, Market, read, write_market
+from allstable import InputError, Market, assign_files, preview, read, write_market
 from allstable.io.write.sheets import xlsx_bytes
 from tests.markets import FIXTURES
 
@@ -289,6 +289,101 @@ def test_a_doubt_about_a_rule_has_an_answer_that_keeps_it(document, options, key
 )
 def test_more_habits_of_loads(document, options):
     assert document(**options)["supervisor_capacity"] == LOADS
+
+
+STAFF = "Supervisor,Email,Max students\nDr Oak,o@x.org,2\nDr Reed,r@x.org,3\n"
+
+
+@pytest.fixture
+def file(write):
+    """A text as CSV, or a workbook of such texts."""
+
+    def file(name, content):
+        if isinstance(content, str):
+            return write(f"{name}.csv", content)
+        return write(f"{name}.xlsx", xlsx_bytes({key: rows(it) for key, it in content.items()}))
+
+    return file
+
+
+@pytest.fixture
+def written(tmp_path):
+    def written(market):
+        write_market(market, tmp_path / "market.json")
+        return json.loads((tmp_path / "market.json").read_text())
+
+    return written
+
+
+@pytest.mark.parametrize(
+    ("students", "projects"),
+    [
+        (STUDENTS, {"Projects": PROJECTS, "Supervisors": STAFF}),
+        ({"Sheet1": STUDENTS}, {"Projects": PROJECTS, "Supervisors": STAFF}),
+        ({"Sheet1": STUDENTS}, {"Sheet1": STAFF, "Sheet2": PROJECTS}),
+        ({"Students": STUDENTS, "Supervisors": STAFF}, PROJECTS),
+    ],
+)
+def test_a_sheet_of_loads_is_found_in_either_file(file, written, students, projects):
+    keywords = assign_files([file("projects", projects), file("choices", students)])
+    assert written(read(**keywords, seed=1))["supervisor_capacity"] == LOADS
+    assert "supervisors" in preview(**keywords, seed=1).recipe.tables
+
+
+@pytest.mark.parametrize("key", ["right_path", "capacities"])
+def test_every_sheet_of_rules_beside_the_projects(file, written, key):
+    sheets = {
+        "Projects": PROJECTS,
+        "Supervisors": STAFF,
+        "Minimums": "Project,At least\nTides,2",
+        "Group caps": "Project,Group,Cap\nFerns,abroad,1",
+        "Groups": "Student,Group\nAnn,abroad\nCy,abroad",
+    }
+    options = {key: file("p", sheets), "right_order": "lottery"}
+    found = written(read(file("s", STUDENTS), seed=1, **options))
+    assert (found["supervisor_capacity"], found["right_minimum"]) == (LOADS, {"Tides": 2})
+    assert found["group_caps"] == {"Ferns": {"abroad": 1}}
+
+
+def numbered(table):
+    return table.replace("Ferns", "11").replace("Moss", "12").replace("Tides", "13")
+
+
+RANKINGS = "Supervisor,1st,2nd,3rd,4th\nDr Oak,Cy,Bob,Di,Ann\nDr Reed,Ann,Di,Bob\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "key", "expected"),
+    [
+        (
+            {"path": numbered(STUDENTS), "right_path": {"A": numbered(PROJECTS), "B": STAFF}},
+            "supervisor_capacity",
+            LOADS,
+        ),
+        (
+            {"right_path": {"A": PROJECTS, "B": STAFF}, "supervisors": RANKINGS},
+            "supervisor_capacity",
+            LOADS,
+        ),
+        ({"supervisors": {"A": RANKINGS, "B": STAFF}}, "supervisor_capacity", LOADS),
+        (
+            {"right_path": {"A": PROJECTS, "B": "Project,Minimum\nTides,2"}},
+            "right_minimum",
+            {"Tides": 2},
+        ),
+    ],
+)
+def test_a_sheet_that_may_state_a_limit_is_asked_about(file, written, files, key, expected):
+    files = {"path": STUDENTS, "right_path": PROJECTS} | files
+    with pytest.raises(InputError) as caught:
+        read(**{role: file(role, content) for role, content in files.items()}, seed=1)
+    assert written(read(**caught.value.answers[0].keywords))[key] == expected
+
+
+def test_supervisors_who_are_the_right_side_are_no_rule(file, written):
+    students = "Student,Choice 1\nAnn,Dr Reed\nBob,Dr Oak\nCy,Dr Oak\nDi,Dr Reed\n"
+    sheets = {"Rankings": RANKINGS, "Places": "Supervisor,Capacity\nDr Oak,2\nDr Reed,3"}
+    assert written(read(file("s", students), file("p", sheets)))["right_capacity"] == LOADS
 
 
 @pytest.mark.parametrize("cell", ["abroad, late", "late/abroad", "late and Abroad"])

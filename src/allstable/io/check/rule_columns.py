@@ -1,5 +1,7 @@
 """Columns, rows and sheets that seem to state a rule, and were not read as one."""
 
+import os
+
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.rule_tables import groups_in
@@ -7,6 +9,7 @@ from allstable.io.detect.side_files import spare_sheets
 from allstable.io.options import OPTIONS, spelt
 from allstable.io.parse.layouts.grid import Grid, column_in_recipe
 from allstable.io.problems import Fix
+from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.support.text import quote
@@ -150,10 +153,24 @@ def _check_row_of_minimums(inquiry: Inquiry, left: Grid) -> None:
 
 
 def _check_sheets(inquiry: Inquiry) -> None:
-    for file, sheet in spare_sheets(inquiry.reading):
-        if role := rule_sheets(inquiry.reading.sources.open(file, "left").tables()).get(sheet):
+    reading, rules = inquiry.reading, rule_sheets(inquiry.reading)
+    for file, sheet in spare_sheets(reading, reading.recipe.tables):
+        if role := rules.get(sheet) or _role_by_header(sheet):
             role = "supervisors" if role == UNSURE else role
+            role = "loads" if role == "supervisors" and role in reading.grids else role
             cause = f"it may hold {role.replace('_', ' ')}, and would be left out."
-            fix = Fix("It does.", {role: file, f"{role}.sheet": sheet.sheet})
-            fixes = [fix] if role in OPTIONS and role not in inquiry.reading.grids else []
+            # Loads have no keyword, and a field can hold a file only as its path.
+            path = {f"{role}.file": os.fspath(file)} if isinstance(file, str | os.PathLike) else {}
+            where = {role: file} if role in OPTIONS else path
+            fix = Fix("It does.", {**where, f"{role}.sheet": sheet.sheet})
+            fixes = [fix] if where and role not in reading.grids else []
             inquiry.doubt("rule-sheet", sheet.label, cause, "Leave it out.", *fixes)
+
+
+def _role_by_header(sheet: Table) -> str | None:
+    """Enough to ask by, where content tells nothing: as when the projects are numbered."""
+    titles = max((sheet.in_row(row) for row in sheet.rows[:3].tolist()), key=len).values()
+    is_theirs = any(map(headers.supervisor, (sheet.sheet or "", *titles)))
+    if is_theirs and any(map(headers.is_load, titles)):
+        return "supervisors"
+    return "minimums" if any(map(headers.least_size, titles)) else None

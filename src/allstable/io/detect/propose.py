@@ -168,7 +168,7 @@ def _with_capacity_column(given: Reading, request: Request) -> Recipe:
 def _tables(given: Reading, role: str) -> list[Table]:
     table = given.table(role)
     sheets = given.source(role).tables(table.sheet, table.separator)
-    rules = rule_sheets(sheets)
+    rules = rule_sheets(given) if len(sheets) > 1 else {}
     return [sheet for sheet in sheets if sheet not in rules] or sheets
 
 
@@ -293,7 +293,7 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
     """The right agents are those of `rights`, or of the capacities, or whoever is listed."""
     recipe, lefts = given.recipe, _tables(given, "left")
     sheets = given.source("left").tables()
-    rules = rule_sheets(sheets)
+    rules = rule_sheets(given)
     in_places = [sheet for sheet in sheets if is_capacity_sheet(sheet) and sheet not in rules]
     lefts = _preferring(lefts, lambda sheet: sheet not in in_places and sheet.split_rows > 0)
     role, places = "right", given.table("capacities")

@@ -4,6 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
+from allstable.io.parse.reading import Reading, table_of
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.support.arrays import Array
@@ -12,16 +13,20 @@ UNSURE = "unsure"  # it stands to the projects as supervisors do, but might be r
 _MOST_SHEETS = 12
 
 
-def rule_sheets(sheets: list[Table]) -> dict[Table, str]:
+def rule_sheets(given: Reading) -> dict[Table, str]:
     """Each with its role. Supervisors may well be the right side, so theirs is told by content."""
-    if len(sheets) < 2 or not sheets[0].sheet:
+    files = {given.source(role): given.table(role) for role in roles_in_tables(given)}
+    books = [each for each in files if not each.is_plain_text and len(each.tables()) > 1]
+    if not (sheets := [sheet for book in books for sheet in book.tables() if sheet.sheet]):
         return {}
+    # A file's only table has its role already, but may be the students or the projects.
+    lone = [table_of(each, table) for each, table in files.items() if each not in books]
     found = {sheet: "group_caps" for sheet in sheets if _holds_caps(sheet)}
     found |= {sheet: "minimums" for sheet in sheets if headers.least_size(sheet.sheet or "")}
-    if "group_caps" in found.values() and len(sheets) > 3:
+    if "group_caps" in found.values() and len(lone + sheets) > 3:
         found |= {sheet: "groups" for sheet in sheets if headers.group(sheet.sheet or "")}
     rest = [sheet for sheet in sheets if sheet not in found][:_MOST_SHEETS]
-    names = {sheet: _names(sheet) for sheet in rest} if len(rest) > 2 else {}
+    names = {sheet: _names(sheet) for sheet in lone + rest} if len(lone + rest) > 2 else {}
     for students, projects in permutations(names, 2):
         enough = max(1, min(len(students.rows) - 1, len(names[projects])))  # a matrix has each once
         if _mentions(students, names[projects]).sum() < enough:
@@ -40,6 +45,11 @@ def rule_sheets(sheets: list[Table]) -> dict[Table, str]:
         if theirs:
             break
     return found
+
+
+def roles_in_tables(given: Reading) -> list[str]:
+    tables = given.recipe.tables
+    return [role for role in tables if role != "market" and tables[role].file is not None]
 
 
 def _holds_caps(sheet: Table) -> bool:
@@ -67,7 +77,8 @@ def _owning_column(projects: Table, names: set[str]) -> str | None:
     """The header of the one column that mostly holds these names."""
     hits = _mentions(projects, names)
     for cell in np.flatnonzero(projects.row <= projects.rows[:3].max(initial=0)).tolist():
-        if headers.supervisor(projects.text(cell)):  # whose names may be numbers
+        is_own = projects.column[cell] == projects.column.min()  # then they are the right side
+        if headers.supervisor(projects.text(cell)) and not is_own:  # whose names may be numbers
             cells = projects.in_column(int(projects.column[cell]), int(projects.row[cell]) + 1)
             if 2 * len(projects.keys_in(cells) & names) > len(projects.keys_in(cells)):
                 return projects.text(cell)

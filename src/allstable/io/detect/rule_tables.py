@@ -7,7 +7,7 @@ from functools import cached_property
 from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options
 from allstable.io.detect.lists import lists_recipe
 from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
-from allstable.io.detect.side_files import ARRANGEMENT, roster_of
+from allstable.io.detect.side_files import ARRANGEMENT, roster_of, spare_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.arrange import body_start
 from allstable.io.parse.layouts.grid import Grid, column_in_recipe
@@ -68,20 +68,15 @@ class _Guess:
         return grid_of(reading.source(role), role, self._table(role))
 
     def _find_sheets(self, with_supervisors: bool) -> None:
-        for side in SIDES:
-            if (table := self._table(side)).file is not None and table.sheet is not None:
-                for sheet, role in rule_sheets(self._given.source(side).tables()).items():
-                    taken = [self._table(each).sheet for each in (*SIDES, "capacities")]
-                    is_wanted = with_supervisors or role not in ("supervisors", "loads")
-                    if (
-                        role != UNSURE
-                        and is_wanted
-                        and self._is_open(role)
-                        and sheet.sheet not in taken
-                    ):
-                        self._tables[role] = self._table(role)._but(
-                            file=table.file, sheet=sheet.sheet, ignored=table.ignored
-                        )
+        rules = rule_sheets(self._given)
+        for owner in (*SIDES, "capacities") if rules else ():
+            for file, sheet in spare_sheets(self._given, [owner]):
+                role = rules.get(sheet, UNSURE)
+                is_wanted = with_supervisors or role not in ("supervisors", "loads")
+                if role != UNSURE and is_wanted and self._is_open(role):
+                    self._tables[role] = self._table(role)._but(
+                        file=file, sheet=sheet.sheet, ignored=self._table(owner).ignored
+                    )
 
     def _own_file(
         self, role: str, guess: Callable[[list[Table], TableRecipe], TableRecipe]
@@ -90,7 +85,8 @@ class _Guess:
         if fixed.file is not None and fixed.layout is None and self._is_new(role):
             source = self._given.sources.open(fixed.file, role, fixed.encoding)
             sheets = source.tables(fixed.sheet, fixed.separator)
-            own = [sheet for sheet, its in rule_sheets(sheets).items() if its == role]
+            rules = rule_sheets(self._given)
+            own = [sheet for sheet in sheets if rules.get(sheet) == role]
             self._tables[role] = guess(own or sheets, fixed)
 
     def _minimums(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:

@@ -1,12 +1,13 @@
 """The recipes of capacities, master lists and priorities, once the sides' tables are known."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options, keyed_recipe
-from allstable.io.detect.rule_sheets import rule_sheets
+from allstable.io.detect.rule_sheets import roles_in_tables, rule_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.reading import (
     CAPACITIES,
@@ -78,7 +79,7 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
             side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
             tables[role] = keyed(sheets, fixed, role, side)
     for file, sheet in spare_sheets(given) if request.saved is None else ():
-        if sheet in rule_sheets(given.sources.open(file, "left").tables()):
+        if sheet in rule_sheets(given):
             continue
         side, found, share = sheet_subject(sheet, [roster(0), roster(1)])
         titles = [found.header.get(column, "") for column in found.valued]
@@ -107,20 +108,19 @@ def _is_in_left_table(given: Reading, role: str) -> bool:
     )
 
 
-def spare_sheets(reading: Reading) -> list[tuple[object, Table]]:
-    """The sheets of the sides' workbooks that no table of the recipe is on, with their files."""
-    roles = [role for role, table in reading.recipe.tables.items() if table.file is not None]
+def spare_sheets(reading: Reading, of: Collection[str] = SIDES) -> list[tuple[object, Table]]:
+    """The sheets of these roles' workbooks that no table of the recipe is on, with their files."""
+    roles = [role for role in roles_in_tables(reading) if not reading.source(role).is_plain_text]
     used = {
         sheet
         for role in roles
-        if role != "market" and not reading.source(role).is_plain_text
         for table in reading.source(role).tables(reading.table(role).sheet)[:1]
         for sheet in (table, *table.parts)
     }
     found = {
         sheet: reading.table(role).file
         for role in roles
-        if role in SIDES and not reading.source(role).is_plain_text
+        if role in of
         for sheet in reading.source(role).tables()
         if sheet not in used
     }
