@@ -45,6 +45,9 @@ hooks: [docs/hooks.py]
 
 markdown_extensions:
   - pymdownx.highlight
+  - pymdownx.snippets:  # the home page shows the README's steps to install
+      base_path: !relative $config_dir
+      check_paths: true
   - pymdownx.superfences
   - toc:
       permalink: true
