@@ -1,5 +1,6 @@
 """The examples in the README, the docs and `examples/` run, and the links lead somewhere."""
 
+import ast
 import doctest
 import re
 import shlex
@@ -36,6 +37,43 @@ def test_a_page(page, run, write):
             assert shown in (result.err if status == 2 else result.out)
     for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
         assert (page.parent / link).exists()
+
+
+def texts_in(node):
+    return {
+        each.value
+        for each in ast.walk(node)
+        if isinstance(each, ast.Constant) and isinstance(each.value, str)
+    }
+
+
+def codes_in(path):
+    """Each code that a module gives to a problem, and whether it can be accepted there."""
+    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    for call in (node for node in nodes if isinstance(node, ast.Call)):
+        method = getattr(call.func, "attr", None)
+        name = method or getattr(call.func, "id", None)
+        if name not in {"Problem", "ask", "doubt", "problem", "refusal", "unless_accepted"}:
+            continue
+        code = call.args[1 if name == "unless_accepted" else 0]
+        codes = texts_in(code)
+        if isinstance(code, ast.Name):  # a parameter that is passed on, or set as `code, fix = …`
+            for node in (node for node in nodes if isinstance(node, ast.Assign)):
+                target, value = (getattr(x, "elts", [x]) for x in (node.targets[0], node.value))
+                if getattr(target[0], "id", None) == code.id:
+                    codes |= texts_in(value[0])
+        yield from ((each, method in {"doubt", "unless_accepted"}) for each in codes)
+
+
+def test_the_table_of_codes_has_just_those_of_the_source():
+    package = ROOT / "src" / "allstable"
+    paths = [package / "errors.py", *(package / "io").rglob("*.py")]
+    used = {found for path in paths for found in codes_in(path)}
+    section = (ROOT / "docs" / "recipes.md").read_text("utf-8").split("\n## Codes\n")[1]
+    rows = re.findall(r"(?m)^\| `([\w-]+)` \| [^|]+ \|([^|]+)\|$", section.split("\n## ")[0])
+    assert sorted(code for code, _ in rows) == sorted({code for code, _ in used})
+    accepted = {code for code, effect in rows if effect.strip()}
+    assert accepted == {code for code, can_be_accepted in used if can_be_accepted}
 
 
 def example(name, *arguments):
