@@ -10,7 +10,12 @@ import pytest
 import allstable
 from allstable import generate, theory
 
-PRIVATE_CONSTRUCTORS = (allstable.Lattice, allstable.Matching, allstable.Rotation)
+PRIVATE_CONSTRUCTORS = (
+    allstable.Allocation,
+    allstable.Lattice,
+    allstable.Matching,
+    allstable.Rotation,
+)
 
 
 def members_of(cls):

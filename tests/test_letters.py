@@ -51,7 +51,7 @@ def test_a_letter_goes_through_just_the_better_choices_and_names_no_rival(seed):
             tiers = tiers[: next(at for at, tier in enumerate(tiers) if held[-1] in tier)]
         missed = {name for tier in tiers for name in tier} - set(held)
         assert letter.partners == held
-        assert set(re.findall(r"Your \w+ choice, (R\dx)", letter.text)) == missed
+        assert set(re.findall(r"(?:Your|One of your) \w+ choices?, (R\dx)", letter.text)) == missed
         assert set(re.findall(r"with (R\dx)", letter.text)) == set(held)
         assert not re.search(r"L\dx", letter.text)
 
@@ -108,4 +108,4 @@ def test_a_long_list_is_cut_short_and_says_so():
     market = Market({"a": list(range(30)), "b": [0]}, {name: ["b"] for name in range(30)})
     text = market.lattice().letters()[0].text
     assert text.count("did not list you") == 25
-    assert text.endswith("Only your first 25 choices are explained here.")
+    assert text.endswith("Your further choices are not explained here.")

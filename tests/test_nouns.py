@@ -55,7 +55,7 @@ def test_the_workbook_uses_them_and_reads_back_under_any_others(tmp_path):
     matching = Market.from_arrays(*lists, nouns=("resident", "hospital")).lattice().bottom
     allstable.write_matching(matching, path := tmp_path / "result.xlsx")
     book = CalamineWorkbook.from_path(path)
-    assert book.sheet_names[:2] == ["By resident", "By hospital"]
+    assert book.sheet_names[1:3] == ["By resident", "By hospital"]
     assert ["market", "3 residents and 3 hospitals"] in book.get_sheet_by_name(
         "Summary"
     ).to_python()

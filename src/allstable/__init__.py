@@ -12,6 +12,7 @@ from allstable.support.version import __version__
 __all__ = [
     "FILE_PARTS",
     "OBJECTIVES",
+    "Allocation",
     "AllstableError",
     "AllstableWarning",
     "Answer",
@@ -36,6 +37,7 @@ __all__ = [
     "TieBreaking",
     "TimeLimitExceeded",
     "__version__",
+    "allocate",
     "analyze",
     "assign_files",
     "batch_statistics",
@@ -57,6 +59,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from allstable import generate, theory
+    from allstable.allocation import Allocation, allocate
     from allstable.choose.objectives import NAMES as OBJECTIVES
     from allstable.errors import (
         AllstableError,
@@ -74,12 +77,14 @@ if TYPE_CHECKING:
     from allstable.explain.letters import Letter
     from allstable.io.assign import assign_files
     from allstable.io.groups import read_roommates, write_pairing
+    from allstable.io.matchings import read_matching
     from allstable.io.options import FILE_PARTS
-    from allstable.io.pair_files import read_matching
     from allstable.io.preview import Preview, TablePreview, preview
     from allstable.io.read import read
     from allstable.io.recipe.fields import Recipe, TableRecipe
-    from allstable.io.write.functions import write_letters, write_market, write_matching
+    from allstable.io.write.letters import write_letters
+    from allstable.io.write.market import write_market
+    from allstable.io.write.matching import write_matching
     from allstable.lattice import Lattice
     from allstable.market import Market
     from allstable.model.matching import Matching, Rotation
@@ -93,6 +98,7 @@ if TYPE_CHECKING:
 else:
     # Each is imported on first use, so that the command can take charge of Ctrl-C at once.
     _HOMES = {
+        "allocation": ("Allocation", "allocate"),
         "errors": (
             "AllstableError",
             "AllstableWarning",
@@ -109,11 +115,13 @@ else:
         "io.assign": ("assign_files",),
         "io.groups": ("read_roommates", "write_pairing"),
         "io.options": ("FILE_PARTS",),
-        "io.pair_files": ("read_matching",),
+        "io.matchings": ("read_matching",),
         "io.preview": ("Preview", "TablePreview", "preview"),
         "io.read": ("read",),
         "io.recipe.fields": ("Recipe", "TableRecipe"),
-        "io.write.functions": ("write_letters", "write_market", "write_matching"),
+        "io.write.letters": ("write_letters",),
+        "io.write.market": ("write_market",),
+        "io.write.matching": ("write_matching",),
         "lattice": ("Lattice",),
         "explain.letters": ("Letter",),
         "market": ("Market",),

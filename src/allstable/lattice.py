@@ -14,13 +14,14 @@ from allstable.choose.weights import Weights, whole_weights
 from allstable.core.tables import entries_of
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.explain.explanation import Explanation
-from allstable.explain.letters import MOST_CHOICES, Letter, letters
-from allstable.explain.reasons import explain, missed_by_each
+from allstable.explain.letters import Letter, letters
+from allstable.explain.reasons import explain
 from allstable.given.arguments import whole_number
 from allstable.given.side import Name, Pair, SideName
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, Rotation, entries_in, partners_among
 from allstable.model.order import checked_closed_set, checked_ids, checked_order
+from allstable.model.outcome import Outcome
 from allstable.model.partner_table import partner_table
 from allstable.model.profile import TieBreaking, pair_text
 from allstable.poset import dag, estimate, listing, sampling
@@ -997,8 +998,8 @@ class Lattice:
         'You are not placed. Your first choice, x, did not list you.'
         """
         entries = self._graph.bottom if matching is None else entries_in(self._profile, matching)
-        missed = missed_by_each(self._graph, entries, MOST_CHOICES)
-        return list(letters(Matching(self._profile, entries), missed))
+        is_ours = self._whole.closed_set(entries) is not None
+        return list(letters(Outcome(Matching(self._profile, entries), is_ours=is_ours)))
 
     def _matching(self, closed: Mask) -> Matching:
         return Matching(self._profile, self._graph.matching(closed))

@@ -15,7 +15,8 @@ from allstable.core.deferred import deferred_acceptance
 from allstable.core.tables import agents_of, any_acceptable, entries_of, swapped
 from allstable.errors import InputError, warn
 from allstable.given import arguments, scores
-from allstable.given.arguments import Capacity, Preferences, Rows
+from allstable.given.arguments import Capacity, DetailRows, Preferences, Rows
+from allstable.given.said import Said
 from allstable.given.side import Name, Pair, Side, SideName, with_nouns
 from allstable.lattice import Lattice
 from allstable.model.graph import Graph
@@ -78,6 +79,9 @@ class Market:
     nouns : (str, str), optional
         What prose calls a left and a right agent, as in `("student", "project")`. An odd plural
         goes after a slash: "Kind/Kinder".
+    left_details, right_details : mapping or pandas.DataFrame, optional
+        From an agent's name to its other columns, as in `{"Ann": {"Class": "7b"}}`. They reach the
+        workbook and the letters, and play no part in matching.
     **rules
         - `groups`, `group_caps`: from each group's name to its left agents; and from a right agent
           to the most that it takes of each group, as in `{"x": {"abroad": 2}}`. Those capped at
@@ -106,6 +110,7 @@ class Market:
 
     _profile: Profile
     _rule: TieRule
+    _origin: Any = None  # the files that it was read from, which only `io` understands
 
     @_slips
     @taking(KEYWORDS)
@@ -124,11 +129,13 @@ class Market:
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
         nouns: Nouns | None = None,
+        left_details: DetailRows = None,
+        right_details: DetailRows = None,
         **rules: Any,
     ) -> None:
         self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
         sides = arguments.from_mappings(left, right, left_capacity, right_capacity)
-        self._profile = _profile_of(sides, nouns, rules, self._rule)
+        self._profile = _profile_of(sides, nouns, (left_details, right_details), rules, self._rule)
 
     @classmethod
     @_slips
@@ -141,6 +148,8 @@ class Market:
         left_capacity: Capacity = 1,
         right_capacity: Capacity = 1,
         nouns: Nouns | None = None,
+        left_details: DetailRows = None,
+        right_details: DetailRows = None,
         **rules: Any,
     ) -> Self:
         """A market whose agents are 0, 1, …, with no ties. This is the fastest way in.
@@ -152,7 +161,7 @@ class Market:
         left_capacity, right_capacity : int, mapping or array
             How many partners an agent may have: one number, a mapping that names every agent of the
             side, or an array for numbered agents. `math.inf` is no limit.
-        nouns, **rules
+        nouns, left_details, right_details, **rules
             As in `Market`.
 
         Returns
@@ -170,7 +179,8 @@ class Market:
         ((0, 0), (1, 1))
         """
         sides = arguments.from_arrays(left, right, left_capacity, right_capacity)
-        return cls._with(_profile_of(sides, nouns, rules, _DEFAULT_RULE), _DEFAULT_RULE)
+        details = left_details, right_details
+        return cls._with(_profile_of(sides, nouns, details, rules, _DEFAULT_RULE), _DEFAULT_RULE)
 
     @classmethod
     @_slips
@@ -191,6 +201,8 @@ class Market:
         left_priority: Sequence[Name] | None = None,
         right_priority: Sequence[Name] | None = None,
         nouns: Nouns | None = None,
+        left_details: DetailRows = None,
+        right_details: DetailRows = None,
         **rules: Any,
     ) -> Self:
         """A market from scores. Higher is better, equal scores tie, and NaN is unacceptable.
@@ -207,7 +219,7 @@ class Market:
             side, or an array for numbered agents. `math.inf` is no limit.
         ties, seed, tie_effort, tie_goal, draw, left_priority, right_priority
             As in `Market`.
-        nouns, **rules
+        nouns, left_details, right_details, **rules
             Likewise.
 
         Returns
@@ -226,7 +238,12 @@ class Market:
         """
         rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
         sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
-        return cls._with(_profile_of(sides, nouns, rules, rule), rule)
+        if cutoff is not None:
+            said = Said(cutoff=cutoff)
+            sides = replace(sides[0], said=said), replace(sides[1], said=said)
+        return cls._with(
+            _profile_of(sides, nouns, (left_details, right_details), rules, rule), rule
+        )
 
     @classmethod
     @naming_slips(right_capacity="project_capacity", capacities="project_capacity")
@@ -240,6 +257,8 @@ class Market:
         project_capacity: "Capacity | None" = 1,
         supervisor_capacity: "Capacity | None" = None,
         nouns: Nouns | None = None,
+        left_details: DetailRows = None,
+        right_details: DetailRows = None,
         **options: Any,
     ) -> Self:
         """A market in which students, the left side, rank projects that supervisors offer.
@@ -255,7 +274,7 @@ class Market:
             From each project to its supervisor.
         project_capacity, supervisor_capacity : int, mapping or None
             The most students on a project, and on all of a supervisor's. `None` is no limit.
-        nouns
+        nouns, left_details, right_details
             As in `Market`.
         **options
             The rules, and the options for ties, as in `Market`.
@@ -290,7 +309,8 @@ class Market:
         left, right, found = from_projects(
             students, supervisors, projects, project_capacity, supervisor_capacity
         )
-        return cls._with(_profile_of((left, right), nouns, rules, rule, found), rule)
+        details = left_details, right_details
+        return cls._with(_profile_of((left, right), nouns, details, rules, rule, found), rule)
 
     def with_ties(self, **options: Unpack[TieOptions]) -> Self:
         """The same lists under another tie-breaking. They are not read or checked again.
@@ -313,7 +333,7 @@ class Market:
         """
         rule = _changed(self._rule, options, "with_ties")
         market = self._of(self._profile.instance, rule)
-        market.notes = self.notes
+        market.notes, market._origin = self.notes, self._origin
         return market
 
     @classmethod
@@ -396,7 +416,7 @@ class Market:
 
     @property
     def closed(self) -> tuple[Name, ...]:
-        """The right agents that were closed, since they did not reach their minimums.
+        """The right agents that have minimums, and were closed.
 
         Examples
         --------
@@ -406,7 +426,7 @@ class Market:
         return tuple(self._profile.right.agents.named(self._profile.closed))
 
     def preferences(self, side: SideName = "left") -> dict[Name, list[Name]]:
-        """One side's lists as they were given.
+        """One side's lists, before any tie is broken.
 
         Parameters
         ----------
@@ -444,6 +464,25 @@ class Market:
         """
         own, _ = self._profile.sides(side)
         return dict(zip(own.agents.names, own.capacity.tolist(), strict=True))
+
+    def details(self, side: SideName = "left") -> dict[Name, dict[str, str]]:
+        """Each agent's own columns, such as an e-mail address. They play no part in matching.
+
+        Parameters
+        ----------
+        side : "left" or "right"
+
+        Returns
+        -------
+        dict
+            From each name to its texts by header. A blank is an empty text.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"]}, right_details={"x": {"Room": 12}}).details("right")
+        {'x': {'Room': '12'}}
+        """
+        return self._profile.sides(side)[0].agents.rows_of_details()
 
     def minimums(self) -> dict[Name, int]:
         """The fewest partners with which each right agent runs.
@@ -704,11 +743,16 @@ def _changed(rule: TieRule, options: Mapping[str, Any], caller: str) -> TieRule:
 def _profile_of(
     sides: tuple[Side, Side],
     nouns: Nouns | None,
+    details: tuple[DetailRows, DetailRows],
     rules: Mapping[str, Any],
     rule: TieRule,
     supervisors: Supervisors | None = None,
 ) -> Profile:
-    profile = break_ties(with_rules(*with_nouns(*sides, nouns), rules, supervisors), rule)
+    left, right = (
+        side if own is None else replace(side, agents=arguments.described(side.agents, own))
+        for side, own in zip(with_nouns(*sides, nouns), details, strict=True)
+    )
+    profile = break_ties(with_rules(left, right, rules, supervisors), rule)
     has_agents = len(profile.left.agents) and len(profile.right.agents)
     if has_agents and not any_acceptable(profile.tables):
         warn("No left agent and right agent list each other, so nobody can be matched.")

@@ -9,7 +9,7 @@ from importlib.resources import files
 import pytest
 from python_calamine import CalamineWorkbook
 
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 
 DEMO = files("allstable") / "demo"
 FORM = """Timestamp,Email Address,Your name,First choice,Second choice,Anything else?
@@ -244,9 +244,11 @@ def test_names_stay_text(visit):
     visit.sees(f"You are placed with {formula}")
     assert visit.page.locator("b").count() == 0
     visit.page.keyboard.press("Escape")
-    for title in ("Workbook", "Explanations"):
-        assert next(iter(sheets(path := visit.download(title)).values()))[1][:2] == [tag, formula]
-        assert b"<f>" not in zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml")
+    for title, sheet in (("Workbook", "By student"), ("Explanations", "Explanations")):
+        path = visit.download(title)
+        assert sheets(path)[sheet][1][:2] == [tag, formula]
+        book = zipfile.ZipFile(path)
+        assert not any(b"<f>" in book.read(name) for name in book.namelist())
     assert tag not in visit.download("Report").read_text("utf-8")
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from allstable import Market, __version__, cli
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 from tests.io.small_tables import LEFT, LISTS, RIGHT, rows
 from tests.markets import FIGURE_2, market_with_graph
 from tests.oracle import Oracle

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 from tests.io.small_tables import LEFT, RIGHT, rows
 
 
@@ -47,7 +47,7 @@ BAD_FILES = {
     ),
     "half.json": (lambda: '{"left": {}, "right": {"x": []}, "right_capacity": {"x": 1.5}}', "1.5"),
     "text.json": (lambda: '{"left": {"a": "x"}, "right": {"x": []}}', "list of names"),
-    "later.json": (lambda: '{"format": 3, "left": {}, "right": {}}', "Upgrade"),
+    "later.json": (lambda: '{"format": 99, "left": {}, "right": {}}', "Upgrade"),
     "deep.json": (lambda: "[" * 200_000, "nested"),
     "deep.yaml": (lambda: "[" * 200_000, "nesting"),
     "twice.yaml": (lambda: "left: {a: [], a: []}\nright: {}", "stands twice"),

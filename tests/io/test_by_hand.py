@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 import allstable
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 from tests.markets import WPI, WPI_FILES, needs_wpi
 
 pytestmark = pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")

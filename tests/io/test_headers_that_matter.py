@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 
 import allstable
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 
 PLACES = b"Project,Places\nArt,1\nLaw,2\nBio,3\n"
 CHOICES = b"Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Law,Bio\nCy,Bio,Art\n"

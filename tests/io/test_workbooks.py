@@ -1,6 +1,6 @@
 """Which sheet of a workbook is taken for what."""
 
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 from tests.io.small_tables import LEFT, LISTS, RIGHT, rows
 
 

@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 import allstable
 from allstable import InputError
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 from tests.markets import FIXTURES
 from tests.roommates.search import Search
 

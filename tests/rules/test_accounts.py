@@ -46,7 +46,7 @@ def test_explain_names_the_rule(demo):
     )
     assert "Tides had room, but Dr Reed had taken all 4 students from those ranked higher" in carmen
     assert "Eclipses closed with 1 of the 3 needed" in carmen
-    assert "Reefs had room, but the cap of 1 on the group abroad was reached" in emil
+    assert "Reefs was full, and the cap of 1 on the group abroad was reached" in emil
     assert "is closed" in demo("explain", "--right", "Eclipses").out
 
 

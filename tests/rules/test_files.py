@@ -5,7 +5,7 @@ import json
 import pytest
 
 from allstable import InputError, Market, assign_files, preview, read, write_market
-from allstable.io.write.sheets import xlsx_bytes
+from allstable.io.write.xlsx import xlsx_bytes
 from tests.markets import FIXTURES
 
 STUDENTS = (

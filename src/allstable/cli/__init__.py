@@ -9,6 +9,7 @@ from dataclasses import asdict
 import click
 
 from allstable.cli import (
+    accounting,
     answering,
     experimenting,
     inspecting,
@@ -41,7 +42,7 @@ _COMMANDS = {
         answering.chances,
     ),
     "Pair people within one group": (pairing.pair,),
-    "Account for a result": (inspecting.check, inspecting.explain, writing.lottery),
+    "Account for a result": (accounting.check, accounting.explain, writing.lottery),
     "Make markets": (writing.convert, experimenting.generate, experimenting.simulate),
 }
 _STATUS = {NoStableMatching: 1, InputError: 2, TimeLimitExceeded: 3}

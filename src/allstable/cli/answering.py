@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from allstable.allocation import SUFFIXES, Allocation, allocate, files_of, rows_of
 from allstable.choose.constraints import SEEING_ALL
 from allstable.choose.objectives import EXPONENTIAL, check_name
 from allstable.cli import flags
@@ -17,23 +18,15 @@ from allstable.cli.market_input import Input, pairs_named, reads_market
 from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.errors import InputError, TimeLimitExceeded
-from allstable.io.files import write_file
-from allstable.io.pair_files import read_pairs, read_weights
-from allstable.io.write.matching import (
-    SUFFIXES,
-    closed_json,
-    matching_file,
-    matching_json,
-    rows_by,
-    ties_json,
-)
+from allstable.io.files import write_files
+from allstable.io.write.matching import closed_json, details_json, matching_json, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.matching import Matching, costs_in_words
 from allstable.model.profile import TieBreaking
 from allstable.report.rules import closing_words, has_rules
 from allstable.support.clock import Clock
-from allstable.support.text import plain, plural
+from allstable.support.text import in_a_list, plain, plural
 from allstable.ties.tie_rule import GOALS
 
 _NARROWING = "narrowing the lattice with --require or --forbid"
@@ -43,7 +36,19 @@ _NARROWING = "narrowing the lattice with --require or --forbid"
 @flags.by
 @flags.file("--weights", help="Least total weight: rows of left, right, weight.")
 @flags.file("--closest-to", help="Keep the most of these pairs.")
-@flags.output(".csv, .xlsx or .json")
+@flags.file(
+    "-o",
+    "--output",
+    multiple=True,
+    help="The workbook (.xlsx), the record (.zip), .csv or .json. Repeatable.",
+)
+@click.option(
+    "--roster-by",
+    multiple=True,
+    metavar="COLUMN",
+    help="A roster for each of its values, such as Class.",
+)
+@flags.details
 @flags.constraints
 @flags.super_stability
 @flags.time_limit(60)
@@ -53,57 +58,72 @@ def match(
     by: str | None,
     weights: Path | None,
     closest_to: Path | None,
-    output: Path | None,
+    output: tuple[Path, ...],
+    roster_by: tuple[str, ...],
+    details: bool,
     require: Pairs,
     forbid: Pairs,
     stability: str,
     time_limit: float,
     json: bool,
 ) -> None:
-    """One stable matching, chosen by an objective."""
+    """The allocation: one stable matching, chosen by an objective."""
     at_most_one(by=by, weights=weights, closest_to=closest_to)
-    check_name(by := given.objective(by) or "left")
-    suffix = given.check_output(output, SUFFIXES, weights, closest_to) if output else ""
+    check_name(given.objective(by) or "left")
+    suffixes = [given.check_output(path, SUFFIXES, weights, closest_to) for path in output]
+    if roster_by and ".xlsx" not in suffixes:
+        raise InputError("--roster-by adds sheets to a workbook. Name one with -o result.xlsx.")
     if weights or closest_to:
         given.by = "left"
-    (market, lattice), proved = restricted(given, require, forbid, stability), True
-    if weights:
-        by = f"least weight in {weights.name}"
-        matching = lattice.cheapest(read_weights(weights, market, given.encoding))
-    elif closest_to:
-        by = f"closest to {closest_to.name}"
-        matching = lattice.closest(read_pairs(closest_to, market, given.encoding))
-    else:
-        matching, proved = best_in_time(lattice, by, time_limit)
-    how = {"objective": by, "proved": proved, "require": list(require), "forbid": list(forbid)}
-    how |= {"stability": stability}
-    if output:
-        with working("Writing"):
-            write_file(output, matching_file(matching, suffix, how))
+    market = given.read(drawn=stability == "weak", searched=stability == "weak")
+    wishes = {
+        "require": pairs_named(market, require, "--require"),
+        "forbid": pairs_named(market, forbid, "--forbid"),
+    }
+    allocation = allocated(
+        given,
+        market,
+        by,
+        time_limit,
+        weights=weights,
+        closest_to=closest_to,
+        stability=stability,
+        **wishes,
+    )
+    how, matching = allocation.method, allocation.matching
+    if how["stability"] == "weak":
+        _note_scope(market, allocation.tie_breaking, bool(how["require"] or how["forbid"]))
+    with working("Writing"):
+        write_files(files_of(allocation, output, details, roster_by))
     if json:
-        say_json(matching_json(matching) | how)
+        say_json(matching_json(matching) | how | (details_json(matching) if details else {}))
     else:
-        rows = (
-            []
-            if output
-            else [
-                (a, "(unmatched)" if b is None else b, *c) for a, b, *c in rows_by(matching, "left")
-            ]
-        )
-        aside = [market.objectives.get(by), None if proved else "the best found, not proved"]
-        chosen = plain(by) + (f" ({'; '.join(filter(None, aside))})" if any(aside) else "")
-        chosen += _among(lattice.tie_breaking, by, stability)
         say(
-            *table(rows, 2),
-            *([""] if rows else []),
-            f"{plural(len(matching), 'pair')}, by {chosen}: {costs_in_words(matching)}.",
+            *([] if output else [*_result_table(allocation, details), ""]),
+            _in_a_line(market, allocation),
         )
-    if stability == "weak" and not (require or forbid) and (hint := _hint(market, by)):
+    is_free = how["stability"] == "weak" and not (
+        how["require"] or how["forbid"] or given.request.published
+    )
+    if is_free and (hint := _hint(market, how["objective"])):
         note(hint)
     if output:
-        note(f"Wrote {output}.")
-    if not proved:
+        note(f"Wrote {in_a_list(list(map(str, output)))}.")
+    if not how["proved"]:
         raise SystemExit(3)
+
+
+def _result_table(allocation: Allocation, details: bool) -> list[str]:
+    rows = rows_of(allocation, details)
+    return table(((a, "(unmatched)" if b is None else b, *rest) for a, b, *rest in rows), 2)
+
+
+def _in_a_line(market: Market, allocation: Allocation) -> str:
+    by, proved, stability = (allocation.method[key] for key in ("objective", "proved", "stability"))
+    aside = [market.objectives.get(by), None if proved else "the best found, not proved"]
+    chosen = plain(by) + (f" ({'; '.join(filter(None, aside))})" if any(aside) else "")
+    chosen += _among(allocation.tie_breaking, by, stability)
+    return f"{plural(len(allocation), 'pair')}, by {chosen}: {costs_in_words(allocation.matching)}."
 
 
 @click.command("list")
@@ -264,12 +284,16 @@ def restricted(
             return market, market.super_stable().restrict(*wishes)
     with working("Finding the rotations"):
         lattice = market.restrict(*wishes)
-    note_ties(market, lattice.tie_breaking)
+    _note_scope(market, lattice.tie_breaking, any(wishes))
+    return market, lattice
+
+
+def _note_scope(market: Market, ties: TieBreaking | None, is_constrained: bool) -> None:
+    note_ties(market, ties)
     if closing := closing_words(market):
         note(" ".join(closing))
-    if any(wishes) and lattice.tie_breaking and not lattice.tie_breaking.constrained:
+    if is_constrained and ties and not ties.constrained:
         note(f"--require and --forbid see only that tie-breaking. {SEEING_ALL}")
-    return market, lattice
 
 
 def _among(ties: TieBreaking | None, by: str, stability: str) -> str:
@@ -306,24 +330,15 @@ def lattice_of(market: Market) -> Lattice:
         return market.lattice()
 
 
-def best_in_time(lattice: Lattice, objective: str, time_limit: float) -> tuple[Matching, bool]:
-    """The optimum, or else the best found; and whether it is proved."""
-    try:
-        with working(
-            f"Finding the {objective} matching", time_limit if objective in EXPONENTIAL else None
-        ):
-            return lattice.best(objective, time_limit), True
-    except TimeLimitExceeded as error:
-        gap = (
-            ""
-            if error.lower is None
-            else f" Its value is {error.upper:,}, and none is under {error.lower:,}."
-        )
-        note(
-            f"{error} This is the best stable matching found, not proved optimal.{gap}"
-            f" {_try(error, _NARROWING)}"
-        )
-        return error.best, False
+def allocated(
+    given: Input, market: Market, by: str | None, time_limit: float, **more: Any
+) -> Allocation:
+    name = given.by or "left"
+    with working(f"Finding the {name} matching", time_limit if name in EXPONENTIAL else None):
+        allocation = allocate(market, by, time_limit=time_limit, **more)
+    if not allocation.method["proved"] and not given.request.published:
+        note(f"Try a longer --time-limit, or {_NARROWING}.")
+    return allocation
 
 
 @contextmanager

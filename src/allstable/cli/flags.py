@@ -44,6 +44,7 @@ def time_limit(default: float) -> Flag:
 
 
 json: Flag = switch("--json", help="Answer in JSON.")
+details: Flag = switch("--details", help="Keep each agent's other columns in CSV and JSON too.")
 by: Flag = click.option(
     "--by",
     metavar="OBJECTIVE",

@@ -1,4 +1,4 @@
-"""demo, analyze, rotations, trace, check and explain."""
+"""demo, analyze, rotations and trace."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -9,29 +9,21 @@ from pathlib import Path
 import click
 
 from allstable.cli import flags
-from allstable.cli.answering import best_in_time, lattice_of
-from allstable.cli.flags import at_most_one
-from allstable.cli.market_input import Input, agent_named, reads_market
+from allstable.cli.answering import lattice_of
+from allstable.cli.market_input import Input, reads_market
 from allstable.cli.summaries import note_ties, overview_of
-from allstable.cli.terminal import note, say, say_json, say_wrapped, working
+from allstable.cli.terminal import note, say, say_json
 from allstable.errors import InputError
-from allstable.given.side import Name, Pair, SideName
 from allstable.io.files import write_file
-from allstable.io.pair_files import read_matching
 from allstable.io.read import read
-from allstable.io.write.functions import LETTER_SUFFIXES, letter_rows, write_letters
 from allstable.io.write.matching import ties_json
-from allstable.io.write.sheets import csv_lines
-from allstable.market import Market
-from allstable.model.matching import Matching
 from allstable.support.shell import as_operand, command_line
-from allstable.support.text import plain, plural, some
+from allstable.support.text import plain
 
 _DEMOS = {
     "residents": ("residents.csv", "hospitals.csv"),
     "projects": ("students.csv", "projects.csv", "supervisors.csv"),
 }
-_KINDS = {"weak": "stable", "strong": "strongly stable", "super": "super-stable"}
 
 
 @click.command()
@@ -123,133 +115,3 @@ def trace(given: Input, json: bool) -> None:
             say_json({"event": event.kind, **asdict(event), "ties": ties_json(market.tie_breaking)})
         else:
             say(str(event))
-
-
-@click.command()
-@flags.file("--matching", required=True, help="What `match -o` writes, or any table of pairs.")
-@flags.stability("weak", "strong", "super", help="Stricter kinds count ties as blocking too.")
-@reads_market
-def check(given: Input, matching: Path, stability: str, json: bool) -> None:
-    """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is not valid."""
-    market = given.read(drawn=False)
-    held = read_matching(matching, market, encoding=given.encoding)
-    places = {"left": market.capacities("left"), "right": market.capacities("right")}
-    blocking = market.blocking_pairs(held, stability)
-    if market.tie_breaking and market.tie_breaking.priority:
-        note("Warning: stability is on the lists as given, so the priorities are not checked.")
-    strictly = set(blocking if stability == "weak" else market.blocking_pairs(held))
-    kind = _KINDS[stability]
-    partners: dict[tuple[SideName, Name], list[Name]] = {}
-    for left, right in held:
-        partners.setdefault(("left", left), []).append(right)
-        partners.setdefault(("right", right), []).append(left)
-
-    def holds(side: SideName, name: Name) -> str:
-        now = partners.get((side, name), [])
-        free = places[side][name] - len(now)
-        return f"{plain(name)} holds {some(now) or 'nobody'}" + (
-            f" and has {plural(free, 'place')} free" if now and free else ""
-        )
-
-    def sentence(pair: Pair) -> str:
-        how = "prefer each other" if pair in strictly else "would each do at least as well together"
-        return (
-            f"- {plain(pair[0])} and {plain(pair[1])} {how}: {holds('left', pair[0])};"
-            f" {holds('right', pair[1])}."
-        )
-
-    if json:
-        now = [[partners.get(("left", a), []), partners.get(("right", b), [])] for a, b in blocking]
-        say_json(
-            {
-                "stable": not blocking,
-                "stability": stability,
-                "blocking_pairs": blocking,
-                "holding": now,
-                "matched": len(held),
-                "ties": ties_json(market.tie_breaking),
-            }
-        )
-    elif blocking:
-        say_wrapped(
-            f"{'Unstable' if strictly else f'Not {kind}'}: the matching is valid, but has"
-            f" {plural(len(blocking), 'blocking pair')}.",
-            *map(sentence, blocking),
-        )
-    else:
-        say(
-            f"{kind.capitalize()}: {plural(len(held), 'pair')}, and no blocking pair on the lists"
-            " as given."
-        )
-    if blocking:
-        raise SystemExit(1)
-
-
-@click.command()
-@click.option("--left", metavar="NAME", help="The left agent to explain.")
-@click.option("--right", metavar="NAME", help="Or the right agent.")
-@flags.switch("--all", "everyone", help="A row for each left agent, for a mail merge.")
-@flags.output("With --all: .csv or .xlsx; by default CSV to standard output.")
-@flags.by
-@flags.file("--matching", help="Explain this matching instead.")
-@flags.time_limit(60)
-@reads_market
-def explain(
-    given: Input,
-    left: str | None,
-    right: str | None,
-    everyone: bool,
-    output: Path | None,
-    by: str | None,
-    matching: Path | None,
-    time_limit: float,
-    json: bool,
-) -> None:
-    """Why one agent got nothing better, or a row of that for everyone."""
-    at_most_one(left=left, right=right, all=everyone or None)
-    at_most_one(by=by, matching=matching)
-    side: SideName = "right" if left is None else "left"
-    if (name := right if left is None else left) is None and not everyone:
-        raise InputError("No agent was named. Pass --left NAME, --right NAME or --all.")
-    if output and not everyone:
-        raise InputError("-o writes a row for each left agent. Pass --all in place of a name.")
-    if output:
-        given.check_output(output, LETTER_SUFFIXES, matching)
-    by = given.objective(by)
-    market = given.read()
-    agent = None if name is None else agent_named(market, side, name, f"--{side}")
-    lattice, proved = lattice_of(market), True
-    if matching:
-        pairs = read_matching(matching, market, encoding=given.encoding)
-    else:
-        pairs, proved = best_in_time(lattice, by or "left", time_limit)
-    if everyone:
-        _letters(market, pairs, output, json)
-    elif json:
-        answer = asdict(found := lattice.explain(agent, side, pairs))
-        for choice in answer["choices"]:
-            choice["moves"] = [move._asdict() for move in choice["moves"]]
-        say_json(answer | {"text": str(found)})
-    else:
-        say_wrapped(str(lattice.explain(agent, side, pairs)))
-    if not proved:
-        raise SystemExit(3)
-
-
-def _letters(market: Market, matching: Matching, output: Path | None, json: bool) -> None:
-    note_ties(market, market.tie_breaking)
-    with working("Explaining"):
-        letters = market.lattice().letters(matching)
-        if output:
-            write_letters(letters, output, nouns=market.nouns)
-    if blocking := market.blocking_pairs(matching):
-        note(
-            f"Warning: the matching has {plural(len(blocking), 'blocking pair')}, and the rows of"
-            " those involved say that it is not stable. See `allstable check`."
-        )
-    if output:
-        note(f"Wrote {output}.")
-    if json:
-        say_json({"letters": list(map(vars, letters)), "ties": ties_json(market.tie_breaking)})
-    elif not output:
-        say(*map(plain, csv_lines(letter_rows(letters)).removesuffix("\r\n").split("\r\n")))

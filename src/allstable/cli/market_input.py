@@ -16,6 +16,7 @@ from allstable.given.side import Agents, Name, Pair, SideName
 from allstable.io.files import check_target
 from allstable.io.groups import group_of
 from allstable.io.options import COMMAND, GROUP_OPTIONS, OPTIONS, SIDES, field_value
+from allstable.io.origin import encoding_in
 from allstable.io.parse.reading import Reading
 from allstable.io.read import accepted_reading, market_of
 from allstable.io.recipe.request import Request
@@ -68,8 +69,8 @@ class Input:
         if not searched and recipe.ties in SEARCHES:
             recipe = replace(recipe, ties="lottery")
         with working("Breaking ties"):
-            market = make(replace(reading, recipe=recipe))
-        self.encoding = next(filter(None, (each.encoding for each in recipe.tables.values())), None)
+            market = make(reading if reading.published else replace(reading, recipe=recipe))
+        self.encoding = encoding_in(recipe)
         for line in market.notes:
             note(line)
         self.note_recipe()

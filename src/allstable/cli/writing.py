@@ -11,7 +11,7 @@ from allstable.errors import InputError
 from allstable.io.files import write_file
 from allstable.io.options import TEXT_LAYOUTS
 from allstable.io.write import market as formats
-from allstable.io.write.functions import market_json, write_market
+from allstable.io.write.market import market_json, write_market
 from allstable.io.write.matching import ties_json
 from allstable.io.write.sheets import csv_text
 from allstable.market import Market
@@ -34,6 +34,7 @@ market_output = flags.together(
 @click.command()
 @market_output
 @flags.switch("--renumber", help="Replace the names by 1, 2, 3, ...")
+@flags.details
 @reads_market
 def convert(
     given: Input,
@@ -41,6 +42,7 @@ def convert(
     right_output: Path | None,
     text_format: str | None,
     renumber: bool,
+    details: bool,
     json: bool,
 ) -> None:
     """Write the market as it was read, ties and one-sided listings kept."""
@@ -48,7 +50,7 @@ def convert(
     market = given.read(drawn=False, searched=False)
     if renumber and market.tie_breaking:
         note("Warning: the lottery draws on names, so the same seed will now give another draw.")
-    save_market(market, paths, text_format, renumber, json)
+    save_market(market, paths, text_format, renumber, json, details)
 
 
 def market_outputs(given: Input, output: Path | None, right_output: Path | None) -> list[Path]:
@@ -64,15 +66,20 @@ def market_outputs(given: Input, output: Path | None, right_output: Path | None)
 
 
 def save_market(
-    market: Market, paths: list[Path], text_format: str | None, renumber: bool, json: bool
+    market: Market,
+    paths: list[Path],
+    text_format: str | None,
+    renumber: bool,
+    json: bool,
+    details: bool = False,
 ) -> None:
     if not paths:
         if text_format:
             raise InputError(f"The format {text_format} needs a file. Pass -o market.txt.")
-        say_json_text(market_json(market, renumber).rstrip())
+        say_json_text(market_json(market, renumber, details).rstrip())
         return
     with working("Writing"):
-        write_market(market, *paths, format=text_format, renumber=renumber)
+        write_market(market, *paths, format=text_format, renumber=renumber, details=details)
     note(f"Wrote {' and '.join(map(str, paths))}.")
     if json:
         say_json(

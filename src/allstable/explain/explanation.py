@@ -30,6 +30,9 @@ class MissedChoice:
     was `settled_by` "priority" or by the rule for ties. Where the `limit` that was full is a
     supervisor's "load" or a group's "cap", `cutoff` and `capacity` are that limit's. For a closed
     agent `capacity` is its minimum, and `reached` how many it had when the closing rule took it.
+    `number` is which choice it is as the agent counted: 0 if they did not list it, and `None` if
+    their side does not rank. `has_room` tells whether it has a place of its own free, and `among`
+    the length of its list, where its ranks are not just those that it gave.
     """
 
     name: Name
@@ -44,6 +47,9 @@ class MissedChoice:
     limit: str = "places"
     limit_name: Name = None
     reached: int | None = None
+    number: int | None = None
+    has_room: bool = False
+    among: int | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,15 @@ class Explanation:
         The minimum of this right agent if it is closed, and otherwise 0.
     nouns : (str, str)
         What the words call a left and a right agent.
+    numbers : tuple of int, or None
+        Which choice each partner is, as the agent counted: 0 for one that they did not list. It is
+        `None` on a side that does not rank. Each of `choices` has such a `number` too.
+    struck : tuple of (int, str)
+        The number and the text of each choice that named nobody, and was taken off the list.
+    added : int
+        How many of the `listed` were put on the list because it left them out.
+    lost_to_lottery : int
+        After "improve", how many left agents have less in this matching than the lottery gave.
 
     Examples
     --------
@@ -103,14 +118,22 @@ class Explanation:
     rules: str = ""
     closed_for: int = 0
     nouns: tuple[str, str] = ("left agent", "right agent")
+    numbers: tuple[int, ...] | None = None
+    struck: tuple[tuple[int, str], ...] = ()
+    added: int = 0
+    lost_to_lottery: int = 0
 
     def __str__(self) -> str:
         lines = [self._outcome()]
+        if self.struck:
+            struck = some([f"{text} (choice {number})" for number, text in self.struck], 30)
+            lines.append(f"Taken off the list, as no {self._other_noun} has that name: {struck}.")
         if self.choices:
             lines += ["", f"Why {self._called(self.agent, own=True)} did not get these:"]
             for choice in self.choices:
                 name = self._called(choice.name, own=False)
-                lines.append(f"- Choice {choice.rank}: {name} {self._why(choice)}")
+                place = capital(_place(choice.rank, choice.number))
+                lines.append(f"- {place}: {name} {self._why(choice)}")
                 if choice.possible:
                     lines.append(f"  {self._elsewhere(choice)}")
         return "\n".join([*lines, *(["", " ".join(self._scope())] if self._scope() else [])])
@@ -120,29 +143,32 @@ class Explanation:
 
     def _outcome(self) -> str:
         who = f"{capital(self.nouns[self.side == 'right'])} {plain(self.agent)}"
-        if not self.capacity or not self.listed:
-            return (
-                f"{who} is unmatched, having {'listed nobody' if self.capacity else 'no places'}."
-            )
+        if not self.capacity:
+            return f"{who} is unmatched, having no places."
         if self.closed_for:
-            return f"{who} is closed, as it did not reach its minimum of {self.closed_for:,}."
+            return f"{who} is closed. Its minimum is {self.closed_for:,}."
+        if not self.listed:
+            return f"{who} is unmatched, with nobody on the list that was matched on."
         if not self.partners:
             return f"{who} is unmatched."
+        numbers = self.numbers or [None] * len(self.ranks)
         held = [
-            f"{self._called(n, own=False)} (choice {rank})"
-            for n, rank in zip(self.partners, self.ranks, strict=True)
+            f"{self._called(name, own=False)} ({_place(rank, number)})"
+            for name, rank, number in zip(self.partners, self.ranks, numbers, strict=True)
         ]
-        text = f"{who} is matched with {some(held, 30)}, from a list of {self.listed:,}."
+        listed = self.listed - self.added + len(self.struck)
+        text = f"{who} is matched with {some(held, 30)}, from a list of {listed:,}."
         if free := self.capacity - len(self.partners):
             text += f" That leaves {plural(free, 'place')} free."
-        return text if self.choices else f"{text} No choice that they rank higher was missed."
+        is_content = not (self.choices or self.struck)
+        return f"{text} No choice that they rank higher was missed." if is_content else text
 
     def _why(self, choice: MissedChoice) -> str:
         me = self._called(self.agent, own=True)
         if choice.reason in ("closed", "needed") or choice.limit != "places":
             return self._by_rule(choice, me)
         places = "its one place" if choice.capacity == 1 else f"all {choice.capacity:,} places"
-        ranking = f"It ranks {me} at {choice.their_rank}"
+        ranking = f"It ranks {me} at {_standing(choice)}"
         tie = self._tie(choice.settled_by)
         return {
             "not-listed": f"did not list {me}.",
@@ -158,7 +184,8 @@ class Explanation:
     def _by_rule(self, choice: MissedChoice, me: str) -> str:
         """From the right side, the choice is the left agent whom the rule kept away."""
         is_left = self.side == "left"
-        opening = "had room, but" if is_left else "would have come, but"
+        opening = "had room, but" if choice.has_room else "was full, and"
+        opening = opening if is_left else "would have come, but"
         student = me if is_left else self._called(choice.name, own=False)
         if choice.reason == "closed":
             if choice.reached is None:
@@ -177,7 +204,7 @@ class Explanation:
         if choice.reason == "lost-tie":
             return f"{opening} {full}, and {student} lost {self._tie(choice.settled_by)}."
         return (
-            f"{opening} {full} from those ranked higher: {student} ranks {choice.their_rank}, and"
+            f"{opening} {full} from those ranked higher: {student} ranks {_standing(choice)}, and"
             f" the cut-off was rank {choice.cutoff}."
         )
 
@@ -187,9 +214,10 @@ class Explanation:
         if settled_by == "priority":
             return "a tie that was broken by the priorities given"
         if settled_by == "improve":
+            harmless = "" if self.lost_to_lottery else f" in which no {self.nouns[0]} lost"
             return (
-                "a tie that was settled by the lottery and then by exchanges in which no"
-                f" {self.nouns[0]} lost, so the better ticket need not have won"
+                f"a tie that was settled by the lottery and then by exchanges{harmless}, so the"
+                " better ticket need not have won"
             )
         if settled_by == "most-placed":
             return (
@@ -197,6 +225,10 @@ class Explanation:
                 f" placed and then the best {self.ties.goal} matching"
             )
         return f"a tie that was broken {replace(self.ties, priority=False)}"
+
+    @property
+    def _other_noun(self) -> str:
+        return self.nouns[self.side == "left"]
 
     def _called(self, name: Name, *, own: bool) -> str:
         """A name for a sentence. A number gets its side before it, or it would read as a rank."""
@@ -214,7 +246,8 @@ class Explanation:
     @property
     def _kind(self) -> str:
         obeying = " that obeys the constraints" if self.restricted else ""
-        return kind_of_matching(self.stability) + obeying
+        found = " found" if "minimums" in self.rules else ""
+        return kind_of_matching(self.stability) + found + obeying
 
     def _scope(self) -> list[str]:
         if not self.in_lattice:
@@ -223,10 +256,11 @@ class Explanation:
                 " nothing of other stable matchings."
             ]
         me, notes = self._called(self.agent, own=True), []
+        is_partial = self.ties or "minimums" in self.rules
         may_vary = self.side == "right" and self.rules not in ("", "minimums")  # its load
         if not self.partners and not may_vary:
             opening = (
-                "Whatever the objective," if self.ties else "This is no accident of the method:"
+                "Whatever the objective," if is_partial else "This is no accident of the method:"
             )
             notes.append(f"{opening} {me} is unmatched in every {self._kind}.")
         elif len(self.partners) < self.capacity and not may_vary:
@@ -235,10 +269,20 @@ class Explanation:
             others = "the others" if any(choice.possible for choice in self.choices) else "these"
             notes.append(f"No {self._kind} gives {me} any of {others}.")
         if "minimums" in self.rules and (notes or self.choices):
-            notes.append("That holds for these closures only.")
+            notes.append("With minimums there may be others, even with the same closures.")
         if self.ties and self.stability == "weak" and (notes or self.choices):
             notes.append(
                 f"That holds for this tie-breaking only (ties were broken {self.ties}); another may"
                 " give a different result."
             )
         return notes
+
+
+def _place(rank: int, number: int | None) -> str:
+    if number is None:
+        return f"rank {rank}"
+    return f"choice {number}" if number else "not listed"
+
+
+def _standing(choice: MissedChoice) -> str:
+    return f"{choice.their_rank}" + (f" of {choice.among:,} considered" if choice.among else "")

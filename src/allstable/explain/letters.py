@@ -1,21 +1,19 @@
-"""Each left agent's result, addressed to them. A letter names nobody else of their side."""
+"""Each agent's result, addressed to them. A letter names no rival of its reader."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from allstable.explain.explanation import MissedChoice
-from allstable.given.side import Name
-from allstable.model.matching import Matching
-from allstable.support.text import plain
-
-MOST_CHOICES = 25  # that one letter goes through
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+from allstable.explain.claiming import claims_of
+from allstable.explain.claims import Placed
+from allstable.explain.wording import wording
+from allstable.given.side import Name, SideName
+from allstable.model.outcome import Outcome
 
 
 @dataclass(frozen=True)
 class Letter:
-    """One left agent's result, in words that are addressed to them and name no other applicant.
+    """One agent's result, in words that are addressed to them and name nobody else of their side.
 
     Attributes
     ----------
@@ -23,11 +21,19 @@ class Letter:
     partners : tuple of names
         Best first.
     ranks : tuple of int
-        The agent's rank for each partner.
+        The agent's rank for each partner, on the list that was matched on. This and `choices` are
+        empty on a side that does not rank.
     text : str
         What they got, and why they did not get each choice that they rank higher.
     details : mapping of str to str
-        Their e-mail address, id and other name, by header, if their file has such columns.
+        Their own columns by header, such as an e-mail address, but none that is private.
+    side : "left" or "right"
+    choices : tuple of int
+        Which choice each partner is, as the agent counted them; 0 for one that they did not list.
+    partner_details : mapping of str to str
+        Their partners' columns, such as a room. Those of several are joined by semicolons.
+    identifying : tuple of str, or None
+        The `details` that a table has next to the name. With `None` it has them all there.
 
     Examples
     --------
@@ -41,113 +47,37 @@ class Letter:
     ranks: tuple[int, ...]
     text: str
     details: Mapping[str, str]
+    side: SideName = "left"
+    choices: tuple[int, ...] = ()
+    partner_details: Mapping[str, str] = field(default_factory=dict)
+    identifying: tuple[str, ...] | None = None
 
 
-def letters(
-    matching: Matching, missed: Iterable[tuple[list[MissedChoice], bool]]
-) -> Iterator[Letter]:
-    left, words = matching._profile.left, _Words(matching)
-    held: list[list[tuple[int, Name]]] = [[] for _ in left.agents.names]
-    for agent, rank, (_, partner) in zip(
-        matching._members[0].agents.tolist(), matching.ranks(), matching.pairs, strict=True
-    ):
-        held[agent].append((rank, partner))
-    places, details = left.capacity.tolist(), left.agents.details
-    for agent, (choices, goes_on) in enumerate(missed):
-        ranks, partners = zip(*held[agent], strict=True) if held[agent] else ((), ())
-        lines = [words.outcome(partners, ranks, places[agent], bool(choices))]
-        lines += map(words.missed, choices)
-        if any(choice.settled_by for choice in choices):
-            lines.append(words.tie_rule())
-        if goes_on:
-            lines.append(f"Only your first {MOST_CHOICES} choices are explained here.")
-        own = {title: texts[agent] for title, texts in details.items()}
-        yield Letter(left.agents.names[agent], partners, ranks, " ".join(lines), own)
-
-
-class _Words:
-    def __init__(self, matching: Matching) -> None:
-        profile = matching._profile
-        self._lefts, self._rights = profile.left.agents, profile.right.agents
-        self._ties, details = profile.tie_breaking, self._rights.details
-        titled = [each for each in details if re.search("(?i)name|title", each)]
-        self._titles = details[titled[0]] if len(titled) == 1 else ()  # where the names are codes
-
-    def outcome(
-        self, partners: Sequence[Name], ranks: Sequence[int], places: int, has_wishes: bool
-    ) -> str:
-        if partners:
-            held = map(self._choice, partners, ranks)
-            return f"You are placed with {'; and with '.join(held)}."
-        if not places:
-            return "You are not placed, as you were entered for no places."
-        return "You are not placed" + (
-            "." if has_wishes else ", as you had no choices on your list."
+def letters(outcome: Outcome, side: SideName = "left", ranks: bool = True) -> Iterator[Letter]:
+    mine, theirs = outcome.halves(side)
+    agents, others, words = mine.side.agents, theirs.side.agents, wording(outcome.profile, side)
+    own, far = (outcome.details(each.side, shared=True) for each in (agents, others))
+    identifying, ranked = (
+        tuple(agents.details.identifying),
+        iter(mine.ranks[mine.by_agent[0]].tolist()),
+    )
+    for agent, claims in enumerate(claims_of(outcome, side, ranks)):
+        held = claims[0].partners if isinstance(claims[0], Placed) else ()
+        partners = tuple([choice.name for choice in held])
+        numbers = tuple([choice.number for choice in held if choice.number is not None])
+        yield Letter(
+            agents.names[agent],
+            partners,
+            tuple([next(ranked) for _ in numbers]),
+            words(agent, claims),
+            {title: texts[agent] for title, texts in own.items()},
+            side,
+            numbers,
+            _joined(far, [others.indices[name] for name in partners]) if far else {},
+            identifying,
         )
 
-    def missed(self, choice: MissedChoice) -> str:
-        name = self._called(choice.name)
-        return f"Your {_ordinal(choice.rank)} choice, {name}, {self._why(choice)}."
 
-    def tie_rule(self) -> str:
-        assert self._ties
-        first = "by the priorities given, then " if self._ties.priority else ""
-        if self._ties.rule == "most-placed":
-            return f"Ties were settled {first}by a search for the best result overall."
-        if self._ties.rule == "improve":
-            return (
-                f"Ties were settled {first}by a lottery, and then by exchanges that left no"
-                f" {self._lefts.kind} worse off than the lottery had."
-            )
-        return f"Ties were broken {self._ties}."
-
-    def _why(self, choice: MissedChoice) -> str:
-        most, reason = choice.capacity, choice.reason
-        if reason == "closed":
-            return f"is not running, as it did not reach its minimum of {most:,}"
-        if reason in _PLAIN_REASONS:
-            return _PLAIN_REASONS[reason]
-        if choice.limit == "places":
-            places = {1: "its one place", 2: "both places"}.get(most, f"all {most:,} places")
-            full = f"filled {places}"
-        elif choice.limit == "load":
-            full = f"had room, but {plain(choice.limit_name)} had reached their limit of {most:,}"
-        else:
-            full = f"had reached its limit of {most:,} from the group {plain(choice.limit_name)}"
-        if not most:
-            return full
-        if reason == "lost-tie" and choice.cutoff == 1 and choice.settled_by == "lottery":
-            return f"{full}, and you lost the draw"
-        if reason == "lost-tie":
-            return f"{full}: you were tied with the last one taken, and lost the tie"
-        return (
-            f"{full}: you were ranked {_ordinal(choice.their_rank or 0)}, and the last one taken"
-            f" was ranked {_ordinal(choice.cutoff or 0)}"
-        )
-
-    def _choice(self, name: Name, rank: int) -> str:
-        return f"{self._called(name)}, your {_ordinal(rank)} choice"
-
-    def _called(self, name: Name) -> str:
-        words = f"{self._rights.kind} {name}" if str(name).isdigit() else plain(name)
-        title = self._titles[self._rights.indices[name]] if self._titles else ""
-        return f"{words} ({plain(title)})" if title else words
-
-
-_PLAIN_REASONS = {
-    "not-listed": "did not list you",
-    "no-places": "has no places",
-    "needed": "had room, but without you your own would have fallen under its minimum",
-    "blocking": "would have taken you, so this allocation is not stable",
-}
-
-
-def _ordinal(number: int) -> str:
-    """
-    >>> [_ordinal(each) for each in (2, 11, 21, 112, 1003)]
-    ['second', '11th', '21st', '112th', '1,003rd']
-    """
-    if 1 <= number <= len(_ORDINALS):
-        return _ORDINALS[number - 1]
-    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10) if number // 10 % 10 != 1 else None
-    return f"{number:,}{ending or 'th'}"
+def _joined(columns: Mapping[str, Sequence[Any]], agents: list[int]) -> dict[str, str]:
+    rows = ([texts[agent] for agent in agents] for texts in columns.values())
+    return dict(zip(columns, ("; ".join(row) if any(row) else "" for row in rows), strict=True))

@@ -1,9 +1,6 @@
 """Why agents got nothing better: one, with who would have to move, or all of a side at once."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
-from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,64 +8,56 @@ import numpy as np
 
 from allstable.core.tables import entries_of
 from allstable.explain.explanation import Explanation, MissedChoice, Move
+from allstable.given.said import UNLISTED
 from allstable.given.side import Name, SideName
 from allstable.model.graph import Graph
 from allstable.model.loads import Loads
-from allstable.model.profile import Profile
+from allstable.model.matching import Matching
+from allstable.model.outcome import Outcome
 from allstable.poset.dag import with_predecessors, with_successors
-from allstable.support.arrays import NOBODY, Array, Mask, offsets, spans
+from allstable.support.arrays import NOBODY, Array, Mask, spans
 
 _REASONS = np.array(
     ["not-listed", "no-places", "full", "lost-tie", "blocking", "closed", "needed"], object
 )
-_NOT_LISTED, _NO_PLACES, _FULL, _LOST_TIE, _BLOCKING, _CLOSED, _NEEDED = range(len(_REASONS))
-
-
-class _Standing:
-    """What everyone holds in one matching."""
-
-    def __init__(self, profile: Profile, entries: Array, closed: Mask | None) -> None:
-        self.profile, self.entries, self.closed = profile, entries, closed
-        self.members = profile.members(entries)
-        self.loads = profile.loads(entries) if profile.rules else None
-
-    @cached_property
-    def prioritised(self) -> "_Standing":
-        """The same pairs, on lists with only the ties that the priorities left."""
-        left, right = self.profile.undecided
-        profile = replace(self.profile, left=left, right=right)
-        return _Standing(profile, self.entries, self.closed)
-
+NOT_LISTED, NO_PLACES, FULL, LOST_TIE, BLOCKING, CLOSED, NEEDED = range(len(_REASONS))
 
 # The last matching explained in each graph, so that explaining every agent takes linear time.
-_last: WeakKeyDictionary[Graph, _Standing] = WeakKeyDictionary()
+_last: WeakKeyDictionary[Graph, tuple[Outcome, Mask | None]] = WeakKeyDictionary()
 
 
-def _standing(graph: Graph, entries: Array) -> _Standing:
-    if (standing := _last.get(graph)) is None or standing.entries is not entries:
-        standing = _last[graph] = _Standing(graph.profile, entries, graph.closed_set(entries))
-    return standing
+def _standing(graph: Graph, entries: Array) -> tuple[Outcome, Mask | None]:
+    """With its closed set, if the graph has it."""
+    if graph not in _last or _last[graph][0].entries is not entries:
+        closed = graph.closed_set(entries)
+        _last[graph] = Outcome(Matching(graph.profile, entries), is_ours=closed is not None), closed
+    return _last[graph]
 
 
 def explain(
     graph: Graph, entries: Array, name: Name, side: SideName, restricted: bool
 ) -> Explanation:
-    profile, standing = graph.profile, _standing(graph, entries)
+    profile, (outcome, closed) = graph.profile, _standing(graph, entries)
     own, other = profile.sides(side)
     agent = own.agents.index(name)
-    mine, theirs = standing.members if side == "left" else standing.members[::-1]
+    mine, theirs = outcome.halves(side)
     held = mine.of(agent)
-    closed_for = int(standing.loads.closed_for[agent]) if standing.loads and side == "right" else 0
+    closed_for = int(outcome.loads.closed_for[agent]) if outcome.loads and side == "right" else 0
     wanted = 0 if closed_for else mine.wanted[agent]
-    missed = _Missed(graph, standing, side, np.array([agent]), np.array([wanted]))
+    misses = Misses(outcome, side, np.array([agent]), np.array([wanted]))
     is_shared = side == "right" and profile.rules and profile.rules.supervisors
-    choices = [
-        replace(choice, moves=_moves(graph, standing.closed, pair, agent, side))
-        if standing.closed is not None and choice.possible
-        else choice
-        for choice, pair in zip(missed.choices(), missed.pairs.tolist(), strict=True)
-        if not (is_shared and choice.reason == "not-listed")  # one who applied to another project
-    ]
+    choices = []
+    for choice, pair in zip(
+        misses.choices(), graph.pairs.find(misses.entries).tolist(), strict=True
+    ):
+        if is_shared and choice.reason == "not-listed":  # one who applied to another project
+            continue
+        if closed is not None:
+            moves = () if pair == NOBODY else _moves(graph, closed, pair, agent, side)
+            choice = replace(choice, possible=pair != NOBODY, moves=moves)
+        choices.append(choice)
+    is_ranked = side == "left" or own.has_own_lists
+    numbers = own.numbers_of(np.array(agent), own.ranks_of(agent))
     return Explanation(
         agent=own.agents.names[agent],
         side=side,
@@ -77,126 +66,156 @@ def explain(
         ranks=tuple(mine.ranks[held].tolist()),
         listed=len(own.lists.of(agent)),
         choices=tuple(choices),
-        in_lattice=standing.closed is not None,
+        in_lattice=closed is not None,
         restricted=restricted,
         ties=profile.tie_breaking,
         stability=graph.stability,
         rules=str(profile.rules or ""),
         closed_for=closed_for,
         nouns=(profile.left.agents.kind, profile.right.agents.kind),
+        numbers=tuple(mine.numbers[held].tolist()) if is_ranked else None,
+        struck=tuple((each.number, each.name) for each in own.said.struck.get(agent, ())),
+        added=int(np.count_nonzero(numbers == UNLISTED)),
+        lost_to_lottery=outcome.against_lottery[1] if outcome.against_lottery else 0,
     )
 
 
-def missed_by_each(
-    graph: Graph, entries: Array, most: int
-) -> Iterator[tuple[list[MissedChoice], bool]]:
-    """For each left agent, what it missed among its first `most`, and whether its list goes on."""
-    standing = _standing(graph, entries)
-    wanted = standing.members[0].wanted
-    missed = _Missed(graph, standing, "left", np.arange(len(wanted)), np.minimum(wanted, most))
-    choices = missed.choices()
-    cuts = offsets(np.bincount(missed.agents, minlength=len(wanted))).tolist()
-    for (first, last), goes_on in zip(pairwise(cuts), (wanted > most).tolist(), strict=True):
-        yield choices[first:last], goes_on
+class Misses:
+    """The choices at the heads of some agents' lists that they do not hold, and why, as columns.
 
+    `limit` is the smallest full one where a rule has a say, and `capacity` and `cutoff` are its.
+    """
 
-class _Missed:
-    """The choices at the heads of some agents' lists that they do not hold, and why, as columns."""
-
-    def __init__(
-        self, graph: Graph, standing: _Standing, side: SideName, agents: Array, lengths: Array
-    ) -> None:
-        profile, self._standing, self._judge = graph.profile, standing, int(side == "left")
-        own, self._other = profile.sides(side)
+    def __init__(self, outcome: Outcome, side: SideName, agents: Array, lengths: Array) -> None:
+        profile, self._outcome, self._judge = outcome.profile, outcome, int(side == "left")
+        self._own, self._other = own, _ = profile.sides(side)
         agents, positions = np.repeat(agents, lengths), spans(0 * lengths, lengths)
         chosen = own.lists.choices[own.lists.start[agents] + positions].astype(np.int64)
         entries = entries_of(profile.tables, *((agents, chosen)[:: 1 if side == "left" else -1]))
-        lacks = np.searchsorted(standing.entries, entries) == np.searchsorted(
-            standing.entries, entries, side="right"
+        lacks = np.searchsorted(outcome.entries, entries) == np.searchsorted(
+            outcome.entries, entries, side="right"
         )
-        self.agents, self._chosen, self._entries = agents[lacks], chosen[lacks], entries[lacks]
-        self._ranks = own.ranks_at(self.agents, positions[lacks])
-        self.pairs = graph.pairs.find(self._entries)
+        self.agents, self.chosen, self.entries = agents[lacks], chosen[lacks], entries[lacks]
+        self.ranks = own.ranks_at(self.agents, positions[lacks])
         self._judge_by_places()
-        if standing.loads:
-            self._judge_by_rules(standing.loads)
+        if outcome.loads:
+            self._judge_by_rules(outcome.loads)
 
     def _judge_by_places(self) -> None:
-        theirs, chosen = self._standing.members[self._judge], self._chosen
-        rank, cutoff = self._their_ranks(self._standing, self._judge), theirs.cutoff[chosen]
-        self._capacity = theirs.side.capacity[chosen].astype(np.int64)
-        self._reason = np.select(
-            [rank == NOBODY, self._capacity == 0, rank < cutoff, rank == cutoff],
-            [_NOT_LISTED, _NO_PLACES, _BLOCKING, _LOST_TIE],
-            _FULL,
+        theirs, chosen = self._outcome.members[self._judge], self.chosen
+        rank, cutoff = self._their_ranks(self._outcome, self._judge), theirs.cutoff[chosen]
+        self.capacity = theirs.side.capacity[chosen].astype(np.int64)
+        self.reason = np.select(
+            [rank == NOBODY, self.capacity == 0, rank < cutoff, rank == cutoff],
+            [NOT_LISTED, NO_PLACES, BLOCKING, LOST_TIE],
+            FULL,
         )
-        is_full = (theirs.held[chosen] >= self._capacity) & (self._capacity > 0)
-        self._their_rank, self._cutoff = rank, np.where(is_full, cutoff, NOBODY)
-        self._limit, self._reached = np.full((2, len(chosen)), NOBODY)
+        self._has_room = theirs.held[chosen] < self.capacity
+        is_full = ~self._has_room & (self.capacity > 0)
+        self.their_rank, self.cutoff = rank, np.where(is_full, cutoff, NOBODY)
+        self.limit, self._reached = np.full((2, len(chosen)), NOBODY)
         self._by_priority = np.zeros(len(chosen), bool)
         if self._has_priorities:
-            refined = self._standing.prioritised
+            refined = self._outcome.prioritised
             refined_cutoff = refined.members[self._judge].cutoff[chosen]
             self._by_priority = self._their_ranks(refined, self._judge) > refined_cutoff
 
     def _judge_by_rules(self, loads: Loads) -> None:
         """The right side's answer to each pair that its left agent wants."""
-        standing, profile = self._standing, self._standing.profile
-        contested = (_FULL, _LOST_TIE, _BLOCKING) if self._judge else (_BLOCKING,)
-        at = np.flatnonzero(np.isin(self._reason, contested))
-        left, right = profile.members(self._entries[at])
+        outcome, profile = self._outcome, self._outcome.profile
+        contested = (FULL, LOST_TIE, BLOCKING) if self._judge else (BLOCKING,)
+        at = np.flatnonzero(np.isin(self.reason, contested))
+        left, right = profile.members(self.entries[at])
         minimum = loads.closed_for[right.agents]
         limit, cutoff, accepts = loads.answers(left.agents, right.agents, right.ranks)
-        self._reason[at] = np.select(
+        self.reason[at] = np.select(
             [minimum > 0, accepts, limit == NOBODY, right.ranks == cutoff],
-            [_CLOSED, _BLOCKING, _NEEDED, _LOST_TIE],
-            _FULL,
+            [CLOSED, BLOCKING, NEEDED, LOST_TIE],
+            FULL,
         )
-        shut, full = minimum > 0, np.isin(self._reason[at], (_FULL, _LOST_TIE))
-        self._cutoff[at[shut]], self._capacity[at[shut]] = NOBODY, minimum[shut]
-        if standing.closed is not None and profile.closed_with is not None:
+        shut, full = minimum > 0, np.isin(self.reason[at], (FULL, LOST_TIE))
+        self.cutoff[at[shut]], self.capacity[at[shut]] = NOBODY, minimum[shut]
+        if profile.closed_with is not None and outcome.is_ours:
             self._reached[at[shut]] = profile.closed_with[right.agents[shut]]
-        self._their_rank[at[full]], self._cutoff[at[full]] = right.ranks[full], cutoff[full]
-        self._limit[at[full]] = limit[full]
-        self._capacity[at[full]] = loads.limits.capacity[limit[full]]
-        if self._has_priorities and (refined := standing.prioritised.loads):
-            ranks = self._their_ranks(standing.prioritised, 1)[at]
+        self.their_rank[at[full]], self.cutoff[at[full]] = right.ranks[full], cutoff[full]
+        self.limit[at[full]] = limit[full]
+        self.capacity[at[full]] = loads.limits.capacity[limit[full]]
+        if self._has_priorities and (refined := outcome.prioritised.loads):
+            ranks = self._their_ranks(outcome.prioritised, 1)[at]
             self._by_priority[at] = ranks > refined.answers(left.agents, right.agents, ranks).cutoff
 
     @property
     def _has_priorities(self) -> bool:
-        record = self._standing.profile.tie_breaking
+        record = self._outcome.profile.tie_breaking
         return bool(record and record.priority)
 
-    def _their_ranks(self, standing: _Standing, judge: int) -> Array:
-        ranks, mutual = np.full(len(self._entries), NOBODY), self._entries != NOBODY
-        ranks[mutual] = standing.profile.members(self._entries[mutual])[judge].ranks
+    def _their_ranks(self, outcome: Outcome, judge: int) -> Array:
+        ranks, mutual = np.full(len(self.entries), NOBODY), self.entries != NOBODY
+        ranks[mutual] = outcome.profile.members(self.entries[mutual])[judge].ranks
         return ranks
 
+    def their_numbers(self) -> Array:
+        """Which choice the agent is for each of these, or NOBODY if not on its list."""
+        return self._numbers(self._their_ranks(self._outcome, self._judge))
+
+    def _numbers(self, ranks: Array) -> Array:
+        numbers, known = np.full(len(ranks), NOBODY), ranks > 0
+        numbers[known] = self._other.numbers_of(self.chosen[known], ranks[known])
+        return numbers
+
+    def among(self) -> Array:
+        """The length of a right agent's list, or 0 where its ranks are just as it gave them."""
+        side, rules = self._other, self._outcome.profile.rules
+        lengths: Array = np.diff(side.lists.start)[self.chosen] * self._judge
+        if not self._judge or side.said.source != "own" or (rules and rules.supervisors):
+            return lengths
+        if side.said.numbers is None:
+            return 0 * lengths
+        as_given = (self._numbers(each) == each for each in (self.their_rank, self.cutoff))
+        return np.where(np.logical_and(*as_given), 0, lengths)
+
+    @property
+    def is_settled(self) -> Mask:
+        """Whether each is a tie that the market's own rule decided."""
+        lost: Mask = self.reason == LOST_TIE
+        return lost & self._outcome.is_ours if lost.any() else lost
+
+    def settled_by(self) -> Array:
+        record = self._outcome.profile.tie_breaking
+        settled = np.where(self._by_priority, "priority", np.array(record and record.rule, object))
+        settled[~self.is_settled] = None
+        return settled
+
+    def limit_names(self) -> dict[int, tuple[str, Name]]:
+        """The kind of each `limit`, and its name unless it is the places."""
+        limits, found = self._outcome.profile.limits, {}
+        for limit in np.unique(self.limit).tolist():
+            kind = limits.kind(limit) if limits else "places"
+            found[limit] = kind, limits.name(limit) if limits and kind != "places" else None
+        return found
+
     def choices(self) -> list[MissedChoice]:
-        """Without their moves."""
-        profile, is_ours = self._standing.profile, self._standing.closed is not None
-        rule = profile.tie_breaking.rule if profile.tie_breaking else None
-        settled = np.where(self._by_priority, "priority", np.array(rule, object))
-        settled[(self._reason != _LOST_TIE) | (not is_ours)] = None
-        limits: dict[int, tuple[str, Name]] = {}
-        for limit in np.unique(self._limit).tolist():
-            kind = profile.limits.kind(limit) if profile.limits else "places"
-            name = profile.limits.name(limit) if profile.limits and kind != "places" else None
-            limits[limit] = kind, name
+        """Without what other matchings would give."""
+        limits, own = self.limit_names(), self._own
+        numbers = own.numbers_of(self.agents, self.ranks)
+        if not (self._judge or own.has_own_lists):
+            numbers = np.full(len(numbers), NOBODY)
         columns = zip(
-            self._other.agents.named(self._chosen), self._ranks.tolist(),
-            _REASONS[self._reason].tolist(), _or_none(self._their_rank), _or_none(self._cutoff),
-            self._capacity.tolist(), (self.pairs != NOBODY).tolist(), settled.tolist(),
-            self._limit.tolist(), _or_none(self._reached), strict=True,
+            self._other.agents.named(self.chosen), self.ranks.tolist(),
+            _REASONS[self.reason].tolist(), _or_none(self.their_rank), _or_none(self.cutoff),
+            self.capacity.tolist(), self.settled_by().tolist(), self.limit.tolist(),
+            _or_none(self._reached), _or_none(numbers), self._has_room.tolist(),
+            self.among().tolist(), strict=True,
         )  # fmt: skip
         return [
             MissedChoice(
-                name, rank, reason, theirs, cutoff, capacity, possible if is_ours else None, (),
-                settler, *limits[limit], reached,
+                name, rank, reason, theirs, cutoff, most, None, (), settler, *limits[limit],
+                reached, number, room, among or None,
             )
-            for name, rank, reason, theirs, cutoff, capacity, possible, settler, limit, reached
-            in columns
+            for (
+                name, rank, reason, theirs, cutoff, most, settler, limit, reached, number, room,
+                among,
+            ) in columns
         ]  # fmt: skip
 
 

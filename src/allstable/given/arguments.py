@@ -14,6 +14,7 @@ import numpy as np
 
 from allstable.core.lists import BadChoice, checked_lists, lists_itself
 from allstable.errors import InputError, warn
+from allstable.given.details import given_details
 from allstable.given.side import Agents, Name, Side, SideName, ordered_side, ranked_side
 from allstable.support.arrays import NOBODY, Array, offsets
 from allstable.support.text import plural, quote, some, suggestion
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 Preferences: TypeAlias = "Mapping[Name, Sequence[Name] | Array] | pandas.Series"
 Rows: TypeAlias = "Array | Sequence[Sequence[float] | Array] | pandas.Series"
 Capacity: TypeAlias = "float | Mapping[Name, float] | Sequence[float] | Array | pandas.Series"
+DetailRows: TypeAlias = "Mapping[Name, Mapping[str, Any]] | pandas.DataFrame | None"
 
 _CHUNK = 4096
 _CHECKED_TYPES = np.dtype(np.int32), np.dtype(np.int64)
@@ -220,6 +222,18 @@ def whole_number(value: Any, what: str, least: int = 0) -> int:
     if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) < 2**63):
         raise InputError(f"{what} is {quote(value)}. Give a whole number, {least} or more.")
     return int(value)
+
+
+def described(agents: Agents, details: Any, place: str = "") -> Agents:
+    """With details from a mapping of mappings, or from a data frame that is indexed by name."""
+    place = place or f"{agents.side}_details"
+    rows: Iterable[tuple[Name, Any]]
+    if hasattr(details, "columns"):
+        rows = zip(details.index, details.to_dict("records"), strict=True)
+    else:
+        rows = mapping_in(details, place, "each name to its details").items()
+    numbered = ((agents.index(name, place), row) for name, row in rows)
+    return replace(agents, details=given_details(numbered, len(agents), place))
 
 
 def mapping_in(value: Any, what: str, shape: str) -> dict[Any, Any]:

@@ -1,7 +1,7 @@
 """One side of a market as its user gave it: names, lists, ties and capacities."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise
 from numbers import Integral
@@ -11,6 +11,8 @@ import numpy as np
 
 from allstable.core.lists import Lists, checked_lists
 from allstable.errors import InputError
+from allstable.given.details import NO_DETAILS, Details
+from allstable.given.said import AS_LISTED, UNLISTED, Said, counted_ties
 from allstable.support.arrays import Array, Mask, offsets, owners, run_starts, spans
 from allstable.support.nouns import checked_nouns, plural_of, singular
 from allstable.support.text import plural, quote, suggestion
@@ -27,7 +29,7 @@ class Agents:
     side: SideName
     names: Sequence[Name]
     noun: str = ""  # if they are not plain agents of that side
-    details: Mapping[str, Sequence[str]] = field(default_factory=dict)  # such as e-mail addresses
+    details: Details = NO_DETAILS
 
     @property
     def kind(self) -> str:
@@ -82,6 +84,18 @@ class Agents:
         numbers: list[int] = indices.tolist()
         return numbers if type(self.names) is range else [self.names[each] for each in numbers]
 
+    @cached_property
+    def shareable(self) -> dict[str, Sequence[str]]:
+        """The details that may be handed out."""
+        return self.details.shareable(self.names)
+
+    def rows_of_details(self) -> dict[Name, dict[str, str]]:
+        columns = self.details.columns.items()
+        return {
+            name: {title: texts[agent] for title, texts in columns}
+            for agent, name in enumerate(self.names)
+        }
+
     def as_text(self) -> "Agents":
         return replace(self, names=tuple(map(str, self.names)))
 
@@ -97,6 +111,42 @@ class Side:
     lists: Lists
     ranks: Array | None
     capacity: Array
+    said: Said = AS_LISTED
+
+    @cached_property
+    def numbers(self) -> Array:
+        """Beside the lists: each choice's place as its owner counted, or UNLISTED."""
+        if self.said.numbers is not None:
+            return self.said.numbers
+        return counted_ties(owners(self.lists.start), self.tie_starts())
+
+    @cached_property
+    def has_own_lists(self) -> bool:
+        """Whether its agents rank at all. Lists that are each one tie say nothing."""
+        return self.said.source == "own" and (self.ranks is None or bool((self.ranks > 1).any()))
+
+    def numbers_of(self, agents: Array, ranks: Array) -> Array:
+        if self.ranks is None and self.said.numbers is None:
+            return ranks
+        numbers: Array = self.numbers[self.lists.start[agents] + ranks - 1]
+        return numbers
+
+    def are_tied(self, agents: Array, ranks: Array) -> Mask:
+        """Whether each of these agents gives that rank to several."""
+        if self.ranks is None:
+            return np.zeros(len(agents), bool)
+        after = self.lists.start[agents] + ranks
+        is_tied: Mask = after < self.lists.start[agents + 1]
+        is_tied[is_tied] = self.ranks[after[is_tied]] == ranks[is_tied]
+        return is_tied
+
+    def demand(self, others: int) -> tuple[Array, Array]:
+        """For each agent of the other side, how many chose it, and how many put it first."""
+        choices, numbers = self.lists.choices, self.numbers
+        return (
+            np.bincount(choices[numbers != UNLISTED], minlength=others),
+            np.bincount(choices[numbers == 1], minlength=others),
+        )
 
     def ranks_at(self, agents: Array, positions: Array) -> Array:
         if self.ranks is None:
@@ -131,7 +181,8 @@ class Side:
         lengths = np.diff(self.lists.start)[rows]
         entries = spans(self.lists.start[rows], lengths)
         lists = Lists(offsets(lengths), self.lists.choices[entries])
-        return Side(agents, lists, None if self.ranks is None else self.ranks[entries], capacity)
+        ranks = None if self.ranks is None else self.ranks[entries]
+        return Side(agents, lists, ranks, capacity, self.said.of_rows(rows, entries))
 
     def preferences(self, others: Agents) -> dict[Name, list[Name]]:
         """The lists as `Market` takes them, with a list for each tie."""
@@ -182,4 +233,5 @@ def ordered_side(left: Side, agents: Agents, level: Array) -> Side:
     suitors = suitors[np.lexsort((level[suitors], chosen))]
     lengths = np.bincount(chosen, minlength=len(agents))
     capacity = np.ones(len(agents), np.int64)
-    return ranked_side(agents, len(left.agents), lengths, suitors, level[suitors], capacity)
+    side = ranked_side(agents, len(left.agents), lengths, suitors, level[suitors], capacity)
+    return replace(side, said=Said(source="merit" if level.any() else "nobody"))

@@ -55,6 +55,8 @@ TABLES = {
             "Priorities that settle ties", True,
         ),
         Input("right_priority", "FILE", "The same for ties among right agents.", plain=True),
+        Input("left_details", "FILE", "More columns about left agents.", plain=True),
+        Input("right_details", "FILE", "More columns about right agents.", plain=True),
         *INPUTS.values(),
     )
 }  # fmt: skip
@@ -195,5 +197,6 @@ def field_value(text: str) -> Any:
 def _field_text(value: Any) -> str:
     if isinstance(value, list | tuple) and len(value) == 1:
         value = value[0]
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
     bare = isinstance(value, str) and field_value(value) == value == plain(value)
     return str(value) if bare else json_text(value)

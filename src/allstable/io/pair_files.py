@@ -17,10 +17,8 @@ from allstable.io.sources.text import unicode_encoding
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import NOTHING, fold
 from allstable.market import Market
-from allstable.model.matching import Matching
 from allstable.model.profile import Profile, pair_text
 from allstable.support.arrays import NOBODY, Array
-from allstable.support.slips import check_type
 from allstable.support.text import closest, quote
 
 _STRICT = "The file must use the same names as the preferences."
@@ -35,42 +33,6 @@ class _PairTable(NamedTuple):
     left: int
     right: int
     is_ours: bool = False  # headed as we head them
-
-
-def read_matching(path: Readable, market: Market, *, encoding: str | None = None) -> Matching:
-    """Read a matching of a market. It need not be stable.
-
-    Parameters
-    ----------
-    path : path, bytes, open binary file or data frame
-        What `write_matching` writes, or any table with a column for each side.
-    market : Market
-    encoding : str, optional
-        For a file that is not Unicode. By default it is guessed.
-
-    Returns
-    -------
-    Matching
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read, or its pairs are not a valid matching of this market.
-
-    Examples
-    --------
-    >>> market = Market({"Ann": ["Art"], "Bob": ["Art"]}, {"Art": ["Bob", "Ann"]})
-    >>> market.blocking_pairs(read_matching(b"Pupil,Club\\nAnn,Art", market))
-    [('Bob', 'Art')]
-    """
-    check_type(market, Market, "market")
-    profile = market._profile
-    return Matching(profile, profile.valid_matching(read_pairs(path, market, encoding)))
-
-
-def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> list[Pair]:
-    """The same file's pairs, which need not be a valid matching."""
-    return pairs_in(opened(path, encoding), market._profile, "matching")
 
 
 def pairs_in(

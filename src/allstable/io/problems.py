@@ -1,6 +1,6 @@
 """What reading has to say: notes on how files were read, warnings, and problems."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -90,6 +90,7 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     unknown: list[Unknown] = field(default_factory=list)
+    dropped: Set[str] = frozenset()  # the folded names that are known to be nobody's
     misread: bool = False  # so many names are unknown that the layout must be wrong
 
     def problem(self, code: str, place: Place, cause: str, *fixes: Fix) -> None:

@@ -1,4 +1,4 @@
-"""allstable.read: files, as people have them, to a market."""
+"""allstable.read: from files to a market."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +14,8 @@ from allstable.io.check.answers import question
 from allstable.io.check.attempt import attempt
 from allstable.io.files import check_target
 from allstable.io.options import SIDE_FILES, spelt
+from allstable.io.origin import as_published, kept_origin
+from allstable.io.parse.details import described_instance
 from allstable.io.parse.layouts.master_list import in_groups
 from allstable.io.parse.reading import ORDERS, Reading
 from allstable.io.parse.settled import settled_recipe
@@ -70,18 +72,20 @@ def read(
     fields: Mapping[str, Any] | None = None,
     save_recipe: str | os.PathLike[str] | None = None,
     nouns: Nouns | None = None,
+    left_details: "Mapping[str, Mapping[str, Any]] | Readable | None" = None,
+    right_details: "Mapping[str, Mapping[str, Any]] | Readable | None" = None,
     **rules: Any,
 ) -> Market:
-    """Read a market from files as people keep them. Names are strings.
+    """Read a market from tables or documents. Names are strings.
 
-    `market.notes` tells how the files were read. Nothing in doubt is guessed: the error asks.
+    `market.notes` tells how the files were read. Where the reader has a doubt, the error asks.
 
     Parameters
     ----------
     path, right_path : path, bytes, open binary file or data frame
         One file with both sides, or the left side's and then the right side's, which may hold just
         names or capacities. `path` may also be a `Recipe` or its .toml file, which is followed
-        without guessing; the other arguments then override it.
+        without guessing; the other arguments then override it. Or it may be a record's .zip file.
     capacities, left_capacities : int, mapping or file
         The right side's places, and the left side's.
     layout, values, orientation, sheet, id_column, capacity_column, header_row, encoding, decimal
@@ -110,6 +114,8 @@ def read(
         Where to write the recipe that was used.
     nouns : (str, str)
         As in `Market`. By default, those that headers or the names of sheets plainly give.
+    left_details, right_details : file or mapping
+        More columns about the agents, such as rooms. The sides' own tables give theirs unasked.
     **rules
         Columns and sheets that plainly state a rule need no argument.
 
@@ -149,6 +155,12 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     if target := request.keywords.get("save_recipe"):
         check_target(target, [".toml"], request.files)
     reading = attempt(request, Sources())
+    reading.paths, reading.published = request.files, request.published
+    if request.record and not request.published:
+        cause = "is read in another way than it was" if request.record.pairs else "holds no pairs"
+        reading.log.warnings.append(
+            f"{request.record.label} {cause}, so its allocation is made again, and may differ."
+        )
     if reading.log.doubts:
         return reading, question(reading, request)
     if target:
@@ -167,10 +179,13 @@ def accepted_reading(request: Request) -> Reading:
 def market_of(reading: Reading) -> Market:
     if reading.recipe.one_group:
         raise InputError("This recipe is for one group. Use `allstable pair`, or read_roommates.")
+    left, right, rules = described_instance(reading)
     for message in reading.in_nouns(reading.log.warnings):
         warn(message)
-    left, right = with_nouns(reading.sides[0], reading.sides[1], reading.nouns)
-    market = Market._of(Instance(left, right, reading.rules), _tie_rule(reading))
+    instance, rule = Instance(*with_nouns(left, right, reading.nouns), rules), _tie_rule(reading)
+    published = as_published(instance, rule, reading.published) if reading.published else None
+    market = Market._with(published.profile, rule) if published else Market._of(instance, rule)
+    market._origin = kept_origin(reading, rule, published)
     market.notes = (*reading.in_nouns(reading.log.notes), *_unreturned(market._profile))
     return market
 

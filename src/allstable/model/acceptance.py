@@ -23,13 +23,26 @@ class Members:
 
     def of(self, agent: int) -> Array:
         """The indices of one agent's pairs, best first."""
-        order, agents = self._by_agent
+        order, agents = self.by_agent
         return order[slice(*np.searchsorted(agents, [agent, agent + 1]))]
 
     @cached_property
-    def _by_agent(self) -> tuple[Array, Array]:
+    def by_agent(self) -> tuple[Array, Array]:
+        """The pairs in the order of their agents, each one's best first; and those agents."""
         order = np.lexsort((self.positions, self.agents))
         return order, self.agents[order]
+
+    @cached_property
+    def numbers(self) -> Array:
+        """Which choice each partner is, as its owner counted."""
+        return self.side.numbers_of(self.agents, self.ranks)
+
+    @property
+    def only_ranks(self) -> Array:
+        """For agents of one place, the rank of each one's partner. To have none ranks last."""
+        ranks = np.full(len(self.side.agents), np.iinfo(np.int32).max)
+        ranks[self.agents] = self.ranks
+        return ranks
 
     @cached_property
     def held(self) -> Array:

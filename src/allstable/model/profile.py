@@ -51,7 +51,8 @@ class TieBreaking:
     goal_proved : bool or None
         Whether `best(goal)` is proved to be the best of those, over all tie-breakings.
     gained : int or None
-        For "improve": how many left agents have a better rank than the lottery gave them.
+        For "improve": how many left agents have a better rank in the bottom matching than the
+        lottery gave them.
     constrained : bool
         Whether the search, and so what it proved, was subject to required and forbidden pairs.
 
@@ -93,8 +94,14 @@ def verdict(ties: TieBreaking, lefts: Agents) -> list[str]:
     """What a search knows of its result, in sentences."""
     if ties.gained is not None:
         if not ties.gained:
-            return [f"No {lefts.kind} could gain on the lottery's result without another losing."]
-        return [f"{lefts.counted(ties.gained)} gained on the lottery, and none lost."]
+            return [
+                f"No {lefts.kind} could gain on the lottery's result, in a stable matching,"
+                " without another losing."
+            ]
+        return [
+            f"In the matching that is best for {lefts.together},"
+            f" {lefts.counted(ties.gained)} gained on the lottery, and none lost."
+        ]
     if ties.placed is None:
         return []
     placed = (
@@ -123,6 +130,8 @@ class Profile:
     # Minimums close an agent by leaving it no places in the tables.
     closed_with: Array | None = None  # the load that each had then, or -1
     shortfall: str | None = None  # why no matching meets the minimums
+    found: tuple[Array, Array] | None = None  # the pairs for which a search broke the ties
+    lottery_ranks: Array | None = None  # what each left agent had before `improve`
 
     @property
     def instance(self) -> Instance:

@@ -53,7 +53,7 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         "count": None if overview.count is None else str(overview.count),
         "count_bounds": [str(overview.lower), str(overview.upper)],
         "unmatched": {side: list(overview.bottom.unmatched(side)) for side in _SIDES},
-        "free_places": {side: sum(overview.free_places(side).values()) for side in _SIDES},
+        "free_places": {side: overview.outcome.total_free(side) for side in _SIDES},
         "with_choice": {side: overview.with_choice(side) for side in _SIDES},
         "objectives": [
             {"names": names, **{side: rank_summary(matching, side)._asdict() for side in _SIDES}}

@@ -11,6 +11,7 @@ from allstable.errors import TimeLimitExceeded
 from allstable.given.side import SideName
 from allstable.market import Market
 from allstable.model.matching import Matching
+from allstable.model.outcome import Outcome
 from allstable.model.profile import TieBreaking, verdict
 from allstable.report.rules import closing_words, load_words
 from allstable.rules.instance import as_choosers
@@ -30,10 +31,9 @@ class RankSummary(NamedTuple):
 
 
 def rank_summary(matching: Matching, side: SideName) -> RankSummary:
-    ranks = matching._members[side == "right"].ranks
-    return RankSummary(
-        float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), int((ranks == 1).sum())
-    )
+    members = matching._members[side == "right"]
+    ranks, firsts = members.ranks, int((members.numbers == 1).sum())
+    return RankSummary(float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), firsts)
 
 
 def search_words(market: Market, record: TieBreaking) -> list[str]:
@@ -48,6 +48,7 @@ class Overview:
         self._lefts, self._rights = self._profile.left.agents, self._profile.right.agents
         self.labels = self._lefts.label, self._rights.label
         self.bottom, clock = self.lattice.bottom, Clock(time_limit)
+        self.outcome = Outcome(self.bottom, is_ours=True)
         self.acceptable_pairs = int(np.count_nonzero(acceptable(self._profile.tables)))
         choosers, _ = as_choosers(self._profile.right, self._profile.rules)
         self.ties = self._profile.left.count_ties(), choosers.count_ties()
@@ -80,8 +81,7 @@ class Overview:
 
     def free_places(self, side: SideName) -> dict[object, int]:
         own, _ = self._profile.sides(side)
-        free = own.capacity - self.bottom._held(side)
-        free[self._profile.closed if side == "right" else []] = 0
+        free = self.outcome.free_places(side)
         return dict(
             zip(own.agents.named(np.flatnonzero(free)), free[free > 0].tolist(), strict=True)
         )
@@ -127,7 +127,8 @@ class Overview:
             if (side.capacity != 1).any() and (free := self.free_places(label)):
                 where = some([f"{places:,} at {name}" for name, places in free.items()])
                 whose = "" if side.agents.noun else f" on the {label}"
-                lines.append(f"{plural(sum(free.values()), 'place')} free{whose}{when}: {where}.")
+                total = plural(self.outcome.total_free(label), "place")
+                lines.append(f"{total} free{whose}{when}: {where}.")
         if len(lines) == 1:
             lines.append("Nobody is unmatched, and no place stays free.")
         return [*lines, *load_words(self.bottom), *closing_words(self.market)]

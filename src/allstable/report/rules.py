@@ -3,8 +3,8 @@
 from typing import Any
 
 from allstable.market import Market
-from allstable.model.closures import closures
 from allstable.model.matching import Matching
+from allstable.model.outcome import Outcome
 from allstable.support.arrays import Array
 from allstable.support.text import plain, plural, some
 
@@ -20,7 +20,7 @@ def closing_words(market: Market) -> list[str]:
         return []
     closed = [
         f"{plain(name)} (needs {minimum:,}, listed by {listed:,}, first by {first:,})"
-        for name, minimum, listed, first in closures(profile)
+        for name, minimum, listed, first in Outcome(market.deferred_acceptance()).closures()
     ]
     return [
         f"Closed for their minimums: {some(closed, 12)}."
@@ -56,7 +56,7 @@ def rules_json(matching: Matching) -> dict[str, Any] | None:
     if not profile.rules:
         return None
     return {
-        "closed": [each._asdict() for each in closures(profile)],
+        "closed": [each._asdict() for each in Outcome(matching).closures()],
         "loads": [
             dict(zip(("supervisor", "held", "most"), row, strict=True))
             for row in supervisors_loads(matching)

@@ -61,6 +61,27 @@ class Instance(NamedTuple):
     right: Side
     rules: Rules | None = None
 
+    @property
+    def agents(self) -> list[Agents]:
+        """The two sides', and any supervisors."""
+        supervisors = self.rules and self.rules.supervisors
+        return [
+            self.left.agents,
+            self.right.agents,
+            *([supervisors.side.agents] if supervisors else ()),
+        ]
+
+    def with_agents(self, change: Callable[[Agents], Agents]) -> "Instance":
+        """With other names or details for each of its `agents`."""
+
+        def changed(side: Side) -> Side:
+            return replace(side, agents=change(side.agents))
+
+        if (rules := self.rules) and (old := rules.supervisors):
+            new = replace(old, side=changed(old.side))
+            rules = Rules((new if rule is old else rule for rule in rules.each), len(old.of))
+        return Instance(changed(self.left), changed(self.right), rules)
+
     def is_same(self, other: "Instance") -> bool:
         """Whether they have the same names as text, lists, ties, capacities and rules."""
         return (self.rules and self.rules.key) == (other.rules and other.rules.key) and all(

@@ -74,6 +74,11 @@ class Supervisors(Rule):
         most = [each if each < everyone else None for each in self.side.capacity.tolist()]
         return list(zip(self.side.agents.names, self._held(right).tolist(), most, strict=True))
 
+    def room(self, right: Array) -> Array:
+        """How many more each could take."""
+        room: Array = self.side.capacity - self._held(right)
+        return room
+
     def _held(self, right: Array) -> Array:
         return np.bincount(self.of[right], minlength=len(self.side.agents))
 

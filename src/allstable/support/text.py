@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 # What would move a terminal's cursor, reorder its line, or fail to encode.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _ACCENT = re.compile("[\u0300-\u036f]")
 _CODE = re.compile(r"[0-9]+|(?<= )[a-z]$|(?<= )[ivx]+$")  # as in P12, Lab A and Algebra II
 
@@ -49,6 +50,25 @@ def some(names: Sequence[object], most: int = 6) -> str:
     shown = [plain(name) for name in names[:most]]
     joined = ("; " if any("," in name for name in shown) else ", ").join(shown)
     return joined + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def in_a_list(parts: Sequence[str]) -> str:
+    """
+    >>> in_a_list(["a"]), in_a_list(["a", "b"]), in_a_list(["a", "b", "c"])
+    ('a', 'a and b', 'a, b and c')
+    """
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+
+
+def ordinal(number: int) -> str:
+    """
+    >>> [ordinal(each) for each in (2, 11, 21, 112, 1003)]
+    ['second', '11th', '21st', '112th', '1,003rd']
+    """
+    if 1 <= number <= len(_ORDINALS):
+        return _ORDINALS[number - 1]
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10) if number // 10 % 10 != 1 else None
+    return f"{number:,}{ending or 'th'}"
 
 
 def suggestion(name: object, names: Iterable[object]) -> str:

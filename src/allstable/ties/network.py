@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.core.lists import Lists
-from allstable.core.tables import acceptable, build_tables, positions_of
+from allstable.core.tables import acceptable, agents_of, build_tables, positions_of
 from allstable.given.side import Side
 from allstable.model.profile import Profile
 from allstable.support.arrays import Array, Mask, offsets, owners, run_starts
@@ -166,4 +166,4 @@ def partners_first(drawn: Profile, network: Network, matched: Mask) -> Profile:
         keys[network.entry[arcs]] -= 1
         lists.append(Lists(strict.start, strict.choices[np.argsort(keys, kind="stable")]))
     tables = build_tables(lists[0], lists[1], drawn.left.capacity, drawn.right.capacity)
-    return replace(drawn, tables=tables)
+    return replace(drawn, tables=tables, found=agents_of(drawn.tables, network.entry[pairs]))

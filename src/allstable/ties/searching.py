@@ -11,7 +11,7 @@ from allstable.errors import InputError
 from allstable.given.side import Side
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile, TieBreaking
-from allstable.support.arrays import Mask
+from allstable.support.arrays import Array, Mask
 from allstable.support.clock import Clock
 from allstable.ties.closing import with_closures
 from allstable.ties.constrained import best_obeying
@@ -19,7 +19,7 @@ from allstable.ties.cutoffs import descent
 from allstable.ties.goals import Goal
 from allstable.ties.most_placed import Found, best_flow, search
 from allstable.ties.network import Network, network_of, partners_first, pruned
-from allstable.ties.within_rules import best_within_rules
+from allstable.ties.within_rules import as_the_only_one, best_within_rules
 
 
 def decided(drawn: Profile, constraints: Sequence[Constraint] = ()) -> Profile:
@@ -36,6 +36,17 @@ def decided(drawn: Profile, constraints: Sequence[Constraint] = ()) -> Profile:
     if record and record.rule == "most-placed":
         return _most_placed(drawn, record, constraints if takes_constraints(drawn) else ())
     return with_closures(drawn, rules) if rules and rules.has_minimums else drawn
+
+
+def restored(drawn: Profile, record: TieBreaking, found: Array) -> Profile:
+    """The market as a search once left it, from the entries that it found. No search runs."""
+    network = network_of(drawn)
+    matched = network.pairs_at(found)
+    if drawn.rules:
+        return replace(as_the_only_one(drawn, drawn.rules, network, matched), tie_breaking=record)
+    before = _ranks(drawn, drawn.left_optimal()) if record.rule == "improve" else None
+    profile = partners_first(drawn, network, matched)
+    return replace(profile, tie_breaking=record, lottery_ranks=before)
 
 
 def takes_constraints(profile: Profile) -> bool:
@@ -57,18 +68,19 @@ def _improved(drawn: Profile, record: TieBreaking) -> Profile:
             f" {drawn.left.agents.describe(agent)} has {drawn.left.capacity[agent]:,} places."
             " Use most-placed or lottery."
         )
-    before = _lottery_best(drawn, network, "left")
-    *_, (after, _) = descent(network, before, Goal(network, "left"), no_losers=True)
-    record = replace(record, gained=_gainers(network, before, after))
-    return replace(partners_first(drawn, network, after), tie_breaking=record)
+    entries = drawn.left_optimal()
+    start = network.pairs_at(entries)
+    *_, (matched, _) = descent(network, start, Goal(network, "left"), no_losers=True)
+    before, after = (
+        _ranks(drawn, each) for each in (entries, network.entry[: network.pairs][matched])
+    )
+    record = replace(record, gained=int((after < before).sum()))
+    profile = partners_first(drawn, network, matched)
+    return replace(profile, tie_breaking=record, lottery_ranks=before)
 
 
-def _gainers(network: Network, before: Mask, after: Mask) -> int:
-    """How many left agents of one place each have a better rank, on the lists as given."""
-    ranks = np.full((2, network.lefts), np.iinfo(np.int32).max)
-    for row, pairs in zip(ranks, map(np.flatnonzero, (before, after)), strict=True):
-        row[network.owner[pairs]] = network.rank[pairs]
-    return int((ranks[1] < ranks[0]).sum())
+def _ranks(drawn: Profile, entries: Array) -> Array:
+    return drawn.members(entries)[0].only_ranks
 
 
 def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Constraint]) -> Profile:

@@ -60,7 +60,7 @@ def best_within_rules(
             why = shortfall(drawn, rules, load(best), "The search", is_proved)
             return replace(drawn, shortfall=why), None
     found = Found(best, bound, is_proved or goal.value(best) == goal.value(ideal))
-    return _as_the_only_one(drawn, rules, network, best), found
+    return as_the_only_one(drawn, rules, network, best), found
 
 
 def _require_validity(
@@ -85,7 +85,7 @@ def _require_validity(
         model.add(runs[agent] >= int(rules.must_run[agent]))
 
 
-def _as_the_only_one(drawn: Profile, rules: Rules, network: Network, matched: Mask) -> Profile:
+def as_the_only_one(drawn: Profile, rules: Rules, network: Network, matched: Mask) -> Profile:
     """Break the ties so that each left agent comes after all who hold what it would rather have.
 
     With minimums, the places left free are taken away, since some are held back.
@@ -109,5 +109,6 @@ def _as_the_only_one(drawn: Profile, rules: Rules, network: Network, matched: Ma
     )
     turn = strong_components(make_dag(lefts + len(load), before, after))[:lefts]
     right = TieOrderer(drawn.undecided[1], lefts).by_agents(np.argsort(turn))
-    left = partners_first(drawn, network, matched).tables.left
-    return replace(drawn, tables=build_tables(left, right, drawn.left.capacity, capacity))
+    found = partners_first(drawn, network, matched)
+    left = found.tables.left
+    return replace(found, tables=build_tables(left, right, drawn.left.capacity, capacity))

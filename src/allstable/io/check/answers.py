@@ -9,7 +9,7 @@ from allstable.io.check.search import (
     MOST_ANSWERS,
     Found,
     Search,
-    _fingerprint,
+    fingerprint,
     kinds_in,
     may_be_misread,
 )
@@ -118,7 +118,7 @@ def _on_one_line(request: Request, sources: Sources) -> Request:
 
     def outcome(each: Request) -> tuple[int, list[str]]:
         reading = attempt(each, sources)
-        return _fingerprint(reading), [found.problem.code for found in reading.log.doubts]
+        return fingerprint(reading), [found.problem.code for found in reading.log.doubts]
 
     given = request.keywords.get("corrections", {})
     spaced = {folded(wrong): folded(right) for wrong, right in given.items()}

@@ -75,7 +75,8 @@ def _audited(recipe: Recipe, request: Request, sources: Sources, changed: list[s
         )
         if "scores" in meanings.values():
             parse(reading := Reading(reading.recipe, sources))
-        audit(Inquiry(reading, request, bool(changed)))
+        if not request.published:  # a later release's doubts must not shut a record
+            audit(Inquiry(reading, request, bool(changed)))
     except Refusal as refused:
         reading.log.doubts += refused.doubts
     if saved_seed is not None and recipe.seed is None:

@@ -17,6 +17,7 @@ from allstable.io.check.values import check_meaning
 from allstable.io.detect.encoding import example
 from allstable.io.options import spelt
 from allstable.io.parse.layouts.grid import Grid
+from allstable.io.parse.reading import DETAILS
 from allstable.io.sources.text import unicode_encoding
 from allstable.support.text import some
 
@@ -60,7 +61,7 @@ def _note_ignored(inquiry: Inquiry, grid: Grid) -> None:
         for at in sorted([*unread, *grid.spare])[:100]
         if grid.filled[at] and not used[grid.table.origin(grid.cells_in([at]))].any()
     ]
-    if names:
+    if names and grid.role not in DETAILS:
         lines = ("row" if grid.table.turned else "column") + ("s" if len(names) > 1 else "")
         inquiry.reading.log.notes.append(f"{grid.table.label}: Ignored {lines} {some(names, 12)}.")
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from allstable.io.parse.layouts.grid import Grid, column_in_recipe
-from allstable.io.parse.reading import Reading
+from allstable.io.parse.reading import DETAILS, Reading
 from allstable.io.problems import Fix, Place
 from allstable.io.recipe.fields import RULE_ROLES, TableRecipe
 from allstable.io.recipe.request import Request
@@ -36,9 +36,9 @@ class Inquiry:
 
     @cached_property
     def grids(self) -> list[Grid]:
-        """Those to be questioned: all but the rules, and the ones that we wrote."""
-        grids = self.reading.grids.values()
-        return [grid for grid in grids if grid.role not in RULE_ROLES and not _is_ours(grid)]
+        """Those to be questioned: all but the rules, the details, and the ones that we wrote."""
+        grids, spared = self.reading.grids.values(), (*RULE_ROLES, *DETAILS)
+        return [grid for grid in grids if grid.role not in spared and not _is_ours(grid)]
 
     @cached_property
     def lists_its_own(self) -> bool:

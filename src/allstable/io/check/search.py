@@ -138,7 +138,7 @@ class Search:
             if not reading.log.doubts:
                 examples = list(_examples(reading, chain))
                 found.append(
-                    Found(chain, changed, _fingerprint(reading), examples, nouns=reading.nouns)
+                    Found(chain, changed, fingerprint(reading), examples, nouns=reading.nouns)
                 )
             elif len(chain) < _MOST_QUESTIONS:
                 found += self.settle(reading, changed, chain)
@@ -151,7 +151,7 @@ def _obeys(reading: Reading, fix: Fix) -> bool:
     return all(reading.grids[role].table.turned for role in turned)
 
 
-def _fingerprint(reading: Reading) -> int:
+def fingerprint(reading: Reading) -> int:
     arrays = [
         array for side in reading.sides for array in (*side.lists, side.tie_starts(), side.capacity)
     ]

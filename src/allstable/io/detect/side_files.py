@@ -11,6 +11,7 @@ from allstable.io.detect.rule_sheets import roles_in_tables, rule_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.reading import (
     CAPACITIES,
+    DETAILS,
     ORDERS,
     Reading,
     are_two_documents,
@@ -78,6 +79,12 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
                 sheets = [sheet for sheet in sheets if is_capacity_sheet(sheet)] or sheets
             side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
             tables[role] = keyed(sheets, fixed, role, side)
+    for side, role in enumerate(DETAILS):
+        fixed = given.table(role)
+        if fixed.file is not None and fixed.layout is None and request.guesses(role):
+            sheets = given.source(role).tables(fixed.sheet, fixed.separator)
+            fixed = fixed._filled(turned=False)
+            tables[role] = best_keyed(keyed_options(sheets, fixed, role, roster(side))).recipe
     for file, sheet in spare_sheets(given) if request.saved is None else ():
         if sheet in rule_sheets(given):
             continue

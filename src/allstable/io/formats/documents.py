@@ -1,11 +1,14 @@
-"""The JSON market, in format 1 or with rules in format 2, and the same in YAML."""
+"""The JSON market, and the same in YAML: format 1; with rules, 2; with details, 3."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from allstable.errors import InputError
+from allstable.given.arguments import described
 from allstable.given.side import Agents, Side
 from allstable.io.formats.stored_rules import attached, supervisors_named
 from allstable.io.problems import Log, Place, refusal
@@ -17,7 +20,9 @@ from allstable.io.values import numbers
 from allstable.rules.instance import KEYWORDS, KINDS, Instance
 from allstable.support.text import json_text, quote, suggestion
 
-FORMAT, LATEST_MARKET = 1, max(kind.format for kind in KINDS)
+FORMAT, _WITH_DETAILS = 1, 3
+LATEST_MARKET = max(_WITH_DETAILS, *(kind.format for kind in KINDS))
+_DETAILS, _PRIVATE = ("left_details", "right_details", "supervisor_details"), "private_details"
 _SUPERVISING = ("projects", "supervisors", "supervisor_capacity")
 _KEYS = ("format", "left", "right", "left_capacity", "right_capacity")
 
@@ -42,7 +47,7 @@ def read_market(
     label: Place, document: dict[str, Any], corrections: Mapping[str, str], log: Log
 ) -> Instance:
     check_format(label, document.get("format", FORMAT), LATEST_MARKET)
-    keys = *_KEYS, *_SUPERVISING, *KEYWORDS
+    keys = *_KEYS, *_SUPERVISING, *KEYWORDS, *_DETAILS, _PRIVATE
     is_supervised = any(key in document for key in _SUPERVISING)
     for key in document:
         if key == "right" and is_supervised:
@@ -69,9 +74,21 @@ def read_market(
         supervisors = supervisors_named(
             own, side, document["projects"].values(), label.at('"projects"')
         )
-    return (
-        Instance(left, right) if log.doubts else attached(label, left, right, supervisors, document)
-    )
+    if log.doubts:
+        return Instance(left, right)
+    found = attached(label, left, right, supervisors, document)
+    return found.with_agents(partial(_described, label, document))
+
+
+def _described(label: Place, document: dict[str, Any], agents: Agents) -> Agents:
+    if (key := f"{agents.noun or agents.side}_details") not in document:
+        return agents
+    try:
+        details = described(agents, document[key], f'"{key}"').details
+    except InputError as error:
+        raise refusal("format", label, str(error)) from None
+    private = [title for title in details.columns if title in (document.get(_PRIVATE) or ())]
+    return replace(agents, details=replace(details, private=private))
 
 
 def _read_side(
@@ -115,6 +132,12 @@ def market_text(instance: Instance, as_yaml: bool) -> str:
             zip(side.agents.names, side.capacity.tolist(), strict=True)
         )
     document |= rules.stored(left.agents, right.agents) if rules else {}
+    for key, agents in zip(_DETAILS, instance.agents, strict=False):
+        if agents.details.columns:
+            document["format"] = max(document["format"], _WITH_DETAILS)
+            document[key] = agents.as_text().rows_of_details()
+    if private := [title for agents in instance.agents for title in agents.details.private]:
+        document[_PRIVATE] = private
     if as_yaml:
         from allstable.io.sources.yaml_text import dump_yaml
 

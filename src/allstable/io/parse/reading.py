@@ -1,13 +1,15 @@
 """Follow a recipe, from its files to the two sides of a market. Nothing here guesses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from allstable.errors import InputError
 from allstable.given.arguments import capacities
+from allstable.given.said import Said
 from allstable.given.side import Agents, Side, ordered_side
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.formats.stored_rules import attached
@@ -23,6 +25,7 @@ from allstable.io.parse.rules.supervisors import supervisors_in
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe.fields import RULE_ROLES, Recipe, TableRecipe
+from allstable.io.recipe.record import Record
 from allstable.io.sides.capacities import capacities_by_name, capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import with_unlisted_last
@@ -39,6 +42,7 @@ from allstable.support.text import plural, quote, some
 
 CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
 ORDERS = {"right_order": 0, "left_priority": 0, "right_priority": 1}  # the side that each orders
+DETAILS = ("left_details", "right_details")
 _RULE_READERS = (caps_in, minimums_in)  # each gives the keywords of its kind of rule
 
 
@@ -56,6 +60,8 @@ class Reading:
     levels: dict[str, Array] = field(default_factory=dict)
     sides: list[Side] = field(default_factory=list)
     rules: Rules | None = None
+    paths: Sequence[Any] = ()  # of all that was read
+    published: Record | None = None
 
     @property
     def instance(self) -> Instance:
@@ -91,6 +97,7 @@ class Reading:
 
 
 def parse(reading: Reading) -> None:
+    reading.log.dropped = set(map(fold, reading.recipe.drop))
     if reading.recipe.one_group:
         _parse_group(reading)
         return
@@ -238,20 +245,19 @@ def _tables(reading: Reading) -> Instance:
         listed = corrected(left.choices, recipe.corrections)
         names = distinct_names((), [*listed, *reading.table("right").add])
     rights = Agents("right", tuple(names))
-    lefts = replace(lefts, details=left.details(len(lefts)))
     left_side = left.side(lefts, rights, recipe.cutoff)
     if right:
         right.list_choices(
             left.grid.roster | set(map(fold, lefts.names[len(left.names) :])), lefts.names
         )
-        rights = replace(rights, details=right.details(len(rights)))
         right_side = right.side(rights, lefts, recipe.cutoff)
         if reading.right_ranks:
             return Instance(left_side, right_side)
     if reading.table("left").unlisted == "last":
         left_side = with_unlisted_last(left_side, len(rights))
     if right and reading.table("right").unlisted == "last" and "right_order" not in recipe.tables:
-        return Instance(left_side, with_unlisted_last(right_side, len(lefts)))
+        everyone = with_unlisted_last(right_side, len(lefts))
+        return Instance(left_side, replace(everyone, said=Said(source="nobody")))
     return Instance(left_side, ordered_side(left_side, rights, _master_list(reading, lefts)))
 
 

@@ -2,8 +2,9 @@
 
 import os
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ class TableRecipe:
         Where the cells are, or what stands in place of a file.
     rows, columns, turned, header_row, upper_header_row, first_row, only, skip, fill_down
         What is done to the grid, in this order.
-    layout, names, join, count_from, choices, value, capacity, time, identity, ignored
+    layout, names, join, count_from, choices, value, capacity, time, identity, ignored, details
         The roles of the columns.
     values, scale, part, decimal, blank, split, prefix, labels, mutual
         What the cells mean.
@@ -86,6 +87,7 @@ class TableRecipe:
     unlisted: str | None = None
     changes: Mapping[str, int] | None = None
     mutual: bool | None = None
+    details: tuple[Column, ...] | None = None
 
     def _but(self, **changes: Any) -> "TableRecipe":
         return replace(self, **changes)
@@ -105,8 +107,8 @@ class Recipe:
     ----------
     tables : mapping of str to TableRecipe
         By role: "left" and "right", or "market" for a file in a whole-market format; and any of
-        "capacities", "left_capacities", "right_order", "left_priority" and "right_priority", and
-        the tables of rules.
+        "capacities", "left_capacities", "right_order", "left_priority", "right_priority",
+        "left_details" and "right_details", and the tables of rules.
     corrections : mapping of str to str
         Misspelt names, and what each should be.
     accept : tuple of str
@@ -119,6 +121,8 @@ class Recipe:
         The SHA-256 of each role's file when the recipe was made.
     one_group : bool or None
         Whether the "left" table is one group whose members list each other, with no right side.
+    drop : tuple of str
+        Unknown names to take off the lists. Any other unknown name is still asked about.
 
     Examples
     --------
@@ -142,6 +146,7 @@ class Recipe:
     digests: Mapping[str, str] = field(default_factory=dict)
     nouns: tuple[str, ...] | None = None
     one_group: bool | None = None
+    drop: tuple[str, ...] = ()
 
     def with_fields(self, changes: Mapping[str, Any]) -> "Recipe":
         """A copy with some fields set.
@@ -150,7 +155,8 @@ class Recipe:
         ----------
         changes : mapping
             From a field, such as "seed" or "left.header_row", to its value. Those that collect
-            things (`ignored`, `skip`, `blank`, `add`, `accept`, `corrections`) are added to.
+            things (`ignored`, `skip`, `blank`, `add`, `accept`, `drop`, `corrections`) are added
+            to.
 
         Raises
         ------
@@ -198,12 +204,7 @@ class Recipe:
         ...     Recipe.load(path).seed
         7
         """
-        data = read_file(path)
-        try:
-            return cls().with_fields(_fields_in(tomllib.loads(data.decode("utf-8-sig")), path))
-        except (InputError, tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
-            advice = "" if isinstance(error, InputError) else ". A recipe is TOML, in UTF-8."
-            raise InputError(f"{plain(path)}: {error}{advice}") from None
+        return recipe_in(read_file(path), plain(path), lambda name: str(Path(path).parent / name))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the recipe as TOML, with its files named from that folder.
@@ -227,29 +228,43 @@ class Recipe:
         format = 1
         ties = "order"
         """
-        import tomlkit
-
         check_target(path, [".toml"], self._files())
-        settings = _set_fields(self)
-        tables = settings.pop("tables", {})
-        sections = {}
-        for role in filter(tables.__contains__, ROLES):
-            section = sections[role] = _set_fields(tables[role])
-            if "file" in section:
-                section["file"] = _relative(role, section["file"], Path(path).parent)
-            elif list(section) == ["given"] and not isinstance(section["given"], dict):
-                settings[role] = sections.pop(role)["given"]
-        last: dict[str, Any] = {
-            key: settings.pop(key) for key in ("corrections", "digests") if key in settings
-        }
-        write_file(path, tomlkit.dumps({"format": FORMAT, **settings, **sections, **last}))
+        write_file(path, recipe_text(self, partial(_relative, Path(path).parent)))
 
     def _files(self) -> list[Any]:
         files = (table.file for table in self.tables.values())
         return [file for file in files if isinstance(file, str | os.PathLike)]
 
 
-def _fields_in(document: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, Any]:
+def recipe_in(data: bytes, label: str, located: Callable[[str], Any]) -> Recipe:
+    """`located` gives the file that a name in it stands for."""
+    try:
+        return Recipe().with_fields(_fields_in(tomllib.loads(data.decode("utf-8-sig")), located))
+    except (InputError, tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+        advice = "" if isinstance(error, InputError) else ". A recipe is TOML, in UTF-8."
+        raise InputError(f"{label}: {error}{advice}") from None
+
+
+def recipe_text(recipe: Recipe, name_of: Callable[[str, Any], str]) -> str:
+    """`name_of` takes a role and its file."""
+    import tomlkit
+
+    settings = _set_fields(recipe)
+    tables = settings.pop("tables", {})
+    sections = {}
+    for role in filter(tables.__contains__, ROLES):
+        section = sections[role] = _set_fields(tables[role])
+        if "file" in section:
+            section["file"] = name_of(role, section["file"])
+        elif list(section) == ["given"] and not isinstance(section["given"], dict):
+            settings[role] = sections.pop(role)["given"]
+    last: dict[str, Any] = {
+        key: settings.pop(key) for key in ("corrections", "digests") if key in settings
+    }
+    return tomlkit.dumps({"format": FORMAT, **settings, **sections, **last})
+
+
+def _fields_in(document: dict[str, Any], located: Callable[[str], Any]) -> dict[str, Any]:
     if (version := document.pop("format", None)) != FORMAT:
         raise InputError(
             f"a recipe begins with format = {FORMAT}. Add that line."
@@ -264,11 +279,11 @@ def _fields_in(document: dict[str, Any], path: str | os.PathLike[str]) -> dict[s
             continue
         for name, each in value.items() if isinstance(value, dict) else [("given", value)]:
             beside = name == "file" and not isinstance(each, dict | list)
-            found[f"{key}.{name}"] = str(Path(path).parent / str(each)) if beside else each
+            found[f"{key}.{name}"] = located(str(each)) if beside else each
     return found
 
 
-def _relative(role: str, file: Any, folder: Path) -> str:
+def _relative(folder: Path, role: str, file: Any) -> str:
     if not isinstance(file, str | os.PathLike):
         raise InputError(
             f"A recipe names files, but its {role} table is not from one. Save the table, and read"

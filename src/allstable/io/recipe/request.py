@@ -10,6 +10,7 @@ from allstable.errors import InputError
 from allstable.given.scores import is_frame
 from allstable.io.options import GROUP_OPTIONS, OPTIONS, SIDE_FILES, SIDES, spelt
 from allstable.io.recipe.fields import Recipe
+from allstable.io.recipe.record import Record, opened_record
 from allstable.io.sources.source import rereadable
 from allstable.support.text import quote
 
@@ -43,9 +44,19 @@ class Request:
         return value if isinstance(value, tuple) else (value, value)
 
     @cached_property
+    def record(self) -> Record | None:
+        return opened_record(self.keywords.get("path"))
+
+    @property
+    def published(self) -> Record | None:
+        """The record, if it holds its allocation and nothing that was asked would change that."""
+        is_as_it_was = self.keywords.keys() <= {"path", "save_recipe"}
+        return self.record if self.record and self.record.pairs and is_as_it_was else None
+
+    @cached_property
     def saved(self) -> Recipe | None:
         """The recipe that was given as the market, to be followed without guessing."""
-        path = self.keywords.get("path")
+        path = self.record.recipe if self.record else self.keywords.get("path")
         if isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".toml"):
             path = Recipe.load(path)
         if isinstance(path, Recipe) and "right_path" in self.keywords:
@@ -120,8 +131,11 @@ class Request:
                 pair[SIDES.index(role)] = said[1]
                 is_shared = self.one_group or (field == "layout" and pair[0] == pair[1])
                 given[said[0]] = pair[0] if is_shared else tuple(pair)
-            elif role or path == "accept":
-                collects = field in ("ignored", "skip", "blank", "add", "accept") and path in fields
+            elif role or path in ("accept", "drop"):
+                collects = (
+                    field in ("ignored", "skip", "blank", "add", "accept", "drop")
+                    and path in fields
+                )
                 before = fields[path] if collects else ()
                 before = before if isinstance(before, list | tuple) else [before]
                 fields[path] = [*before, *value] if collects else value

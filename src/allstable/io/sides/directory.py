@@ -70,7 +70,7 @@ class Directory:
                 alike = some([other for other in self._exact if fold(other) == fold(name)])
                 cause = f"{quote(name)} could be {alike}. Spell it exactly."
                 log.problem("ambiguous-name", where, cause)
-            else:
+            elif fold(name) not in log.dropped:
                 log.unknown.append(
                     Unknown(name, where, repeats, agents.noun or agents.side, agents.names, role)
                 )

@@ -1,15 +1,18 @@
 """The last step of every reader: from listed texts to a checked side."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from allstable.core.lists import BadChoice
+from allstable.given.said import UNLISTED, Said, Struck, counted_ties
 from allstable.given.side import Agents, Side, ranked_side
 from allstable.io import limits
 from allstable.io.problems import Log, Place
 from allstable.io.sides.directory import Directory
+from allstable.io.values.names import tidy
 from allstable.support.arrays import NOBODY, Array, distinct, owners, run_starts
 from allstable.support.text import plural, quote
 
@@ -22,6 +25,7 @@ class Entries(NamedTuple):
     level: Array
     words: Sequence[str]
     place: Callable[[int], Place]
+    numbers: Array | None = None  # where the file itself numbers the choices
 
 
 def listed_side(
@@ -33,17 +37,22 @@ def listed_side(
     """
     others = directory.agents
     choice = directory.resolve(entries.words, entries.word, entries.place, agents.side, log)
-    kept = np.flatnonzero((choice != NOBODY) & ~np.isnan(entries.level))
-    steps, rises = np.diff(entries.owner[kept]), np.diff(entries.level[kept])
+    given = np.flatnonzero(~np.isnan(entries.level))
+    steps, rises = np.diff(entries.owner[given]), np.diff(entries.level[given])
     if ((steps < 0) | ((steps == 0) & (rises < 0))).any():
-        kept = kept[np.lexsort((entries.level[kept], entries.owner[kept]))]
+        given = given[np.lexsort((entries.level[given], entries.owner[given]))]
+    is_known = choice[given] != NOBODY
+    kept = given[is_known]
 
     def build(kept: Array) -> Side:
         lengths = np.bincount(entries.owner[kept], minlength=len(agents))
         capacity = np.ones(len(agents), np.int64)
-        return ranked_side(
+        side = ranked_side(
             agents, len(others), lengths, choice[kept], entries.level[kept], capacity
         )
+        if entries.numbers is None and len(kept) == len(given):
+            return side
+        return replace(side, said=_said(entries, given, kept, given[~is_known]))
 
     try:
         return build(kept), 0
@@ -62,6 +71,20 @@ def listed_side(
         else:
             log.problem("repeated-choice", place, f"{cause} Keep one.")
     return build(np.delete(kept, again)), len(distinct(entries.owner[kept[again]]))
+
+
+def _said(entries: Entries, given: Array, kept: Array, unknown: Array) -> Said:
+    """A choice keeps its number, though one before it is unknown or a repeat."""
+    if (numbers := entries.numbers) is None:
+        numbers = np.zeros(len(entries.owner), np.int32)
+        numbers[given] = counted_ties(entries.owner[given], entries.level[given])
+    struck: dict[int, dict[int, Struck]] = {}
+    columns = (each[unknown].tolist() for each in (entries.owner, entries.word, numbers))
+    for agent, word, number in zip(*columns, strict=True):
+        struck.setdefault(agent, {}).setdefault(word, Struck(number, tidy(entries.words[word])))
+    is_plain = np.array_equal(numbers[kept], counted_ties(entries.owner[kept], entries.level[kept]))
+    by_agent = {agent: list(own.values()) for agent, own in struck.items()}
+    return Said(None if is_plain else numbers[kept], by_agent)
 
 
 def nested_entries(
@@ -92,7 +115,8 @@ def with_unlisted_last(side: Side, others: int) -> Side:
     entry = np.full((size, others), last := len(side.lists.choices), np.int32)
     entry[owners(side.lists.start), side.lists.choices] = np.arange(last)
     choices = np.argsort(entry, axis=1, kind="stable")
-    level = np.append(side.tie_starts(), last)[np.take_along_axis(entry, choices, axis=1)]
-    return ranked_side(
-        side.agents, others, np.full(size, others), choices.ravel(), level.ravel(), side.capacity
-    )
+    old = np.take_along_axis(entry, choices, axis=1).ravel()
+    level, numbers = np.append(side.tie_starts(), last), np.append(side.numbers, UNLISTED)
+    lengths = np.full(size, others)
+    longer = ranked_side(side.agents, others, lengths, choices.ravel(), level[old], side.capacity)
+    return replace(longer, said=replace(side.said, numbers=numbers.astype(np.int32)[old]))

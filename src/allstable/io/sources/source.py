@@ -37,7 +37,11 @@ class Upload(bytes):
     def of(cls, stream: Any, unnamed: str) -> "Upload":
         name = getattr(stream, "name", None)
         name = plain(name) if isinstance(name, str) and name else unnamed
-        upload = cls(read_stream(stream, Place(name)))
+        return cls.named(read_stream(stream, Place(name)), name)
+
+    @classmethod
+    def named(cls, data: bytes, name: str) -> "Upload":
+        upload = cls(data)
         upload.name = name
         return upload
 

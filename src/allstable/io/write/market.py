@@ -1,27 +1,97 @@
 """A market in another format. Where a format might lose something, the draft is read back first."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from allstable.errors import InputError
+from allstable.given.details import NO_DETAILS
 from allstable.given.side import Agents, Side
 from allstable.io.check.attempt import attempt
-from allstable.io.files import write_files
+from allstable.io.files import check_target, write_files
 from allstable.io.formats.documents import market_text
 from allstable.io.formats.npz import npz_bytes
 from allstable.io.formats.numbered import numbered_text
+from allstable.io.options import TEXT_LAYOUTS
 from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Sources
-from allstable.io.write.sheets import Rows, csv_text, xlsx_bytes
-from allstable.rules.instance import Instance, Rules
+from allstable.io.write.sheets import Rows, csv_text
+from allstable.io.write.xlsx import xlsx_bytes
+from allstable.market import Market
+from allstable.rules.instance import Instance
+from allstable.support.slips import check_type
 from allstable.support.text import plain, quote
 
 SUFFIXES = (".json", ".yaml", ".yml", ".npz", ".xlsx", ".csv", ".txt")
 
 
-def write_instance(instance: Instance, paths: list[Path], text_format: str | None = None) -> None:
+def write_market(
+    market: Market,
+    path: str | os.PathLike[str],
+    right_path: str | os.PathLike[str] | None = None,
+    *,
+    format: str | None = None,
+    renumber: bool = False,
+    details: bool = False,
+) -> None:
+    """Write a market's lists and capacities as given, as `allstable convert` does.
+
+    Names are written as text, and no limit as the size of the other side.
+
+    Parameters
+    ----------
+    market : Market
+    path : str or path
+        Its ending chooses the format: .json, .yaml, .npz, .xlsx, .csv or .txt.
+    right_path : str or path, optional
+        For CSV, which holds one side, the right side's file.
+    format : str, optional
+        For .txt: "numbered" (the default) or "algmatch".
+    renumber : bool
+        Replace the names by 1, 2, 3, …
+    details : bool
+        Write each agent's details too. They can tell who is who, even after `renumber`.
+
+    Raises
+    ------
+    InputError
+        If the format would lose something, or a file cannot be written.
+
+    Examples
+    --------
+    >>> import allstable, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_market(allstable.Market({"Ann": ["Art"]}), path := pathlib.Path(folder, "m.json"))
+    ...     allstable.read(path).preferences("right")
+    {'Art': ['Ann']}
+    """
+    check_type(market, Market, "market")
+    check_target(path, SUFFIXES)
+    if right_path is not None:
+        check_target(right_path, [".csv"])
+        if os.path.realpath(path) == os.path.realpath(right_path):
+            raise InputError("The two sides need two files. Give another name for one.")
+    if format not in (None, *TEXT_LAYOUTS):
+        raise InputError(f"There is no format {quote(format)}. Use {', '.join(TEXT_LAYOUTS)}.")
+    paths = [Path(each) for each in (path, right_path) if each is not None]
+    _write_instance(_instance(market, renumber, details), paths, format)
+
+
+def market_json(market: Market, renumber: bool, details: bool) -> str:
+    return market_text(_instance(market, renumber, details), as_yaml=False)
+
+
+def _instance(market: Market, renumber: bool, details: bool) -> Instance:
+    def changed(agents: Agents) -> Agents:
+        names = tuple(range(1, len(agents) + 1)) if renumber else agents.names
+        return replace(agents, names=names, details=agents.details if details else NO_DETAILS)
+
+    return market._profile.instance.with_agents(changed)
+
+
+def _write_instance(instance: Instance, paths: list[Path], text_format: str | None) -> None:
     """`paths` is one file, or for CSV the left side's and the right side's."""
     left, right, rules = instance
     suffix, layout = paths[0].suffix.lower(), None
@@ -34,6 +104,8 @@ def write_instance(instance: Instance, paths: list[Path], text_format: str | Non
         )
     if rules and suffix in (".xlsx", ".csv"):
         raise InputError(f"A {suffix} file would lose the {rules}. Write .json or .npz.")
+    if suffix in (".npz", ".txt") and any(each.details.columns for each in instance.agents):
+        raise InputError(f"A {suffix} file holds no details. Write .json, or leave them out.")
     contents: list[str | bytes]
     if suffix == ".npz":
         contents = [npz_bytes(instance)]
@@ -49,20 +121,6 @@ def write_instance(instance: Instance, paths: list[Path], text_format: str | Non
     if suffix in (".xlsx", ".csv", ".txt"):
         _check_lossless(instance, contents, paths[0], layout)
     write_files(dict(zip(paths, contents, strict=True)))
-
-
-def renumbered(instance: Instance) -> Instance:
-    """The agents as 1, 2, 3, …"""
-
-    def counted(side: Side) -> Side:
-        names = tuple(range(1, len(side.agents) + 1))
-        return replace(side, agents=Agents(side.agents.side, names, side.agents.noun))
-
-    left, right, rules = instance
-    if rules and (old := rules.supervisors):
-        new = replace(old, side=counted(old.side))
-        rules = Rules((new if rule is old else rule for rule in rules.each), len(right.agents))
-    return Instance(counted(left), counted(right), rules)
 
 
 def _text_layout(instance: Instance, text_format: str) -> str:
@@ -105,9 +163,11 @@ def _rows(side: Side, other: Side) -> Rows:
         if as_pairs
         else [f"Choice {n + 1}" for n in range(max(longest, 1))]
     )
-    yield [side.agents.side, *capacity, *titles]
+    details = side.agents.details.columns
+    yield [side.agents.side, *details, *capacity, *titles]
     for agent, name in enumerate(side.agents.names):
-        lead: list[Any] = [str(name), *[int(side.capacity[agent])] * len(capacity)]
+        lead: list[Any] = [str(name), *(texts[agent] for texts in details.values())]
+        lead += [int(side.capacity[agent])] * len(capacity)
         listed = [names[choice] for choice in side.lists.of(agent).tolist()]
         if as_pairs and listed:
             yield from (
@@ -129,6 +189,6 @@ def _check_lossless(
     if not same:
         raise InputError(
             f"{plain(path)} would not read back as the same market: a name would change (such as"
-            " one with outer spaces, or 1.0), or too little is listed. Write .json or .npz"
-            " instead."
+            " one with outer spaces, or 1.0), too little is listed, or a detail looks like"
+            " a choice. Write .json instead."
         )

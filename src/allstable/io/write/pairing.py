@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from allstable.io.formats.documents import FORMAT
-from allstable.io.write.sheets import Rows, csv_text, xlsx_bytes
+from allstable.io.write.sheets import Rows, csv_text
+from allstable.io.write.xlsx import Sheet, xlsx_bytes
 from allstable.roommates.pairing import Pairing
 from allstable.support.text import json_text
 from allstable.support.version import __version__
@@ -37,11 +38,14 @@ def pairing_file(
         return json_text(document) + "\n"
     if suffix == ".csv":
         return csv_text(_both_ways(pairing))
-    sheets: dict[str, Rows] = {"Pairs": pair_rows(pairing), "By member": _both_ways(pairing)}
+    sheets: dict[str, Sheet | Rows] = {
+        "Pairs": pair_rows(pairing),
+        "By member": _both_ways(pairing),
+    }
     if pairing.blocking_pairs:
         sheets["Blocking pairs"] = [("one", "other"), *pairing.blocking_pairs]
     lines = ["summary", *account, f"Made by allstable {__version__}."]
-    return xlsx_bytes(sheets | {"Summary": [[line] for line in lines]})
+    return xlsx_bytes(sheets | {"Summary": Sheet([[line] for line in lines], is_prose=True)})
 
 
 def _both_ways(pairing: Pairing) -> Rows:

@@ -1,12 +1,10 @@
-"""Rows as CSV or xlsx, in which text stays text."""
+"""Rows as CSV, in which text stays text."""
 
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from numbers import Real
 from typing import Any
 
-from allstable.errors import InputError
 from allstable.io.values.names import guarded
 
 Rows = Iterable[Sequence[Any]]
@@ -26,27 +24,3 @@ def csv_lines(rows: Rows) -> str:
 def csv_text(rows: Rows) -> str:
     """With the byte-order mark by which Excel knows UTF-8."""
     return "\ufeff" + csv_lines(rows)
-
-
-def xlsx_bytes(sheets: dict[str, Rows]) -> bytes:
-    """The first row of each sheet is its header."""
-    from xlsxwriter import Workbook
-
-    stream = io.BytesIO()
-    with Workbook(stream, {"in_memory": True}) as workbook:
-        bold = workbook.add_format({"bold": True})
-        for title, rows in sheets.items():
-            sheet = workbook.add_worksheet(title)
-            for down, row in enumerate(rows):
-                for across, cell in enumerate(row):
-                    write = sheet.write_number if isinstance(cell, Real) else sheet.write_string
-                    if not (cell is None or isinstance(cell, Real)):
-                        cell = str(cell).encode(errors="backslashreplace").decode()
-                    if cell is not None and write(down, across, cell, None if down else bold):
-                        raise InputError(
-                            f'The sheet "{title}" would pass Excel\'s limits on rows, columns or'
-                            " the length of a cell. Write CSV or JSON instead."
-                        )
-            sheet.freeze_panes(1, 0)
-            sheet.autofit()
-    return stream.getvalue()

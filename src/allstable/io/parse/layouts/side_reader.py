@@ -20,7 +20,6 @@ from allstable.io.sides.group import both_ways, without_self
 from allstable.io.sources.delimited import SEPARATORS
 from allstable.io.values import headers
 from allstable.io.values.names import fold, tidy
-from allstable.io.values.side_nouns import is_own_name
 from allstable.support.arrays import NOBODY, Array, distinct
 from allstable.support.text import plain, plural
 
@@ -76,21 +75,6 @@ class SideReader:
         cell = self.grid.labels[self.stands & (self.agent == agent)][0]
         return self.grid.table.row_place(int(self.grid.table.row[cell]))
 
-    def details(self, agents: int) -> dict[str, list[str]]:
-        """The columns that identify each agent, as they stand in the answer that counts."""
-        grid, found = self.grid, {}
-        unread = [*grid.spare, *(at for at, role in grid.roles.items() if role == "ignored")]
-        own = [at for at in grid.identity if not headers.rival(grid.title(at))]
-        for column in sorted([*own, *(at for at in unread if is_own_name(grid.title(at)))]):
-            texts = found[grid.title(column) or grid.column_name(column)] = [""] * agents
-            cells = grid.beside_labels(column)
-            given = self.stands & (cells != NOBODY)
-            for agent, text in zip(
-                self.agent[given].tolist(), grid.table.texts(cells[given]), strict=True
-            ):
-                texts[agent] = tidy(text)
-        return found
-
     def side(self, agents: Agents, others: Agents, cutoff: float | None) -> Side:
         grid, listing, kept, log = self.grid, self.listing, self.kept, self._log
         meaning = ""
@@ -101,7 +85,7 @@ class SideReader:
             level = listing.level[kept]
         entries = Entries(
             self.owner, listing.word[kept], level, listing.words,
-            lambda entry: grid.place(listing.cell[kept[entry]]),
+            lambda entry: grid.place(listing.cell[kept[entry]]), self._numbers(level, meaning),
         )  # fmt: skip
         directory = Directory(others, self._corrections, bool(grid.recipe.labels))
         if grid.recipe.mutual:
@@ -110,12 +94,30 @@ class SideReader:
                 raise refusal("flag", grid.table.label, cause)
             entries = both_ways(entries, directory)
         side, self.repeating = listed_side(agents, directory, entries, log, lenient=True)
+        if meaning == "scores" and cutoff is not None:
+            side = replace(side, said=replace(side.said, cutoff=cutoff))
         example = ""
         if meaning:
             shown = without_self(side) if agents is others else side
             example = f" {MEANINGS[meaning].capitalize()}: {first_choice(shown, others)}"
         log.notes.append(self._how(agents) + (example if not grid.table.preset else ""))
         return side
+
+    def _numbers(self, level: Array, meaning: str) -> Array | None:
+        """The choices' numbers, where the file has them: as whole ranks, or as its columns."""
+        grid = self.grid
+        if meaning == "ranks":
+            whole = np.nan_to_num(level, nan=1).clip(1, 2**30).astype(np.int32)
+            return whole if ((whole == level) | np.isnan(level)).all() else None
+        if meaning or grid.recipe.layout == "pairs" or len(grid.choices) < 2:
+            return None
+        titles = list(map(grid.title, grid.choices))
+        headed = [headers.numbered(each)[1] for each in titles if headers.is_numbered_choice(each)]
+        numbers = np.array(headed, np.int32)
+        if len(headed) < len(titles) or (np.diff(numbers, prepend=0) <= 0).any():
+            numbers = np.arange(1, len(titles) + 1, dtype=np.int32)
+        by_column: Array = numbers[level.astype(np.int64)]
+        return by_column
 
     def with_capacities(self, side: Side) -> Side:
         """Those of its own column. An agent without a row has one place."""

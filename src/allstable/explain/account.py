@@ -1,0 +1,175 @@
+"""What was done and how it came out, for someone who has not seen the files."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from allstable.choose.objectives import phrases
+from allstable.explain.wording import called
+from allstable.given.said import UNLISTED
+from allstable.given.side import Side
+from allstable.model.outcome import Outcome
+from allstable.model.profile import verdict
+from allstable.support.arrays import run_starts
+from allstable.support.nouns import capital
+from allstable.support.text import ordinal, plain, plural, some
+
+_MOST_NUMBERS = 6  # later choices are counted together
+
+
+def account(outcome: Outcome) -> dict[str, str]:
+    """A paragraph for each topic on which there is something to say."""
+    left, right = outcome.profile.left, outcome.profile.right
+    topics = {
+        "Result": _result(outcome),
+        f"{capital(left.agents.label)} choices": _choices(outcome, left),
+        f"{capital(right.agents.label)} choices": _choices(outcome, right),
+        "Free places": _free_places(outcome),
+        "Not running": _not_running(outcome),
+        "Method": _method(outcome),
+        "Ties": _ties(outcome),
+        "Rules": _rules(outcome),
+        "Changes to the lists": _changes(left, right),
+    }
+    return {topic: text for topic, lines in topics.items() if (text := " ".join(lines))}
+
+
+def could_run_words(outcome: Outcome) -> str:
+    rights = outcome.profile.right.agents
+    if not (names := rights.named(outcome.could_run())):
+        return ""
+    lefts, each = outcome.profile.left.agents, "" if len(names) == 1 else "any one of "
+    return (
+        f"The {lefts.kinds} without a place could by themselves have filled {each}{some(names)},"
+        f" which {'was' if len(names) == 1 else 'were'} closed."
+    )
+
+
+def _result(outcome: Outcome) -> Iterator[str]:
+    left, right = outcome.profile.left, outcome.profile.right
+    lefts, placed = left.agents, int(np.count_nonzero(outcome.members[0].held))
+    places, wanting = sum(right.capacity.tolist()), int(np.count_nonzero(left.capacity))
+    yield f"Placed: {placed:,} of {lefts.counted(len(lefts))}."
+    if placed < len(lefts):
+        yield f"Not placed: {len(lefts) - placed:,}."
+    if len(outcome.entries) > placed:
+        yield f"Some have several places, and there are {len(outcome.entries):,} pairs in all."
+    yield f"On offer: {right.agents.counted(len(right.agents))}, with {plural(places, 'place')}."
+    if places < wanting:
+        yield "There are too few places for everyone."
+
+
+def _choices(outcome: Outcome, side: Side) -> Iterator[str]:
+    """Left agents count by their best partner, and right agents by each place that they filled."""
+    mine, lefts = outcome.halves(side.agents.side)[0], outcome.profile.left.agents
+    is_left = side is outcome.profile.left
+    if not (is_left or side.has_own_lists):
+        by_merit = f"They all went by one order of merit of the {lefts.kinds}."
+        yield by_merit if side.said.source == "merit" else f"They did not rank the {lefts.kinds}."
+        return
+    order, agents = mine.by_agent
+    numbers = mine.numbers[order[run_starts(agents)] if is_left else order]
+    counts = Counter(np.minimum(numbers, _MOST_NUMBERS + 1).tolist())
+    unlisted, later = counts.pop(UNLISTED, 0), counts.pop(_MOST_NUMBERS + 1, 0)
+    parts = [f"{ordinal(number)} choice: {count:,}" for number, count in sorted(counts.items())]
+    parts += [f"a later choice: {later:,}"] if later else []
+    parts += [f"not on their list: {unlisted:,}"] if unlisted else []
+    if parts:
+        what = f"What the {lefts.kinds} got" if is_left else "Whom they got, place by place"
+        best = " at best" if is_left and len(numbers) < len(order) else ""
+        yield f"{what}{best}. {capital('; '.join(parts))}."
+
+
+def _free_places(outcome: Outcome) -> Iterator[str]:
+    rights, free = outcome.profile.right.agents, outcome.free_places("right")
+    total, at = outcome.total_free("right"), int(np.count_nonzero(free))
+    yield f"{plural(total, 'place')} can still be taken" + (
+        f", at {rights.counted(at)}." if at else "."
+    )
+    nominal = sum(outcome.profile.right.capacity.tolist()) - len(outcome.entries)
+    if nominal > total:
+        yield (
+            f"That leaves out {plural(nominal - total, 'empty place')} that a closure or a"
+            " supervisor's limit puts out of use."
+        )
+
+
+def _not_running(outcome: Outcome) -> Iterator[str]:
+    rights = outcome.profile.right.agents
+    closed = [
+        f"{called(rights, name)} (minimum {minimum:,}, listed by {listed:,})"
+        for name, minimum, listed, _ in outcome.closures()
+    ]
+    if closed:
+        yield f"{some(closed, 12)}."
+    if could_run := could_run_words(outcome):
+        yield could_run
+
+
+def _method(outcome: Outcome) -> Iterator[str]:
+    profile, method = outcome.profile, outcome.method
+    lefts, rights = profile.left.agents, profile.right.agents
+    pair = (
+        f"{lefts.kind} and {rights.kind} who would both rather be together than keep what they have"
+    )
+    if count := len(outcome.blocking):
+        yield f"The allocation is not stable: it has {plural(count, 'case')} of a {pair}."
+    else:
+        allowed = ", and whom the rules allow to" if profile.rules else ""
+        yield f"The allocation is stable: there is no {pair}{allowed}."
+    if method is None:
+        return
+    if method.stability == "super":
+        yield "It stays so however the ties are broken."
+    among = "the stable allocations"
+    among += " found" if profile.has_minimums else ""
+    among += (
+        ", once ties were broken" if profile.tie_breaking and method.stability == "weak" else ""
+    )
+    phrase = phrases(profile).get(method.objective, method.objective)
+    yield f"It was chosen from {among}, by this aim: {plain(phrase)}."
+    if not method.proved:
+        yield "It is the best that was found in the time, and is not proved the best."
+    for verb, pairs in (("required", method.require), ("forbidden", method.forbid)):
+        if pairs:
+            yield f"These pairs were {verb}: {some([f'{a} with {b}' for a, b in pairs], 12)}."
+
+
+def _ties(outcome: Outcome) -> Iterator[str]:
+    ties, lefts = outcome.profile.tie_breaking, outcome.profile.left.agents
+    is_super = outcome.method and outcome.method.stability == "super"
+    if ties and not is_super and outcome.is_ours:
+        yield f"Ties were broken {ties}."
+        yield from search_findings(outcome)
+        if ties.seed is not None and not (ties.proved and ties.goal_proved):
+            yield f"Another draw could place other {lefts.kinds}, or place them elsewhere."
+
+
+def search_findings(outcome: Outcome) -> list[str]:
+    """What a search over the ties achieved, as far as that holds for this matching."""
+    ties, lefts = outcome.profile.tie_breaking, outcome.profile.left.agents
+    if not (ties and outcome.is_ours):
+        return []
+    if not (outcome.against_lottery and any(outcome.against_lottery)):
+        return verdict(ties, lefts)
+    gained, lost = outcome.against_lottery
+    losers = f"{lost:,}" if lost else "none"
+    return [f"{lefts.counted(gained)} gained on the lottery, and {losers} lost."]
+
+
+def _rules(outcome: Outcome) -> Iterator[str]:
+    profile = outcome.profile
+    for rule in profile.rules.each if profile.rules else ():
+        yield rule.in_words(profile.left.agents, profile.right.agents)
+
+
+def _changes(left: Side, right: Side) -> Iterator[str]:
+    for side, other in ((left, right), (right, left)):
+        said, whose = side.said, f"the lists of the {side.agents.kinds}"
+        if names := list(dict.fromkeys(each.name for own in said.struck.values() for each in own)):
+            yield f"Taken off {whose}, as no {other.agents.kind} has that name: {some(names)}."
+        if said.cutoff is not None:
+            yield f"Scores of {said.cutoff} or less were left off {whose}."
+        if said.source == "own" and said.numbers is not None and (said.numbers == UNLISTED).any():
+            yield f"The {other.agents.kinds} left off {whose} were added to them, tied for last."

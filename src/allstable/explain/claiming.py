@@ -1,0 +1,242 @@
+"""From an outcome to each agent's claims."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from allstable.core.tables import acceptable, agents_of
+from allstable.explain import reasons
+from allstable.explain.claims import (
+    Blocking,
+    Choice,
+    Claim,
+    Closed,
+    CutShort,
+    Full,
+    LostTie,
+    Missed,
+    Needed,
+    NoOtherPlace,
+    NoPlaces,
+    NotListed,
+    NotOffered,
+    NotPlaced,
+    Outranked,
+    PassedOver,
+    Placed,
+    Room,
+    TiesBroken,
+    Why,
+    Withheld,
+)
+from allstable.explain.reasons import Misses
+from allstable.given.said import UNLISTED
+from allstable.given.side import Side, SideName
+from allstable.model.outcome import Outcome
+from allstable.support.arrays import NOBODY, Array, maxima, offsets
+
+MOST_CHOICES = 25  # that one letter goes through
+
+
+def claims_of(outcome: Outcome, side: SideName, ranks: bool) -> Iterator[list[Claim]]:
+    """For each agent in turn. Without `ranks`, none depends on anyone else's list."""
+    return (_left_claims if side == "left" else _right_claims)(outcome, ranks)
+
+
+def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
+    side, mine = outcome.profile.left, outcome.members[0]
+    own = _own_lengths(side)
+    wanted = np.minimum(mine.wanted, own)
+    misses = Misses(outcome, "left", np.arange(len(own)), np.minimum(wanted, MOST_CHOICES))
+    choices = _choices(side, outcome.profile.right, misses.agents, misses.chosen, misses.ranks)
+    missed = list(map(Missed, choices, _causes(outcome, misses, ranks)))
+    lost_a_tie = np.bincount(misses.agents[misses.is_settled], minlength=len(own)) * ranks
+    ties = TiesBroken(bool(outcome.against_lottery and not outcome.against_lottery[1]))
+    is_refused_elsewhere = (mine.wanted > own) & ranks
+    is_refused_elsewhere[agents_of(outcome.profile.tables, outcome.blocking)[0]] = False
+    bounds, supervisors = _worst_numbers(outcome, "left"), _supervisors(outcome)
+    rights = outcome.profile.right.agents
+    for agent, (placed, rows) in enumerate(
+        zip(_placed(outcome, "left"), _by_agent(missed, misses.agents, len(own)), strict=True)
+    ):
+        if placed and supervisors:
+            placed = placed._replace(
+                supervisor=supervisors[rights.indices[placed.partners[0].name]]
+            )
+        claims: list[Claim] = [placed or _not_placed(side, agent)]
+        goes_on = wanted[agent] > MOST_CHOICES
+        if agent in side.said.struck:
+            bound = rows[-1].choice.number + 1 if goes_on and rows else bounds[agent]
+            rows = sorted([*rows, *_not_offered(side, agent, bound)], key=_number)
+        claims += rows
+        if lost_a_tie[agent]:
+            claims.append(ties)
+        if goes_on:
+            claims.append(CutShort())
+        if is_refused_elsewhere[agent]:
+            claims.append(NoOtherPlace())
+        yield claims
+
+
+def _right_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
+    side, closures = outcome.profile.right, _closures(outcome, ranks)
+    free = outcome.free_places("right").tolist()
+    passed = _passed_over(outcome) if ranks and side.has_own_lists else {}
+    for agent, placed in enumerate(_placed(outcome, "right")):
+        if agent in closures and side.capacity[agent]:
+            yield [closures[agent]]
+            continue
+        claims: list[Claim] = [placed or NotPlaced(None if side.capacity[agent] else "no-places")]
+        if free[agent]:
+            claims.append(Room(free[agent]))
+        if agent in passed:
+            claims.append(passed[agent])
+        yield claims
+
+
+def _placed(outcome: Outcome, label: SideName) -> Iterator[Placed | None]:
+    mine, theirs = outcome.halves(label)
+    order = mine.by_agent[0]
+    agents, partners = mine.agents[order], theirs.agents[order]
+    if label == "left" or mine.side.has_own_lists:
+        choices = _choices(mine.side, theirs.side, agents, partners, mine.ranks[order])
+        groups = _by_agent(choices, agents, len(mine.side.agents))
+    else:  # their order would give away the merit or the draw
+        names = theirs.side.agents.named(partners[np.lexsort((partners, agents))])
+        groups = _by_agent([Choice(name, None) for name in names], agents, len(mine.side.agents))
+    return (Placed(tuple(group)) if group else None for group in groups)
+
+
+def _choices(side: Side, other: Side, agents: Array, chosen: Array, ranks: Array) -> list[Choice]:
+    numbers, are_tied = side.numbers_of(agents, ranks), side.are_tied(agents, ranks)
+    are_tied &= numbers != UNLISTED
+    for at in np.flatnonzero(np.isin(agents, list(side.said.struck))).tolist():
+        are_tied[at] |= any(each.number == numbers[at] for each in side.said.struck[agents[at]])
+    return list(map(Choice, other.agents.named(chosen), numbers.tolist(), are_tied.tolist()))
+
+
+def _by_agent(items: list[Any], agents: Array, size: int) -> Iterator[list[Any]]:
+    """`agents` lies beside the items, and rises."""
+    cuts = offsets(np.bincount(agents, minlength=size)).tolist()
+    return (items[first:last] for first, last in pairwise(cuts))
+
+
+def _own_lengths(side: Side) -> Array:
+    """How much of each list its owner gave. Whatever was added comes after that."""
+    start = side.lists.start
+    if side.said.numbers is None:
+        return np.diff(start)
+    return np.diff(offsets(side.said.numbers != UNLISTED)[start])
+
+
+def _worst_numbers(outcome: Outcome, label: SideName) -> Array:
+    """Each agent would rather have just the choices with a number under this."""
+    mine, endless = outcome.halves(label)[0], np.iinfo(np.int32).max
+    numbers = np.where(mine.numbers == UNLISTED, endless, mine.numbers)
+    worst = maxima(mine.agents, numbers, len(mine.held))
+    return np.where(mine.held < mine.side.capacity, endless, worst)
+
+
+def _not_placed(side: Side, agent: int) -> NotPlaced:
+    if not side.capacity[agent]:
+        return NotPlaced("no-places")
+    if len(side.lists.of(agent)) or agent in side.said.struck:
+        return NotPlaced()
+    return NotPlaced("no-choices", side.said.cutoff)
+
+
+def _not_offered(side: Side, agent: int, bound: int) -> Iterator[Missed]:
+    struck, start = side.said.struck[agent], side.lists.start
+    numbers = [*side.numbers[start[agent] : start[agent + 1]].tolist(), *(s.number for s in struck)]
+    for number, name, _ in struck:
+        if number < bound:
+            yield Missed(Choice(name, number, numbers.count(number) > 1), NotOffered())
+
+
+def _number(missed: Missed) -> int:
+    return missed.choice.number or 0
+
+
+def _causes(outcome: Outcome, misses: Misses, ranks: bool) -> Iterator[Why]:
+    """Closures and a lack of places are there for all to see, so they come first."""
+    right = outcome.profile.right
+    public: dict[int, Why] = dict(_closures(outcome, ranks))
+    public |= dict.fromkeys(np.flatnonzero(right.capacity == 0).tolist(), NoPlaces())
+    plain: dict[int, Why] = {
+        reasons.NOT_LISTED: NotListed(right.said.cutoff),
+        reasons.NEEDED: Needed(),
+        reasons.BLOCKING: Blocking(),
+    }
+    columns = misses.chosen.tolist(), misses.reason.tolist(), _limits_reached(outcome, misses)
+    for chosen, reason, full in zip(*columns, strict=True):
+        if chosen in public:
+            yield public[chosen]
+        else:
+            yield plain.get(reason, full) if ranks else Withheld()
+
+
+def _limits_reached(outcome: Outcome, misses: Misses) -> Iterator[Full]:
+    """One for each miss. It means something where the reason is FULL or LOST_TIE."""
+    profile, chosen = outcome.profile, misses.chosen
+    among, is_unlisted = misses.among(), misses.their_numbers() == UNLISTED
+    owners = _supervisors(outcome) or [None] * len(profile.right.agents)
+    is_drawn = (misses.cutoff == 1) & (misses.settled_by() == "lottery")
+    columns = (
+        chosen, misses.reason, misses.limit, misses.capacity, misses.their_rank, misses.cutoff,
+        among, is_unlisted, is_drawn,
+    )  # fmt: skip
+    limits = misses.limit_names()
+    for agent, reason, limit, most, rank, cutoff, length, unlisted, drawn in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        standing = (
+            LostTie(drawn)
+            if reason == reasons.LOST_TIE
+            else Outranked(None if unlisted else rank, cutoff, length or None, owners[agent])
+        )
+        yield Full(*limits[limit], most, standing if most else None)
+
+
+def _supervisors(outcome: Outcome) -> list[Any]:
+    """Each right agent's, if they have any."""
+    supervisors = outcome.profile.rules and outcome.profile.rules.supervisors
+    return supervisors.side.agents.named(supervisors.of) if supervisors else []
+
+
+def _closures(outcome: Outcome, ranks: bool) -> dict[int, Closed]:
+    profile = outcome.profile
+    if not outcome.loads:
+        return {}
+    possible = profile.tables.left.choices[acceptable(profile.tables)]
+    applicants = np.bincount(possible, minlength=len(profile.right.agents))
+    found = {}
+    for agent in np.flatnonzero(outcome.is_closed).tolist():
+        minimum = int(outcome.loads.closed_for[agent])
+        if ranks and applicants[agent] < minimum:
+            found[agent] = Closed(minimum, "too-few")
+        elif not (ranks and outcome.is_ours):
+            found[agent] = Closed(minimum, None)
+        elif profile.closed_with is None:
+            found[agent] = Closed(minimum, "search")
+        else:
+            found[agent] = Closed(minimum, "rule", int(profile.closed_with[agent]))
+    return found
+
+
+def _passed_over(outcome: Outcome) -> dict[int, PassedOver]:
+    side, mine = outcome.profile.right, outcome.members[1]
+    size = len(side.agents)
+    misses = Misses(outcome, "right", np.arange(size), np.minimum(mine.wanted, _own_lengths(side)))
+    by_rule = (misses.limit != NOBODY) | np.isin(misses.reason, (reasons.CLOSED, reasons.NEEDED))
+    not_listing = (misses.reason == reasons.NOT_LISTED) | (misses.their_numbers() == UNLISTED)
+    causes = ("unknown", "blocking", "not_listing", "limited", "content")
+    *tested, otherwise = map(PassedOver._fields.index, causes[1:])
+    cause = np.select([misses.reason == reasons.BLOCKING, not_listing, by_rule], tested, otherwise)
+    counts = np.zeros((size, len(causes)), np.int64)
+    np.add.at(counts, (misses.agents, cause), 1)
+    bounds = _worst_numbers(outcome, "right")
+    for agent, struck in side.said.struck.items():
+        counts[agent, 0] = sum(each.number < bounds[agent] for each in struck)
+    return {agent: PassedOver(*row) for agent, row in enumerate(counts.tolist()) if any(row)}

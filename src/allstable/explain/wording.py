@@ -1,0 +1,212 @@
+"""Claims in words. Nothing here decides what is so."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+from allstable.explain import claims
+from allstable.explain.claims import Choice, Claim, Closed, Full, LostTie, Outranked, Why
+from allstable.given.side import Agents, Name, SideName
+from allstable.model.profile import Profile
+from allstable.rules.instance import KINDS
+from allstable.support.nouns import capital
+from allstable.support.text import in_a_list, ordinal, plain, plural
+
+_REACHED = {kind.limit: kind.reached for kind in KINDS}
+_PLAIN_REASONS: dict[type, str] = {
+    claims.NoPlaces: "has no places",
+    claims.Needed: "had room, but without you your own would have fallen under its minimum",
+    claims.Blocking: "would have taken you, so this allocation is not stable",
+    claims.Withheld: "was not offered to you",
+}
+
+
+def wording(profile: Profile, side: SideName) -> Callable[[int, Sequence[Claim]], str]:
+    """From an agent of the side and their claims, to the text of their letter."""
+    return (_ToLeft if side == "left" else _ToRight)(profile).letter
+
+
+def called(agents: Agents, name: Name) -> str:
+    """A number gets its noun before it, or it would read as a rank. A code gets its title."""
+    is_number = str(name).isdigit()
+    words = f"{agents.kind} {name}" if is_number else plain(name)
+    if not (titles := agents.details.titles):
+        return words
+    agent, columns = agents.indices[name], agents.details.columns
+    title = " ".join(filter(None, (columns[each][agent] for each in titles)))
+    return f"{words} ({plain(title)})" if title and title != name else words
+
+
+def why_closed(claim: Closed, rights: Agents) -> str:
+    minimum, cause, had = claim
+    if cause == "too-few":
+        return f"is not running, as it did not reach its minimum of {minimum:,}"
+    if cause == "rule":
+        return (
+            f"is not running: {rights.kinds} under their minimums were closed one at a time, and at"
+            f" its turn it had {had:,} of the {minimum:,} needed"
+        )
+    if cause == "search":
+        return (
+            f"is not running: it needs at least {minimum:,}, and the search for the best result"
+            " overall left it closed"
+        )
+    return "is not running"
+
+
+def _which(choice: Choice) -> str:
+    number = ordinal(choice.number or 0)
+    return f"one of your {number} choices" if choice.is_tied else f"your {number} choice"
+
+
+def _described(words: str, choice: Choice, others: Agents) -> str:
+    if choice.number is None:
+        return words
+    unlisted = f"from among the {others.kinds} that you did not list"
+    return f"{words}, {_which(choice) if choice.number else unlisted}"
+
+
+class _ToLeft:
+    def __init__(self, profile: Profile) -> None:
+        self._lefts, self._rights = profile.left.agents, profile.right.agents
+        self._ties = profile.tie_breaking
+        self._called = cache(lambda name: called(self._rights, name))
+        self._sentences: dict[type, Callable[[Any], str]] = {
+            claims.Placed: self._placed,
+            claims.NotPlaced: self._not_placed,
+            claims.Missed: self._missed,
+            claims.TiesBroken: self._ties_broken,
+            claims.CutShort: lambda _: "Your further choices are not explained here.",
+            claims.NoOtherPlace: lambda _: (
+                f"None of the {self._rights.kinds} that you did not list had a place for you."
+            ),
+        }
+
+    def letter(self, _: int, said: Sequence[Claim]) -> str:
+        return " ".join([self._sentences[type(claim)](claim) for claim in said])
+
+    def _placed(self, claim: claims.Placed) -> str:
+        held = (
+            _described(self._called(choice.name), choice, self._rights) for choice in claim.partners
+        )
+        words = f"You are placed with {'; and with '.join(held)}."
+        if claim.supervisor is None:
+            return words
+        return f"{words} Your supervisor is {plain(claim.supervisor)}."
+
+    def _not_placed(self, claim: claims.NotPlaced) -> str:
+        if claim.cause == "no-places":
+            return "You are not placed, as you were entered for no places."
+        if claim.cause and claim.cutoff is not None:
+            return (
+                f"You are not placed, as you scored none of the {self._rights.kinds} above the"
+                f" cut-off of {claim.cutoff}."
+            )
+        if claim.cause:
+            return "You are not placed, as you had no choices on your list."
+        return "You are not placed."
+
+    def _missed(self, claim: claims.Missed) -> str:
+        choice, why = claim
+        if isinstance(why, claims.NotOffered):
+            offered = f"was not among the {self._rights.kinds} on offer"
+            return f"{capital(_which(choice))}, {plain(choice.name)}, {offered}."
+        return f"{capital(_which(choice))}, {self._called(choice.name)}, {self._why(why)}."
+
+    def _why(self, why: Why) -> str:
+        if isinstance(why, Full):
+            return self._full(why)
+        if isinstance(why, Closed):
+            return why_closed(why, self._rights)
+        if isinstance(why, claims.NotListed):
+            scored = f"did not score you above the cut-off of {why.cutoff}"
+            return "did not list you" if why.cutoff is None else scored
+        return _PLAIN_REASONS[type(why)]
+
+    def _full(self, why: Full) -> str:
+        limit, name, most, standing = why
+        if limit == "places":
+            full = "filled " + {1: "its one place", 2: "both places"}.get(
+                most, f"all {most:,} places"
+            )
+        else:
+            full = _REACHED[limit].format(name=plain(name), most=most)
+        if isinstance(standing, Outranked):
+            return f"{full}: {self._outranked(standing)}"
+        if isinstance(standing, LostTie) and standing.draw:
+            return f"{full}, and you lost the draw"
+        tied = ": you were tied with the last one taken, and lost the tie"
+        return full if standing is None else full + tied
+
+    def _outranked(self, standing: Outranked) -> str:
+        rank, cutoff, among, supervisor = standing
+        if rank is None:
+            return "you had not been listed for it, and all who were taken had"
+        ranks = (
+            f"you were ranked {ordinal(rank)}, and the last one taken was ranked {ordinal(cutoff)}"
+        )
+        if among is None:
+            return ranks
+        place = (
+            "it"
+            if supervisor is None
+            else f"any of the {self._rights.kinds} of {plain(supervisor)}"
+        )
+        return f"of the {self._lefts.counted(among)} considered for {place}, {ranks}"
+
+    def _ties_broken(self, claim: claims.TiesBroken) -> str:
+        assert self._ties
+        first = "by the priorities given, then " if self._ties.priority else ""
+        if self._ties.rule == "most-placed":
+            return f"Ties were settled {first}by a search for the best result overall."
+        if self._ties.rule == "improve":
+            kind = f" that left no {self._lefts.kind} worse off than the lottery had"
+            exchanges = f"exchanges{kind if claim.nobody_lost else ''}"
+            return f"Ties were settled {first}by a lottery, and then by {exchanges}."
+        return f"Ties were broken {self._ties}."
+
+
+class _ToRight:
+    """A supervisor gets a letter for each project, so those name the project."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._lefts, self._rights = profile.left.agents, profile.right.agents
+        self._is_person = profile.right.has_own_lists and not (
+            profile.rules and profile.rules.supervisors
+        )
+
+    def letter(self, agent: int, said: Sequence[Claim]) -> str:
+        name = called(self._rights, self._rights.names[agent])
+        return " ".join(self._sentence(claim, name) for claim in said)
+
+    def _sentence(self, claim: Claim, name: str) -> str:
+        lefts, you = self._lefts, "you" if self._is_person else name
+        match claim:
+            case claims.Placed(partners):
+                held = "; ".join(
+                    _described(called(lefts, each.name), each, lefts) for each in partners
+                )
+                are = "is" if len(partners) == 1 else "are"
+                return f"{lefts.counted(len(partners))} {are} placed with {you}: {held}."
+            case claims.NotPlaced(cause):
+                because = ", as no places were offered" if cause else ""
+                return f"No {lefts.kind} is placed with {you}{because}."
+            case Closed():
+                bare = name.removeprefix(f"{self._rights.kind} ")
+                return f"The {self._rights.kind} {bare} {why_closed(claim, self._rights)}."
+            case claims.Room(places):
+                return f"There is room for {places:,} more."
+        assert isinstance(claim, claims.PassedOver)
+        return self._passed_over(claim, you)
+
+    def _passed_over(self, claim: claims.PassedOver, you: str) -> str:
+        causes = (
+            f"could not be found among the {self._lefts.kinds}",
+            f"did not list {you}",
+            "got nothing that they ranked lower",
+            "could not come within the limits and minimums",
+            "would have come, so this allocation is not stable",
+        )
+        parts = [f"{count:,} {cause}" for count, cause in zip(claim, causes, strict=True) if count]
+        whom = plural(sum(claim), "other name")
+        return f"Of the {whom} on your list that you would have taken, {in_a_list(parts)}."

@@ -1,0 +1,143 @@
+"""The rest of each agent's row, from every table that has a row for them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from allstable.given.arguments import described
+from allstable.given.details import Details
+from allstable.given.side import Agents
+from allstable.io.parse.layouts.arrange import columns_named
+from allstable.io.parse.layouts.grid import Grid
+from allstable.io.parse.layouts.side_reader import agents_in
+from allstable.io.parse.reading import DETAILS, ORDERS, Reading
+from allstable.io.problems import Log
+from allstable.io.values import headers
+from allstable.io.values.names import tidy
+from allstable.io.values.side_nouns import is_own_name
+from allstable.rules.instance import Instance
+from allstable.support.arrays import NOBODY, Array
+from allstable.support.text import quote, some
+
+_TABLES_OF = {
+    "left": ("left", "left_capacities", "left_details"),
+    "right": ("right", "capacities", "projects", "right_details"),
+    "supervisor": ("supervisors", "loads"),
+}
+_PRIVATE_ROLES = (
+    *ORDERS,
+    "minimums",
+    "must_run",
+    "group_caps",
+)  # what these read is not handed out
+
+
+def described_instance(reading: Reading) -> Instance:
+    """Only a reading that stands is asked for its details, so a search for one pays nothing."""
+    return reading.instance.with_agents(partial(_described, reading))
+
+
+def _described(reading: Reading, agents: Agents) -> Agents:
+    who = agents.noun or agents.side
+    if (given := reading.table(f"{who}_details").given) is not None:
+        agents = described(agents, given)
+    before = agents.details
+    columns, identifying, private = dict(before.columns), [], list(before.private)
+    for grid in _grids(reading, who):
+        agent = _agents_of(reading, grid, agents)
+        for column in _unread(grid):
+            title = grid.title(column).strip() or grid.column_name(column)
+            is_own = grid.role == who and _identifies(grid, column)
+            texts = _texts(grid, column, agent, len(agents), is_own)
+            if texts is None or columns.get(title) == texts:
+                continue
+            while title in columns:
+                title += " (again)"
+            columns[title] = texts
+            identifying += [title] if is_own else []
+            private += [title] if _is_private(reading, grid, column) else []
+    if columns:
+        kept = some(list(map(quote, columns)), 12)
+        reading.log.notes.append(
+            f"Kept as details of the {agents.kinds}, for lists and letters: {kept}."
+        )
+    titles = _titles(identifying or list(filter(is_own_name, columns))) or before.titles
+    return replace(agents, details=Details(columns, identifying, titles, private))
+
+
+def _grids(reading: Reading, who: str) -> Iterable[Grid]:
+    """Where several roles read the same rows, the first speaks for them."""
+    found: dict[object, Grid] = {}
+    for grid in (reading.grids[role] for role in _TABLES_OF[who] if role in reading.grids):
+        cells = grid.table.origin(grid.labels[:1]).tolist()
+        found.setdefault((grid.table.source, *cells), grid)
+    return found.values()
+
+
+def _agents_of(reading: Reading, grid: Grid, agents: Agents) -> Array:
+    """The agent of each named row, or NOBODY if another answer replaces it."""
+    if reader := reading.readers.get(grid.role):
+        return np.where(reader.stands, reader.agent, NOBODY)
+    agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log := Log())
+    if grid.role in DETAILS:
+        absent = agents.named(np.setdiff1d(np.arange(len(agents)), agent))
+        strangers = [each.text for each in log.unknown]
+        for cause, names in (("has no row for", absent), ("has unused rows for", strangers)):
+            if names:
+                reading.log.warnings.append(f"{grid.table.label} {cause} {some(names)}.")
+    return agent
+
+
+def _unread(grid: Grid) -> Iterator[int]:
+    """Its columns that hold neither names, choices nor places, as far as its recipe wants them."""
+    if (wanted := grid.recipe.details) is not None:
+        header_row = grid.recipe.header_row
+        return (at for each in wanted for at in columns_named(grid.table, each, header_row))
+    kept = ("ignored", "identity", "time")
+    columns = [*grid.spare, *(at for at, role in grid.roles.items() if role in kept)]
+    return (
+        at
+        for at in sorted(columns)
+        if _identifies(grid, at) or (grid.filled[at] and grid.gap_before(at) is None)
+    )
+
+
+def _identifies(grid: Grid, column: int) -> bool:
+    title = grid.title(column)
+    return is_own_name(title) or (column in grid.identity and not headers.rival(title))
+
+
+def _texts(grid: Grid, column: int, agent: Array, agents: int, is_own: bool) -> list[str] | None:
+    """`None` if an agent's rows differ in it, as it is then about the pairs."""
+    table, cells = grid.table, grid.beside_labels(column)
+    given = (agent != NOBODY) & (cells != NOBODY)
+    agent, words = agent[given], table.word[cells[given]]
+    word = np.full(agents, len(table.words))
+    word[agent] = words
+    if not is_own and (word[agent] != words).any():
+        return None
+    texts, clean = [*table.words, ""], tidy if is_own else str.strip
+    return [clean(texts[each]) for each in word.tolist()]
+
+
+def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
+    if _identifies(grid, column):
+        return False
+    if column in grid.time or headers.rival(grid.title(column)):
+        return True
+    others = (reading.grids[role] for role in _PRIVATE_ROLES if role in reading.grids)
+    return any(
+        other.table.source is grid.table.source
+        and column in (other.value, other.capacity, *other.choices)
+        for other in others
+    )
+
+
+def _titles(titles: list[str]) -> list[str]:
+    """The one column that says in words who an agent is, or else a given and a family name."""
+    named = [each for each in titles if re.search("(?i)name|title", each)]
+    halves = [*filter(headers.given_name, named), *filter(headers.family_name, named)]
+    return named if len(named) == 1 else halves if len(halves) == 2 else []

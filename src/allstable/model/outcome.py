@@ -1,0 +1,147 @@
+"""One matching and all that follows from it. Letters, sheets and summaries draw on this alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from allstable.core.tables import acceptable, agents_of
+from allstable.given.side import Name, Pair, SideName
+from allstable.model.acceptance import Members
+from allstable.model.graph import Graph
+from allstable.model.loads import Loads
+from allstable.model.matching import Matching
+from allstable.support.arrays import NOBODY, Array, Mask
+
+
+class Closure(NamedTuple):
+    name: Name
+    minimum: int
+    listed_by: int
+    first_choice_of: int
+
+
+class Method(NamedTuple):
+    """How a matching was chosen. The fields are keys of the JSON that `match` writes."""
+
+    objective: str
+    proved: bool = True
+    require: Sequence[Pair] = ()
+    forbid: Sequence[Pair] = ()
+    stability: str = "weak"
+
+
+class Outcome:
+    """`is_ours` says whether the lattice holds the matching, for a caller who knows already."""
+
+    def __init__(
+        self, matching: Matching, method: Method | None = None, is_ours: bool | None = None
+    ) -> None:
+        self.matching, self.method, self._is_ours = matching, method, is_ours
+        self.profile, self.entries = matching._profile, matching._entries
+        self.members = matching._members
+
+    @cached_property
+    def is_ours(self) -> bool:
+        """Whether the market's own tie-breaking and closures account for it."""
+        if self._is_ours is not None or self.profile.shortfall:
+            return bool(self._is_ours)
+        return Graph.of(self.profile).closed_set(self.entries) is not None
+
+    @cached_property
+    def blocking(self) -> Array:
+        return self.entries[:0] if self._is_ours else self.profile.blocking(self.entries)
+
+    def halves(self, side: SideName) -> tuple[Members, Members]:
+        """That side's half of the pairs, and then the other's."""
+        left, right = self.members
+        return (left, right) if self.profile.sides(side)[0] is left.side else (right, left)
+
+    @cached_property
+    def loads(self) -> Loads | None:
+        rules, limits = self.profile.rules, self.profile.limits
+        return Loads(rules, limits, *self.members) if rules and limits else None
+
+    @cached_property
+    def prioritised(self) -> "Outcome":
+        """The same pairs, on lists with only the ties that the priorities left."""
+        left, right = self.profile.undecided
+        return Outcome(Matching(replace(self.profile, left=left, right=right), self.entries))
+
+    @cached_property
+    def is_closed(self) -> Mask:
+        """For each right agent, whether it has a minimum and nobody."""
+        return self.loads.closed_for > 0 if self.loads else self.members[1].held < 0
+
+    def closures(self) -> list[Closure]:
+        if not self.loads:
+            return []
+        closed, rights = np.flatnonzero(self.is_closed), self.profile.right.agents
+        counts = self.loads.closed_for, *self.profile.left.demand(len(rights))
+        return list(map(Closure, rights.named(closed), *(each[closed].tolist() for each in counts)))
+
+    def could_run(self) -> Array:
+        """The closed right agents that the unplaced alone could each fill, within every limit."""
+        if not (self.loads and self.is_closed.any()):
+            return self.entries[:0]
+        tables, limits = self.profile.tables, self.loads.limits
+        left, right = agents_of(tables, np.flatnonzero(acceptable(tables)))
+        is_open = (self.members[0].held < tables.left_capacity)[left] & self.is_closed[right]
+        left, right = left[is_open], right[is_open]
+        parent, room = limits.parent.tolist(), (limits.capacity - self.loads.load).tolist()
+        taken: dict[tuple[int, int], int] = {}  # by each closed agent, under each limit
+        for agent, limit in zip(
+            right.tolist(), limits.innermost(left, right).tolist(), strict=True
+        ):
+            chain = [limit]
+            while parent[chain[-1]] != NOBODY:
+                chain.append(parent[chain[-1]])
+            if all(taken.get((agent, each), 0) < room[each] for each in chain):
+                taken |= {(agent, each): taken.get((agent, each), 0) + 1 for each in chain}
+        filled = np.array([taken.get((agent, agent), 0) for agent in range(limits.rights)])
+        return np.flatnonzero(self.is_closed & (filled >= self.loads.closed_for))
+
+    def free_places(self, side: SideName) -> Array:
+        """How many more each agent could really take, if nobody else took any."""
+        mine = self.halves(side)[0]
+        free: Array = mine.side.capacity - mine.held
+        if side == "right" and self.loads:
+            free[self.is_closed] = 0
+            around = self.loads.limits.parent[: len(free)]
+            shared = (self.loads.limits.capacity - self.loads.load)[around]
+            free = np.where(around == NOBODY, free, np.minimum(free, shared))
+        return free
+
+    def total_free(self, side: SideName) -> int:
+        """Projects that share a supervisor cannot all take what each could."""
+        free, rules = self.free_places(side), self.profile.rules
+        if side == "left" or not (rules and (supervisors := rules.supervisors)):
+            return sum(free.tolist())
+        totals, room = [0] * len(supervisors.side.agents), supervisors.room(self.members[1].agents)
+        for supervisor, places in zip(supervisors.of.tolist(), free.tolist(), strict=True):
+            totals[supervisor] += places
+        return sum(map(min, totals, room.tolist()))
+
+    @cached_property
+    def against_lottery(self) -> tuple[int, int] | None:
+        """After `improve`, how many left agents gained on the lottery, and how many lost."""
+        if (before := self.profile.lottery_ranks) is None or not self.is_ours:
+            return None
+        now = self.members[0].only_ranks
+        return int((now < before).sum()), int((now > before).sum())
+
+    def details(self, side: SideName, shared: bool) -> Mapping[str, Sequence[Any]]:
+        """A side's columns, with their supervisors'. If `shared`, those that may be handed out."""
+        agents, rules = self.profile.sides(side)[0].agents, self.profile.rules
+        columns: dict[str, Sequence[Any]] = dict(
+            agents.shareable if shared else agents.details.columns
+        )
+        if side == "right" and rules and (supervisors := rules.supervisors):
+            own, of = supervisors.side.agents, supervisors.of.tolist()
+            if (names := [str(own.names[each]) for each in of]) not in columns.values():
+                columns.setdefault("supervisor", names)
+            for title, texts in (own.shareable if shared else own.details.columns).items():
+                columns.setdefault(f"supervisor {title}", [texts[each] for each in of])
+        return columns
