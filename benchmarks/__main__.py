@@ -10,6 +10,7 @@ GROUPS = (
     "rules",
     "roommates",
     "reading",
+    "publishing",
     "starting",
     "page",
     "app",

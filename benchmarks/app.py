@@ -1,4 +1,4 @@
-"""The app in Chromium, from a fresh start with no compiled kernels; and a letter for everyone."""
+"""The app in Chromium, from a fresh start with no compiled kernels."""
 
 import os
 import shutil
@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
-from allstable import generate, write_letters, write_market
-from benchmarks.timing import row, seconds
+from allstable import generate, write_market
+from benchmarks.timing import row
 
 WATCH = """window.longest = 0;
 new PerformanceObserver((tasks) => {
@@ -49,11 +49,6 @@ def seconds_to_check(page, paths):
 
 def main():
     with TemporaryDirectory() as folder:
-        lattice = generate.school_choice(100_000).lattice()
-        for suffix in ("csv", "xlsx"):
-            path = Path(folder, f"letters.{suffix}")
-            taken = seconds(lambda path=path: write_letters(lattice.letters(), path), runs=1)
-            row(f"Letters to 100,000 applicants, as {suffix}", taken, "s")
         if not (chromium := shutil.which("chromium")):
             print("| The app | not measured: Chromium is not on the PATH | |")
             return

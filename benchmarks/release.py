@@ -1,4 +1,4 @@
-"""The first release, taken from the git history, for ratios against it in one run."""
+"""The last release, taken from the git history, for ratios against it in one run."""
 
 import subprocess
 from contextlib import contextmanager
@@ -6,9 +6,9 @@ from tempfile import TemporaryDirectory
 
 
 @contextmanager
-def first_release():
+def last_release():
     """The folder to put on a process's `PYTHONPATH`."""
     with TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", "f11e2c6", "src"])
+        archive = subprocess.check_output(["git", "archive", "bc1c1ca", "src"])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield f"{folder}/src"

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from allstable import Market, batch_statistics, simulate
-from benchmarks.release import first_release
+from benchmarks.release import last_release
 from benchmarks.timing import duration, peak_bytes, ratio, row, seconds, uniform_tables
 
 # Each line that it reads makes it time one round, so that two releases can take turns.
@@ -25,7 +25,7 @@ for line in sys.stdin:
 def main():
     batches()
     simulations()
-    against_the_first_release()
+    against_the_last_release()
     scores()
     dicts()
     by_size()
@@ -59,7 +59,7 @@ def simulations():
         ratio(work, taken, seconds(generated), "generating them", at_most=target)
 
 
-def against_the_first_release():
+def against_the_last_release():
     def process(**environment):
         return subprocess.Popen(
             [sys.executable, "-c", _IN_A_PROCESS],
@@ -70,13 +70,11 @@ def against_the_first_release():
         print(n, file=process.stdin, flush=True)
         return float(process.stdout.readline())
 
-    with first_release() as source, process() as new, process(PYTHONPATH=source) as old:
-        for n, target in ((10, 0.333), (1_000, 0.5)):
+    with last_release() as source, process() as new, process(PYTHONPATH=source) as old:
+        for n in (10, 100, 1_000, 3_000):
             rounds = [(timed(new, n), timed(old, n)) for _ in range(7)]
             ours, theirs = map(statistics.median, zip(*rounds, strict=True))
-            ratio(
-                f"Arrays to lattice, n = {n:,}", ours, theirs, "the first release", at_most=target
-            )
+            ratio(f"Arrays to lattice, n = {n:,}", ours, theirs, "the last release", at_most=1.1)
 
 
 def scores():

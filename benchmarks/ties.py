@@ -1,7 +1,6 @@
 """The searches over ties.
 
-With `WPI` set to the folder of the WPI 2017-18 data, its rows are run too. The generated markets
-are also given to the search of the first release, which is taken from the git history.
+With `WPI` set to the folder of the WPI 2017-18 data, its rows are run too.
 """
 
 import json
@@ -16,7 +15,6 @@ import numpy as np
 
 import allstable
 from allstable import Market
-from benchmarks.release import first_release
 from benchmarks.timing import ratio, row, seconds
 
 _EFFORT = 5
@@ -139,33 +137,25 @@ def school_choice():
 
 
 def generated():
-    with first_release() as source:
-        for shape in _SHAPES:
-            lists, places = tiered(*shape), shape[0] // shape[1]
-            options = {"ties": "most-placed", "tie_effort": _EFFORT, "right_capacity": places}
-            old_placed, old_rank, old_time, _ = in_a_process(lists, source, **options)
-            market = Market(
-                *(dict(enumerate(side)) for side in lists), right_capacity=places, seed=1
-            )
-            began = perf_counter()
-            market = market.with_ties(ties="most-placed", tie_effort=_EFFORT)
-            time, found = perf_counter() - began, market.lattice().bottom
-            work = "{:,} × {:,}, {} choices, tiers {} and {}".format(*shape).replace(" 0", " none")
-            detail = (
-                f"mean rank {found.left_cost / len(found):.2f}; first release {old_placed:,} and"
-                f" {old_rank:.2f} in {old_time:.0f} s; bound {market.tie_breaking.upper_bound:,}"
-            )
-            row(work, len(found), "placed", detail=detail)
-            least = None if market.tie_breaking.goal_proved else 0.5
-            ratio("Its time", time, _EFFORT, "the effort", at_most=2, at_least=least)
+    for shape in _SHAPES:
+        lists, places = tiered(*shape), shape[0] // shape[1]
+        market = Market(*(dict(enumerate(side)) for side in lists), right_capacity=places, seed=1)
+        began = perf_counter()
+        market = market.with_ties(ties="most-placed", tie_effort=_EFFORT)
+        time, found = perf_counter() - began, market.lattice().bottom
+        work = "{:,} × {:,}, {} choices, tiers {} and {}".format(*shape).replace(" 0", " none")
+        bound = market.tie_breaking.upper_bound
+        detail = f"mean rank {found.left_cost / len(found):.2f}; bound {bound:,}"
+        row(work, len(found), "placed", detail=detail)
+        least = None if market.tie_breaking.goal_proved else 0.5
+        ratio("Its time", time, _EFFORT, "the effort", at_most=2, at_least=least)
 
 
-def in_a_process(lists, source=None, **options):
+def in_a_process(lists, **options):
     """The number placed, their mean rank, the seconds and the peak of memory."""
     done = subprocess.run(
         [sys.executable, "-c", _IN_A_PROCESS],
         input=json.dumps([*lists, options]),
-        env=os.environ | ({"PYTHONPATH": source} if source else {}),
         capture_output=True,
         check=True,
         text=True,

@@ -29,6 +29,7 @@ from allstable.model.graph import Graph
 from allstable.model.matching import Matching
 from allstable.model.outcome import Method, Outcome
 from allstable.model.profile import TieBreaking
+from allstable.support.collector import collector_paused
 from allstable.support.notebook import html_table
 from allstable.support.slips import check_type
 from allstable.support.text import plain, quote
@@ -180,7 +181,8 @@ class Allocation:
         >>> allocation.letters(ranks=False)[0].text
         'You are not placed. Your first choice, x, was not offered to you.'
         """
-        return list(letters(self._outcome, side, ranks))
+        with collector_paused():
+            return list(letters(self._outcome, side, ranks))
 
     def explain(self, agent: Name, side: SideName = "left") -> Explanation:
         """For the coordinator: why one agent got nothing better, and who else would have to move.

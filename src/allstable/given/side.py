@@ -31,11 +31,11 @@ class Agents:
     noun: str = ""  # if they are not plain agents of that side
     details: Details = NO_DETAILS
 
-    @property
+    @cached_property
     def kind(self) -> str:
         return singular(self.noun) or f"{self.side} agent"
 
-    @property
+    @cached_property
     def kinds(self) -> str:
         return plural_of(self.noun or self.kind)
 

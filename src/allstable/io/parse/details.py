@@ -61,9 +61,7 @@ def _described(reading: Reading, agents: Agents) -> Agents:
             private += [title] if _is_private(reading, grid, column) else []
     if columns:
         kept = some(list(map(quote, columns)), 12)
-        reading.log.notes.append(
-            f"Kept as details of the {agents.kinds}, for lists and letters: {kept}."
-        )
+        reading.log.notes.append(f"Kept as details of the {agents.kinds}: {kept}.")
     titles = _titles(identifying or list(filter(is_own_name, columns))) or before.titles
     return replace(agents, details=Details(columns, identifying, titles, private))
 
