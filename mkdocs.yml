@@ -16,6 +16,7 @@ nav:
       - concepts.md
       - files.md
       - recipes.md
+      - allocations.md
       - Objectives: objectives.md
       - ties.md
       - Rules: rules.md

@@ -27,6 +27,7 @@ _TABLES_OF = {
     "right": ("right", "capacities", "projects", "right_details"),
     "supervisor": ("supervisors", "loads"),
 }
+_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth)
 _PRIVATE_ROLES = (
     *ORDERS,
     "minimums",
@@ -124,7 +125,7 @@ def _texts(grid: Grid, column: int, agent: Array, agents: int, is_own: bool) -> 
 def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
     if _identifies(grid, column):
         return False
-    if column in grid.time or headers.rival(grid.title(column)):
+    if column in grid.time or any(hint(grid.title(column)) for hint in _PRIVATE_HEADERS):
         return True
     others = (reading.grids[role] for role in _PRIVATE_ROLES if role in reading.grids)
     return any(
