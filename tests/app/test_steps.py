@@ -55,12 +55,17 @@ class Visit:
         download.value.save_as(path := self._folder / download.value.suggested_filename)
         return path
 
+    def table(self):
+        self.page.wait_for_selector("#allocation td")
+        cells = self.page.locator("#allocation td").all_inner_texts()
+        return [cells[at : at + 3] for at in range(0, len(cells), 4)]
+
     def allocation(self):
         """The downloaded pairs, once they are seen to be what the command makes of the record."""
         self.press("See the results")
         zipfile.ZipFile(self.download("Record")).extractall(self._folder / "record")
-        for name in ("again.csv", "again.xlsx"):
-            assert self._run("match", "record/recipe.toml", "-o", name).status == 0
+        assert self._run("match", "record/recipe.toml", "-o", "again.xlsx").status == 0
+        assert self._run("match", "record.zip", "-o", "again.csv").status == 0
         pairs = self.download("Plain CSV").read_bytes()
         assert pairs == (self._folder / "again.csv").read_bytes()
         ours, theirs = sheets(self.download("Workbook")), sheets(self._folder / "again.xlsx")
@@ -112,6 +117,12 @@ def test_the_demo_with_changed_places_and_a_reload(visit, run):
     assert "Dev\tNot placed" in visit.page.inner_text("#moves")
     pairs = visit.allocation()
     assert list(pairs.values()).count("City General") == 4
+    assert {row[0]: row[1] for row in visit.table()} == {
+        name: place or "Not placed" for name, place in pairs.items()
+    }
+    record = zipfile.ZipFile("record.zip")
+    for name, data in demo("hospitals.csv", "residents.csv").items():
+        assert record.read(name) == data
     recipe = "record/recipe.toml"
     assert run("match", recipe, "--json").json["objective"] == "right"
     visit.page.fill("#search", "chloe")

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from allstable import AllstableError, InputError, Matching, Recipe
-from allstable.app.markets import GOALS, market_of, matching_of
+from allstable import Allocation, AllstableError, InputError, Matching, Recipe
+from allstable.app.markets import GOALS, allocation_of, market_of
 from allstable.app.wording import reworded
 from allstable.app.worker import Update
 
@@ -45,21 +45,23 @@ def compare(recipe: Recipe, unchanged: Recipe | None, wanted: list[Way]) -> Iter
         option: dict[str, Any] = {"ties": way[0], "objective": way[1]}
         matching = None
         try:
-            matching = matching_of(own := by_way(recipe, way))
-            option |= _summary(own, matching)
+            allocation = allocation_of(own := by_way(recipe, way))
+            matching = allocation.matching
+            option |= _summary(own, allocation)
         except InputError as refusal:
             option["refused"] = reworded(str(refusal))
         except AllstableError as failure:
             option["failed"] = reworded(str(failure))
         if matching is not None:
             option["sameAs"] = next((at for at, it in enumerate(matchings) if it == matching), None)
-            option["moves"] = unchanged and _moves(by_way(unchanged, way), own, matching)
+            option["moves"] = unchanged and _moves(by_way(unchanged, way), own)
         options.append(option)
         matchings.append(matching)
         yield {"options": options}
 
 
-def _summary(recipe: Recipe, matching: Matching) -> dict[str, Any]:
+def _summary(recipe: Recipe, allocation: Allocation) -> dict[str, Any]:
+    matching = allocation.matching
     market, ranks, theirs = market_of(recipe), matching.ranks(), matching.ranks("right")
     record, best = market.tie_breaking, dict[str, int]()
     has_minimums = any(market.minimums().values())
@@ -83,9 +85,9 @@ def _summary(recipe: Recipe, matching: Matching) -> dict[str, Any]:
     }
 
 
-def _moves(before: Recipe, after: Recipe, matching: Matching) -> dict[str, Any] | None:
+def _moves(before: Recipe, after: Recipe) -> dict[str, Any] | None:
     try:
-        old, new = _partners(matching_of(before)), _partners(matching)
+        old, new = _partners(allocation_of(before)), _partners(allocation_of(after))
     except AllstableError:  # the changes may be what made an allocation possible
         return None
     rows = [
@@ -96,8 +98,8 @@ def _moves(before: Recipe, after: Recipe, matching: Matching) -> dict[str, Any] 
     return {"count": len(rows), "rows": rows[:_MOST_MOVES]}
 
 
-def _partners(matching: Matching) -> dict[str, list[tuple[int, str]]]:
+def _partners(allocation: Allocation) -> dict[str, list[tuple[int, str]]]:
     found: dict[str, list[tuple[int, str]]] = {}
-    for (name, partner), rank in zip(matching, matching.ranks(), strict=True):
+    for (name, partner), rank in zip(allocation, allocation.matching.ranks(), strict=True):
         found.setdefault(name, []).append((rank, partner))
     return {name: sorted(held) for name, held in found.items()}

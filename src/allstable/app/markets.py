@@ -1,15 +1,18 @@
-"""A recipe's market and matching, as the command would find them. The worker keeps a few."""
+"""A recipe's market and allocation, as the command would find them. The worker keeps a few."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import allstable
-from allstable import Market, Matching, Recipe
+from allstable import Allocation, AllstableError, Market, Recipe
 
 GOALS = ("left", "right", "egalitarian", "min-regret", "generous", "rank-maximal")
 _KEPT, _TIME_LIMIT = 16, 60
 
+T = TypeVar("T")
+
 _markets: dict[str, Market] = {}
+_allocations: dict[str, Allocation] = {}
 
 
 def market_of(recipe: Recipe) -> Market:
@@ -24,11 +27,24 @@ def market_of(recipe: Recipe) -> Market:
         is_base = rule == {"ties": "lottery", "seed": 0}
         market = allstable.read(lists) if is_base else market_of(lists).with_ties(**rule)
         _markets[key] = market
-    _markets[key] = _markets.pop(key)  # as the most recent
-    for old in list(_markets)[:-_KEPT]:
-        del _markets[old]
-    return _markets[key]
+    return _used(_markets, key)
 
 
-def matching_of(recipe: Recipe) -> Matching:
-    return market_of(recipe).lattice().best(recipe.objective or "left", _TIME_LIMIT)
+def allocation_of(recipe: Recipe) -> Allocation:
+    if (key := repr(recipe)) not in _allocations:
+        aim, market = recipe.objective or "left", market_of(recipe)
+        allocation = allstable.allocate(market, by=aim, time_limit=_TIME_LIMIT)
+        # What a clock cut short could come out otherwise in the report, or in a new worker.
+        if not allocation.method["proved"]:
+            words = market.objectives[aim]
+            raise AllstableError(f'The search for "{words}" took over {_TIME_LIMIT} seconds.')
+        _allocations[key] = allocation
+    return _used(_allocations, key)
+
+
+def _used(kept: dict[str, T], key: str) -> T:
+    """Those that were used longest ago are forgotten."""
+    kept[key] = kept.pop(key)
+    for old in list(kept)[:-_KEPT]:
+        del kept[old]
+    return kept[key]
