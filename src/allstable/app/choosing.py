@@ -61,19 +61,20 @@ def compare(recipe: Recipe, unchanged: Recipe | None, wanted: list[Way]) -> Iter
 
 
 def _summary(recipe: Recipe, allocation: Allocation) -> dict[str, Any]:
-    matching = allocation.matching
-    market, ranks, theirs = market_of(recipe), matching.ranks(), matching.ranks("right")
-    record, best = market.tie_breaking, dict[str, int]()
+    """A choice is as its owner counted it, and 0 is none of theirs. Only the means are of ranks."""
+    market, record = market_of(recipe), allocation.tie_breaking
+    ranks = allocation.matching.ranks(), allocation.matching.ranks("right")
+    held, choices = _partners(allocation).values(), Counter(allocation.choices)
+    del choices[0]
     has_minimums = any(market.minimums().values())
-    for (name, _), rank in zip(matching, ranks, strict=True):
-        best.setdefault(name, rank)
     return {
         "phrase": market.objectives[recipe.objective or "left"],
-        "placed": len(best),
-        "firsts": sum(rank == 1 for rank in best.values()),
-        "worst": max(ranks, default=0),
-        "means": [sum(each) / max(len(each), 1) for each in (ranks, theirs)],
-        "ranks": sorted(Counter(ranks).items()),
+        "placed": len(held),
+        "firsts": sum(own[0][0] == 1 for own in held),
+        "unlisted": sum(own[-1][0] == 0 for own in held),
+        "worst": max(choices, default=0),
+        "means": [sum(each) / max(len(each), 1) for each in ranks],
+        "choices": sorted(choices.items()),
         "closed": market.closed,
         "hasMinimums": has_minimums,
         "honestyIsSafe": way_of(recipe) in (("lottery", "left"), ("order", "left"))
@@ -99,7 +100,8 @@ def _moves(before: Recipe, after: Recipe) -> dict[str, Any] | None:
 
 
 def _partners(allocation: Allocation) -> dict[str, list[tuple[int, str]]]:
+    """With which choice each is: the best first, and last any that was not listed."""
     found: dict[str, list[tuple[int, str]]] = {}
-    for (name, partner), rank in zip(allocation, allocation.matching.ranks(), strict=True):
-        found.setdefault(name, []).append((rank, partner))
-    return {name: sorted(held) for name, held in found.items()}
+    for (name, partner), choice in zip(allocation, allocation.choices, strict=True):
+        found.setdefault(name, []).append((choice, partner))
+    return {name: sorted(held, key=lambda it: (not it[0], it)) for name, held in found.items()}

@@ -13,7 +13,7 @@ DOWNLOADS = ("allocation.xlsx", "allocation.csv", "explanations.xlsx", "report.h
 
 def allocate(recipe: Recipe) -> Iterator[Update]:
     letters = allocation_of(recipe).letters()
-    yield {"letters": [(each.agent, each.partners, each.ranks, each.text) for each in letters]}
+    yield {"letters": [(each.agent, each.partners, each.choices, each.text) for each in letters]}
 
 
 def write(recipe: Recipe, path: Path, written: list[str]) -> Iterator[Update]:

@@ -89,7 +89,8 @@ const sortedEntries = (numbers) => Object.entries(numbers).sort();
 const hasChanges = () =>
   Object.values(state.changes).some((numbers) => Object.keys(numbers).length);
 const placeInWords = (held) =>
-  held.map(([rank, name]) => `${name} (${ordinal(rank)} choice)`).join("; ") || "Not placed";
+  held.map(([choice, name]) => `${name} (${whichChoice(choice, " choice")})`).join("; ") ||
+  "Not placed";
 
 function movesTable() {
   const moves = state.options[state.picked]?.moves;

@@ -7,7 +7,8 @@ const TIE_RULES = {
   order: ["In the order listed", "Ties go to whoever is listed first."],
 };
 
-const looks = ({ failed, ranks, means, closed }) => JSON.stringify([failed, ranks, means, closed]);
+const looks = ({ failed, choices, unlisted, means, closed }) =>
+  JSON.stringify([failed, choices, unlisted, means, closed]);
 
 // Objectives that give the same figures under one rule share a card, which the first stands for.
 function cards() {
@@ -37,14 +38,15 @@ function titleOf(option) {
 function givenUp(option) {
   const rivals = cards().filter((other) => !other.failed);
   const behind = (key) => largest(rivals.map((other) => other[key])) - option[key];
-  const kindest = Math.min(
-    ...rivals.filter(({ placed }) => placed >= option.placed).map(({ worst }) => worst),
-  );
+  const asFull = rivals.filter(({ placed }) => placed >= option.placed);
+  const kindest = Math.min(...asFull.filter(({ unlisted }) => !unlisted).map(({ worst }) => worst));
+  const unasked = option.unlisted - Math.min(...asFull.map(({ unlisted }) => unlisted));
   const theirBest = Math.min(...rivals.map(({ means }) => means[1]));
   return [
     behind("placed") && `${figure(behind("placed"))} fewer placed than the best here`,
     behind("firsts") &&
       `${figure(behind("firsts"))} fewer first ${behind("firsts") === 1 ? "choice" : "choices"} than the best here`,
+    unasked && `${figure(unasked)} more placed where they did not list than the best here`,
     option.worst > kindest &&
       `Someone gets their ${ordinal(option.worst)} choice, against ${ordinal(kindest)} elsewhere`,
     option.means[1] > theirBest + 0.05 &&
@@ -97,9 +99,9 @@ function optionCard(option) {
   radio.onchange = () => act("pick", { number });
   const top = [html("label", {}, radio, titleOf(option)), quiet(option.failed ?? about(option))];
   if (option.failed) return html("div", { class: "option" }, top);
-  const everyRank = cards().flatMap(({ ranks }) => ranks ?? []);
-  const values = option.ranks.flatMap(([rank, times]) => Array(times).fill(rank));
-  const last = Math.max(1, largest(everyRank.map(([rank]) => rank)));
+  const everyChoice = cards().flatMap(({ choices }) => choices ?? []);
+  const values = option.choices.flatMap(([choice, times]) => Array(times).fill(choice));
+  const last = Math.max(1, largest(everyChoice.map(([choice]) => choice)));
   const lost = givenUp(option);
   return html(
     "div",
@@ -112,7 +114,7 @@ function optionCard(option) {
       values,
       1,
       last,
-      largest(everyRank.map(([, times]) => times)),
+      largest(everyChoice.map(([, times]) => times)),
     ),
     html(
       "div",
@@ -123,10 +125,12 @@ function optionCard(option) {
   );
 }
 
-const headline = ({ placed, firsts, worst }) => [
+const headline = ({ placed, firsts, worst, unlisted }) => [
   [figure(placed), `of ${figure(state.facts.sizes[0])} placed`],
   [figure(firsts), "first choices"],
-  [worst ? ordinal(worst) : "–", "lowest choice given"],
+  unlisted
+    ? [figure(unlisted), "placed where they did not list"]
+    : [worst ? ordinal(worst) : "–", "lowest choice given"],
 ];
 
 function optionCards() {

@@ -76,12 +76,12 @@ function allocation() {
       );
   };
   const titles = [capital(noun(0)), capital(noun(1)), "Their choice", "Reason"];
-  const show = pagedTable(list, titles, ({ agent, name, partners, ranks }) => ({
+  const show = pagedTable(list, titles, ({ agent, name, partners, choices }) => ({
     marked: !partners.length,
     cells: [
       name,
       partners.join("; ") || "Not placed",
-      ranks.map(ordinal).join("; "),
+      capital(choices.map((choice) => whichChoice(choice)).join("; ")),
       button("Why?", () => why(agent, name), { class: "name", "aria-label": `Why? ${name}` }),
     ],
   }));
@@ -110,11 +110,11 @@ function allocation() {
   }
   search.oninput = refresh;
   view("allocation").then((found) => {
-    rows = (found ?? []).map(([name, partners, ranks], agent) => ({
+    rows = (found ?? []).map(([name, partners, choices], agent) => ({
       agent,
       name,
       partners,
-      ranks,
+      choices,
     }));
     refresh();
   });

@@ -52,8 +52,9 @@ const nouns = (side) => state.facts.plurals[side];
 const some = (number, side) => `${figure(number)} ${number === 1 ? noun(side) : nouns(side)}`;
 
 const ORDINALS = new Intl.PluralRules("en", { type: "ordinal" });
-const ordinal = (rank) =>
-  figure(rank) + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(rank)] ?? "th");
+const ordinal = (number) =>
+  figure(number) + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(number)] ?? "th");
+const whichChoice = (number, after = "") => (number ? ordinal(number) + after : "not on their list");
 
 const paragraph = (...children) => html("p", {}, ...children);
 const quiet = (...children) => html("p", { class: "quiet" }, ...children);
