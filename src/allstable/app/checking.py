@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import allstable
-from allstable import InputError, Market
+from allstable import InputError, Market, Recipe
 from allstable.app.markets import market_of
 from allstable.app.uploads import confined_recipe, is_recipe
 from allstable.app.wording import NOUNS, reworded
@@ -41,10 +41,10 @@ def check(keywords: dict[str, Any], names: list[str]) -> Iterator[Update]:
         market = market_of(replace(seen.recipe, ties=None, seed=None))
         least = market.minimums()
         places = [(name, most, least[name]) for name, most in market.capacities().items()]
-        yield {"facts": _facts(market), "places": places}
+        yield {"facts": _facts(market, seen.recipe), "places": places}
 
 
-def _facts(market: Market) -> dict[str, Any]:
+def _facts(market: Market, recipe: Recipe) -> dict[str, Any]:
     left, right = market.preferences("left"), market.preferences("right")
     right_ranks = any(len(choices) > 1 for choices in right.values())
     return {
@@ -55,6 +55,7 @@ def _facts(market: Market) -> dict[str, Any]:
         "noChoices": sum(not choices for choices in left.values()),
         "rightRanks": right_ranks,
         "hasTies": bool(market.tie_breaking and market.tie_breaking.rule != "priority"),
+        "leavesOut": bool(recipe.drop) or recipe.unknown == "drop",
         "readBack": [
             _read_back(left, *market.nouns),
             _read_back(right, *market.nouns[::-1]) if right_ranks else None,

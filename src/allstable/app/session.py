@@ -116,9 +116,12 @@ class Session:
         self._answer(f'Correct "{text}" to "{name}".', self.keywords | {"corrections": corrections})
 
     @action
-    def leave_out(self, text: str, table: str) -> None:
-        blank = (*self._seen.recipe.tables[table].blank, str(text))
-        fields = self.keywords.get("fields", {}) | {f"{table}.blank": blank}
+    def leave_out(self, text: str) -> None:
+        """It still counts as a choice, so that a letter can say that it was not on offer."""
+        if text not in self._seen.candidates:
+            raise InputError(f'"{text}" is not an unknown name.')
+        fields = self.keywords.get("fields", {})
+        fields = fields | {"drop": [*fields.get("drop", ()), text]}
         self._answer(f'Leave out "{text}".', self.keywords | {"fields": fields})
 
     @action

@@ -64,7 +64,7 @@ function summary(onward) {
         ]
       : []),
     ...(facts.noChoices
-      ? [`${some(facts.noChoices, 0)} made no choice, and cannot be placed.`]
+      ? [`${some(facts.noChoices, 0)} listed nothing that is on offer, and cannot be placed.`]
       : []),
   ];
   const remarks = facts.notes.filter(
@@ -75,6 +75,7 @@ function summary(onward) {
     `${some(lefts, 0)}, and ${some(rights, 1)} with ${counted(facts.places, "place")}`,
     paragraph(
       "Compare this with your spreadsheet. If it is wrong, change the labels on the tables below.",
+      facts.leavesOut ? " Names that you left out are not read back." : "",
     ),
     html(
       "blockquote",
@@ -173,7 +174,7 @@ function question() {
   );
 }
 
-function correction({ text, candidates, sheet }, index) {
+function correction({ text, candidates }, index) {
   if (!candidates.length) return [];
   const names = html(
     "datalist",
@@ -187,7 +188,7 @@ function correction({ text, candidates, sheet }, index) {
     labelled(`“${text}” should be`, input),
     names,
   );
-  if (sheet) correct.append(button("Leave it out", () => act("leave_out", { text, table: sheet })));
+  correct.append(button("Leave it out", () => act("leave_out", { text })));
   return [correct];
 }
 
