@@ -75,14 +75,18 @@ def _summary(recipe: Recipe, allocation: Allocation) -> dict[str, Any]:
         "worst": max(choices, default=0),
         "means": [sum(each) / max(len(each), 1) for each in ranks],
         "choices": sorted(choices.items()),
-        "closed": market.closed,
-        "hasMinimums": has_minimums,
+        "closed": allocation.summary().get("Not running") if has_minimums else None,
+        # Ties, even if priorities settle them, and minimums allow others outside the lattice.
+        "seesAll": record is None and not has_minimums,
         "honestyIsSafe": way_of(recipe) in (("lottery", "left"), ("order", "left"))
         and not has_minimums
         and max(market.capacities("left").values(), default=0) <= 1,
         "search": record
         and record.placed is not None
-        and {"proved": record.proved and record.goal_proved, "most": record.upper_bound},
+        and {
+            "proved": record.proved and record.goal_proved and record.goal == recipe.objective,
+            "most": record.upper_bound,
+        },
     }
 
 

@@ -2,7 +2,7 @@
 
 const TIE_RULES = {
   lottery: ["Lottery", "A draw settles ties, and anyone can repeat it from the seed."],
-  improve: ["Lottery, then exchanges", "Some gain on the lottery’s result, and nobody loses."],
+  improve: ["Lottery, then exchanges", "A draw settles ties, and exchanges follow it."],
   "most-placed": ["Place the most", "A search settles ties in place of the draw."],
   order: ["In the order listed", "Ties go to whoever is listed first."],
 };
@@ -52,16 +52,20 @@ function givenUp(option) {
     option.means[1] > theirBest + 0.05 &&
       `The ${nouns(1)} rank those they get ${option.means[1].toFixed(1)} on average, against ${theirBest.toFixed(1)} elsewhere`,
     !option.honestyIsSafe && `${capital(nouns(0))} could gain by not listing their true choices`,
-    option.ties === "most-placed" &&
+    (option.ties === "most-placed" || (option.ties === "improve" && !nobodyLoses(option))) &&
       option.same !== 0 &&
       `Some ${nouns(0)} may do worse than in the lottery`,
-    option.closed.length && `Not running, for want of the minimum: ${option.closed.join(", ")}`,
+    option.closed && `Not running: ${option.closed}`,
   ].filter(Boolean);
 }
 
+// Another aim may take back more than the exchanges gave.
+const nobodyLoses = ({ ties, objective, failed }) =>
+  ties === "improve" && objective === "left" && !failed;
+
 // Every stable allocation lies between the two sides' best, unless ties or closures allow others.
-const isTheOnly = ({ numbers, failed, hasMinimums }) =>
-  !(failed || hasMinimums || state.facts.hasTies) &&
+const isTheOnly = ({ numbers, seesAll }) =>
+  seesAll &&
   SIDE_ROLES.every((side) => numbers.some((number) => state.options[number].objective === side));
 
 function about(option) {
@@ -75,6 +79,9 @@ function about(option) {
   const { search } = option;
   return [
     state.facts.hasTies && TIE_RULES[option.ties][1],
+    nobodyLoses(option) &&
+      option.same !== 0 &&
+      `Some ${nouns(0)} gain on the lottery’s result, and none loses.`,
     option.numbers[0] === 0 && !option.failed && "The usual choice.",
     !SIDE_ROLES.includes(option.objective) &&
       state.facts.rightRanks &&
@@ -190,8 +197,9 @@ function chooseStep() {
   };
   return [
     paragraph(
-      `Each of these is stable: no ${noun(0)} is kept from a choice that has room for them, or that took`,
-      " someone whom it ranks lower, unless one of your limits or minimums requires it.",
+      `Each of these is stable: no ${noun(0)} is kept from a choice that accepts them and has room,`,
+      " or that took someone whom it ranks lower, unless it is not running or one of your limits or",
+      " minimums stands in the way.",
     ),
     part(() => state.seed, seedCard),
     part(

@@ -44,12 +44,12 @@ function outcome(option) {
     state.facts.hasTies && option.ties !== "order" && `Seed ${state.seed}.`,
     option.search && !option.search.proved && "This is the best found, and is not proved the best.",
     hasChanges() && "It uses the numbers of places that you changed, and not those in your files.",
-    option.closed.length && `Not running, for want of the minimum: ${option.closed.join(", ")}.`,
   ].filter(Boolean);
   return card(
     titleOf(option),
     figures(headline(option), "large"),
     notes.length ? paragraph(notes.join(" ")) : [],
+    option.closed ? html("p", { class: "caveat" }, `Not running: ${option.closed}`) : [],
   );
 }
 
