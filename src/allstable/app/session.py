@@ -18,6 +18,7 @@ from allstable.app.worker import Job, Update, Worker
 
 STEPS = ("files", "check", "choose", "results")
 _DECISIVE = ("right_order", "left_priority")
+_RECORDED = ("allocation.csv", "allocation.json")  # beside the recipe, in an unpacked record
 _SHAPES = ("layout", "values", "turned")
 
 F = TypeVar("F", bound=Callable[..., None])
@@ -213,6 +214,16 @@ class Session:
 
     @property
     def unused(self) -> list[str]:
+        """Files that hold up the work, until they are given a part or removed."""
+        return [name for name in self._partless if name not in self.recorded]
+
+    @property
+    def recorded(self) -> list[str]:
+        """An earlier result, which came with its recipe."""
+        return [name for name in self._partless if name in _RECORDED and self.follows_recipe]
+
+    @property
+    def _partless(self) -> list[str]:
         """Files that play no part. They are never passed over in silence."""
         saved = self.keywords.get("path")
         used = [self.keywords.get(part) for part in FILE_PARTS]

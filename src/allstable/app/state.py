@@ -29,6 +29,7 @@ def state(session: Session) -> dict[str, Any]:
             }
             for name in session.uploads.names
         ],
+        "recorded": session.recorded,
         "parts": dict(FILE_PARTS),
         "mostBytes": session.uploads.most_bytes,
         "followsRecipe": session.follows_recipe,

@@ -70,7 +70,11 @@ class Uploads:
         if size > self.most_bytes:
             raise TooLarge(f"{name} is over the limit of {self.most_bytes:,} bytes for a file.")
         if name.lower().endswith(".zip"):
-            raise InputError(f"{name} is an archive. Unpack it, and add the files that it holds.")
+            raise InputError(
+                f"{name} is an archive. Unpack it, and add the files that it holds. If it is a"
+                " record, add its recipe.toml too: that makes a new allocation. To see the one"
+                ' that it holds, give the zip to the command "allstable match".'
+            )
         if len(self.names) >= _MOST_FILES and name not in self.names:
             raise InputError(f"There are {_MOST_FILES} files already. Remove some first.")
         return name

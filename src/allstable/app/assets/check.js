@@ -55,6 +55,9 @@ function summary(onward) {
   const [[lefts, rights], short] = [facts.sizes, facts.sizes[0] - facts.places];
   const cautions = [
     ...reading.warnings,
+    ...(state.recorded.length
+      ? [`This is a new allocation. The earlier result, in ${state.recorded.join(" and ")}, plays no part.`]
+      : []),
     ...(reading.meritFile
       ? [`The ${nouns(1)} take ${nouns(0)} in the order of merit from ${reading.meritFile}.`]
       : []),
@@ -126,9 +129,10 @@ function answersGiven() {
 }
 
 function sheetCard(sheet, isAsked, focused) {
+  const other = isOfDetails(sheet) ? `More about each ${rowNoun(sheet)}` : SHEET_TITLES[sheet.role];
   const what = SIDE_ROLES.includes(sheet.role)
     ? `Each ${rowNoun(sheet)}${sheet.layout === "names" ? "" : "’s choices"}`
-    : (SHEET_TITLES[sheet.role] ?? capital(sheet.role.replace("_", " ")));
+    : (other ?? capital(sheet.role.replace("_", " ")));
   const source = sheet.file + (sheet.sheet ? `, sheet “${sheet.sheet}”` : "");
   const title = [what, " ", html("span", { class: "quiet" }, source)];
   return card(title, isAsked ? question() : [], sheetView(sheet, focused), shapeMenus(sheet));

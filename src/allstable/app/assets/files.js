@@ -72,16 +72,12 @@ function fileList() {
 
 function fileRow({ name, part: own, unused }, index) {
   const choices = own ? state.parts : { "": "What does it hold?", ...state.parts };
+  const inRecipe =
+    (unused && "Not in the recipe") ||
+    (state.recorded.includes(name) && "An earlier result, which plays no part") ||
+    (/\.toml$/i.test(name) ? "A saved recipe" : "Read by the recipe");
   const what = state.followsRecipe
-    ? html(
-        "span",
-        {},
-        unused
-          ? "Not in the recipe"
-          : /\.toml$/i.test(name)
-            ? "A saved recipe"
-            : "Read by the recipe",
-      )
+    ? html("span", {}, inRecipe)
     : menu(choices, own, (chosen) => act("assign", { name, part: chosen }), {
         id: `part-${index}`,
         "aria-label": `What ${name} holds`,

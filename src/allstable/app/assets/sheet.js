@@ -20,18 +20,20 @@ const ROLE_WORDS = {
   ...{ header: "Headings", title: "Title", total: "Total, not used", skipped: "Not used" },
 };
 const UNUSED = ["ignored", "skipped", "total", "title", ""];
-const ABOUT_LEFT = ["left", "left_capacities", "right_order", "left_priority", "groups"];
+const ABOUT_LEFT = /^(left|right_order|groups)/;
+const isOfDetails = ({ role }) => role.endsWith("_details");
 
 const columnName = (number) =>
   (number > 26 ? columnName(Math.floor((number - 1) / 26)) : "") + letter((number - 1) % 26);
 
 function rowNoun({ role }) {
   if (role === "supervisors" || role === "loads") return "supervisor";
-  return noun(ABOUT_LEFT.includes(role) ? 0 : 1);
+  return noun(ABOUT_LEFT.test(role) ? 0 : 1);
 }
 
 function roleWords(sheet, role, place) {
   if (role === "agent") return capital(rowNoun(sheet));
+  if (role === "ignored" && isOfDetails(sheet)) return "Detail";
   if (role === "choice" && sheet.layout === "columns") return `Choice ${place}`;
   if (role === "choice" && sheet.layout === "cell") return "Choices";
   return ROLE_WORDS[role] ?? (role ? capital(role) : sheet.layout ? "Empty" : "Unknown");
@@ -46,6 +48,8 @@ function tint(role) {
 function offeredRoles(sheet, isRow) {
   if (isRow !== sheet.turned)
     return { header: "Headings", agent: capital(rowNoun(sheet)), skipped: "Not used" };
+  if (isOfDetails(sheet))
+    return { name: COLUMN_ROLES.name, "name-too": COLUMN_ROLES["name-too"], ignored: "Detail" };
   const { minimum, supervisor, load, value, ...usual } = COLUMN_ROLES;
   return {
     ...usual,
@@ -89,11 +93,12 @@ function corrected(text) {
 function grid(sheet, { rows, columns, choices, asked }) {
   const isAsked = (row, column) =>
     asked.some(([r, c]) => (r || c) && (r ?? row) === row && (c ?? column) === column);
+  const isUnused = (role) => UNUSED.includes(role) && !(role === "ignored" && isOfDetails(sheet));
   const cell = (row, rowRole) => (text, at) => {
     const [column, columnRole] = columns[at];
     const marks = [
       [rowRole, columnRole].includes("header") && "is-header",
-      sheet.layout && [rowRole, columnRole].some((role) => UNUSED.includes(role)) && "is-unused",
+      sheet.layout && [rowRole, columnRole].some(isUnused) && "is-unused",
       isAsked(row, column) && "asked",
     ];
     return html("td", { class: marks.filter(Boolean).join(" "), title: text }, corrected(text));
