@@ -12,13 +12,13 @@ from python_calamine import CalamineWorkbook
 from allstable.io.write.xlsx import xlsx_bytes
 
 DEMO = files("allstable") / "demo"
-FORM = """Timestamp,Email Address,Your name,First choice,Second choice,Anything else?
-2026/09/01 10:00:00,ann@example.org,Ann,Robotics,Drama,no
-2026/09/01 10:05:00,bob@example.org,Bob,Robotics,Music,
-2026/09/01 10:09:00,cy@example.org,Cy,Drama,Robotics,thanks
-2026/09/01 11:00:00,dee@example.org,Dee,Robotics,Drama,
+FORM = """Timestamp,Email Address,Your name,First choice,Second choice,Anything else?,Class
+2026/09/01 10:00:00,ann@example.org,Ann,Robotics,Drama,no,7a
+2026/09/01 10:05:00,bob@example.org,Bob,Robotics,Music,,7b
+2026/09/01 10:09:00,cy@example.org,Cy,Drama,Robotics,thanks,7a
+2026/09/01 11:00:00,dee@example.org,Dee,Robotics,Drama,,7a
 """
-CLUBS = "Club,Places\nRobotics,1\nDrama,1\nMusic,2\n"
+CLUBS = "Club,Places,Room\nRobotics,1,Lab\nDrama,1,Hall\nMusic,2,Annex\n"
 DROP = """files => {
     const dataTransfer = new DataTransfer();
     for (const [name, bytes] of files)
@@ -117,9 +117,8 @@ def test_the_demo_with_changed_places_and_a_reload(visit, run):
     assert "Dev\tNot placed" in visit.page.inner_text("#moves")
     pairs = visit.allocation()
     assert list(pairs.values()).count("City General") == 4
-    assert {row[0]: row[1] for row in visit.table()} == {
-        name: place or "Not placed" for name, place in pairs.items()
-    }
+    shown = {name.split("\n")[0]: place.split("\n")[0] for name, place, _ in visit.table()}
+    assert shown == {name: place or "Not placed" for name, place in pairs.items()}
     record = zipfile.ZipFile("record.zip")
     for name, data in demo("hospitals.csv", "residents.csv").items():
         assert record.read(name) == data
@@ -131,7 +130,7 @@ def test_the_demo_with_changed_places_and_a_reload(visit, run):
     visit.sees(f"You are placed with {pairs['Chloé']}")
     visit.page.keyboard.press("Escape")
     run("explain", recipe, "--all", "-o", "again.xlsx")
-    assert sheets(visit.download("Explanations")) == sheets("again.xlsx")
+    assert sheets(visit.download("Letters to residents")) == sheets("again.xlsx")
     assert "14 residents and 6 hospitals" in visit.download("Report").read_text("utf-8")
 
 
@@ -152,10 +151,23 @@ def test_a_form_export_whose_other_side_does_not_rank(visit):
     assert pairs["Bob"] == "Music"
     assert sorted(pairs.values()) == ["", "Drama", "Music", "Robotics"]
     assert ["seed", "spring draw"] in sheets("allocation.xlsx")["Summary"]
-    assert sheets(visit.download("Explanations"))["Explanations"][2][:2] == [
-        "Bob",
-        "bob@example.org",
-    ]
+    visit.sees("1 place can still be taken, at 1 club.")
+    for detail in ("BOB@", "7b", "annex"):
+        visit.page.fill("#search", detail)
+        [[who, where, choice]] = visit.table()
+        assert ("bob@example.org" in who, where, choice) == (True, "Music\nRoom: Annex", "2nd")
+    bob = sheets(visit.download("Letters to applicants"))["Explanations"][2]
+    assert bob[:2] == ["Bob", "bob@example.org"]
+    assert "Robotics, filled its one place" in bob[4]
+    visit.page.get_by_label("Further rosters by").select_option("Class")
+    visit.press("Leave out everyone", "checkbox")
+    visit.page.reload()
+    assert "Class rosters" in sheets(visit.download("Workbook"))
+    bob = sheets(visit.download("Letters to applicants"))["Explanations"][2]
+    assert bob[4].endswith("Robotics, was not offered to you.")
+    assert sheets(visit.download("Letters to clubs"))["Explanations"][3][0] == "Music"
+    visit.page.get_by_role("button", name="Why? Bob").click()
+    visit.sees(bob[4])
 
 
 def test_a_question_is_answered_by_a_button(visit):
@@ -245,7 +257,10 @@ def test_a_search_is_cancelled_and_the_lottery_still_serves(visit):
 def test_names_stay_text(visit):
     tag, formula = "</script><b>x", "=1+1"
     visit.drop(
-        {"<i>.csv": f"Student,Choice 1\n{tag},{formula}\n", "p.csv": f"Project,Places\n{formula},1"}
+        {
+            "<i>.csv": f"Student,Choice 1\n{tag},{formula}\n",
+            "p.csv": f"Project,Places,<b>Room\n{formula},1,<b>y",
+        }
     )
     visit.sees(f"{tag} most wants {formula}.")
     assert visit.page.locator("main b, main i").count() == 0
@@ -253,9 +268,10 @@ def test_names_stay_text(visit):
     assert visit.allocation() == {tag: f"'{formula}"}
     visit.page.get_by_role("button", name="Why?").click()
     visit.sees(f"You are placed with {formula}")
+    assert visit.table()[0][1].endswith("<b>Room: <b>y")
     assert visit.page.locator("b").count() == 0
     visit.page.keyboard.press("Escape")
-    for title, sheet in (("Workbook", "By student"), ("Explanations", "Explanations")):
+    for title, sheet in (("Workbook", "By student"), ("Letters to students", "Explanations")):
         path = visit.download(title)
         assert sheets(path)[sheet][1][:2] == [tag, formula]
         book = zipfile.ZipFile(path)

@@ -55,12 +55,17 @@ def routes(session: Session, html: str) -> Starlette:
     def cells(table: str, row: str, column: str) -> Any:
         return session.seen and window(session.seen, table, int(row), int(column))
 
+    def why(agent: str, ranks: str) -> str:
+        if not session.results:
+            raise InputError(_STALE)
+        return session.results.reasons[ranks == "true"][int(agent)]
+
     views: dict[str, Callable[..., Any]] = {
         "state": lambda: state(session),
         "cells": cells,
         "places": lambda: session.places,
-        "allocation": lambda: [letter[:3] for letter in session.letters or ()],
-        "why": lambda agent: (session.letters or [])[int(agent)][3],
+        "allocation": lambda: session.results and session.results.shown,
+        "why": why,
     }
 
     async def view(request: Request) -> Response:

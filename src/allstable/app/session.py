@@ -10,7 +10,8 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from allstable import FILE_PARTS, InputError, Preview, Recipe
-from allstable.app import checking, choosing, results
+from allstable.app import checking, choosing
+from allstable.app.results import Results, allocate, write
 from allstable.app.samples import sample
 from allstable.app.uploads import Uploads, is_recipe
 from allstable.app.wording import answer_in_words
@@ -38,13 +39,14 @@ class Session:
     seed: str | None
     changes: dict[str, dict[str, int]]
     _way: choosing.Way | None
+    output: dict[str, Any]  # the options of step 4, kept only to be shown again
 
     # What jobs find. Each depends on those above it.
     seen: Preview | None
     facts: dict[str, Any] | None
     places: list[tuple[str, int, int]]
     options: list[dict[str, Any]]
-    letters: list[tuple[str, tuple[str, ...], tuple[int, ...], str]] | None
+    results: Results | None
     written: list[str]
 
     def __init__(self, uploads: Uploads, worker: Worker) -> None:
@@ -53,6 +55,7 @@ class Session:
         self.progress: tuple[str, int, int] | None = None
         self.error: str | None = None
         self.began = monotonic()
+        self._job: Job | None = None
         self.forget_files()
 
     # Step 1
@@ -171,15 +174,22 @@ class Session:
     @action
     def pick(self, number: int) -> None:
         option = self.options[_count(number)]
-        self._way, self.letters, self.written = (option["ties"], option["objective"]), None, []
+        self._way, self.results, self.written = (option["ties"], option["objective"]), None, []
+        if self._job in (allocate, write):  # or it would deliver the earlier pick's result
+            self.cancel()
 
     # Step 4, and every step
 
     @action
+    def set_output(self, ranks: bool, roster_by: str | None) -> None:
+        self.output = {"ranks": bool(ranks), "roster_by": roster_by and str(roster_by)}
+
+    @action
     def write(self, name: str) -> None:
-        path = self.uploads.results / results.DOWNLOADS[results.DOWNLOADS.index(name)]
+        offered = {each.name: each for each in self.results.downloads} if self.results else {}
         if name not in self.written:
-            self._run(f"Writing {name}", results.write, self._chosen, path, self.written)
+            arguments = offered[name], self.uploads.results, self.written
+            self._run(f"Writing {name}", write, self._chosen, *arguments)
 
     @action
     def go(self, step: str) -> None:
@@ -189,8 +199,8 @@ class Session:
         self.step, self._moves_on = step, False
         if step == "choose" and len(self.options) < len(self.ways):
             self._compare()
-        elif step == "results" and self.letters is None:
-            self._run("Explaining each result", results.allocate, self._chosen)
+        elif step == "results" and self.results is None:
+            self._run("Explaining each result", allocate, self._chosen)
 
     @action
     def cancel(self) -> None:
@@ -285,12 +295,13 @@ class Session:
         self.keywords, self.history, self.seed, self._way = {}, [], None, None
         self._drawn = secrets.randbelow(9 * 10**8) + 10**8
         self.step, self._moves_on = "files", True
+        self.output = {"ranks": True, "roster_by": None}
         self._forget_reading()
 
     def _forget_reading(self) -> None:
         self.seen, self.facts, self.places, self.error = None, None, [], None
         self.changes = {"capacities": {}, "minimums": {}}
-        self.options, self.letters, self.written = [], None, []
+        self.options, self.results, self.written = [], None, []
 
     def _answer(self, says: str, keywords: dict[str, Any]) -> None:
         self.history.append((says, self.keywords))
@@ -306,7 +317,7 @@ class Session:
             self.error = "No file holds the choices yet. Say which one does."
 
     def _compare_afresh(self) -> None:
-        self.options, self.letters, self.written = [], None, []
+        self.options, self.results, self.written = [], None, []
         self._compare()
 
     def _compare(self) -> None:
@@ -315,6 +326,7 @@ class Session:
 
     def _run(self, what: str, job: Job, *arguments: Any) -> None:
         self.progress, self.error, self.began = (what, 0, 0), None, monotonic()
+        self._job = job
         self._worker.run(job, arguments, self._update)
 
     def _update(self, update: Update) -> None:

@@ -43,7 +43,8 @@ def state(session: Session) -> dict[str, Any]:
         "ways": len(session.ways),
         "options": options,
         "picked": next((at for at, each in enumerate(options) if session.is_picked(each)), None),
-        "hasResults": session.letters is not None,
+        "hasResults": session.results is not None,
+        "output": session.output,
         "written": session.written,
     }
 
