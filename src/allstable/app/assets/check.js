@@ -56,7 +56,9 @@ function summary(onward) {
   const cautions = [
     ...reading.warnings,
     ...(state.recorded.length
-      ? [`This is a new allocation. The earlier result, in ${state.recorded.join(" and ")}, plays no part.`]
+      ? [
+          `This is a new allocation. The earlier result, in ${state.recorded.join(" and ")}, plays no part.`,
+        ]
       : []),
     ...(reading.meritFile
       ? [`The ${nouns(1)} take ${nouns(0)} in the order of merit from ${reading.meritFile}.`]

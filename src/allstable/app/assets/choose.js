@@ -76,7 +76,9 @@ function about(option) {
       other.ties !== option.ties &&
       other.numbers[0] < option.numbers[0],
   );
-  const { search } = option;
+  const { search, objective } = option;
+  const isUnsaid = state.facts.rightRanks && SIDE_ROLES.includes(objective);
+  const counting = isUnsaid ? ", by both sides’ rankings," : "";
   return [
     state.facts.hasTies && TIE_RULES[option.ties][1],
     nobodyLoses(option) &&
@@ -88,7 +90,7 @@ function about(option) {
       `It counts the ${nouns(1)}’ rankings too.`,
     isTheOnly(option)
       ? "It is the only stable allocation."
-      : others.length > 0 && others.length < 5 && `Also ${others.join("; ")}.`,
+      : others.length > 0 && others.length < 5 && `Also${counting} ${others.join("; ")}.`,
     twin && `The same result as “${titleOf(twin)}”.`,
     search &&
       (search.proved

@@ -54,7 +54,8 @@ const some = (number, side) => `${figure(number)} ${number === 1 ? noun(side) : 
 const ORDINALS = new Intl.PluralRules("en", { type: "ordinal" });
 const ordinal = (number) =>
   figure(number) + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(number)] ?? "th");
-const whichChoice = (number, after = "") => (number ? ordinal(number) + after : "not on their list");
+const whichChoice = (number, after = "") =>
+  number ? ordinal(number) + after : "not on their list";
 
 const paragraph = (...children) => html("p", {}, ...children);
 const quiet = (...children) => html("p", { class: "quiet" }, ...children);
