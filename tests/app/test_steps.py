@@ -192,6 +192,10 @@ def test_misspellings_are_corrected_and_a_role_is_changed(visit):
     visit.sees("Ann most wants Robotics; then Drama.")
     visit.press("Undo the last")
     visit.page.get_by_text("It should be another name").click()
+    visit.press("Leave it out")
+    visit.sees("Names that you left out are not read back")
+    visit.press("Undo the last")
+    visit.page.get_by_text("It should be another name").click()
     visit.page.get_by_label("should be").fill("Music")
     visit.page.get_by_role("button", name="Correct", exact=True).click()
     visit.sees("Ann most wants Robotics; then Drama.")
@@ -215,7 +219,9 @@ def test_only_without_minimums_is_an_allocation_called_the_only_one(least, is_on
         }
     )
     visit.press("go on")
-    assert ("the only stable" in visit.page.locator(".option").first.inner_text()) == is_only
+    card = visit.page.locator(".option").first.inner_text()
+    assert ("the only stable" in card) == is_only
+    assert ("(minimum 2, listed by 2)" in card) != is_only
 
 
 def test_a_workbook_with_supervisors(visit):
