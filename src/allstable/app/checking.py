@@ -56,6 +56,7 @@ def _facts(market: Market, recipe: Recipe) -> dict[str, Any]:
         "rightRanks": right_ranks,
         "hasTies": bool(market.tie_breaking and market.tie_breaking.rule != "priority"),
         "leavesOut": bool(recipe.drop) or recipe.unknown == "drop",
+        "addsUnlisted": any(table.unlisted == "last" for table in recipe.tables.values()),
         "readBack": [
             _read_back(left, *market.nouns),
             _read_back(right, *market.nouns[::-1]) if right_ranks else None,

@@ -81,6 +81,7 @@ function summary(onward) {
     paragraph(
       "Compare this with your spreadsheet. If it is wrong, change the labels on the tables below.",
       facts.leavesOut ? " Names that you left out are not read back." : "",
+      facts.addsUnlisted ? " A list may end with names that your recipe added, tied for last." : "",
     ),
     html(
       "blockquote",
