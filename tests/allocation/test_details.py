@@ -54,6 +54,13 @@ def test_a_letter_carries_both_rows_but_no_time_and_no_other_pupil(run, files):
     ]  # fmt: skip
 
 
+def test_a_choice_that_is_left_out_of_the_matching_is_not_handed_out():
+    pupils = b"Pupil,Choice 1,Last year,House\nAnn,Art,Law,Red\nBob,Law,Zoo,Blue\n"
+    market = read(pupils, CLUBS.encode(), ignore_columns=["Last year"])
+    assert market.details()["Ann"] == {"Last year": "Law", "House": "Red"}
+    assert allocate(market).letters("right")[0].partner_details == {"House": "Red"}
+
+
 def test_csv_and_json_have_details_only_when_asked(run, files, tmp_path):
     assert run("match", *files, "-o", "plain.csv").status == 0
     assert "right_details" not in run("match", *files, "--json").json

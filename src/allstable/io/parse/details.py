@@ -11,12 +11,13 @@ from allstable.given.arguments import described
 from allstable.given.details import Details
 from allstable.given.side import Agents
 from allstable.io.parse.layouts.arrange import columns_named
+from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import agents_in
 from allstable.io.parse.reading import DETAILS, ORDERS, Reading
 from allstable.io.problems import Log
 from allstable.io.values import headers
-from allstable.io.values.names import tidy
+from allstable.io.values.names import fold, tidy
 from allstable.io.values.side_nouns import is_own_name
 from allstable.rules.instance import Instance
 from allstable.support.arrays import NOBODY, Array
@@ -27,7 +28,7 @@ _TABLES_OF = {
     "right": ("right", "capacities", "projects", "right_details"),
     "supervisor": ("supervisors", "loads"),
 }
-_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth)
+_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.choice, headers.is_value)
 _PRIVATE_ROLES = (
     *ORDERS,
     "minimums",
@@ -127,12 +128,22 @@ def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
         return False
     if column in grid.time or any(hint(grid.title(column)) for hint in _PRIVATE_HEADERS):
         return True
+    if _tells_of_the_other_side(reading, grid, column):
+        return True
     others = (reading.grids[role] for role in _PRIVATE_ROLES if role in reading.grids)
     return any(
         other.table.source is grid.table.source
         and column in (other.value, other.capacity, *other.choices)
         for other in others
     )
+
+
+def _tells_of_the_other_side(reading: Reading, grid: Grid, column: int) -> bool:
+    """As a choice or a score does that was left out of the matching."""
+    other = reading.sides[grid.role.startswith("left")].agents
+    parser = ListParser({fold(name) for name in other.names if not name.isdigit()})
+    is_heading = parser.knows(headers.grid_name(grid.title(column))[1])
+    return is_heading or parser.knows_most(grid.texts(column))
 
 
 def _titles(titles: list[str]) -> list[str]:

@@ -1,6 +1,6 @@
 """The sheets that are handed out: a page for each place, supervisor or class, with no ranks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,18 +20,22 @@ def rosters(outcome: Outcome, roster_by: Sequence[str]) -> Iterator[tuple[str, S
     profile, rights = outcome.profile, outcome.profile.right.agents
     in_files_order = np.arange(len(rights))
     yield f"{capital(rights.label)} rosters", _roster(outcome, "right", in_files_order, None)
+    owners: list[str] = []
     if profile.rules and (supervisors := profile.rules.supervisors):
-        column = "supervisor", supervisors.side.agents.named(supervisors.of)
-        yield "Supervisor rosters", _roster(outcome, "right", supervisors.of, column)
-    for wanted in roster_by:
-        side, title = roster_column(outcome, wanted)
-        texts = outcome.details(side, shared=False)[title]
+        owners = list(map(str, supervisors.side.agents.named(supervisors.of)))
+        yield (
+            "Supervisor rosters",
+            _roster(outcome, "right", supervisors.of, ("supervisor", owners)),
+        )
+    for side, title in dict.fromkeys(_roster_column(outcome, wanted) for wanted in roster_by):
+        if (texts := outcome.details(side, shared=False)[title]) == owners:
+            continue
         spelling = dict(zip(map(fold, texts[::-1]), texts[::-1], strict=True))  # "7A" is "7a"
         texts = [spelling[fold(text)] or "(blank)" for text in texts]
         yield f"{title[:22]} rosters", _roster(outcome, side, _turns(texts), (title, texts))
 
 
-def roster_column(outcome: Outcome, wanted: str) -> tuple[SideName, str]:
+def _roster_column(outcome: Outcome, wanted: str) -> tuple[SideName, str]:
     """The side and the header of a column of details. The left side's come first."""
     found: dict[str, tuple[SideName, str]] = {}
     for agents in (outcome.profile.left.agents, outcome.profile.right.agents):
@@ -58,11 +62,16 @@ def _roster(
     rows = rows.ordered(np.lexsort((*keys, turn[rows.agents])))
     columns: Columns = [(heading[0], picked(heading[1], rows.agents))] if heading else []
     for agents, indices in ((own.agents, rows.agents), (other.agents, rows.partners)):
-        names = picked(agents.names, indices)
+        names, details = picked(agents.names, indices), outcome.details(agents.side, shared=True)
         if agents is other.agents:
             names = _with_reasons_for_none(outcome, side, rows, names)
+        elif heading:  # which is not repeated
+            details = {
+                key: texts
+                for key, texts in details.items()
+                if key != heading[0] and texts != heading[1]
+            }
         columns.append((agents.label, names))
-        details = _without(outcome.details(agents.side, shared=True), heading)
         columns = with_details(columns, details, indices, agents.label)
     return Sheet(as_rows(columns), is_paged=True)
 
@@ -74,16 +83,6 @@ def _with_reasons_for_none(outcome: Outcome, side: SideName, rows: Pairs, names:
         else:
             names[at] = "(not running)" if outcome.is_closed[rows.agents[at]] else "(nobody)"
     return names
-
-
-def _without(
-    details: Mapping[str, Sequence[Any]], heading: tuple[str, Sequence[Any]] | None
-) -> Mapping[str, Sequence[Any]]:
-    """The column that heads the pages is not repeated."""
-    if heading is None:
-        return details
-    texts = list(map(str, heading[1]))
-    return {title: own for title, own in details.items() if title != heading[0] and own != texts}
 
 
 def _sorting_names(agents: Agents) -> Sequence[Any]:
