@@ -8,8 +8,22 @@ import pytest
 import allstable
 from allstable import Market, NoStableMatching
 from allstable.report import page_data
+from tests.rules.definitions import Ruled
 
 LEFT, RIGHT = {"a": ["x", "y"], "b": ["x"]}, {"x": [["a", "b"]], "y": ["a"]}
+# The lattice has only the first of this market's two stable matchings.
+PARTIAL = {
+    "format": 2,
+    "left": {"a": ["x"], "b": ["x", "w"], "c": ["w", "x"]},
+    "right": {"w": ["b", "c"], "x": ["c", "a", "b"]},
+    "right_capacity": {"w": 1, "x": 3},
+    "right_minimum": {"w": 1},
+}
+OTHERS = "other stable matchings may exist, even with the same closures"
+OF_ALL = re.compile(
+    r"(?i)(every|no|exactly one|the|the \d+|are \d+) stable matchings?\b(?! found)|these closures"
+    r"|whichever side"
+)
 
 
 def data_in(path):
@@ -51,3 +65,46 @@ def test_a_shortened_list_shows_the_whole_of_its_last_tie(tmp_path, monkeypatch)
 def test_a_required_pair_is_refused_for_its_real_reason(options, words):
     with pytest.raises(NoStableMatching, match=words):
         Market(LEFT, RIGHT, **options).lattice().restrict(require=[("b", "x")])
+
+
+def test_two_stable_matchings_have_the_same_closures():
+    places, least = PARTIAL["right_capacity"], PARTIAL["right_minimum"]
+    assert Ruled(PARTIAL["left"], PARTIAL["right"], None, places, minimum=least).stable >= {
+        frozenset(zip("abc", partners, strict=True)) for partners in ("xxw", "xwx")
+    }
+
+
+@pytest.mark.parametrize("swaps", [False, True])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze",
+        "count",
+        "list",
+        "sample",
+        "chances",
+        "rotations --hasse",
+        "count --require b w",
+        "list --forbid c w",
+    ],
+)
+def test_with_minimums_only_the_matchings_found_are_spoken_of(run, write, command, swaps):
+    market = PARTIAL
+    if swaps:  # two more pairs, who have two stable matchings of their own
+        market = market | {
+            "left": market["left"] | {"d": ["y", "z"], "e": ["z", "y"]},
+            "right": market["right"] | {"y": ["e", "d"], "z": ["d", "e"]},
+            "right_capacity": market["right_capacity"] | {"y": 1, "z": 1},
+        }
+    result = run(*command.split(), write("m.json", json.dumps(market)))
+    assert (result.out + result.err).count(OTHERS) == 1
+    assert not OF_ALL.search(result.out + result.err)
+
+
+def test_with_minimums_a_picture_and_a_page_say_that_there_may_be_others(run, write, tmp_path):
+    for command, name in (("rotations", "r.dot"), ("report", "r.html")):
+        run(command, write("m.json", json.dumps(PARTIAL)), "-o", name)
+        text = (tmp_path / name).read_text("utf-8")
+        assert "One stable matching was found" in text
+        assert text.count(OTHERS) == 1
+        assert not OF_ALL.search(text)

@@ -1,4 +1,4 @@
-"""Lattice: every stable matching of a market, held as a graph of rotations."""
+"""Lattice: the stable matchings of a market, held as a graph of rotations."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -41,6 +41,8 @@ class Lattice:
     """All the stable matchings of a market, held as a directed graph of rotations.
 
     Get one from `Market.lattice`. If the market has ties, it is the lattice of one tie-breaking.
+    With minimums it holds the stable matchings that were found, and there may be others, even with
+    the same closures. In every method, "stable matching" means one of this lattice's.
 
     The matchings are ordered from the `bottom`, which is best for the left side, to the `top`,
     which is best for the right. A *rotation* is a smallest step up, in which some left agents
@@ -254,7 +256,7 @@ class Lattice:
         return frozenset(np.flatnonzero(self._closed(m)).tolist())
 
     def stable_pairs(self) -> list[Pair]:
-        """The pairs that are matched in at least one stable matching.
+        """The pairs that are matched in at least one matching of this lattice.
 
         Returns
         -------
@@ -269,7 +271,7 @@ class Lattice:
         return list(self._profile.pairs(self._graph.pairs.entries))
 
     def stable_partners(self, agent: Name, side: SideName = "left") -> list[Name]:
-        """The partners that an agent has in at least one stable matching.
+        """The partners that an agent has in at least one matching of this lattice.
 
         Parameters
         ----------
@@ -569,7 +571,7 @@ class Lattice:
     # Counting and chance
 
     def count(self, time_limit: float | None = None) -> int:
-        """The exact number of stable matchings, found without listing them.
+        """The exact number of stable matchings in this lattice, without listing them.
 
         Parameters
         ----------
@@ -651,7 +653,7 @@ class Lattice:
         Returns
         -------
         dict of (left, right) to Fraction
-            The probabilities are exact. Pairs that no stable matching holds are left out.
+            The probabilities are exact. Pairs in no matching of this lattice are left out.
 
         Raises
         ------
@@ -913,7 +915,7 @@ class Lattice:
         Raises
         ------
         NoStableMatching
-            If no stable matching obeys the constraints.
+            If no matching of this lattice obeys the constraints.
         InputError
             If a pair names an unknown agent.
 

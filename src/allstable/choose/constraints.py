@@ -18,11 +18,29 @@ from allstable.model.graph import Graph, kind_of_matching
 from allstable.model.profile import Profile, pair_text
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
 from allstable.support.arrays import NOBODY
+from allstable.support.text import plural
 
 SEEING_ALL = (
     "The rule most-placed tries every tie-breaking only where each right list is one tie, and there"
     " is no priority among left agents and no further rule."
 )
+
+
+class Held:
+    """The words for what a lattice holds. With minimums it may not be every stable matching."""
+
+    def __init__(self, profile: Profile, stability: str = "weak") -> None:
+        self._kind, self.is_all = kind_of_matching(stability), not profile.has_minimums
+        found = "" if self.is_all else " found"
+        self.one, self.many = f"{self._kind}{found}", f"{self._kind}s{found}"
+        others = "With minimums, other stable matchings may exist, even with the same closures."
+        self.caveat = [] if self.is_all else [others]
+
+    def there_are(self, number: int) -> str:
+        counted = f"one {self._kind}" if number == 1 else plural(number, self._kind)
+        if not self.is_all:
+            return f"{counted.capitalize()} {'was' if number == 1 else 'were'} found"
+        return f"There {'is exactly' if number == 1 else 'are'} {counted}"
 
 
 class Constraint(NamedTuple):
@@ -48,13 +66,11 @@ def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:
     conflict = least_conflict(constraints, lambda chosen: bool(_obeying(graph, chosen)))
     is_partial = graph.profile.tie_breaking and graph.stability == "weak"
     scope = " for this tie-breaking (another may differ)" if is_partial else ""
-    if graph.profile.has_minimums:
-        scope = " in this lattice (other closures or ties may differ)"
-    kind = kind_of_matching(graph.stability)
+    held = Held(graph.profile, graph.stability)
     if not (reason := plain_reason(graph.profile, conflict)):
-        reason = _reason(graph, conflict, kind)
-        reason += f". {SEEING_ALL[:-1]}" if is_partial else ""
-    raise refusal(graph.profile, conflict, kind, scope, reason)
+        more = [*held.caveat, *([SEEING_ALL] if is_partial else [])]
+        reason = " ".join([f"{_reason(graph, conflict, held)}.", *more]).removesuffix(".")
+    raise refusal(graph.profile, conflict, held.one, scope, reason)
 
 
 def _obeying(graph: Graph, constraints: Sequence[Constraint]) -> Contraction | None:
@@ -123,18 +139,18 @@ def plain_reason(profile: Profile, conflict: Sequence[Constraint]) -> str | None
     return None
 
 
-def _reason(graph: Graph, conflict: Sequence[Constraint], kind: str) -> str:
+def _reason(graph: Graph, conflict: Sequence[Constraint], held: Held) -> str:
     if len(conflict) == 1 and not conflict[0].required:
-        return f"every {kind} holds that pair"
+        return f"every {held.one} holds that pair"
     if len(conflict) == 1:
-        if graph.profile.has_minimums:
-            return "they list each other, but no matching of this lattice holds them"
+        if not held.is_all:
+            return "they list each other, but are together in none of those"
         if graph.profile.tie_breaking and graph.stability == "weak":
             return "they list each other, but are not a stable pair once ties are broken this way"
         return "they list each other, but every matching that holds them has a blocking pair"
     if not any(each.required for each in conflict):
         for side, agent in _in_all(graph.profile, conflict):
-            return f"every {kind} gives {side.agents.describe(agent)} one of them"
+            return f"every {held.one} gives {side.agents.describe(agent)} one of them"
     others = "the other" if len(conflict) == 2 else "all the others"
     return f"each can be met, but the moves that meet {others} then break it"
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from allstable.allocation import SUFFIXES, Allocation, allocate, files_of, rows_of
-from allstable.choose.constraints import SEEING_ALL
+from allstable.choose.constraints import SEEING_ALL, Held
 from allstable.choose.objectives import EXPONENTIAL, check_name
 from allstable.cli import flags
 from allstable.cli.flags import Pairs, at_most_one
@@ -134,7 +134,7 @@ def _in_a_line(market: Market, allocation: Allocation) -> str:
 def list_(
     given: Input, limit: int | None, require: Pairs, forbid: Pairs, stability: str, json: bool
 ) -> None:
-    """Every stable matching, one to a line."""
+    """Every stable matching, one to a line. With minimums, those found."""
     _, lattice = restricted(given, require, forbid, stability)
     _stream(islice(lattice, limit and min(limit, sys.maxsize)), json)
 
@@ -156,7 +156,7 @@ def sample(
     time_limit: float,
     json: bool,
 ) -> None:
-    """Stable matchings drawn exactly uniformly."""
+    """Stable matchings drawn exactly uniformly. With minimums, from those found."""
     _, lattice = restricted(given, require, forbid, stability)
     draws = lattice.draws(number, sample_seed, time_limit)
     with _advice(_NARROWING):
@@ -181,7 +181,7 @@ def count(
     time_limit: float,
     json: bool,
 ) -> None:
-    """The exact number of stable matchings."""
+    """The exact number of stable matchings. With minimums, of those found."""
     _, lattice = restricted(given, require, forbid, stability)
     answer: dict[str, Any] = {"count": None, "ties": ties_json(lattice.tie_breaking)}
     answer |= closed_json(lattice.bottom)
@@ -222,7 +222,7 @@ def chances(
     scheduler: str | None,
     json: bool,
 ) -> None:
-    """Each pair's chance, over all stable matchings or over lotteries."""
+    """Each pair's chance, over the stable matchings found or over lotteries."""
     if lotteries:
         by = given.objective(by)
         market = given.read(drawn=False)
@@ -243,7 +243,7 @@ def chances(
         raise InputError(
             "--by, --workers and --scheduler are for lotteries. Add --lotteries N, or drop them."
         )
-    _, lattice = restricted(given, require, forbid)
+    market, lattice = restricted(given, require, forbid)
     if lattice.tie_breaking:
         note(
             "Warning: these chances cover one tie-breaking. For the chances over lotteries, pass"
@@ -265,9 +265,10 @@ def chances(
             }
         )
     else:
-        heading = f"Each pair's share of the {plural(lattice.count(), 'stable matching')}:"
+        held = Held(market._profile)
+        under = " under the constraints" if require or forbid else ""
         say(
-            heading,
+            f"Each pair's share of the {plural(lattice.count(), held.one, held.many)}{under}:",
             *table([("left", "right", "chance"), *((a, b, percent(c)) for a, b, c in rows)], 2),
         )
 
@@ -290,10 +291,14 @@ def restricted(
 
 def _note_scope(market: Market, ties: TieBreaking | None, is_constrained: bool) -> None:
     note_ties(market, ties)
-    if closing := closing_words(market):
-        note(" ".join(closing))
+    _note_closures(market)
     if is_constrained and ties and not ties.constrained:
         note(f"--require and --forbid see only that tie-breaking. {SEEING_ALL}")
+
+
+def _note_closures(market: Market) -> None:
+    if closing := closing_words(market):
+        note(" ".join(closing))
 
 
 def _among(ties: TieBreaking | None, by: str, stability: str) -> str:
@@ -327,7 +332,9 @@ def _hint(market: Market, by: str) -> str | None:
 
 def lattice_of(market: Market) -> Lattice:
     with working("Finding the rotations"):
-        return market.lattice()
+        lattice = market.lattice()
+    _note_closures(market)
+    return lattice
 
 
 def allocated(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from allstable.choose.constraints import Held
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.given.side import SideName
 from allstable.io.write.matching import ties_json
@@ -73,9 +74,7 @@ def _objectives_table(overview: Overview) -> list[str]:
             else [f"{'  ' * bool(at)}{name}: {phrases[name]}" for at, name in enumerate(names)]
         )
         rows += [[lines[0], *cells], *([line, *[""] * 6] for line in lines[1:])]
-    among = (
-        ["Each row is the best within this tie-breaking."] if overview.market.tie_breaking else []
-    )
+    among = [f"Each row is {best}."] if (best := overview.best_of()) else []
     return ["Ranks obtained (1 is best), and how many are first choices:", *table(rows, 1), *among]
 
 
@@ -137,11 +136,13 @@ def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options
         for _, share, a, b in sorted(rows)
     ]
     say(*table([("left", "right", "chance", "standard error"), *cells], 2), "")
+    held = Held(market._profile)
+    wanted = "the constraints" if held.is_all else "the minimums and any constraints"
     say_wrapped(
         f"Estimates from {plural(found.lotteries, 'lottery', 'lotteries')}, which placed"
         f" {min(found.placed):,} to {max(found.placed):,} (mean {mean:,.1f})."
         + (
-            f" In {found.infeasible:,} more, nothing obeyed the constraints."
+            f" In {found.infeasible:,} more, no {held.one} met {wanted}."
             if found.infeasible
             else ""
         )

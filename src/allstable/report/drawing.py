@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from allstable.choose.constraints import Held
 from allstable.errors import InputError
 from allstable.io.write.matching import ties_json
 from allstable.lattice import Lattice
@@ -52,7 +53,7 @@ def rotation_graph(lattice: Lattice, reduced: bool) -> Drawing:
     legend = (
         "Solid: type 1. Dashed: type 2. Bold: both."
         if nodes
-        else "No rotations: there is one stable matching."
+        else f"No rotations. {Held(lattice._profile, lattice._graph.stability).there_are(1)}."
     )
     return _drawing(lattice, False, nodes, lattice._graph.edge_types(reduced), legend)
 
@@ -96,13 +97,10 @@ def _drawing(
     caption: str,
 ) -> Drawing:
     ties = lattice._profile.tie_breaking
-    return Drawing(
-        is_hasse,
-        nodes,
-        edges,
-        caption + (" For one tie-breaking." if ties else ""),
-        ties_json(ties),
-    )
+    scope = ["For one tie-breaking."] if ties else []
+    scope += ["Under constraints."] if lattice._constraints else []
+    caption = " ".join([caption, *scope, *Held(lattice._profile).caveat])
+    return Drawing(is_hasse, nodes, edges, caption, ties_json(ties))
 
 
 def moves(rotation: Rotation) -> list[str]:

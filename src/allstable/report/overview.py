@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from allstable.choose.constraints import Held
 from allstable.choose.objectives import EXPONENTIAL, OBJECTIVES
 from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
@@ -46,7 +47,8 @@ class Overview:
     def __init__(self, market: Market, time_limit: float) -> None:
         self.market, self.lattice, self._profile = market, market.lattice(), market._profile
         self._lefts, self._rights = self._profile.left.agents, self._profile.right.agents
-        self.labels = self._lefts.label, self._rights.label
+        self.labels, self.held = (self._lefts.label, self._rights.label), Held(self._profile)
+        self._for_ties = " for this tie-breaking" if market.tie_breaking else ""
         self.bottom, clock = self.lattice.bottom, Clock(time_limit)
         self.outcome = Outcome(self.bottom, is_ours=True)
         self.acceptable_pairs = int(np.count_nonzero(acceptable(self._profile.tables)))
@@ -106,19 +108,16 @@ class Overview:
         )
 
     def placement(self) -> list[str]:
-        """What is the same in every stable matching."""
+        """What is the same throughout the lattice."""
         lines = [
-            (
-                f"{plural(len(self.bottom), 'pair')} matched, in every stable"
-                f" matching{' of this tie-breaking' if self.market.tie_breaking else ''}."
-            )
+            f"{plural(len(self.bottom), 'pair')} matched, in every {self.held.one}{self._for_ties}."
         ]
         rules = self._profile.rules
         may_vary = rules and rules.supervisors and self.count != 1
         for side in (self._profile.left, self._profile.right):
             label = side.agents.side
             is_open = label == "right" and may_vary
-            when = f" in the {self._lefts.label} side's best matching" if is_open else ""
+            when = f" in the {self._lefts.label} side's best {self.held.one}" if is_open else ""
             closed = set(self.market.closed if label == "right" else ())
             if unmatched := [name for name in self.bottom.unmatched(label) if name not in closed]:
                 lines.append(
@@ -135,25 +134,17 @@ class Overview:
 
     def variety(self) -> list[str]:
         """How many stable matchings there are, and for whom that matters."""
-        closures = " with these closures" if self._profile.has_minimums else ""
         if self.count == 1:
-            among = " for this tie-breaking" if self.market.tie_breaking else ""
-            return [
-                (
-                    f"There is exactly one stable matching{among}{closures}: every objective"
-                    " gives it, whichever side proposes."
-                )
-            ]
+            either = ", whichever side proposes" if self.held.is_all else ""
+            return [f"{self.held.there_are(1)}{self._for_ties}: every objective gives it{either}."]
         rotations = plural(len(self.lattice.rotations), "rotation")
         if self.count is None:
             first = (
-                "The stable matchings were not counted in time. There are"
-                f" {between(self.lower, self.upper)}, from {rotations}."
+                f"The {self.held.many} were not counted in time. There are"
+                f" {between(self.lower, self.upper)} of them, from {rotations}."
             )
         else:
-            first = (
-                f"There are {plural(self.count, 'stable matching')}{closures}, from {rotations}."
-            )
+            first = f"{self.held.there_are(self.count)}, from {rotations}."
         left, right = self.with_choice("left"), self.with_choice("right")
         return [
             first,
@@ -162,6 +153,11 @@ class Overview:
                 f" ({some(left, 4)}) and {self._rights.counted(len(right))} ({some(right, 4)})."
             ),
         ]
+
+    def best_of(self) -> str:
+        """What an objective's matching is the best of, unless that is every stable matching."""
+        is_all = self.held.is_all and not self._for_ties
+        return "" if is_all else f"the best of the {self.held.many}{self._for_ties}"
 
     def tie_caveat(self) -> list[str]:
         if not (record := self.market.tie_breaking):

@@ -13,7 +13,7 @@ from allstable.report import drawing
 from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
 from allstable.report.page_data import PageData
-from allstable.report.rules import supervisors_loads
+from allstable.report.rules import has_rules, supervisors_loads
 from allstable.report.tie_rules import tie_findings
 from allstable.support.slips import check_type
 from allstable.support.version import __version__
@@ -118,6 +118,7 @@ def write_report(
         anonymised=anonymise,
         left_out=page.left_out,
         several=overview.count != 1,
+        ruled=has_rules(market),
         supervised=bool(supervisors_loads(overview.bottom)),
         merged=page.is_merged,
         graph=graph,

@@ -51,7 +51,7 @@ class PageData:
 
     def as_json(self) -> dict[str, Any]:
         graph, ties = self.lattice._graph, self._overview.market.tie_breaking
-        left, right = graph.members
+        (left, right), held = graph.members, self._overview.held
         return {
             "left": self._side(graph, "left"),
             "right": self._side(graph, "right"),
@@ -72,6 +72,7 @@ class PageData:
                 for names, best in self._overview.optima
                 if best in self.lattice
             ],
+            "held": {"one": held.one, "many": held.many},
             "phrases": self._overview.market.objectives,
             "frontier": self._frontier(),
             "ties": ties and str(ties),
@@ -157,8 +158,8 @@ class PageData:
             worst = np.bincount(owner[side.ranks <= worst[owner]], minlength=len(lengths))
         shown: Array = np.where(worst > 0, worst, lengths)
         note = (
-            f"The {side.agents.label} side's lists are shown only as far as each one's worst stable"
-            " partner"
+            f"The {side.agents.label} side's lists are shown only as far as each one's worst"
+            f" partner in any {self._overview.held.one}"
         )
         if shown.sum() > _MOST_ENTRIES:
             most = max(1, _MOST_ENTRIES // len(lengths))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from allstable.choose.constraints import Held
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
@@ -26,7 +27,7 @@ def closing_words(market: Market) -> list[str]:
         f"Closed for their minimums: {some(closed, 12)}."
         if closed
         else f"No {market.nouns[1]} was closed.",
-        "The answer holds for these closures, and other stable matchings may exist.",
+        *Held(profile).caveat,
     ]
 
 

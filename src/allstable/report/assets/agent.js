@@ -78,9 +78,7 @@ function selectAgent(side, agent) {
   );
   if (data.rotations && stable.size) {
     const share = (pair) => (pairs.chance ? ` (${percent(pairs.chance[pair])})` : "");
-    const intro = pairs.chance
-      ? "Stable partners, with the share of stable matchings"
-      : "Stable partners";
+    const intro = `Partners in the ${data.held.many}${pairs.chance ? ", with their shares" : ""}`;
     partners.textContent = `${intro}: ${namesOf(side, [...stable.values()], share)}.`;
   }
   refreshAgent = () => {
@@ -92,7 +90,7 @@ function selectAgent(side, agent) {
         ? isClosed(agent)
           ? `Closed: it needs ${figure(limits.minimum[agent])}.`
           : "Unmatched."
-        : "Unmatched, here and in every stable matching.";
+        : `Unmatched, here and in every ${data.held.one}.`;
     update(entries);
   };
   refreshAgent();
