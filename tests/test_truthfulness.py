@@ -108,3 +108,51 @@ def test_with_minimums_a_picture_and_a_page_say_that_there_may_be_others(run, wr
         assert "One stable matching was found" in text
         assert text.count(OTHERS) == 1
         assert not OF_ALL.search(text)
+
+
+def test_two_ratings_are_a_first_and_a_second_choice_on_the_page(run, saved, tmp_path):
+    market = Market({"a": [["x", "y"], "z"]}, right_capacity={"x": 0, "y": 0, "z": 1}, seed=1)
+    run("report", saved(market), "--seed", 1, "-o", "r.html")
+    data = data_in(tmp_path / "r.html")
+    assert (data["left"]["number"], data["left"]["rank"]) == ([1, 1, 2], [1, 1, 3])
+    assert (data["pairs"]["leftNumber"], data["pairs"]["leftRank"]) == ([2], [3])
+
+
+@pytest.mark.parametrize(
+    ("order", "words"),
+    [("", "did not rank the students"), ("Student\nBob\nAnn", "by one order of merit")],
+)
+def test_a_side_that_does_not_rank_has_no_first_choices(run, write, order, words):
+    flags = [
+        write("s.csv", "Student,Choice 1\nAnn,Art\nBob,Art"),
+        write("p.csv", "Project,Places\nArt,2"),
+        *(["--right-order", write("o.csv", order)] if order else []),
+    ]
+    [row] = run("analyze", *flags, "--json").json["objectives"]
+    assert (row["left"]["first_choices"], row["right"]["first_choices"]) == (2, 0)
+    text = run("analyze", *flags).out
+    assert re.search(r"(?m)^every objective .* -$", text)
+    assert words in text
+
+
+@pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+def test_an_anonymous_page_has_no_name_of_any_kind_and_no_detail(tmp_path):
+    market = allstable.read(
+        b"Student,Email,Status,Choice 1,Choice 2\nQann,qa@qmail.org,qabroad,Qart,Qlaw\n"
+        b"Qbob,qb@qmail.org,qhome,Qmusic,Qlaw\nQcy,qc@qmail.org,qhome,Qart,Qzoo\n"
+        b"Qdee,qd@qmail.org,qabroad,Qart,Qzoo",
+        b"Project,Title,Supervisor,Load,Places,Minimum,Max qabroad\nQart,Qpaint,Qoak,3,4,4,1\n"
+        b"Qlaw,Qtort,Qoak,3,2,,\nQzoo,Qapes,Qelm,2,2,2,",
+        unknown="drop",
+        seed="qseed",
+    )
+    assert market.details()["Qbob"]["Email"] == "qb@qmail.org"
+    assert market.details("right")["Qart"]["Title"] == "Qpaint"
+    found = []
+    for anonymise in (False, True):
+        allstable.write_report(market, path := tmp_path / "r.html", anonymise=anonymise)
+        found.append(set(re.findall(r"(?i)\bq(?!uiet|uery|uick)[a-z]+", path.read_text("utf-8"))))
+    assert found[0] >= {"Qann", "Qart", "Qmusic", "Qoak", "qabroad", "qseed"}
+    assert not found[0] & {"qmail", "Qpaint"}
+    assert found[1] == set()
+    assert sorted(data_in(path)["right"]["firstDemand"]) == [0, 0, 3]

@@ -754,7 +754,7 @@ class Lattice:
             - "egalitarian": the least sum of the two sides' costs.
             - "min-regret": the least worst rank.
             - "regret-equal": the least gap between the two sides' worst ranks.
-            - "rank-maximal": the most first choices, then the most second choices, and so on.
+            - "rank-maximal": the most at rank 1, then the most at rank 2, and so on.
             - "generous": the fewest at the worst rank, then at the next worst, and so on.
             - "sex-equal": the least gap between the two sides' costs.
             - "balanced": the least cost for the side whose cost is larger.

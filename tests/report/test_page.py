@@ -42,6 +42,11 @@ def rows(page, table):
     )
 
 
+def looked_up(page, name):
+    page.fill("#search", name)
+    return page.inner_text("#agent")
+
+
 def downloaded(page):
     page.wait_for_timeout(150)  # Chromium drops downloads beyond ten a second
     with page.expect_download() as download:
@@ -150,6 +155,23 @@ def test_one_stable_matching_gives_a_useful_page(opened):
     assert "1 left agent unmatched: c" in page.inner_text("header")
 
 
+@pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+@pytest.mark.parametrize("unlisted", [None, "last"])
+def test_choices_are_as_their_owners_numbered_them(opened, unlisted):
+    students = b"Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Music,Law\nCy,Music,\nDee,Art,"
+    options = {"unknown": "drop", "unlisted": (unlisted, None), "left_priority": ["Ann"]}
+    page = opened(read(students, b"Project,Places\nArt,1\nLaw,2\nZoo,2", seed=1, **options))
+    assert [row[-1] for row in rows(page, "#costs")] == ["1", "–"]  # Ann's; projects do not rank
+    demand = {row[0]: row[-3:-1] for row in rows(page, "#demand")}
+    assert demand == {"Art": ["2", "2"], "Law": ["2", "0"], "Zoo": ["0", "0"]}
+    bob, cy = looked_up(page, "Bob"), looked_up(page, "Cy")
+    assert "Matched with Law (choice 2)." in bob
+    assert all("no project has that name: Music (choice 1)." in text for text in (bob, cy))
+    assert [row[0] for row in rows(page, "#agent")] == (["not listed"] * 3 if unlisted else [])
+    assert ("(not listed)." in cy) == bool(unlisted)
+    assert "choice" not in looked_up(page, "Law").lower()
+
+
 def test_a_large_graph_is_summarised_and_long_tables_page(opened):
     market = generate.irving_leather(64)
     page = opened(market, time_limit=1)
@@ -224,8 +246,7 @@ def test_the_page_knows_the_rules(opened, anonymise):
             ("Tides", "Dr Reed had taken all 4"),
         )
     ):
-        page.fill("#search", name)
-        assert words in page.inner_text("#agent")
+        assert words in looked_up(page, name)
 
 
 @pytest.mark.parametrize("name", ["residents", "projects"])

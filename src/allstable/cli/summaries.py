@@ -10,7 +10,7 @@ from allstable.io.write.matching import ties_json
 from allstable.market import Market
 from allstable.model.profile import TieBreaking
 from allstable.report.analysis import analysis
-from allstable.report.overview import Overview, rank_summary, search_words
+from allstable.report.overview import Overview, has_choices, rank_summary, search_words
 from allstable.report.tie_rules import TOO_LARGE, is_within_budget, tie_findings
 from allstable.support.text import plural
 
@@ -40,7 +40,7 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
     if overview.count is None:
         say("To count for longer or to estimate, use `allstable count`.")
     if len(overview.bottom):
-        say("", *_objectives_table(overview))
+        say("", *_objectives_table(overview), *overview.right_ranks())
     if overview.left_out:
         say_wrapped(
             f"Left out as too slow here: {', '.join(overview.left_out)}. Ask `allstable match"
@@ -61,12 +61,10 @@ def _objectives_table(overview: Overview) -> list[str]:
         ["best by", *["mean", "worst", "firsts"] * 2],
     ]
     for names, matching in overview.optima:
-        summaries = [rank_summary(matching, side) for side in _SIDES]
-        cells = [
-            cell
-            for each in summaries
-            for cell in (f"{each.mean_rank:.2f}", each.worst_rank, each.first_choices)
-        ]
+        cells: list[object] = []
+        for side, members in zip(_SIDES, matching._members, strict=True):
+            mean, worst, firsts = rank_summary(matching, side)
+            cells += [f"{mean:.2f}", worst, firsts if has_choices(members.side) else "-"]
         phrases = overview.market.objectives
         lines = (
             ["every objective"]
@@ -75,7 +73,8 @@ def _objectives_table(overview: Overview) -> list[str]:
         )
         rows += [[lines[0], *cells], *([line, *[""] * 6] for line in lines[1:])]
     among = [f"Each row is {best}."] if (best := overview.best_of()) else []
-    return ["Ranks obtained (1 is best), and how many are first choices:", *table(rows, 1), *among]
+    title = "Ranks obtained (1 is best), and first choices as their owners gave them:"
+    return [title, *table(rows, 1), *among]
 
 
 def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options: Any) -> None:

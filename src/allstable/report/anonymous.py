@@ -27,7 +27,8 @@ def anonymised(market: Market) -> Market:
         names = tuple(f"{label[0].upper()}{index + 1}" for index in range(len(rows)))
         side = side.rows(rows, Agents(label, names, side.agents.noun), side.capacity[rows])
         start, choices = side.lists
-        return replace(side, lists=Lists(start, number[choices].astype(choices.dtype)))
+        lists = Lists(start, number[choices].astype(choices.dtype))
+        return replace(side, lists=lists, said=replace(side.said, struck={}))
 
     def without_order_in_ties(side: Side) -> Side:
         """Sort each tie by the new names, since its order may be the file's or the lottery's."""

@@ -9,7 +9,7 @@ from allstable.choose.constraints import Held
 from allstable.choose.objectives import EXPONENTIAL, OBJECTIVES
 from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
-from allstable.given.side import SideName
+from allstable.given.side import Side, SideName
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
@@ -24,16 +24,22 @@ _MOST_ROTATIONS = 40_000
 
 
 class RankSummary(NamedTuple):
-    """The ranks that one side gets in a matching."""
+    """The ranks that one side gets in a matching, and its first choices as it numbered them."""
 
     mean_rank: float
     worst_rank: int
     first_choices: int
 
 
+def has_choices(side: Side) -> bool:
+    """Left agents have, even if they like all that they list equally."""
+    return side.agents.side == "left" or side.has_own_lists
+
+
 def rank_summary(matching: Matching, side: SideName) -> RankSummary:
     members = matching._members[side == "right"]
-    ranks, firsts = members.ranks, int((members.numbers == 1).sum())
+    ranks = members.ranks
+    firsts = int((members.numbers == 1).sum()) if has_choices(members.side) else 0
     return RankSummary(float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), firsts)
 
 
@@ -152,6 +158,23 @@ class Overview:
                 f"Partners differ between them for {self._lefts.counted(len(left))}"
                 f" ({some(left, 4)}) and {self._rights.counted(len(right))} ({some(right, 4)})."
             ),
+        ]
+
+    def right_ranks(self) -> list[str]:
+        """What the right side's ranks are, unless each of its agents gave its own."""
+        right, rules = self._profile.right, self._profile.rules
+        lefts, rights = self._lefts, self._rights
+        if not right.has_own_lists and right.said.source != "merit":
+            return [f"The {rights.kinds} did not rank the {lefts.kinds}, who all have rank 1."]
+        by = ", by one order of merit" if right.said.source == "merit" else ""
+        if rules and rules.supervisors:
+            place = f"any of its supervisor's {rights.kinds}"
+        elif by:
+            place = "it"
+        else:
+            return []
+        return [
+            f"Each {rights.kind}'s ranks are among the {lefts.kinds} considered for {place}{by}."
         ]
 
     def best_of(self) -> str:

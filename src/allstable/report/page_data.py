@@ -15,7 +15,7 @@ from allstable.model.matching import Matching
 from allstable.model.profile import TieBreaking
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
 from allstable.poset.dag import make_dag
-from allstable.report.overview import Overview
+from allstable.report.overview import Overview, has_choices
 from allstable.report.rules import limits_json
 from allstable.support.arrays import Array, maxima, offsets, owners, spans
 
@@ -24,6 +24,11 @@ _MOST_ENTRIES = 180_000  # of each side's lists
 _MOST_ENTRIES_SEARCHED = {"improve": 2_000, "most-placed": 100}
 _MOST_POINTS = 1_000
 _MOST_LOTTERIES, _LOTTERY_ENTRIES = 1_000, 100_000_000
+
+
+def _unless_same(numbers: Array, ranks: Array) -> list[int] | None:
+    """To keep the page small: its script then uses the ranks."""
+    return None if np.array_equal(numbers, ranks) else numbers.tolist()
 
 
 class PageData:
@@ -60,6 +65,8 @@ class PageData:
                 "right": right.agents.tolist(),
                 "leftRank": left.ranks.tolist(),
                 "rightRank": right.ranks.tolist(),
+                "leftNumber": _unless_same(left.numbers, left.ranks),
+                "rightNumber": _unless_same(right.numbers, right.ranks),
                 "maker": graph.pairs.maker.tolist(),
                 "breaker": graph.pairs.breaker.tolist(),
                 "chance": self._chances(),
@@ -73,6 +80,7 @@ class PageData:
                 if best in self.lattice
             ],
             "held": {"one": held.one, "many": held.many},
+            "rightRanks": self._overview.right_ranks(),
             "phrases": self._overview.market.objectives,
             "frontier": self._frontier(),
             "ties": ties and str(ties),
@@ -125,11 +133,8 @@ class PageData:
         _, positions = positions_of(tables, found[mutual], agents[mutual], choices[mutual])
         their_ranks[mutual] = other.ranks_at(choices[mutual], positions)
         ends = (agents, choices) if label == "left" else (choices, agents)
-        first_choices = (
-            other.lists.start[:-1][np.diff(other.lists.start) > 0]
-            if other.ranks is None
-            else other.ranks == 1
-        )
+        demand, first_demand = other.demand(len(lengths))
+        ranks = side.ranks_at(agents, entries - side.lists.start[agents])
         return {
             "names": list(map(str, side.agents.names)),
             "words": {
@@ -137,13 +142,14 @@ class PageData:
             },
             "capacity": side.capacity.tolist(),
             "listed": lengths.tolist(),
-            "demand": np.bincount(other.lists.choices, minlength=len(lengths)).tolist(),
-            "firstDemand": np.bincount(
-                other.lists.choices[first_choices], minlength=len(lengths)
-            ).tolist(),
+            "demand": demand.tolist(),
+            "firstDemand": first_demand.tolist(),
+            "hasChoices": has_choices(side),
+            "struck": side.said.struck,
             "start": offsets(shown).tolist(),
             "choice": choices.tolist(),
-            "rank": None if side.ranks is None else side.ranks[entries].tolist(),
+            "rank": None if side.ranks is None else ranks.tolist(),
+            "number": _unless_same(side.numbers[entries], ranks),
             "theirRank": their_ranks.tolist(),
             "limit": profile.limits.innermost(*ends).tolist() if profile.limits else None,
         }

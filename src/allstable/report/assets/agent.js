@@ -41,11 +41,12 @@ function selectAgent(side, agent) {
     (who, i) => who === agent && drawn.set(data.lotteries[other][i], data.lotteries.chance[i]),
   );
   const rankAt = (entry) => own.rank?.[entry] ?? entry - own.start[agent] + 1;
+  const numberAt = (entry) => own.number?.[entry] ?? rankAt(entry);
 
   const [outcome, partners, list] = [html("p"), html("p"), html("div")];
   const titles = [
-    "#Rank",
-    "Choice",
+    own.hasChoices ? "#Choice" : "#Rank",
+    capital(sideLabel(other)),
     "In this matching",
     ...(data.lotteries ? ["#Over lotteries"] : []),
   ];
@@ -56,12 +57,16 @@ function selectAgent(side, agent) {
       ? "Matched."
       : verdict(side, agent, entry, rankAt(entry), stable.has(choice));
     const chance = data.lotteries ? [drawn.has(choice) ? percent(drawn.get(choice)) : "–"] : [];
-    return { marked, cells: [rankAt(entry), nameButton(other, choice), words, ...chance] };
+    const place = own.hasChoices ? numberAt(entry) || "not listed" : rankAt(entry);
+    return { marked, cells: [place, nameButton(other, choice), words, ...chance] };
   });
   const entries = range(own.start[agent + 1] - own.start[agent]).map((i) => own.start[agent] + i);
+  const struck = own.struck[agent]?.map(([number, name]) => `${name} (choice ${number})`);
+  const takenOff = `Taken off the list, as no ${data[other].words.kind} has that name`;
   const notes = [
+    ...(side === "right" ? data.rightRanks : []),
     entries.length < own.listed[agent] &&
-      `The list goes on to ${counted(own.listed[agent], "choice")}.`,
+      `The list that was matched on has ${counted(own.listed[agent], "name")}.`,
     data.ties && "What is said of other stable matchings holds for this tie-breaking only.",
     data.searched && `Ties were settled ${data.ties}, so the better ticket need not have won.`,
     data.lotteries &&
@@ -72,6 +77,7 @@ function selectAgent(side, agent) {
   byId("agent").replaceChildren(
     heading,
     outcome,
+    ...(struck ? [html("p", {}, `${takenOff}: ${struck.join(", ")}.`)] : []),
     partners,
     list,
     html("p", { class: "quiet" }, notes.filter(Boolean).join(" ")),
@@ -83,9 +89,8 @@ function selectAgent(side, agent) {
   }
   refreshAgent = () => {
     const held = state.partners[side][agent];
-    const withRank = (pair) => ` (rank ${rankOf(side, pair)})`;
     outcome.textContent = held.length
-      ? `Matched with ${namesOf(side, held, withRank)}.`
+      ? `Matched with ${namesOf(side, held, (pair) => ` (${placeOf(side, pair)})`)}.`
       : side === "right" && limits
         ? isClosed(agent)
           ? `Closed: it needs ${figure(limits.minimum[agent])}.`
@@ -94,6 +99,11 @@ function selectAgent(side, agent) {
     update(entries);
   };
   refreshAgent();
+}
+
+function placeOf(side, pair) {
+  if (!data[side].hasChoices) return `rank ${rankOf(side, pair)}`;
+  return numberOf(side, pair) ? `choice ${numberOf(side, pair)}` : "not listed";
 }
 
 function namesOf(side, own, suffix) {

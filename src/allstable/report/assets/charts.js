@@ -4,13 +4,14 @@ function drawRanks() {
   const rows = SIDES.map((side) => {
     const own = ranks(side);
     const mean = own.length ? (sum(own) / own.length).toFixed(2) : "–";
+    const firsts = state.partners[side].flat().filter((pair) => numberOf(side, pair) === 1);
     return {
       cells: [
         capital(data[side].words.together),
         sum(own),
         mean,
         largest(own),
-        own.filter((rank) => rank === 1).length,
+        data[side].hasChoices ? firsts.length : "–",
       ],
     };
   });

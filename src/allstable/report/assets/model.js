@@ -78,6 +78,8 @@ function toggle(rotation) {
 }
 
 const rankOf = (side, pair) => pairs[`${side}Rank`][pair];
+// Which choice a partner is, as the agent counted: 0 for one that they never listed.
+const numberOf = (side, pair) => pairs[`${side}Number`]?.[pair] ?? rankOf(side, pair);
 const ranks = (side) => state.ranks[side];
 
 // The rank of a full agent's worst partner: 0 without places, and null while a place is free.
