@@ -156,3 +156,36 @@ def test_an_anonymous_page_has_no_name_of_any_kind_and_no_detail(tmp_path):
     assert not found[0] & {"qmail", "Qpaint"}
     assert found[1] == set()
     assert sorted(data_in(path)["right"]["firstDemand"]) == [0, 0, 3]
+
+
+@pytest.mark.parametrize("anonymise", [[], ["--anonymise"]])
+def test_a_closure_is_put_down_to_its_real_cause(run, write, tmp_path, anonymise):
+    def told(lists, least, *flags):
+        market = {"format": 2, "left": lists, "right_capacity": 5, "right_minimum": least}
+        market["right"] = {name: [list(lists)] for name in least}
+        flags = write("m.json", json.dumps(market)), "--seed", 1, *flags
+        run("report", *flags, *anonymise, "-o", "r.html")
+        return run("analyze", *flags).out, (tmp_path / "r.html").read_text("utf-8")
+
+    # Zoo closes while all three are at Art, which then closes too.
+    lists = {name: ["Art", "Zoo"] for name in "abc"}
+    text, page = told(lists, {"Art": 4, "Zoo": 2})
+    for words in ("could by themselves have filled", "Closed one at a time"):
+        assert words in text
+        assert words in page
+    assert page.count("did not reach its minimum") == page.count("reach its minimum of 4") == 1
+    assert "at its turn it had 0 of the 2 needed" in page
+    assert "have filled Zoo" in run("analyze", "m.json", "--seed", 1, "--json").err
+
+    # Enough put Art first, but Zoo needs them to place c.
+    text, page = told(lists | {"c": ["Zoo"]}, {"Art": 2, "Zoo": 3}, "--ties", "most-placed")
+    assert "Left closed by the search for the best result overall: Art" in text
+    assert "the search for the best result overall left it closed" in page
+    assert not re.search("did not reach|under its minimum|Warning", text + page)
+
+
+def test_projects_that_share_a_supervisor_share_their_free_places(run, write):
+    market = {"format": 2, "left": {"a": ["p"]}, "projects": {"p": "Oak", "q": "Oak"}}
+    market |= {"supervisors": {"Oak": ["a"]}, "supervisor_capacity": 3, "right_capacity": 3}
+    text = run("analyze", write("m.json", json.dumps(market))).out
+    assert re.search("2 places free.*: up to 2 at p, up to 2 at q", text)

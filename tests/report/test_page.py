@@ -151,7 +151,7 @@ def test_one_stable_matching_gives_a_useful_page(opened):
         )
     )
     assert (page.locator("#graph").count(), page.locator("#lotteries .bar").count()) == (0, 1)
-    assert rows(page, "#demand") == [["x", "2", "2", "3", "3", "2"]]
+    assert rows(page, "#demand") == [["x", "2", "2", "0", "3", "3", "2"]]
     assert "1 left agent unmatched: c" in page.inner_text("header")
 
 
@@ -218,6 +218,19 @@ def test_the_page_of_a_thousand_agents_is_under_5_mb(run, tmp_path):
     assert (tmp_path / "large.html").stat().st_size < 5_000_000
 
 
+@pytest.mark.parametrize("anonymise", [False, True])
+def test_those_who_lost_on_the_lottery_are_counted(opened, anonymise):
+    left = {"a": ["y", "z", "x"], "b": ["x", "y", "z"], "c": ["x", "z", "y"]}
+    right = {"x": ["a", "b", "c"], "y": ["b", ["a", "c"]], "z": ["b", ["a", "c"]]}
+    drawn, market = Market(left, right, seed=1), Market(left, right, seed=1, ties="improve")
+    before, after = dict(drawn.deferred_acceptance()), dict(market.lattice().top)
+    changes = [row.index(after[name]) - row.index(before[name]) for name, row in left.items()]
+    gained, lost = sum(each < 0 for each in changes), sum(each > 0 for each in changes)
+    assert lost
+    status = opened(market, objective="right", anonymise=anonymise).inner_text("#status")
+    assert re.search(f"Here {gained} left agents? gained on the lottery, and {lost} lost", status)
+
+
 def test_the_rules_stand_side_by_side(opened):
     page = opened(Market({"a": [["x", "y"]], "b": ["x"]}, seed=2), anonymise=True)
     assert [row[:2] for row in rows(page, "#rules")[1:]] == [
@@ -234,16 +247,19 @@ def test_the_page_knows_the_rules(opened, anonymise):
     paths = [str(demo / f"{name}.csv") for name in ("students", "projects", "supervisors")]
     page = opened(read(*paths[:2], supervisors=paths[2]), anonymise=anonymise)
     assert sorted(row[1:] for row in rows(page, "#loads")) == [[n, n] for n in "2334"]
-    assert [row[-1] for row in rows(page, "#demand")].count("closed") == 1
+    demand = rows(page, "#demand")
+    assert {row[3] for row in demand} == {"0"}  # every supervisor is full
+    [closed] = [row[0] for row in demand if row[-1] == "closed"]
+    assert "at its turn it had 1 of the 3 needed" in looked_up(page, closed)
     assert any(name in page.content() for name in ("Oak", "abroad", "Eclipses")) != anonymise
     for name, words in (
         ()
         if anonymise
         else (
-            ("Carmen", "It had room, but Dr Reed had taken all 4, up to rank 8"),
-            ("Carmen", "Closed: it needs 3."),
-            ("Emil", "It had taken its cap of 1 from the group abroad"),
-            ("Tides", "Dr Reed had taken all 4"),
+            ("Carmen", "had room, but Dr Reed had reached their limit of 4, up to rank 8"),
+            ("Carmen", "considered for Dr Reed’s projects"),
+            ("Emil", "was full, and had reached its cap of 1 from the group abroad"),
+            ("Tides", "Dr Reed had reached their limit of 4"),
         )
     ):
         assert words in looked_up(page, name)

@@ -34,9 +34,13 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
     with working("Analysing"):
         overview, findings = Overview(market, time_limit), tie_findings(market)
     if json:
+        for warning in overview.warnings():
+            note(warning)
         say_json(analysis(overview, findings))
         return
-    say_wrapped(overview.sizes(), *overview.placement(), "", *overview.variety())
+    say_wrapped(
+        overview.sizes(), *overview.placement(), *overview.warnings(), "", *overview.variety()
+    )
     if overview.count is None:
         say("To count for longer or to estimate, use `allstable count`.")
     if len(overview.bottom):

@@ -49,4 +49,10 @@ def anonymised(market: Market) -> Market:
     record = profile.tie_breaking
     record = replace(record, seed="(withheld)") if record and record.seed is not None else record
     undecided = renamed(profile.undecided[0]), renamed(profile.undecided[1])
-    return Market._with(Profile(left, right, tables, record, undecided, rules, limits), TieRule())
+    closed_with, before = profile.closed_with, profile.lottery_ranks
+    hidden = Profile(
+        left, right, tables, record, undecided, rules, limits,
+        closed_with=None if closed_with is None else closed_with[order["right"]],
+        lottery_ranks=None if before is None else before[order["left"]],
+    )  # fmt: skip
+    return Market._with(hidden, TieRule())

@@ -9,6 +9,7 @@ from allstable.choose.constraints import Held
 from allstable.choose.objectives import EXPONENTIAL, OBJECTIVES
 from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
+from allstable.explain.account import could_run_words
 from allstable.given.side import Side, SideName
 from allstable.market import Market
 from allstable.model.matching import Matching
@@ -130,13 +131,17 @@ class Overview:
                     f"{side.agents.counted(len(unmatched))} unmatched{when}: {some(unmatched)}."
                 )
             if (side.capacity != 1).any() and (free := self.free_places(label)):
-                where = some([f"{places:,} at {name}" for name, places in free.items()])
+                total = self.outcome.total_free(label)
+                most = "up to " if total < sum(free.values()) else ""  # they share a supervisor
+                where = some([f"{most}{places:,} at {name}" for name, places in free.items()])
                 whose = "" if side.agents.noun else f" on the {label}"
-                total = plural(self.outcome.total_free(label), "place")
-                lines.append(f"{total} free{whose}{when}: {where}.")
+                lines.append(f"{plural(total, 'place')} free{whose}{when}: {where}.")
         if len(lines) == 1:
             lines.append("Nobody is unmatched, and no place stays free.")
         return [*lines, *load_words(self.bottom), *closing_words(self.market)]
+
+    def warnings(self) -> list[str]:
+        return [f"Warning: {words}"] if (words := could_run_words(self.outcome)) else []
 
     def variety(self) -> list[str]:
         """How many stable matchings there are, and for whom that matters."""

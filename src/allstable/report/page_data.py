@@ -57,6 +57,7 @@ class PageData:
     def as_json(self) -> dict[str, Any]:
         graph, ties = self.lattice._graph, self._overview.market.tie_breaking
         (left, right), held = graph.members, self._overview.held
+        before = graph.profile.lottery_ranks
         return {
             "left": self._side(graph, "left"),
             "right": self._side(graph, "right"),
@@ -85,7 +86,8 @@ class PageData:
             "frontier": self._frontier(),
             "ties": ties and str(ties),
             "searched": bool(ties and ties.rule in _MOST_ENTRIES_SEARCHED),
-            "limits": limits_json(self.lattice.bottom, left.agents, right.agents),
+            "lotteryRanks": None if before is None else before.tolist(),
+            "limits": limits_json(self._overview.outcome, left.agents, right.agents),
             "complete": not self.is_merged,
             "lotteries": self._lotteries(ties) if ties else None,
         }

@@ -3,6 +3,9 @@
 from typing import Any
 
 from allstable.choose.constraints import Held
+from allstable.explain.claiming import claims_of
+from allstable.explain.claims import Closed
+from allstable.explain.wording import why_closed
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
@@ -23,10 +26,13 @@ def closing_words(market: Market) -> list[str]:
         f"{plain(name)} (needs {minimum:,}, listed by {listed:,}, first by {first:,})"
         for name, minimum, listed, first in Outcome(market.deferred_acceptance()).closures()
     ]
+    how = (
+        "Left closed by the search for the best result overall"
+        if profile.closed_with is None
+        else "Closed one at a time, each being under its minimum at its turn"
+    )
     return [
-        f"Closed for their minimums: {some(closed, 12)}."
-        if closed
-        else f"No {market.nouns[1]} was closed.",
+        f"{how}: {some(closed, 12)}." if closed else f"No {market.nouns[1]} was closed.",
         *Held(profile).caveat,
     ]
 
@@ -65,9 +71,9 @@ def rules_json(matching: Matching) -> dict[str, Any] | None:
     }
 
 
-def limits_json(matching: Matching, left: Array, right: Array) -> dict[str, Any] | None:
+def limits_json(outcome: Outcome, left: Array, right: Array) -> dict[str, Any] | None:
     """For the page's script. `left` and `right` are the agents of the stable pairs."""
-    profile = matching._profile
+    profile = outcome.profile
     if not (profile.rules and (limits := profile.limits)):
         return None
     every = range(len(limits.parent))
@@ -76,6 +82,16 @@ def limits_json(matching: Matching, left: Array, right: Array) -> dict[str, Any]
         "capacity": limits.capacity.tolist(),
         "kind": list(map(limits.kind, every)),
         "name": [str(limits.name(limit)) for limit in every],
-        "minimum": profile.rules.minimum.tolist(),
+        "closed": _why_closed(outcome),
         "ofPair": limits.innermost(left, right).tolist(),
+    }
+
+
+def _why_closed(outcome: Outcome) -> dict[int, str]:
+    """By right agent, in the words of the letters. They hold throughout the lattice."""
+    told = claims_of(outcome, "right", ranks=True) if outcome.is_closed.any() else ()
+    return {
+        agent: why_closed(first, outcome.profile.right.agents)
+        for agent, (first, *_) in enumerate(told)
+        if isinstance(first, Closed)
     }

@@ -72,6 +72,7 @@ class TieFindings(NamedTuple):
         if now.rule == "lottery" and self.gained:
             improved = next(each for each in self.rules if each.rule == "improve")
             lines.append(_gain(self.lefts, self.gained, improved.placed - now.placed))
+            lines.append(f"That compares the matchings that are best for {self.lefts.together}.")
         return lines
 
 
@@ -94,7 +95,8 @@ def tie_findings(market: Market) -> TieFindings | None:
         _result(rule, rule == record.rule, each.lattice().best(each._rule.tie_goal))
         for rule, each in (markets | {record.rule: market}).items()
     ]
-    bounds = [each.upper_bound for each in (quick, record) if each and each.upper_bound is not None]
+    free = [each for each in (quick, record) if each and not each.constrained]
+    bounds = [each.upper_bound for each in free if each.upper_bound is not None]
     return TieFindings(
         10, min(placed), max(placed), quick.placed if quick else None, min(bounds, default=None),
         _gained(markets.get("improve")), results, market._profile.left.agents,

@@ -93,7 +93,7 @@ function selectAgent(side, agent) {
       ? `Matched with ${namesOf(side, held, (pair) => ` (${placeOf(side, pair)})`)}.`
       : side === "right" && limits
         ? isClosed(agent)
-          ? `Closed: it needs ${figure(limits.minimum[agent])}.`
+          ? `It ${limits.closed[agent]}.`
           : "Unmatched."
         : `Unmatched, here and in every ${data.held.one}.`;
     update(entries);
@@ -133,10 +133,11 @@ function verdict(side, agent, entry, rank, isStable) {
     (side === "left"
       ? ruleVerdict(agent, choice, limit, theirRank)
       : (theirs === null || theirRank < theirs) && ruleVerdict(choice, agent, limit, rank));
+  const scope = side === "left" ? ` ${among(choice)}` : "";
   const why =
     byRule ||
     (theirRank === theirs
-      ? `Full; lost a tie at its cut-off, rank ${theirs}.`
-      : `Full up to its rank ${theirs}; it ranks them ${theirRank}.`);
+      ? `Full; lost a tie at its cut-off, rank ${theirs}${scope}.`
+      : `Full up to its rank ${theirs}; it ranks them ${theirRank}${scope}.`);
   return isStable ? `${why} Another stable matching gives it.` : why;
 }

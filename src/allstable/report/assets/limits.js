@@ -14,28 +14,44 @@ function fillLimits() {
   });
 }
 
-const isClosed = (right) => limits?.minimum[right] > 0 && !state.partners.right[right].length;
+const isClosed = (right) => Boolean(limits?.closed[right]);
+const supervisorOf = (right) => limits?.parent[right] ?? -1;
+
+// One that is closed has none, and a project has no more than its supervisor could take.
+function freePlaces(right) {
+  const own = isClosed(right) ? 0 : data.right.capacity[right] - state.partners.right[right].length;
+  const around = supervisorOf(right);
+  return around < 0 ? own : Math.min(own, limits.capacity[around] - state.load[around]);
+}
+
+// Whom a right agent's ranks count: with a supervisor, more than its own applicants.
+function among(right) {
+  const around = supervisorOf(right);
+  const place = around < 0 ? "it" : `${limits.name[around]}’s ${data.right.words.kinds}`;
+  return `among the ${figure(data.right.listed[right])} considered for ${place}`;
+}
 
 // Why a left agent is not with a right agent that it would rather have; null if that is just full.
 function ruleVerdict(left, right, innermost, rank) {
-  if (isClosed(right)) return `Closed: it needs ${figure(limits.minimum[right])}.`;
+  const [person, place] = SIDES.map((side) => data[side].words.kind);
+  if (isClosed(right)) return `The ${place} ${limits.closed[right]}.`;
   let limit = innermost;
   while (limit >= 0 && state.load[limit] < limits.capacity[limit]) limit = limits.parent[limit];
-  const [own] = state.partners.left[left];
-  if (limit < 0 || limits.parent[pairs.right[own]] === limit) return HELD_BACK;
   if (limit === right) return null;
+  const opening = `The ${place} ${cutoff("right", right) === null ? "had room, but" : "was full, and"}`;
+  const [own] = state.partners.left[left];
+  if (limit < 0 || limits.parent[pairs.right[own]] === limit)
+    return `${opening} the ${person} is needed for a minimum where they are.`;
   const [name, most] = [limits.name[limit], figure(limits.capacity[limit])];
   const what =
     limits.kind[limit] === "load"
-      ? `It had room, but ${name} had taken all ${most}`
-      : `It had taken its cap of ${most} from the group ${name}`;
+      ? `${opening} ${name} had reached their limit of ${most}`
+      : `${opening} had reached its cap of ${most} from the group ${name}`;
   if (!limits.capacity[limit]) return `${what}.`;
   return rank === state.worst[limit]
-    ? `${what}; a tie was lost at rank ${rank}.`
-    : `${what}, up to rank ${state.worst[limit]}; the ${data.left.words.kind} ranks ${rank}.`;
+    ? `${what}; a tie was lost at rank ${rank} ${among(right)}.`
+    : `${what}, up to rank ${state.worst[limit]}; the ${person} ranks ${rank} ${among(right)}.`;
 }
-
-const HELD_BACK = `It had room, but the ${data.left.words.kind} is needed for a minimum where they are.`;
 
 function setUpLoads() {
   const supervisors = range(limits.kind.length).filter((limit) => limits.kind[limit] === "load");

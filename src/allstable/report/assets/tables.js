@@ -2,6 +2,17 @@
 
 const costInWords = (side) => `${sideLabel(side)} cost ${figure(sum(ranks(side)))}`;
 
+// After improve, only the matching that is best for the left side is sure to have no losers.
+// Who is placed is the same in all, and nobody lost a place.
+function againstLottery() {
+  const changes = state.partners.left
+    .flat()
+    .map((pair) => Math.sign(rankOf("left", pair) - data.lotteryRanks[pairs.left[pair]]));
+  const [gained, lost] = [-1, 1].map((sign) => changes.filter((each) => each === sign).length);
+  const who = data.left.words[gained === 1 ? "kind" : "kinds"];
+  return `Here ${figure(gained)} ${who} gained on the lottery, and ${figure(lost)} lost.`;
+}
+
 function setUpMatching() {
   const filter = html("div", { class: "buttons", role: "group", "aria-label": "Rows to show" });
   byId("matching").append(filter);
@@ -41,10 +52,12 @@ function setUpMatching() {
     );
     redraw(filter, rows.length > PAGE && kinds.length > 1 ? choices : []);
     update(rows.filter(tests[chosen]), restart);
-    const costs = `${capital(SIDES.map(costInWords).join(", "))}.`;
-    byId("status").textContent = state.moved.size
-      ? `${costs} The last step made ${counted(state.moved.size, "new pair")}.`
-      : costs;
+    const sentences = [
+      `${capital(SIDES.map(costInWords).join(", "))}.`,
+      data.lotteryRanks && againstLottery(),
+      state.moved.size && `The last step made ${counted(state.moved.size, "new pair")}.`,
+    ];
+    byId("status").textContent = sentences.filter(Boolean).join(" ");
   }
   listeners.push(refresh);
 }
@@ -53,7 +66,7 @@ function setUpDemand() {
   const { right } = data;
   const titles = [
     capital(sideLabel("right")),
-    ...["#Places", "#Filled", "#Listed by", "#First choice of", "#Cut-off"],
+    ...["#Places", "#Filled", "#Free", "#Listed by", "#First choice of", "#Cut-off"],
   ];
   const update = pagedTable(byId("demand"), titles, (agent) => {
     const last = cutoff("right", agent);
@@ -63,6 +76,7 @@ function setUpDemand() {
         nameButton("right", agent),
         right.capacity[agent],
         filled,
+        freePlaces(agent),
         right.demand[agent],
         right.firstDemand[agent],
         isClosed(agent) ? "closed" : last === null ? "not full" : last || "–",
