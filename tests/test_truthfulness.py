@@ -8,6 +8,7 @@ import pytest
 import allstable
 from allstable import Market, NoStableMatching
 from allstable.report import page_data
+from tests.markets import FIGURE_2
 from tests.rules.definitions import Ruled
 
 LEFT, RIGHT = {"a": ["x", "y"], "b": ["x"]}, {"x": [["a", "b"]], "y": ["a"]}
@@ -189,3 +190,45 @@ def test_projects_that_share_a_supervisor_share_their_free_places(run, write):
     market |= {"supervisors": {"Oak": ["a"]}, "supervisor_capacity": 3, "right_capacity": 3}
     text = run("analyze", write("m.json", json.dumps(market))).out
     assert re.search("2 places free.*: up to 2 at p, up to 2 at q", text)
+
+
+def opening(path):
+    """The pairs at which a page opens, and their ranks."""
+    data = data_in(path)
+    bits = "".join(f"{int(digit, 16):04b}" for digit in data["start"])
+    applied = {-2, *(at for at, bit in enumerate(bits) if bit == "1")}
+    keys = "maker", "breaker", "left", "right", "leftRank", "rightRank"
+    held = [
+        ([data["left"]["names"][a], data["right"]["names"][b]], ranks)
+        for maker, breaker, a, b, *ranks in zip(*map(data["pairs"].get, keys), strict=True)
+        if maker in applied and breaker not in applied
+    ]
+    return [pair for pair, _ in held], sorted(ranks for _, ranks in held)
+
+
+@pytest.mark.parametrize(
+    ("how", "partners"),
+    [("--by right", "264531"), ("--require 1 2", "213456"), ("--weights w.csv", "124536")],
+)
+def test_the_report_of_a_record_opens_at_its_allocation(run, saved, write, tmp_path, how, partners):
+    write("w.csv", "left,right,weight\n3,4,-1")
+    run("match", saved(FIGURE_2), *how.split(), "-o", "record.zip")
+    run("report", "record.zip", "-o", page := tmp_path / "r.html")
+    pairs, ranks = opening(page)
+    assert pairs == [list(pair) for pair in zip("123456", partners, strict=True)]
+    run("report", "record.zip", "--anonymise", "-o", page)
+    assert opening(page)[1] == ranks
+    assert "opens at the allocation that the record holds" in page.read_text("utf-8")
+    if "--require" not in how:  # whose objective is left
+        run("report", "record.zip", "--by", "left", "-o", page)
+        assert opening(page)[0] == [[name, name] for name in "123456"]
+        assert "opens at another matching" in page.read_text("utf-8")
+
+
+def test_a_record_keeps_the_ties_that_its_constraints_broke(run, saved, tmp_path):
+    market = saved(Market({"a": ["x"], "b": ["x"]}, seed=1))
+    for name in "ab":
+        flags = "--ties", "most-placed", "--seed", 1, "--require", name, "x"
+        run("match", market, *flags, "-o", "record.zip")
+        run("report", "record.zip", "-o", "r.html")
+        assert opening(tmp_path / "r.html")[0] == [[name, "x"]]

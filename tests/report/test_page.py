@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from allstable import OBJECTIVES, Market, generate, read, write_report
+from allstable import OBJECTIVES, AllstableWarning, Market, allocate, generate, read, write_report
 from allstable.report import page_data
 from tests.markets import FIGURE_2, market_of, random_oracle
 from tests.oracle import transitive_closure
@@ -91,8 +91,14 @@ def test_clicks_give_the_librarys_matching_for_that_closed_set(opened, market):
         assert_shows(page, lattice.best(objective))
 
 
-def test_the_keyboard_and_the_hasse_diagram(opened):
-    page, lattice = opened(FIGURE_2), FIGURE_2.lattice()
+def test_a_record_the_keyboard_and_the_hasse_diagram(opened, tmp_path):
+    allocate(FIGURE_2, require=[(1, 2)]).write(record := tmp_path / "record.zip")
+    page, lattice = opened(read(record)), FIGURE_2.lattice()
+    assert "".join(row[1] for row in rows(page, "#matching")) == "213456"
+    assert "This is the record’s" in page.inner_text("#status")
+    assert page.inner_text("#optima [aria-pressed=true]") == "The record’s allocation"
+    page.click("#optima button:has-text('best for left')")
+    assert "This is not the record’s" in page.inner_text("#status")
     page.locator("#optima button").last.focus()
     for key in ("Tab", "ArrowRight", "Enter"):
         page.keyboard.press(key)
@@ -185,9 +191,12 @@ def test_a_large_graph_is_summarised_and_long_tables_page(opened):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_a_huge_graph_keeps_its_two_ends(opened, monkeypatch):
+def test_a_huge_graph_keeps_its_two_ends(opened, monkeypatch, tmp_path):
     monkeypatch.setattr(page_data, "_MOST_ROTATIONS", 2)
-    page = opened(FIGURE_2)
+    allocate(FIGURE_2, require=[(1, 2)]).write(record := tmp_path / "record.zip")
+    with pytest.warns(AllstableWarning, match="cannot show the allocation"):
+        page = opened(read(record))
+    assert "cannot show the allocation that the record holds" in page.inner_text("header")
     assert "only the bottom and the top" in page.inner_text("footer")
     assert page.locator("#optima button").count() == 2
     page.click("#optima button:has-text('right')")

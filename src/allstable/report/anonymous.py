@@ -1,12 +1,13 @@
 """The same market under other names."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from allstable.core.lists import Lists
 from allstable.core.tables import build_tables
-from allstable.given.side import Agents, Side
+from allstable.given.side import Agents, Pair, Side
 from allstable.market import Market
 from allstable.model.profile import Profile
 from allstable.rules.instance import Rules
@@ -15,8 +16,11 @@ from allstable.rules.rule import Shuffle
 from allstable.ties.tie_rule import TieRule
 
 
-def anonymised(market: Market) -> Market:
-    """Agents become L1, R1, …, in an unrepeatable order: a file's own would tell who is who."""
+def anonymised(market: Market, pairs: Iterable[Pair]) -> tuple[Market, list[Pair]]:
+    """Agents become L1, R1, …, in an unrepeatable order: a file's own would tell who is who.
+
+    The pairs come back under their new names.
+    """
     profile, chance = market._profile, np.random.default_rng()
     profile.check_minimums()
     order = {side.agents.side: chance.permutation(len(side.agents)) for side in profile.undecided}
@@ -55,4 +59,8 @@ def anonymised(market: Market) -> Market:
         closed_with=None if closed_with is None else closed_with[order["right"]],
         lottery_ranks=None if before is None else before[order["left"]],
     )  # fmt: skip
-    return Market._with(hidden, TieRule())
+    halves = (
+        side.agents.named(np.argsort(order[side.agents.side])[old])
+        for side, old in zip((left, right), profile.indices(pairs), strict=True)
+    )
+    return Market._with(hidden, TieRule()), list(zip(*halves, strict=True))

@@ -4,11 +4,14 @@ import json
 import os
 import re
 from importlib.resources import files
+from typing import Any
 
 from allstable.choose.objectives import check_name
 from allstable.errors import warn
 from allstable.io.files import check_target, write_file
+from allstable.io.origin import origin_of
 from allstable.market import Market
+from allstable.model.outcome import Outcome
 from allstable.report import drawing
 from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
@@ -32,6 +35,7 @@ _SCRIPTS = (
 )
 _MOST_MATCHINGS_DRAWN = 60
 _MOST_EDGES_UNREDUCED = 30
+_NOT_SHOWN = "The report cannot show the allocation that the record holds, and opens at another."
 
 
 def write_report(
@@ -61,7 +65,9 @@ def write_report(
         Seconds allowed for each of the count, the probabilities and the frontier. The page says
         what it had to leave out.
     objective : str, optional
-        The page opens at this objective's matching. By default that is "left".
+        The page opens at this objective's matching. By default that is "left". For a market that
+        was read from a record it opens at the record's allocation, unless this is another objective
+        than the record's.
 
     Raises
     ------
@@ -81,13 +87,22 @@ def write_report(
 
     check_type(market, Market, "market")
     check_target(path, SUFFIXES)
-    check_name(objective := objective or "left")
-    overview = Overview(anonymised(market) if anonymise else market, time_limit)
+    check_name(aim := objective or "left")
+    recipe, published = origin_of(market).recipe, origin_of(market).published
+    pairs = list(published.matching) if published else []
+    shown, pairs = anonymised(market, pairs) if anonymise else (market, pairs)
+    overview = Overview(shown, time_limit)
     page = PageData(overview, time_limit)
     data, lattice = page.as_json(), page.lattice
-    data["start"] = next((each["set"] for each in data["optima"] if objective in each["names"]), "")
+    data["record"] = page.set_of(pairs) if published and pairs in lattice else None
+    data["start"] = next((each["set"] for each in data["optima"] if aim in each["names"]), "")
+    # The command passes on a record's own objective, or else its goal for ties.
+    if data["record"] is not None and objective in (None, recipe.objective or recipe.tie_goal):
+        data["start"] = data["record"]
     if len(lattice.rotations) and not data["start"]:
-        warn(f"The {objective} matching is not in the report, which opens at another.")
+        warn(f"The {aim} matching is not in the report, which opens at another.")
+    if published and data["record"] is None:
+        warn(_NOT_SHOWN)
     graph = hasse = ""
     reduced = len(lattice.edges) > _MOST_EDGES_UNREDUCED
     if not (page.is_merged or overview.count == 1):
@@ -115,6 +130,7 @@ def write_report(
         findings=tie_findings(market),  # only numbers, and of the real lottery
         left=data["left"]["words"],
         right=data["right"]["words"],
+        record=published and _record_words(published, data),
         anonymised=anonymise,
         left_out=page.left_out,
         several=overview.count != 1,
@@ -131,6 +147,16 @@ def write_report(
         script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
     )
     write_file(path, html)
+
+
+def _record_words(published: Outcome, data: dict[str, Any]) -> str:
+    if data["record"] is None:
+        return _NOT_SHOWN
+    at = "the allocation" if data["start"] == data["record"] else "another matching than the one"
+    words, method = f"The report opens at {at} that the record holds.", published.method
+    if data["rotations"] and method and (method.require or method.forbid):
+        words += " Only that one is sure to obey the pairs that were required or forbidden."
+    return words
 
 
 def _inline_svg(shown: drawing.Drawing) -> str:

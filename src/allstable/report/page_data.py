@@ -1,5 +1,6 @@
 """What the page's script knows: integers and names, cut down to what a browser can hold."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from allstable.core.tables import entries_of, positions_of, swapped
 from allstable.errors import TimeLimitExceeded
 from allstable.experiments.lotteries import lottery_chances
-from allstable.given.side import SideName
+from allstable.given.side import Pair, SideName
 from allstable.lattice import Lattice
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching
@@ -92,8 +93,12 @@ class PageData:
             "lotteries": self._lotteries(ties) if ties else None,
         }
 
+    def set_of(self, pairs: Iterable[Pair]) -> str:
+        """A matching's rotations, as the script reads them."""
+        return np.packbits(self.lattice._closed(pairs)).tobytes().hex()
+
     def _point(self, matching: Matching) -> dict[str, Any]:
-        closed = np.packbits(self.lattice._closed(matching)).tobytes().hex()
+        closed = self.set_of(matching)
         return {"set": closed, "left": matching.left_cost, "right": matching.right_cost}
 
     def _chances(self) -> list[float] | None:

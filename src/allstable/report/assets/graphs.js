@@ -12,12 +12,16 @@ function movesOf(rotation) {
 }
 
 function setUpOptima() {
-  for (const [index, { names, set }] of data.optima.entries()) {
-    const applied = unpacked(set);
+  const offers = data.optima.map(({ names, set }, index) => {
     const words = names
       .map((name) => data.phrases[name] + (SIDES.includes(name) ? "" : ` (${name})`))
       .join(" · ");
-    const choice = button([html("strong", {}, letter(index)), ` ${words}`], () => {
+    return [set, [html("strong", {}, letter(index)), ` ${words}`]];
+  });
+  if (data.record !== null) offers.unshift([data.record, "The record’s allocation"]);
+  for (const [set, words] of offers) {
+    const applied = unpacked(set);
+    const choice = button(words, () => {
       show(applied);
       reveal(byId("graph")?.querySelector(".ready") ?? byId(`rotation-${data.rotations - 1}`));
     });

@@ -53,6 +53,8 @@ function setUpMatching() {
     redraw(filter, rows.length > PAGE && kinds.length > 1 ? choices : []);
     update(rows.filter(tests[chosen]), restart);
     const sentences = [
+      data.record !== null &&
+        `This is ${isCurrent(unpacked(data.record)) ? "" : "not "}the record’s allocation.`,
       `${capital(SIDES.map(costInWords).join(", "))}.`,
       data.lotteryRanks && againstLottery(),
       state.moved.size && `The last step made ${counted(state.moved.size, "new pair")}.`,
