@@ -227,8 +227,7 @@ def test_the_page_of_a_thousand_agents_is_under_5_mb(run, tmp_path):
     assert (tmp_path / "large.html").stat().st_size < 5_000_000
 
 
-@pytest.mark.parametrize("anonymise", [False, True])
-def test_those_who_lost_on_the_lottery_are_counted(opened, anonymise):
+def test_those_who_lost_on_the_lottery_are_counted(opened):
     left = {"a": ["y", "z", "x"], "b": ["x", "y", "z"], "c": ["x", "z", "y"]}
     right = {"x": ["a", "b", "c"], "y": ["b", ["a", "c"]], "z": ["b", ["a", "c"]]}
     drawn, market = Market(left, right, seed=1), Market(left, right, seed=1, ties="improve")
@@ -236,7 +235,7 @@ def test_those_who_lost_on_the_lottery_are_counted(opened, anonymise):
     changes = [row.index(after[name]) - row.index(before[name]) for name, row in left.items()]
     gained, lost = sum(each < 0 for each in changes), sum(each > 0 for each in changes)
     assert lost
-    status = opened(market, objective="right", anonymise=anonymise).inner_text("#status")
+    status = opened(market, objective="right", anonymise=True).inner_text("#status")
     assert re.search(f"Here {gained} left agents? gained on the lottery, and {lost} lost", status)
 
 

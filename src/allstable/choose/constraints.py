@@ -144,7 +144,7 @@ def _reason(graph: Graph, conflict: Sequence[Constraint], held: Held) -> str:
         return f"every {held.one} holds that pair"
     if len(conflict) == 1:
         if not held.is_all:
-            return "they list each other, but are together in none of those"
+            return "they list each other, but none of those found holds them"
         if graph.profile.tie_breaking and graph.stability == "weak":
             return "they list each other, but are not a stable pair once ties are broken this way"
         return "they list each other, but every matching that holds them has a blocking pair"

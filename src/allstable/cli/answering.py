@@ -134,7 +134,7 @@ def _in_a_line(market: Market, allocation: Allocation) -> str:
 def list_(
     given: Input, limit: int | None, require: Pairs, forbid: Pairs, stability: str, json: bool
 ) -> None:
-    """Every stable matching, one to a line. With minimums, those found."""
+    """Every stable matching found, one to a line. With minimums there may be others."""
     _, lattice = restricted(given, require, forbid, stability)
     _stream(islice(lattice, limit and min(limit, sys.maxsize)), json)
 
@@ -181,7 +181,7 @@ def count(
     time_limit: float,
     json: bool,
 ) -> None:
-    """The exact number of stable matchings. With minimums, of those found."""
+    """The exact number of stable matchings found. With minimums there may be others."""
     _, lattice = restricted(given, require, forbid, stability)
     answer: dict[str, Any] = {"count": None, "ties": ties_json(lattice.tie_breaking)}
     answer |= closed_json(lattice.bottom)

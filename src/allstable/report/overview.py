@@ -160,8 +160,9 @@ class Overview:
         return [
             first,
             (
-                f"Partners differ between them for {self._lefts.counted(len(left))}"
-                f" ({some(left, 4)}) and {self._rights.counted(len(right))} ({some(right, 4)})."
+                f"Partners differ between the {self.held.many} for"
+                f" {self._lefts.counted(len(left))} ({some(left, 4)}) and"
+                f" {self._rights.counted(len(right))} ({some(right, 4)})."
             ),
         ]
 
