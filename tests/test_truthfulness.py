@@ -27,6 +27,12 @@ OF_ALL = re.compile(
 )
 
 
+@pytest.fixture
+def no_lotteries(monkeypatch):
+    """They take most of the time of a small report."""
+    monkeypatch.setattr(page_data.PageData, "_lotteries", lambda *_: None)
+
+
 def data_in(path):
     return json.JSONDecoder().raw_decode(re.search(r'\{"left":\{.*', path.read_text("utf-8"))[0])[0]
 
@@ -45,12 +51,14 @@ def test_chances_over_lotteries_do_not_claim_the_order_listed(run, saved):
     assert answer["ties"]["rule"] == "lottery"
 
 
+@pytest.mark.usefixtures("no_lotteries")
 def test_an_anonymous_page_does_not_keep_the_order_within_ties(tmp_path):
     market = Market({f"s{at}": ["x"] for at in range(12)}, ties="order")
     allstable.write_report(market, path := tmp_path / "r.html", anonymise=True)
     assert data_in(path)["right"]["choice"] == list(range(12))
 
 
+@pytest.mark.usefixtures("no_lotteries")
 def test_a_shortened_list_shows_the_whole_of_its_last_tie(tmp_path, monkeypatch):
     monkeypatch.setattr(page_data, "_MOST_ENTRIES", 4)
     left = {name: ["x"] for name in "abcde"}
@@ -111,6 +119,7 @@ def test_with_minimums_a_picture_and_a_page_say_that_there_may_be_others(run, wr
         assert not OF_ALL.search(text)
 
 
+@pytest.mark.usefixtures("no_lotteries")
 def test_two_ratings_are_a_first_and_a_second_choice_on_the_page(run, saved, tmp_path):
     market = Market({"a": [["x", "y"], "z"]}, right_capacity={"x": 0, "y": 0, "z": 1}, seed=1)
     run("report", saved(market), "--seed", 1, "-o", "r.html")
@@ -137,6 +146,7 @@ def test_a_side_that_does_not_rank_has_no_first_choices(run, write, order, words
 
 
 @pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
+@pytest.mark.usefixtures("no_lotteries")
 def test_an_anonymous_page_has_no_name_of_any_kind_and_no_detail(tmp_path):
     market = allstable.read(
         b"Student,Email,Status,Choice 1,Choice 2\nQann,qa@qmail.org,qabroad,Qart,Qlaw\n"
@@ -160,6 +170,7 @@ def test_an_anonymous_page_has_no_name_of_any_kind_and_no_detail(tmp_path):
 
 
 @pytest.mark.parametrize("anonymise", [[], ["--anonymise"]])
+@pytest.mark.usefixtures("no_lotteries")
 def test_a_closure_is_put_down_to_its_real_cause(run, write, tmp_path, anonymise):
     def told(lists, least, *flags):
         market = {"format": 2, "left": lists, "right_capacity": 5, "right_minimum": least}
@@ -225,6 +236,7 @@ def test_the_report_of_a_record_opens_at_its_allocation(run, saved, write, tmp_p
         assert "opens at another matching" in page.read_text("utf-8")
 
 
+@pytest.mark.usefixtures("no_lotteries")
 def test_a_record_keeps_the_ties_that_its_constraints_broke(run, saved, tmp_path):
     market = saved(Market({"a": ["x"], "b": ["x"]}, seed=1))
     for name in "ab":

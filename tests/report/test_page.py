@@ -36,6 +36,12 @@ def opened(browser, tmp_path):
     assert events == []
 
 
+@pytest.fixture
+def no_lotteries(monkeypatch):
+    """They take most of the time of a small report."""
+    monkeypatch.setattr(page_data.PageData, "_lotteries", lambda *_: None)
+
+
 def rows(page, table):
     return page.eval_on_selector_all(
         f"{table} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
@@ -163,6 +169,7 @@ def test_one_stable_matching_gives_a_useful_page(opened):
 
 @pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
 @pytest.mark.parametrize("unlisted", [None, "last"])
+@pytest.mark.usefixtures("no_lotteries")
 def test_choices_are_as_their_owners_numbered_them(opened, unlisted):
     students = b"Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Music,Law\nCy,Music,\nDee,Art,"
     options = {"unknown": "drop", "unlisted": (unlisted, None), "left_priority": ["Ann"]}
@@ -227,6 +234,7 @@ def test_the_page_of_a_thousand_agents_is_under_5_mb(run, tmp_path):
     assert (tmp_path / "large.html").stat().st_size < 5_000_000
 
 
+@pytest.mark.usefixtures("no_lotteries")
 def test_those_who_lost_on_the_lottery_are_counted(opened):
     left = {"a": ["y", "z", "x"], "b": ["x", "y", "z"], "c": ["x", "z", "y"]}
     right = {"x": ["a", "b", "c"], "y": ["b", ["a", "c"]], "z": ["b", ["a", "c"]]}
