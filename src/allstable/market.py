@@ -622,7 +622,7 @@ class Market:
         return len(self._profile.blocking(entries_in(self._profile, pairs), stability)) == 0
 
     def lattice(self) -> Lattice:
-        """All the stable matchings, as a graph of rotations.
+        """All the stable matchings, as a graph of rotations. With minimums it may lack some.
 
         Returns
         -------

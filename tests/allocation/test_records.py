@@ -88,6 +88,8 @@ def markets():
     yield Market({"a": ["x"], "b": ["x"]}, ties="most-placed", seed=1), {"require": [("b", "x")]}
     yield Market.from_arrays([[0, 1], [1, 0]], [[1, 0], [0, 1]]), {"weights": {(0, 0): 5}}
     yield read(pandas.read_csv(io.StringIO(PUPILS)), CLUBS.encode(), unknown="drop"), {"seed": 3}
+    caps = {"x": {"f": 1}, "y": {"g": 1}, "z": {"h": 1, "f": 1}}
+    yield Market(*TIED, groups={"f": ["a"], "g": ["b"], "h": ["a", "b"]}, group_caps=caps), {}
     for seed in range(12):
         given = ruled(seed, seed % 2, caps=seed % 3, minimums=True, ties=0.3, students=5)
         given.must_run = ()

@@ -14,33 +14,15 @@ import numpy as np
 from allstable.core.tables import entries_of
 from allstable.errors import NoStableMatching
 from allstable.given.side import Pair, Side
-from allstable.model.graph import Graph, kind_of_matching
+from allstable.model.graph import Graph, Held
 from allstable.model.profile import Profile, pair_text
 from allstable.poset.contract import ALWAYS, NEVER, Contraction, contract
 from allstable.support.arrays import NOBODY
-from allstable.support.text import plural
 
 SEEING_ALL = (
     "The rule most-placed tries every tie-breaking only where each right list is one tie, and there"
     " is no priority among left agents and no further rule."
 )
-
-
-class Held:
-    """The words for what a lattice holds. With minimums it may not be every stable matching."""
-
-    def __init__(self, profile: Profile, stability: str = "weak") -> None:
-        self._kind, self.is_all = kind_of_matching(stability), not profile.has_minimums
-        found = "" if self.is_all else " found"
-        self.one, self.many = f"{self._kind}{found}", f"{self._kind}s{found}"
-        others = "With minimums, other stable matchings may exist, even with the same closures."
-        self.caveat = [] if self.is_all else [others]
-
-    def there_are(self, number: int) -> str:
-        counted = f"one {self._kind}" if number == 1 else plural(number, self._kind)
-        if not self.is_all:
-            return f"{counted.capitalize()} {'was' if number == 1 else 'were'} found"
-        return f"There {'is exactly' if number == 1 else 'are'} {counted}"
 
 
 class Constraint(NamedTuple):

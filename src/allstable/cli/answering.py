@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from allstable.allocation import SUFFIXES, Allocation, allocate, files_of, rows_of
-from allstable.choose.constraints import SEEING_ALL, Held
+from allstable.choose.constraints import SEEING_ALL
 from allstable.choose.objectives import EXPONENTIAL, check_name
 from allstable.cli import flags
 from allstable.cli.flags import Pairs, at_most_one
@@ -22,6 +22,7 @@ from allstable.io.files import write_files
 from allstable.io.write.matching import closed_json, details_json, matching_json, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
+from allstable.model.graph import Held
 from allstable.model.matching import Matching, costs_in_words
 from allstable.model.profile import TieBreaking
 from allstable.report.rules import closing_words, has_rules
@@ -122,7 +123,9 @@ def _in_a_line(market: Market, allocation: Allocation) -> str:
     by, proved, stability = (allocation.method[key] for key in ("objective", "proved", "stability"))
     aside = [market.objectives.get(by), None if proved else "the best found, not proved"]
     chosen = plain(by) + (f" ({'; '.join(filter(None, aside))})" if any(aside) else "")
-    chosen += _among(allocation.tie_breaking, by, stability)
+    ties = allocation.tie_breaking
+    is_partial = any(market.minimums().values()) and not (ties and ties.goal_proved)
+    chosen += " among those found" if is_partial else _among(ties, by, stability)
     return f"{plural(len(allocation), 'pair')}, by {chosen}: {costs_in_words(allocation.matching)}."
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from allstable.choose.constraints import Held
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.given.side import SideName
 from allstable.io.write.matching import ties_json
 from allstable.market import Market
+from allstable.model.graph import Held
 from allstable.model.profile import TieBreaking
 from allstable.report.analysis import analysis
 from allstable.report.overview import Overview, has_choices, rank_summary, search_words

@@ -112,7 +112,7 @@ def report(
     from allstable.report.page import SUFFIXES, write_report
 
     given.check_output(output, SUFFIXES)
-    by = given.objective(by)
+    by = by if given.request.published else given.objective(by)
     market = given.read()
     with working("Writing the report"):
         write_report(

@@ -17,7 +17,7 @@ from allstable.experiments.workers import Progress, Workers
 from allstable.given.arguments import whole_number
 from allstable.given.side import Name, Pair
 from allstable.market import Market
-from allstable.model.graph import Graph
+from allstable.model.graph import Graph, Held
 from allstable.model.profile import Profile
 from allstable.rules.instance import as_choosers
 from allstable.support.arrays import Array
@@ -182,7 +182,8 @@ def lottery_chances(
     if not (counted := placed.total()):
         profile.check_minimums()
         raise NoStableMatching(
-            f"No stable matching obeys the constraints in any of {total:,} lotteries. Drop some."
+            f"No {Held(profile).one} obeys the constraints in any of {total:,} lotteries. Drop"
+            " some."
         )
     lefts, rights = profile.left.agents.names, profile.right.agents.names
     pairs = {

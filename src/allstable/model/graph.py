@@ -15,6 +15,7 @@ from allstable.poset.contract import ALWAYS, NEVER, Contraction, extended, force
 from allstable.poset.dag import Dag, from_rows, reduction
 from allstable.poset.diagram import Diagram
 from allstable.support.arrays import NOBODY, Array, Mask, distinct, filled, offsets, owners, spans
+from allstable.support.text import plural
 
 _QUICK_REDUCTION = 10**10  # nodes × edges; at worst a fraction of a second
 
@@ -39,6 +40,23 @@ class StablePairs(NamedTuple):
 
 def kind_of_matching(stability: str) -> str:
     return "super-stable matching" if stability == "super" else "stable matching"
+
+
+class Held:
+    """The words for what a lattice holds. With minimums it may not be every stable matching."""
+
+    def __init__(self, profile: Profile, stability: str = "weak") -> None:
+        self._kind, self.is_all = kind_of_matching(stability), not profile.has_minimums
+        found = "" if self.is_all else " found"
+        self.one, self.many = f"{self._kind}{found}", f"{self._kind}s{found}"
+        others = "With minimums, other stable matchings may exist, even with the same closures."
+        self.caveat = [] if self.is_all else [others]
+
+    def there_are(self, number: int) -> str:
+        counted = f"one {self._kind}" if number == 1 else plural(number, self._kind)
+        if not self.is_all:
+            return f"{counted.capitalize()} {'was' if number == 1 else 'were'} found"
+        return f"There {'is exactly' if number == 1 else 'are'} {counted}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from allstable.choose.constraints import Held
 from allstable.errors import InputError
 from allstable.io.write.matching import ties_json
 from allstable.lattice import Lattice
+from allstable.model.graph import Held
 from allstable.model.matching import Rotation
 from allstable.poset.dag import exposed
 from allstable.poset.listing import closed_sets

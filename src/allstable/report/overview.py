@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.choose.constraints import Held
 from allstable.choose.objectives import EXPONENTIAL, OBJECTIVES
 from allstable.core.tables import acceptable
 from allstable.errors import TimeLimitExceeded
 from allstable.explain.account import could_run_words
 from allstable.given.side import Side, SideName
 from allstable.market import Market
+from allstable.model.graph import Held
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
 from allstable.model.profile import TieBreaking, verdict

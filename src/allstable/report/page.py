@@ -65,9 +65,8 @@ def write_report(
         Seconds allowed for each of the count, the probabilities and the frontier. The page says
         what it had to leave out.
     objective : str, optional
-        The page opens at this objective's matching. By default that is "left". For a market that
-        was read from a record it opens at the record's allocation, unless this is another objective
-        than the record's.
+        The page opens at this objective's matching. By default that is "left", or for a market that
+        was read from a record, the record's allocation.
 
     Raises
     ------
@@ -88,7 +87,7 @@ def write_report(
     check_type(market, Market, "market")
     check_target(path, SUFFIXES)
     check_name(aim := objective or "left")
-    recipe, published = origin_of(market).recipe, origin_of(market).published
+    published = origin_of(market).published
     pairs = list(published.matching) if published else []
     shown, pairs = anonymised(market, pairs) if anonymise else (market, pairs)
     overview = Overview(shown, time_limit)
@@ -96,8 +95,7 @@ def write_report(
     data, lattice = page.as_json(), page.lattice
     data["record"] = page.set_of(pairs) if published and pairs in lattice else None
     data["start"] = next((each["set"] for each in data["optima"] if aim in each["names"]), "")
-    # The command passes on a record's own objective, or else its goal for ties.
-    if data["record"] is not None and objective in (None, recipe.objective or recipe.tie_goal):
+    if data["record"] is not None and objective is None:
         data["start"] = data["record"]
     if len(lattice.rotations) and not data["start"]:
         warn(f"The {aim} matching is not in the report, which opens at another.")

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from allstable.choose.constraints import Held
 from allstable.explain.claiming import claims_of
 from allstable.explain.claims import Closed
 from allstable.explain.wording import why_closed
 from allstable.market import Market
+from allstable.model.graph import Held
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
 from allstable.support.arrays import Array

@@ -54,9 +54,8 @@ class Caps(Rule):
 
     @property
     def key(self) -> Hashable:
-        return tuple(
-            (tuple(members.tolist()), tuple(sorted(most.items())))
-            for _, members, most in self.within()
+        return frozenset(
+            (tuple(members.tolist()), frozenset(most.items())) for _, members, most in self.within()
         )
 
     def anonymised(self, shuffle: Shuffle) -> Self:
@@ -89,7 +88,7 @@ class Caps(Rule):
         capped = len({at for caps in self.most.values() for at in caps})
         return (
             f"At {rights.counted(capped)} there is a limit on how many {lefts.kinds} may come from"
-            f" one group ({some(list(self.most))})."
+            f" one group ({some(sorted(map(str, self.most)))})."
         )
 
 
