@@ -178,3 +178,17 @@ def test_a_workbook_takes_any_noun_and_keeps_a_long_number(tmp_path):
     allocate(market).write(path := tmp_path / "r.xlsx")
     assert "By maitre d" in sheet_names(path)
     assert records(path, "By pupil")[0]["pupil"] == "12345678901234567"
+
+
+@pytest.mark.parametrize(
+    "cell", ["Music = Art > Law", "Music=Art; Law", "Music = Drama = Art > Law"]
+)
+def test_an_unknown_name_takes_no_choice_with_it_that_it_is_tied_with(cell):
+    market = read(f"Student,Choices\nAnn,{cell}\nBob,Law".encode(), PROJECTS, unknown="drop")
+    assert texts(allocate(market))["Ann"] == "You are placed with Art, one of your first choices."
+
+
+def test_unknown_names_before_a_tie_are_each_a_choice():
+    students = b"Student,Choices\nAnn,Music > Drama = Art\nBob,Law > Zoo"
+    text = texts(allocate(read(students, PROJECTS, unknown="drop")))["Ann"]
+    assert text == f"You are placed with Art, one of your second choices. {MUSIC}"

@@ -52,9 +52,11 @@ class ListParser:
         for separator in [each for each in _SEPARATORS if each in text] or [";"]:
             pieces = text.split() if separator == " " else text.split(separator)
             if parsed := self._read(pieces, separator):
-                share = sum(map(self.knows, parsed[0])) / max(1, len(parsed[0]))
-                if share == 1:
+                found = sum(map(self.knows, parsed[0]))
+                if (share := found / max(1, len(parsed[0]))) == 1:
                     return parsed
+                if separator == "=" and found <= sum(map(self.knows, best[0])):
+                    continue  # it would only run unknown names together
                 # Spaces are part of most names: they split only a cell that is mostly understood.
                 if share > best_share and (separator != " " or share > 0.5):
                     best, best_share = parsed, share
@@ -94,6 +96,10 @@ class ListParser:
                 tied = [each.strip() for each in name.split(inner) if each.strip()]
                 if len(tied) > 1 and all(map(self.knows, tied)):
                     return opens, tied, closes, 1
+            # An unknown name must not take with it those that it is tied with.
+            tied = [each.strip() for each in name.split("=") if each.strip()]
+            if len(tied) > 1 and ("=" not in self._inner_separators or any(map(self.knows, tied))):
+                return opens, tied, closes, 1
         return opens, [name], closes, 1
 
     @cached_property
