@@ -192,3 +192,9 @@ def test_unknown_names_before_a_tie_are_each_a_choice():
     students = b"Student,Choices\nAnn,Music > Drama = Art\nBob,Law > Zoo"
     text = texts(allocate(read(students, PROJECTS, unknown="drop")))["Ann"]
     assert text == f"You are placed with Art, one of your second choices. {MUSIC}"
+
+
+def test_an_unknown_name_that_is_repeated_is_told_once():
+    students = b"Student,Choice 1,Choice 2,Choice 3\nAnn,Music,music,Law\nBob,Art,Zoo,Law"
+    text = texts(allocate(read(students, PROJECTS, unknown="drop")))["Ann"]
+    assert text == f"You are placed with Law, your third choice. {MUSIC}"

@@ -12,7 +12,7 @@ from allstable.given.side import Agents, Side, ranked_side
 from allstable.io import limits
 from allstable.io.problems import Log, Place
 from allstable.io.sides.directory import Directory
-from allstable.io.values.names import tidy
+from allstable.io.values.names import fold, tidy
 from allstable.support.arrays import NOBODY, Array, distinct, owners, run_starts
 from allstable.support.text import plural, quote
 
@@ -78,10 +78,11 @@ def _said(entries: Entries, given: Array, kept: Array, unknown: Array) -> Said:
     if (numbers := entries.numbers) is None:
         numbers = np.zeros(len(entries.owner), np.int32)
         numbers[given] = counted_ties(entries.owner[given], entries.level[given])
-    struck: dict[int, dict[int, Struck]] = {}
+    struck: dict[int, dict[str, Struck]] = {}
     columns = (each[unknown].tolist() for each in (entries.owner, entries.word, numbers))
     for agent, word, number in zip(*columns, strict=True):
-        struck.setdefault(agent, {}).setdefault(word, Struck(number, tidy(entries.words[word])))
+        name = tidy(entries.words[word])
+        struck.setdefault(agent, {}).setdefault(fold(name), Struck(number, name))
     is_plain = np.array_equal(numbers[kept], counted_ties(entries.owner[kept], entries.level[kept]))
     by_agent = {agent: list(own.values()) for agent, own in struck.items()}
     return Said(None if is_plain else numbers[kept], by_agent)
