@@ -198,3 +198,9 @@ def test_an_unknown_name_that_is_repeated_is_told_once():
     students = b"Student,Choice 1,Choice 2,Choice 3\nAnn,Music,music,Law\nBob,Art,Zoo,Law"
     text = texts(allocate(read(students, PROJECTS, unknown="drop")))["Ann"]
     assert text == f"You are placed with Law, your third choice. {MUSIC}"
+
+
+def test_whoever_has_an_unlisted_place_is_not_told_that_there_was_none():
+    options = {"left_capacities": 3, "unlisted": ("last", None), "seed": 1}
+    market = read(b"Student,Choice 1\nAnn,Art", b"Project,Places\nArt,1\nLaw,1\nZoo,0", **options)
+    assert texts(allocate(market))["Ann"].endswith("from among the projects that you did not list.")

@@ -55,6 +55,7 @@ def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
     lost_a_tie = np.bincount(misses.agents[misses.is_settled], minlength=len(own)) * ranks
     ties = TiesBroken(bool(outcome.against_lottery and not outcome.against_lottery[1]))
     is_refused_elsewhere = (mine.wanted > own) & ranks
+    is_refused_elsewhere[mine.agents[mine.numbers == UNLISTED]] = False
     is_refused_elsewhere[agents_of(outcome.profile.tables, outcome.blocking)[0]] = False
     bounds, supervisors = _worst_numbers(outcome, "left"), _supervisors(outcome)
     rights = outcome.profile.right.agents
