@@ -204,3 +204,10 @@ def test_whoever_has_an_unlisted_place_is_not_told_that_there_was_none():
     options = {"left_capacities": 3, "unlisted": ("last", None), "seed": 1}
     market = read(b"Student,Choice 1\nAnn,Art", b"Project,Places\nArt,1\nLaw,1\nZoo,0", **options)
     assert texts(allocate(market))["Ann"].endswith("from among the projects that you did not list.")
+
+
+def test_the_last_one_taken_under_a_cap_is_the_last_of_that_group():
+    rules = {"groups": {"g": ["a", "b"]}, "group_caps": {"x": {"g": 1}}, "right_capacity": 2}
+    allocation = allocate(Market({name: ["x"] for name in "abc"}, {"x": list("abc")}, **rules))
+    assert allocation.unplaced == ("b",)
+    assert texts(allocation)["b"].endswith("the last one taken from that group was ranked first.")

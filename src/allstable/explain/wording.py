@@ -131,19 +131,21 @@ class _ToLeft:
             )
         else:
             full = _REACHED[limit].format(name=plain(name), most=most)
+        taken = "taken from that group" if limit == "cap" else "taken"
         if isinstance(standing, Outranked):
-            return f"{full}: {self._outranked(standing)}"
+            return f"{full}: {self._outranked(standing, taken)}"
         if isinstance(standing, LostTie) and standing.draw:
             return f"{full}, and you lost the draw"
-        tied = ": you were tied with the last one taken, and lost the tie"
+        tied = f": you were tied with the last one {taken}, and lost the tie"
         return full if standing is None else full + tied
 
-    def _outranked(self, standing: Outranked) -> str:
+    def _outranked(self, standing: Outranked, taken: str) -> str:
         rank, cutoff, among, supervisor = standing
         if rank is None:
-            return "you had not been listed for it, and all who were taken had"
+            return f"you had not been listed for it, and all who were {taken} had"
         ranks = (
-            f"you were ranked {ordinal(rank)}, and the last one taken was ranked {ordinal(cutoff)}"
+            f"you were ranked {ordinal(rank)}, and the last one {taken} was ranked"
+            f" {ordinal(cutoff)}"
         )
         if among is None:
             return ranks
