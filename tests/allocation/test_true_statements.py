@@ -211,3 +211,11 @@ def test_the_last_one_taken_under_a_cap_is_the_last_of_that_group():
     allocation = allocate(Market({name: ["x"] for name in "abc"}, {"x": list("abc")}, **rules))
     assert allocation.unplaced == ("b",)
     assert texts(allocation)["b"].endswith("the last one taken from that group was ranked first.")
+
+
+def test_a_rank_that_its_owner_did_not_give_says_among_how_many():
+    students = b"Student,Choice 1\nAnn,Art\nBob,Art\nCy,Art"
+    projects = b"Project,Ann,Bob,Cy\nArt,1,1,2"
+    market = read(students, projects, values=(None, "ranks"), capacities=2, seed=1)
+    text = texts(allocate(market))["Cy"]
+    assert "of the 3 students considered for it, you were ranked third" in text

@@ -169,8 +169,6 @@ class Misses:
         lengths: Array = np.diff(side.lists.start)[self.chosen] * self._judge
         if not self._judge or side.said.source != "own" or (rules and rules.supervisors):
             return lengths
-        if side.said.numbers is None:
-            return 0 * lengths
         as_given = (self._numbers(each) == each for each in (self.their_rank, self.cutoff))
         return np.where(np.logical_and(*as_given), 0, lengths)
 
