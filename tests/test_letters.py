@@ -47,10 +47,10 @@ def test_a_letter_goes_through_just_the_better_choices_and_names_no_rival(seed):
     for letter in letters:
         tiers = [t if isinstance(t, list) else [t] for t in market.preferences()[letter.agent]]
         held = matching.partners(letter.agent)
+        assert letter.partners == tuple(n for tier in tiers for n in sorted(tier) if n in held)
         if len(held) == market.capacities("left")[letter.agent]:
             tiers = tiers[: next(at for at, tier in enumerate(tiers) if held[-1] in tier)]
         missed = {name for tier in tiers for name in tier} - set(held)
-        assert letter.partners == held
         assert set(re.findall(r"(?:Your|One of your) \w+ choices?, (R\dx)", letter.text)) == missed
         assert set(re.findall(r"with (R\dx)", letter.text)) == set(held)
         assert not re.search(r"L\dx", letter.text)

@@ -219,3 +219,9 @@ def test_a_rank_that_its_owner_did_not_give_says_among_how_many():
     market = read(students, projects, values=(None, "ranks"), capacities=2, seed=1)
     text = texts(allocate(market))["Cy"]
     assert "of the 3 students considered for it, you were ranked third" in text
+
+
+def test_the_order_of_tied_partners_tells_nothing_of_how_the_tie_was_broken():
+    for seed in range(4):
+        market = Market({"a": [["x", "y"]]}, left_capacity=2, seed=seed)
+        assert allocate(market).letters(ranks=False)[0].partners == ("x", "y")

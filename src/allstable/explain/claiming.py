@@ -99,14 +99,15 @@ def _right_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
 
 def _placed(outcome: Outcome, label: SideName) -> Iterator[Placed | None]:
     mine, theirs = outcome.halves(label)
-    order = mine.by_agent[0]
+    is_ranked = label == "left" or mine.side.has_own_lists
+    # Any finer order would give away the merit, or how the ties were broken.
+    order = np.lexsort((theirs.agents, mine.ranks * is_ranked, mine.agents))
     agents, partners = mine.agents[order], theirs.agents[order]
-    if label == "left" or mine.side.has_own_lists:
+    if is_ranked:
         choices = _choices(mine.side, theirs.side, agents, partners, mine.ranks[order])
-        groups = _by_agent(choices, agents, len(mine.side.agents))
-    else:  # their order would give away the merit or the draw
-        names = theirs.side.agents.named(partners[np.lexsort((partners, agents))])
-        groups = _by_agent([Choice(name, None) for name in names], agents, len(mine.side.agents))
+    else:
+        choices = [Choice(name, None) for name in theirs.side.agents.named(partners)]
+    groups = _by_agent(choices, agents, len(mine.side.agents))
     return (Placed(tuple(group)) if group else None for group in groups)
 
 
