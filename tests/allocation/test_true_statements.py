@@ -225,3 +225,14 @@ def test_the_order_of_tied_partners_tells_nothing_of_how_the_tie_was_broken():
     for seed in range(4):
         market = Market({"a": [["x", "y"]]}, left_capacity=2, seed=seed)
         assert allocate(market).letters(ranks=False)[0].partners == ("x", "y")
+
+
+def test_a_low_score_is_not_called_a_failure_to_list():
+    students = b"Student,Art,Law\nAnn,2,5\nBob,5,4"
+    projects = b"Project,Choice 1,Choice 2\nArt,Ann,Bob\nLaw,Bob,Ann"
+    options = {"values": ("scores", None), "cutoff": 3}
+    text = texts(allocate(read(students, projects, **options)), "right")["Art"]
+    assert text.endswith("1 did not score you above the cut-off of 3.")
+    market = read(students, projects, unlisted=("last", None), **options)
+    text = texts(allocate(market, by="right"))["Ann"]
+    assert "Art, from among the projects that you did not score above the cut-off of 3." in text

@@ -6,7 +6,7 @@ from typing import Any
 
 from allstable.explain import claims
 from allstable.explain.claims import Choice, Claim, Closed, Full, LostTie, Outranked, Why
-from allstable.given.side import Agents, Name, SideName
+from allstable.given.side import Agents, Name, Side, SideName
 from allstable.model.profile import Profile
 from allstable.rules.instance import KINDS
 from allstable.support.nouns import capital
@@ -59,17 +59,29 @@ def _which(choice: Choice) -> str:
     return f"one of your {number} choices" if choice.is_tied else f"your {number} choice"
 
 
-def _described(words: str, choice: Choice, others: Agents) -> str:
+def _left_off(cutoff: float | None, whom: str = "") -> str:
+    """One who gave a low score would not agree that they had not listed it."""
+    whom = whom and f" {whom}"
+    if cutoff is None:
+        return f"did not list{whom}"
+    return f"did not score{whom} above the cut-off of {cutoff}"
+
+
+def _unlisted(side: Side, others: Agents) -> str:
+    return f"the {others.kinds} that you {_left_off(side.said.cutoff)}"
+
+
+def _described(words: str, choice: Choice, unlisted: str) -> str:
     if choice.number is None:
         return words
-    unlisted = f"from among the {others.kinds} that you did not list"
-    return f"{words}, {_which(choice) if choice.number else unlisted}"
+    return f"{words}, {_which(choice) if choice.number else f'from among {unlisted}'}"
 
 
 class _ToLeft:
     def __init__(self, profile: Profile) -> None:
         self._lefts, self._rights = profile.left.agents, profile.right.agents
-        self._ties = profile.tie_breaking
+        self._ties, self._their_cutoff = profile.tie_breaking, profile.right.said.cutoff
+        self._unlisted = _unlisted(profile.left, self._rights)
         self._called = cache(lambda name: called(self._rights, name))
         self._sentences: dict[type, Callable[[Any], str]] = {
             claims.Placed: self._placed,
@@ -77,9 +89,7 @@ class _ToLeft:
             claims.Missed: self._missed,
             claims.TiesBroken: self._ties_broken,
             claims.CutShort: lambda _: "Your further choices are not explained here.",
-            claims.NoOtherPlace: lambda _: (
-                f"None of the {self._rights.kinds} that you did not list had a place for you."
-            ),
+            claims.NoOtherPlace: lambda _: f"None of {self._unlisted} had a place for you.",
         }
 
     def letter(self, _: int, said: Sequence[Claim]) -> str:
@@ -87,7 +97,8 @@ class _ToLeft:
 
     def _placed(self, claim: claims.Placed) -> str:
         held = (
-            _described(self._called(choice.name), choice, self._rights) for choice in claim.partners
+            _described(self._called(choice.name), choice, self._unlisted)
+            for choice in claim.partners
         )
         words = f"You are placed with {'; and with '.join(held)}."
         if claim.supervisor is None:
@@ -119,8 +130,7 @@ class _ToLeft:
         if isinstance(why, Closed):
             return why_closed(why, self._rights)
         if isinstance(why, claims.NotListed):
-            scored = f"did not score you above the cut-off of {why.cutoff}"
-            return "did not list you" if why.cutoff is None else scored
+            return _left_off(why.cutoff, "you")
         return _PLAIN_REASONS[type(why)]
 
     def _full(self, why: Full) -> str:
@@ -142,7 +152,9 @@ class _ToLeft:
     def _outranked(self, standing: Outranked, taken: str) -> str:
         rank, cutoff, among, supervisor = standing
         if rank is None:
-            return f"you had not been listed for it, and all who were {taken} had"
+            score = self._their_cutoff
+            listed = "listed" if score is None else f"scored above the cut-off of {score}"
+            return f"you had not been {listed} for it, and all who were {taken} had"
         ranks = (
             f"you were ranked {ordinal(rank)}, and the last one {taken} was ranked"
             f" {ordinal(cutoff)}"
@@ -173,6 +185,8 @@ class _ToRight:
 
     def __init__(self, profile: Profile) -> None:
         self._lefts, self._rights = profile.left.agents, profile.right.agents
+        self._unlisted = _unlisted(profile.right, self._lefts)
+        self._their_cutoff = profile.left.said.cutoff
         self._is_person = profile.right.has_own_lists and not (
             profile.rules and profile.rules.supervisors
         )
@@ -186,7 +200,7 @@ class _ToRight:
         match claim:
             case claims.Placed(partners):
                 held = "; ".join(
-                    _described(called(lefts, each.name), each, lefts) for each in partners
+                    _described(called(lefts, each.name), each, self._unlisted) for each in partners
                 )
                 are = "is" if len(partners) == 1 else "are"
                 return f"{lefts.counted(len(partners))} {are} placed with {you}: {held}."
@@ -204,7 +218,7 @@ class _ToRight:
     def _passed_over(self, claim: claims.PassedOver, you: str) -> str:
         causes = (
             f"could not be found among the {self._lefts.kinds}",
-            f"did not list {you}",
+            _left_off(self._their_cutoff, you),
             "got nothing that they ranked lower",
             "could not come within the limits and minimums",
             "would have come, so this allocation is not stable",
