@@ -236,3 +236,14 @@ def test_a_low_score_is_not_called_a_failure_to_list():
     market = read(students, projects, unlisted=("last", None), **options)
     text = texts(allocate(market, by="right"))["Ann"]
     assert "Art, from among the projects that you did not score above the cut-off of 3." in text
+
+
+def test_the_summary_counts_no_gains_that_another_matching_would_have_had():
+    market = Market(
+        {"a": ["z", "y", "x"], "b": ["y", "x", "z"], "c": ["y", "z", "x"]},
+        {"x": ["c", ["a", "b"]], "y": ["a", ["b", "c"]], "z": ["c", "b", "a"]},
+        ties="improve",
+        seed=1,
+    )
+    assert market.tie_breaking.gained
+    assert "0 left agents gained on the lottery" in allocate(market, by="right").summary()["Ties"]

@@ -151,7 +151,7 @@ def search_findings(outcome: Outcome) -> list[str]:
     ties, lefts = outcome.profile.tie_breaking, outcome.profile.left.agents
     if not (ties and outcome.is_ours):
         return []
-    if not (outcome.against_lottery and any(outcome.against_lottery)):
+    if not (outcome.against_lottery and (ties.gained or any(outcome.against_lottery))):
         return verdict(ties, lefts)
     gained, lost = outcome.against_lottery
     losers = f"{lost:,}" if lost else "none"
