@@ -43,11 +43,38 @@ def test_text_markets(name, places):
 
 
 @pytest.mark.parametrize(
-    "name", ["matching.csv", "matching.json", "matching.xlsx", "matching-nouns.xlsx"]
+    "name",
+    [
+        "matching.csv",
+        "matching.json",
+        "matching.xlsx",
+        "matching-nouns.xlsx",
+        "matching-rosters.xlsx",
+    ],
 )
 def test_matchings(name, run):
     answer = run("check", STORED / "market.json", "--matching", STORED / name, "--json").json
     assert (answer["stable"], answer["matched"]) == (True, 3)
+
+
+@pytest.mark.parametrize("name", ["market.json", "market.yaml"])
+def test_markets_with_details(name):
+    market = allstable.read(FIXTURES / "format-3" / name, seed=0)
+    assert market.details()["Ann"] == {
+        "Email": "ann@example.org",
+        "Comments": "Deaf, sits in front",
+    }
+    letter = allstable.allocate(market).letters()[0]
+    assert letter.details == {"Email": "ann@example.org"}
+    assert letter.partner_details["supervisor Email"] == "oak@example.org"
+
+
+def test_a_record_holds_its_pairs():
+    """Bob's first choice was dropped."""
+    allocation = allstable.allocate(allstable.read(FIXTURES / "format-2/record.zip"))
+    assert allocation.pairs == (("Ann", "Law"), ("Bob", "Art"), ("Cy", "Zoo"))
+    assert allocation.choices == (2, 2, 1)
+    assert (allocation.tie_breaking.rule, allocation.tie_breaking.seed) == ("most-placed", "spring")
 
 
 def test_a_recipe_with_nouns_and_changes():
