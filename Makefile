@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: app demo test lint docs bench
+.PHONY: app demo test long lint docs bench
 
 app: .venv/.installed
 	@trap : INT; $(BIN)/allstable app || [ $$? = 130 ]
@@ -11,6 +11,10 @@ demo: .venv/.installed
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+long: .venv/.dev
+	HABITS=2000 LAYOUTS=10 ALL_VARIANTS=1 MUTATIONS=60 MARKETS=1500 LETTERS=2000 ROOMMATES=2500 \
+	$(BIN)/pytest -q -n auto tests/io tests/rules tests/allocation tests/roommates
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
