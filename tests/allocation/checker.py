@@ -353,14 +353,15 @@ class Checker:
         words = {
             "unknown": "could not be found among the students",
             "not_listing": f"did not {listed}",
-            "content": "got nothing that they ranked lower",
+            "content": "did at least as well elsewhere",
             "limited": "could not come within the limits and minimums",
             "blocking": "would have come, so this allocation is not stable",
         }
         *parts, last = (f"{causes[cause]} {words[cause]}" for cause in words if causes[cause])
         told = f"{', '.join(parts)} and {last}" if parts else last
-        names = counted(causes.total(), "other name")
-        return f"Of the {names} on your list that you would have taken, {told}."
+        if causes.total() == 1:
+            return f"On your list was one other whom you would have taken, who {told[2:]}."
+        return f"On your list were {causes.total()} others whom you would have taken: {told}."
 
     def _passed_over(self, project, student):
         if student in NO_STUDENTS:
@@ -369,6 +370,8 @@ class Checker:
             return "blocking"
         if project not in self.facts.lists[student].number:
             return "not_listing"
+        if not self.given.wanted[student]:
+            return "limited"
         if not self.facts.wants(student, project, self.pairs):
             return "content"
         assert self.given.has_rules
@@ -509,7 +512,7 @@ class Checker:
                 yield "None takes more students in all than their limit."
         if given.caps:
             capped = counted(len({project for project, _ in given.caps}), "project")
-            groups = some(dict.fromkeys(group for _, group in given.caps))
+            groups = some(sorted({group for _, group in given.caps}))
             yield f"At {capped} there is a limit on ... from one group ({groups})."
         if given.minimum:
             yield f"For {counted(len(given.minimum), 'project')} there is a minimum ...."

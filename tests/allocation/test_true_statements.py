@@ -232,7 +232,7 @@ def test_a_low_score_is_not_called_a_failure_to_list():
     projects = b"Project,Choice 1,Choice 2\nArt,Ann,Bob\nLaw,Bob,Ann"
     options = {"values": ("scores", None), "cutoff": 3}
     text = texts(allocate(read(students, projects, **options)), "right")["Art"]
-    assert text.endswith("1 did not score you above the cut-off of 3.")
+    assert text.endswith("who did not score you above the cut-off of 3.")
     market = read(students, projects, unlisted=("last", None), **options)
     text = texts(allocate(market, by="right"))["Ann"]
     assert "Art, from among the projects that you did not score above the cut-off of 3." in text

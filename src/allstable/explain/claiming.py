@@ -231,7 +231,8 @@ def _passed_over(outcome: Outcome) -> dict[int, PassedOver]:
     side, mine = outcome.profile.right, outcome.members[1]
     size = len(side.agents)
     misses = Misses(outcome, "right", np.arange(size), np.minimum(mine.wanted, _own_lengths(side)))
-    by_rule = (misses.limit != NOBODY) | np.isin(misses.reason, (reasons.CLOSED, reasons.NEEDED))
+    limited = reasons.NO_PLACES, reasons.CLOSED, reasons.NEEDED
+    by_rule = (misses.limit != NOBODY) | np.isin(misses.reason, limited)
     not_listing = (misses.reason == reasons.NOT_LISTED) | (misses.their_numbers() == UNLISTED)
     causes = ("unknown", "blocking", "not_listing", "limited", "content")
     *tested, otherwise = map(PassedOver._fields.index, causes[1:])

@@ -135,8 +135,8 @@ class PassedOver(NamedTuple):
 
     unknown: int
     not_listing: int
-    content: int  # they hold what they rank no lower, or have no places
-    limited: int  # a rule kept them away
+    content: int  # they hold what they rank no lower
+    limited: int  # a rule kept them away, or they have no places
     blocking: int
 
 

@@ -10,7 +10,7 @@ from allstable.given.side import Agents, Name, Side, SideName
 from allstable.model.profile import Profile
 from allstable.rules.instance import KINDS
 from allstable.support.nouns import capital
-from allstable.support.text import in_a_list, ordinal, plain, plural
+from allstable.support.text import in_a_list, ordinal, plain
 
 _REACHED = {kind.limit: kind.reached for kind in KINDS}
 _PLAIN_REASONS: dict[type, str] = {
@@ -219,10 +219,13 @@ class _ToRight:
         causes = (
             f"could not be found among the {self._lefts.kinds}",
             _left_off(self._their_cutoff, you),
-            "got nothing that they ranked lower",
+            "did at least as well elsewhere",
             "could not come within the limits and minimums",
             "would have come, so this allocation is not stable",
         )
         parts = [f"{count:,} {cause}" for count, cause in zip(claim, causes, strict=True) if count]
-        whom = plural(sum(claim), "other name")
-        return f"Of the {whom} on your list that you would have taken, {in_a_list(parts)}."
+        if sum(claim) == 1:
+            cause = causes[claim.index(1)]
+            return f"On your list was one other whom you would have taken, who {cause}."
+        others = f"{sum(claim):,} others whom you would have taken"
+        return f"On your list were {others}: {in_a_list(parts)}."
