@@ -81,7 +81,7 @@ class Market:
         goes after a slash: "Kind/Kinder".
     left_details, right_details : mapping or pandas.DataFrame, optional
         From an agent's name to its other columns, as in `{"Ann": {"Class": "7b"}}`. They reach the
-        workbook and the letters, and play no part in matching.
+        workbook, the rosters and the letters, and play no part in matching.
     **rules
         - `groups`, `group_caps`: from each group's name to its left agents; and from a right agent
           to the most that it takes of each group, as in `{"x": {"abroad": 2}}`. Those capped at

@@ -251,7 +251,9 @@ class Checker:
         level = self.facts.lists[project].level
         assert level[student] == max(level[each] for each in taken)
         if not why.standing.draw:
-            return f"{full}: you were tied with the last one taken{whose}, and lost the tie"
+            assert why.standing.by_rule or not self.is_chosen
+            lost = ", and lost the tie" * why.standing.by_rule
+            return f"{full}: you were tied with the last one taken{whose}{lost}"
         mine = self.facts.standing(project, student)
         last = max(self.facts.standing(project, each) for each in taken)
         assert self.given.ties == "lottery"
@@ -437,11 +439,15 @@ class Checker:
 
     def _free_places(self, projects):
         total = self.facts.room(self.facts.projects, self.pairs)
-        where = f", at {counted(projects, 'project')}" if projects else ""
-        yield f"{counted(total, 'place')} can still be taken{where}."
-        if idle := sum(self.given.places.values()) - len(self.pairs) - total:
-            self.seen["places out of use"] += 1
-            yield f"That leaves out {counted(idle, 'empty place')} that ... out of use."
+        where = f" can still be taken, with {counted(projects, 'project')}."
+        yield counted(total, "place") + where if total else "No place can still be taken."
+        places = self.given.places
+        closed = sum(places[each] for each in places if self.facts.is_closed(each, self.pairs))
+        over = sum(places.values()) - len(self.pairs) - total - closed
+        for idle, cause in ((closed, "a closure"), (over, "a supervisor's limit")):
+            if idle:
+                self.seen["places out of use"] += 1
+                yield f"That leaves out {counted(idle, 'empty place')} that {cause} puts ...."
 
     def could_run(self):
         """The warning, if it is due."""

@@ -11,15 +11,15 @@ import pytest
 from allstable import NoStableMatching, allocate
 from allstable.allocation import adopted
 from allstable.explain.claiming import claims_of
-from allstable.explain.claims import Claim, PassedOver, Why
+from allstable.explain.claims import Claim, Forbidden, PassedOver, Why
 from tests.allocation.checker import Checker, says
 from tests.allocation.facts import Facts
 from tests.allocation.inputs import csv, generated, market_of, with_other_lists
 
 LETTERS = int(os.environ.get("LETTERS", 120))
 LIMITS, RULES = ("places", "load", "cap"), ("lottery", "order", "improve", "most-placed")
-KINDS = [
-    *(kind.__name__ for kind in (*get_args(Claim), *get_args(Why))),
+KINDS = [  # no pair is forbidden here: `test_true_statements.py` has that
+    *(kind.__name__ for kind in (*get_args(Claim), *get_args(Why)) if kind is not Forbidden),
     *(f"Closed {cause}" for cause in ("too-few", "rule", "search", None)),
     *(f"NotPlaced {cause}" for cause in ("no-places", "no-choices", None)),
     *(f"{claim} over a cutoff" for claim in ("NotPlaced no-choices", "NotListed")),

@@ -41,7 +41,23 @@ def test_each_agent_has_the_columns_of_the_answer_that_counts(recwarn):
     }
     assert market.details("right")["Zoo"] == {"Room": "R3", "Email": ""}
     assert market.with_ties(seed=1).details() == market.details()
-    assert market_of(fields={"left.details": ["Class"]}).details()["Bob"] == {"Class": "10a"}
+
+
+def test_the_coordinator_sees_and_says_what_is_handed_out(recwarn):
+    assert (
+        'Details of the pupils, on rosters and letters: "Email", "Class"; for the coordinator'
+        ' alone: "Timestamp", "Who sits beside you".'
+    ) in market_of().notes
+    market = market_of(fields={"left.details": ["Who sits beside you"]})
+    assert allocate(market).letters()[1].details == {"Who sits beside you": "Cy"}
+    assert market.details() == market_of().details()
+
+
+def test_marks_and_texts_that_name_an_applicant_are_not_handed_out():
+    mentees = "Mentee,成绩,Team,Choice 1\nAnn Lee,71.5,Ann Lee's,Oak\nDee,60,Red,Oak\n".encode()
+    mentors = b"Mentor,Conflict,Room,Choice 1,Choice 2\nOak,dislikes dee!,2.14,Ann Lee,Dee\n"
+    letter = allocate(read(mentees, mentors, ignore_columns=["成绩", "Room"])).letters()[0]
+    assert (letter.details, letter.partner_details) == ({"Team": "Ann Lee's"}, {"Room": "2.14"})
 
 
 def test_a_letter_carries_both_rows_but_no_time_and_no_other_pupil(run, files):

@@ -62,6 +62,25 @@ def test_another_allocation_from_a_record_says_so(run, published, flags):
     assert (result.status, "may differ" in result.err.partition("Warning")[2]) == (0, True)
 
 
+def test_other_details_and_nouns_leave_a_records_allocation_standing(run, write, saved):
+    market = Market({"a": ["x", "y"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": ["a", "b"]})
+    assert run("match", saved(market), "--require", "a", "y", "-o", "r.zip").status == 0
+    flags = "--right-details", write("rooms.csv", "Club,Room\nx,1\ny,2"), "--nouns", "kid", "gym"
+    result = run("explain", "r.zip", "--all", *flags, "--json")
+    assert [each["partner_details"] for each in result.json["letters"]] == [
+        {"Room": "2"},
+        {"Room": "1"},
+    ]
+    assert "Warning" not in result.err
+    other = write("other.csv", "left,right\na,x\nb,y")
+    assert "It differs for a, b" in run("check", "r.zip", "--matching", other).err
+
+
+def test_a_table_of_details_does_not_cost_a_record_its_seed(run, write, published):
+    rooms = write("rooms.csv", "Club,Room\nArt,1\nLaw,2")
+    assert run("match", "record.zip", "--right-details", rooms, "--json").json == published[1]
+
+
 @pytest.mark.parametrize("name", ["pupils.csv", "allocation.csv", "recipe.toml", "allocation.json"])
 def test_an_altered_record_is_refused(run, published, name):
     with zipfile.ZipFile("record.zip") as old, zipfile.ZipFile("altered.zip", "w") as new:

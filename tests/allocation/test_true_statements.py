@@ -247,3 +247,10 @@ def test_the_summary_counts_no_gains_that_another_matching_would_have_had():
     )
     assert market.tie_breaking.gained
     assert "0 left agents gained on the lottery" in allocate(market, by="right").summary()["Ties"]
+
+
+def test_whoever_was_ruled_out_is_not_told_of_a_lost_tie():
+    market = Market({"a": ["x"], "b": ["x"], "c": ["x"]}, ties="most-placed", seed=1)
+    letters = texts(allocate(market, require=[("a", "x")], forbid=[("b", "x")]))
+    assert letters["b"].endswith("x, was ruled out for you by the organisers.")
+    assert letters["c"].endswith("given the pairs that the organisers required or ruled out.")

@@ -46,6 +46,9 @@ def check(given: Input, matching: Path | None, stability: str, json: bool) -> No
         if matching
         else allocate(market).matching
     )
+    if given.is_published and (moved := set(held) ^ set(allocate(market).pairs)):
+        names = some(sorted({str(left) for left, _ in moved}))
+        note(f"Warning: this is not the allocation that the record holds. It differs for {names}.")
     places = {"left": market.capacities("left"), "right": market.capacities("right")}
     blocking = market.blocking_pairs(held, stability)
     if market.tie_breaking and market.tie_breaking.priority:

@@ -104,7 +104,7 @@ def match(
             _in_a_line(market, allocation),
         )
     is_free = how["stability"] == "weak" and not (
-        how["require"] or how["forbid"] or given.request.published
+        how["require"] or how["forbid"] or given.is_published
     )
     if is_free and (hint := _hint(market, how["objective"])):
         note(hint)
@@ -346,7 +346,7 @@ def allocated(
     name = given.by or "left"
     with working(f"Finding the {name} matching", time_limit if name in EXPONENTIAL else None):
         allocation = allocate(market, by, time_limit=time_limit, **more)
-    if not allocation.method["proved"] and not given.request.published:
+    if not allocation.method["proved"] and not given.is_published:
         note(f"Try a longer --time-limit, or {_NARROWING}.")
     return allocation
 

@@ -36,6 +36,7 @@ class Input:
     """The market that a command line names, not yet read."""
 
     encoding: str | None = None  # the market's, once it is read, for the files that go with it
+    is_published = False  # once it is read: whether it is a record's, whose allocation stands
     by: str | None = None  # how the matching will be chosen
 
     def __init__(self, keywords: dict[str, Any], one_group: bool = False) -> None:
@@ -70,7 +71,7 @@ class Input:
             recipe = replace(recipe, ties="lottery")
         with working("Breaking ties"):
             market = make(reading if reading.published else replace(reading, recipe=recipe))
-        self.encoding = encoding_in(recipe)
+        self.encoding, self.is_published = encoding_in(recipe), bool(reading.published)
         for line in market.notes:
             note(line)
         self.note_recipe()

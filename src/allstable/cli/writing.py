@@ -112,8 +112,9 @@ def report(
     from allstable.report.page import SUFFIXES, write_report
 
     given.check_output(output, SUFFIXES)
-    by = by if given.request.published else given.objective(by)
+    objective = given.objective(by)
     market = given.read()
+    by = by if given.is_published else objective
     with working("Writing the report"):
         write_report(
             market, output, anonymise=anonymise, title=title, time_limit=time_limit, objective=by

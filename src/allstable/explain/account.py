@@ -31,8 +31,11 @@ def account(outcome: Outcome) -> dict[str, str]:
         "Ties": _ties(outcome),
         "Rules": _rules(outcome),
         "Changes to the lists": _changes(left, right),
+        "Details": (each.sharing_in_words(left.agents) for each in outcome.profile.instance.agents),
     }
-    return {topic: text for topic, lines in topics.items() if (text := " ".join(lines))}
+    return {
+        topic: text for topic, lines in topics.items() if (text := " ".join(filter(None, lines)))
+    }
 
 
 def could_run_words(outcome: Outcome) -> str:
@@ -84,15 +87,16 @@ def _choices(outcome: Outcome, side: Side) -> Iterator[str]:
 def _free_places(outcome: Outcome) -> Iterator[str]:
     rights, free = outcome.profile.right.agents, outcome.free_places("right")
     total, at = outcome.total_free("right"), int(np.count_nonzero(free))
-    yield f"{plural(total, 'place')} can still be taken" + (
-        f", at {rights.counted(at)}." if at else "."
-    )
-    nominal = sum(outcome.profile.right.capacity.tolist()) - len(outcome.entries)
-    if nominal > total:
-        yield (
-            f"That leaves out {plural(nominal - total, 'empty place')} that a closure or a"
-            " supervisor's limit puts out of use."
-        )
+    if total:
+        yield f"{plural(total, 'place')} can still be taken, with {rights.counted(at)}."
+    else:
+        yield "No place can still be taken."
+    empty = outcome.profile.right.capacity - outcome.members[1].held
+    closed = sum(empty[outcome.is_closed].tolist())
+    over = sum(empty.tolist()) - closed - total
+    for count, cause in ((closed, "a closure"), (over, "a supervisor's limit")):
+        if count:
+            yield f"That leaves out {plural(count, 'empty place')} that {cause} puts out of use."
 
 
 def _not_running(outcome: Outcome) -> Iterator[str]:
@@ -116,7 +120,7 @@ def _method(outcome: Outcome) -> Iterator[str]:
     if count := len(outcome.blocking):
         yield f"The allocation is not stable: it has {plural(count, 'case')} of a {pair}."
     else:
-        allowed = ", and whom the rules allow to" if profile.rules else ""
+        allowed = ", within the rules" if profile.rules else ""
         yield f"The allocation is stable: there is no {pair}{allowed}."
     if method is None:
         return

@@ -14,6 +14,7 @@ from allstable.explain.claims import (
     Claim,
     Closed,
     CutShort,
+    Forbidden,
     Full,
     LostTie,
     Missed,
@@ -52,7 +53,6 @@ def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
     misses = Misses(outcome, "left", np.arange(len(own)), np.minimum(wanted, MOST_CHOICES))
     choices = _choices(side, outcome.profile.right, misses.agents, misses.chosen, misses.ranks)
     missed = list(map(Missed, choices, _causes(outcome, misses, ranks)))
-    lost_a_tie = np.bincount(misses.agents[misses.is_settled], minlength=len(own)) * ranks
     ties = TiesBroken(bool(outcome.against_lottery and not outcome.against_lottery[1]))
     is_refused_elsewhere = (mine.wanted > own) & ranks
     is_refused_elsewhere[mine.agents[mine.numbers == UNLISTED]] = False
@@ -72,7 +72,7 @@ def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
             bound = rows[-1].choice.number + 1 if goes_on and rows else bounds[agent]
             rows = sorted([*rows, *_not_offered(side, agent, bound)], key=_number)
         claims += rows
-        if lost_a_tie[agent]:
+        if any(map(_is_a_lost_tie, rows)):
             claims.append(ties)
         if goes_on:
             claims.append(CutShort())
@@ -157,6 +157,11 @@ def _not_offered(side: Side, agent: int, bound: int) -> Iterator[Missed]:
             yield Missed(Choice(name, number, numbers.count(number) > 1), NotOffered())
 
 
+def _is_a_lost_tie(missed: Missed) -> bool:
+    standing = missed.why.standing if isinstance(missed.why, Full) else None
+    return isinstance(standing, LostTie) and standing.by_rule
+
+
 def _number(missed: Missed) -> int:
     return missed.choice.number or 0
 
@@ -171,12 +176,16 @@ def _causes(outcome: Outcome, misses: Misses, ranks: bool) -> Iterator[Why]:
         reasons.NEEDED: Needed(),
         reasons.BLOCKING: Blocking(),
     }
-    columns = misses.chosen.tolist(), misses.reason.tolist(), _limits_reached(outcome, misses)
-    for chosen, reason, full in zip(*columns, strict=True):
+    forbidden = outcome.profile.indices(outcome.method.forbid if outcome.method else ())
+    ruled_out = set(zip(*(each.tolist() for each in forbidden), strict=True))
+    columns = (each.tolist() for each in (misses.agents, misses.chosen, misses.reason))
+    for agent, chosen, reason, full in zip(*columns, _limits_reached(outcome, misses), strict=True):
         if chosen in public:
             yield public[chosen]
+        elif not ranks:
+            yield Withheld()
         else:
-            yield plain.get(reason, full) if ranks else Withheld()
+            yield Forbidden() if (agent, chosen) in ruled_out else plain.get(reason, full)
 
 
 def _limits_reached(outcome: Outcome, misses: Misses) -> Iterator[Full]:
@@ -187,14 +196,14 @@ def _limits_reached(outcome: Outcome, misses: Misses) -> Iterator[Full]:
     is_drawn = (misses.cutoff == 1) & (misses.settled_by() == "lottery")
     columns = (
         chosen, misses.reason, misses.limit, misses.capacity, misses.their_rank, misses.cutoff,
-        among, is_unlisted, is_drawn,
+        among, is_unlisted, is_drawn, misses.is_settled,
     )  # fmt: skip
     limits = misses.limit_names()
-    for agent, reason, limit, most, rank, cutoff, length, unlisted, drawn in zip(
+    for agent, reason, limit, most, rank, cutoff, length, unlisted, drawn, settled in zip(
         *(column.tolist() for column in columns), strict=True
     ):
         standing = (
-            LostTie(drawn)
+            LostTie(drawn, settled)
             if reason == reasons.LOST_TIE
             else Outranked(None if unlisted else rank, cutoff, length or None, owners[agent])
         )

@@ -21,6 +21,10 @@ class NotOffered(NamedTuple):
     """The other side has nobody of that name."""
 
 
+class Forbidden(NamedTuple):
+    """The coordinator ruled the pair out."""
+
+
 class NoPlaces(NamedTuple):
     """Its capacity is 0."""
 
@@ -72,6 +76,7 @@ class LostTie(NamedTuple):
     """The reader is level with the worst of those taken: with all of them, if lost in a `draw`."""
 
     draw: bool
+    by_rule: bool  # or else the pairs came from elsewhere, and nothing is known of why
 
 
 class Full(NamedTuple):
@@ -83,7 +88,7 @@ class Full(NamedTuple):
     standing: Outranked | LostTie | None  # `None` if the limit is 0
 
 
-Why = NotOffered | NoPlaces | NotListed | Closed | Needed | Blocking | Withheld | Full
+Why = NotOffered | Forbidden | NoPlaces | NotListed | Closed | Needed | Blocking | Withheld | Full
 
 
 # The claims

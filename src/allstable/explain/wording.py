@@ -14,6 +14,7 @@ from allstable.support.text import in_a_list, ordinal, plain
 
 _REACHED = {kind.limit: kind.reached for kind in KINDS}
 _PLAIN_REASONS: dict[type, str] = {
+    claims.Forbidden: "was ruled out for you by the organisers",
     claims.NoPlaces: "has no places",
     claims.Needed: "had room, but without you your own would have fallen under its minimum",
     claims.Blocking: "would have taken you, so this allocation is not stable",
@@ -146,8 +147,10 @@ class _ToLeft:
             return f"{full}: {self._outranked(standing, taken)}"
         if isinstance(standing, LostTie) and standing.draw:
             return f"{full}, and you lost the draw"
-        tied = f": you were tied with the last one {taken}, and lost the tie"
-        return full if standing is None else full + tied
+        if standing is None:
+            return full
+        lost = ", and lost the tie" if standing.by_rule else ""
+        return f"{full}: you were tied with the last one {taken}{lost}"
 
     def _outranked(self, standing: Outranked, taken: str) -> str:
         rank, cutoff, among, supervisor = standing
@@ -172,7 +175,9 @@ class _ToLeft:
         assert self._ties
         first = "by the priorities given, then " if self._ties.priority else ""
         if self._ties.rule == "most-placed":
-            return f"Ties were settled {first}by a search for the best result overall."
+            obeying = ", given the pairs that the organisers required or ruled out"
+            within = obeying if self._ties.constrained else ""
+            return f"Ties were settled {first}by a search for the best result overall{within}."
         if self._ties.rule == "improve":
             kind = f" that left no {self._lefts.kind} worse off than the lottery had"
             exchanges = f"exchanges{kind if claim.nobody_lost else ''}"

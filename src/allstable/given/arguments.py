@@ -229,6 +229,7 @@ def described(agents: Agents, details: Any, place: str = "") -> Agents:
     place = place or f"{agents.side}_details"
     rows: Iterable[tuple[Name, Any]]
     if hasattr(details, "columns"):
+        place += " (its index must hold the names)"
         rows = zip(details.index, details.to_dict("records"), strict=True)
     else:
         rows = mapping_in(details, place, "each name to its details").items()

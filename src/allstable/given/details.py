@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from allstable.errors import InputError
 from allstable.support.text import quote
 
 _TITLE = re.compile(r"(?i)(\w+ )?title|(full )?name")
-_BETWEEN_NAMES = re.compile(r"\s*(?:[;,/&\n]| and )\s*")
+_WORD = re.compile(r"\w+")
+_LONGEST_NAME = 6  # words
 _SHORTEST_ID = 5  # shorter numbers are years and rooms as often as they are names
 
 
@@ -21,38 +24,51 @@ class Details:
     identifying: Sequence[str] = ()  # they stand next to the name in a table of letters
     titles: Sequence[str] = ()  # what to call an agent whose name is a code
     private: Sequence[str] = ()  # for the coordinator alone, such as the grades that ranked them
+    cleared: Sequence[str] = ()  # the coordinator has said that these are to be handed out
 
-    def shareable(self, names: Sequence[Any]) -> dict[str, Sequence[str]]:
-        """What a letter or a roster may carry: nothing private, and nothing that names a peer."""
-        own = {*self.identifying, *self.titles}
-        others = [title for title in self.columns if title not in (*own, *self.private)]
-        if others:
-            aliases = [list(map(str, names)), *(self.columns[title] for title in own)]
-            peers = _holders(aliases)
-            others = [title for title in others if not _names_a_peer(self.columns[title], peers)]
-        return {title: texts for title, texts in self.columns.items() if title in (*own, *others)}
+    def shareable(self, applicants: "Applicants", is_theirs: bool) -> dict[str, Sequence[str]]:
+        """What a letter or a roster may carry: nothing private, and nothing that names a rival."""
+        trusted = {*self.identifying, *self.titles, *self.cleared}
+        return {
+            title: texts
+            for title, texts in self.columns.items()
+            if title not in self.private
+            and (title in trusted or not applicants.are_named_in(texts, is_theirs))
+        }
 
 
 NO_DETAILS = Details()
 
 
-def _holders(aliases: Iterable[Sequence[str]]) -> dict[str, int]:
-    """The agent that each text names."""
-    return {
-        text.casefold(): agent
-        for texts in aliases
-        for agent, text in enumerate(texts)
-        if len(text) >= (_SHORTEST_ID if text.isdigit() else 2)
-    }
+class Applicants:
+    """Finds the left agents in free text: by name, by title, or by an address or id."""
+
+    def __init__(self, names: Sequence[Any], details: Details) -> None:
+        self._names, self._details = names, details
+
+    @cached_property
+    def _named(self) -> dict[str, int]:
+        columns, titles = self._details.columns, self._details.titles
+        aliases: list[Iterable[str]] = [map(str, self._names)]
+        aliases += (columns[title] for title in self._details.identifying if title not in titles)
+        aliases.append(map(" ".join, zip(*(columns[title] for title in titles), strict=True)))
+        found = ((" ".join(_words(text)), at) for texts in aliases for at, text in enumerate(texts))
+        return {key: at for key, at in found if len(key) >= (_SHORTEST_ID if key.isdigit() else 2)}
+
+    def are_named_in(self, texts: Sequence[str], is_theirs: bool) -> bool:
+        """If the texts are theirs, each one's may name its owner."""
+        for text in set(texts):
+            words = _words(text)
+            for first in range(len(words)):
+                for last in range(first + 1, min(first + _LONGEST_NAME, len(words)) + 1):
+                    agent = self._named.get(" ".join(words[first:last]))
+                    if agent is not None and not (is_theirs and text == texts[agent]):
+                        return True
+        return False
 
 
-def _names_a_peer(texts: Sequence[str], peers: Mapping[str, int]) -> bool:
-    for text, agent in {text: agent for agent, text in enumerate(texts)}.items():
-        whole = text.casefold().strip()
-        for piece in (whole, *_BETWEEN_NAMES.split(whole)):
-            if (peer := peers.get(piece, agent)) != agent and texts[peer] != text:
-                return True
-    return False
+def _words(text: str) -> list[str]:
+    return _WORD.findall(text.casefold())
 
 
 def given_details(rows: Iterable[tuple[int, Any]], agents: int, place: str) -> Details:
@@ -71,4 +87,6 @@ def given_details(rows: Iterable[tuple[int, Any]], agents: int, place: str) -> D
 def _as_text(value: Any) -> str:
     if value is None or type(value).__name__ == "NAType" or (value != value) is True:
         return ""
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)

@@ -11,11 +11,11 @@ import numpy as np
 
 from allstable.core.lists import Lists, checked_lists
 from allstable.errors import InputError
-from allstable.given.details import NO_DETAILS, Details
+from allstable.given.details import NO_DETAILS, Applicants, Details
 from allstable.given.said import AS_LISTED, UNLISTED, Said, counted_ties
 from allstable.support.arrays import Array, Mask, offsets, owners, run_starts, spans
 from allstable.support.nouns import checked_nouns, plural_of, singular
-from allstable.support.text import plural, quote, suggestion
+from allstable.support.text import plural, quote, some, suggestion
 
 Name = Any  # hashable; `Any` spares users a cast wherever a name comes back
 Pair = tuple[Name, Name]
@@ -85,9 +85,21 @@ class Agents:
         return numbers if type(self.names) is range else [self.names[each] for each in numbers]
 
     @cached_property
-    def shareable(self) -> dict[str, Sequence[str]]:
+    def as_applicants(self) -> Applicants:
+        return Applicants(self.names, self.details)
+
+    def shareable(self, lefts: "Agents") -> dict[str, Sequence[str]]:
         """The details that may be handed out."""
-        return self.details.shareable(self.names)
+        return self.details.shareable(lefts.as_applicants, lefts is self)
+
+    def sharing_in_words(self, lefts: "Agents") -> str:
+        shared = self.shareable(lefts)
+        held = [title for title in self.details.columns if title not in shared]
+        groups = ("on rosters and letters", list(shared)), ("for the coordinator alone", held)
+        parts = [
+            f"{where}: {some(list(map(quote, titles)), 30)}" for where, titles in groups if titles
+        ]
+        return f"Details of the {self.kinds}, {'; '.join(parts)}." if parts else ""
 
     def rows_of_details(self) -> dict[Name, dict[str, str]]:
         columns = self.details.columns.items()

@@ -17,9 +17,10 @@ from allstable.io.options import SIDE_FILES, spelt
 from allstable.io.origin import as_published, kept_origin
 from allstable.io.parse.details import described_instance
 from allstable.io.parse.layouts.master_list import in_groups
-from allstable.io.parse.reading import ORDERS, Reading
+from allstable.io.parse.reading import ORDERS, Reading, parse
 from allstable.io.parse.settled import settled_recipe
 from allstable.io.recipe.fields import Recipe
+from allstable.io.recipe.record import Record
 from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable, Sources
 from allstable.market import Market
@@ -155,18 +156,33 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     if target := request.keywords.get("save_recipe"):
         check_target(target, [".toml"], request.files)
     reading = attempt(request, Sources())
-    reading.paths, reading.published = request.files, request.published
-    if request.record and not request.published:
-        cause = "is read in another way than it was" if request.record.pairs else "holds no pairs"
-        reading.log.warnings.append(
-            f"{request.record.label} {cause}, so its allocation is made again, and may differ."
-        )
+    reading.paths = request.files
+    if request.record and not reading.log.doubts:
+        _settle_record(reading, request, request.record)
     if reading.log.doubts:
         return reading, question(reading, request)
     if target:
         recipe = settled_recipe(reading)
         replace(recipe, objective=request.objective or recipe.objective).save(target)
     return reading, None
+
+
+def _settle_record(reading: Reading, request: Request, record: Record) -> None:
+    """A record's allocation stands unless what was asked changes a list, a rule or the ties."""
+    if record.pairs and not request.is_just_a_record:
+        parse(own := Reading(record.recipe, reading.sources))
+        if not (own.instance.is_same(reading.instance) and _tie_rule(own) == _tie_rule(reading)):
+            reading.log.warnings.append(
+                f"These options change the lists, the rules or the ties of {record.label}. This is"
+                " a new allocation, and may differ from the one that it holds. Any pairs that were"
+                " required or forbidden there are not so here."
+            )
+            return
+    if record.pairs:
+        reading.published = record
+    else:
+        cause = "holds no pairs, so its allocation is made again, and may differ"
+        reading.log.warnings.append(f"{record.label} {cause}.")
 
 
 def accepted_reading(request: Request) -> Reading:
@@ -186,7 +202,10 @@ def market_of(reading: Reading) -> Market:
     published = as_published(instance, rule, reading.published) if reading.published else None
     market = Market._with(published.profile, rule) if published else Market._of(instance, rule)
     market._origin = kept_origin(reading, rule, published)
-    market.notes = (*reading.in_nouns(reading.log.notes), *_unreturned(market._profile))
+    sharing = filter(
+        None, (each.sharing_in_words(instance.left.agents) for each in instance.agents)
+    )
+    market.notes = (*reading.in_nouns(reading.log.notes), *sharing, *_unreturned(market._profile))
     return market
 
 

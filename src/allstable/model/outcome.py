@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from allstable.core.tables import acceptable, agents_of
-from allstable.given.side import Name, Pair, SideName
+from allstable.given.side import Agents, Name, Pair, SideName
 from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
 from allstable.model.loads import Loads
@@ -134,14 +134,15 @@ class Outcome:
 
     def details(self, side: SideName, shared: bool) -> Mapping[str, Sequence[Any]]:
         """A side's columns, with their supervisors'. If `shared`, those that may be handed out."""
-        agents, rules = self.profile.sides(side)[0].agents, self.profile.rules
-        columns: dict[str, Sequence[Any]] = dict(
-            agents.shareable if shared else agents.details.columns
-        )
+
+        def columns_of(agents: Agents) -> Mapping[str, Sequence[str]]:
+            return agents.shareable(self.profile.left.agents) if shared else agents.details.columns
+
+        columns, rules = dict(columns_of(self.profile.sides(side)[0].agents)), self.profile.rules
         if side == "right" and rules and (supervisors := rules.supervisors):
             own, of = supervisors.side.agents, supervisors.of.tolist()
             if (names := [str(own.names[each]) for each in of]) not in columns.values():
                 columns.setdefault("supervisor", names)
-            for title, texts in (own.shareable if shared else own.details.columns).items():
+            for title, texts in columns_of(own).items():
                 columns.setdefault(f"supervisor {title}", [texts[each] for each in of])
         return columns

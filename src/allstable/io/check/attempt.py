@@ -9,7 +9,7 @@ from allstable.io.detect.propose import Proposal, propose
 from allstable.io.detect.values import meaning_in
 from allstable.io.options import SIDES, spelt
 from allstable.io.parse.layouts.grid import column_in_recipe
-from allstable.io.parse.reading import Reading, parse
+from allstable.io.parse.reading import DETAILS, Reading, parse
 from allstable.io.problems import Fix, Refusal, doubt
 from allstable.io.recipe.fields import Recipe
 from allstable.io.recipe.request import Request
@@ -44,7 +44,11 @@ def attempt(request: Request, sources: Sources) -> Reading:
 def _changed_files(request: Request, sources: Sources) -> list[str]:
     """Those that are not what a saved recipe was made for."""
     digests, given = request.saved.digests if request.saved else {}, Reading(request.fixed, sources)
-    roles = [role for role, table in given.recipe.tables.items() if table.file is not None]
+    roles = [
+        role
+        for role, table in given.recipe.tables.items()
+        if table.file is not None and role not in DETAILS
+    ]
     changed = (
         given.source(role)
         for role in roles
@@ -75,7 +79,7 @@ def _audited(recipe: Recipe, request: Request, sources: Sources, changed: list[s
         )
         if "scores" in meanings.values():
             parse(reading := Reading(reading.recipe, sources))
-        if not request.published:  # a later release's doubts must not shut a record
+        if not request.is_just_a_record:  # a later release's doubts must not shut a record
             audit(Inquiry(reading, request, bool(changed)))
     except Refusal as refused:
         reading.log.doubts += refused.doubts

@@ -10,7 +10,7 @@ import numpy as np
 from allstable.given.arguments import described
 from allstable.given.details import Details
 from allstable.given.side import Agents
-from allstable.io.parse.layouts.arrange import columns_named
+from allstable.io.parse.layouts.arrange import needed_columns
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import agents_in
@@ -21,14 +21,15 @@ from allstable.io.values.names import fold, tidy
 from allstable.io.values.side_nouns import is_own_name
 from allstable.rules.instance import Instance
 from allstable.support.arrays import NOBODY, Array
-from allstable.support.text import quote, some
+from allstable.support.text import some
 
 _TABLES_OF = {
     "left": ("left", "left_capacities", "left_details"),
     "right": ("right", "capacities", "projects", "right_details"),
     "supervisor": ("supervisors", "loads"),
 }
-_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.choice, headers.is_value)
+_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.veto)
+_FRACTION = re.compile(r"-?[0-9]+([.,][0-9]+ ?%?| ?%)")
 _PRIVATE_ROLES = (
     *ORDERS,
     "minimums",
@@ -47,10 +48,12 @@ def _described(reading: Reading, agents: Agents) -> Agents:
     if (given := reading.table(f"{who}_details").given) is not None:
         agents = described(agents, given)
     before = agents.details
-    columns, identifying, private = dict(before.columns), [], list(before.private)
+    columns, private = dict(before.columns), list(before.private)
+    identifying, cleared = list[str](), list[str]()
     for grid in _grids(reading, who):
         agent = _agents_of(reading, grid, agents)
-        for column in _unread(grid):
+        wanted = _handed_out(grid)
+        for column in dict.fromkeys([*_unread(grid), *(wanted or ())]):
             title = grid.title(column).strip() or grid.column_name(column)
             is_own = grid.role == who and _identifies(grid, column)
             texts = _texts(grid, column, agent, len(agents), is_own)
@@ -59,13 +62,19 @@ def _described(reading: Reading, agents: Agents) -> Agents:
             while title in columns:
                 title += " (again)"
             columns[title] = texts
-            identifying += [title] if is_own else []
-            private += [title] if _is_private(reading, grid, column) else []
-    if columns:
-        kept = some(list(map(quote, columns)), 12)
-        reading.log.notes.append(f"Kept as details of the {agents.kinds}: {kept}.")
-    titles = _titles(identifying or list(filter(is_own_name, columns))) or before.titles
-    return replace(agents, details=Details(columns, identifying, titles, private))
+            if _is_private(reading, grid, column) if wanted is None else column not in wanted:
+                private.append(title)
+            elif is_own:
+                identifying.append(title)
+            elif wanted:
+                cleared.append(title)
+    titles = (
+        _titles(
+            identifying or [each for each in columns if is_own_name(each) and each not in private]
+        )
+        or before.titles
+    )
+    return replace(agents, details=Details(columns, identifying, titles, private, cleared))
 
 
 def _grids(reading: Reading, who: str) -> Iterable[Grid]:
@@ -91,11 +100,15 @@ def _agents_of(reading: Reading, grid: Grid, agents: Agents) -> Array:
     return agent
 
 
+def _handed_out(grid: Grid) -> list[int] | None:
+    """`None` unless its recipe says."""
+    if (wanted := grid.recipe.details) is None:
+        return None
+    return needed_columns(grid.table, wanted, grid.recipe.header_row, f"{grid.role}.details")
+
+
 def _unread(grid: Grid) -> Iterator[int]:
-    """Its columns that hold neither names, choices nor places, as far as its recipe wants them."""
-    if (wanted := grid.recipe.details) is not None:
-        header_row = grid.recipe.header_row
-        return (at for each in wanted for at in columns_named(grid.table, each, header_row))
+    """Its columns that hold neither names, choices nor places."""
     kept = ("ignored", "identity", "time")
     columns = [*grid.spare, *(at for at, role in grid.roles.items() if role in kept)]
     return (
@@ -128,7 +141,7 @@ def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
         return False
     if column in grid.time or any(hint(grid.title(column)) for hint in _PRIVATE_HEADERS):
         return True
-    if _tells_of_the_other_side(reading, grid, column):
+    if _tells_of_the_other_side(reading, grid, column) or _holds_marks(grid, column):
         return True
     others = (reading.grids[role] for role in _PRIVATE_ROLES if role in reading.grids)
     return any(
@@ -138,11 +151,20 @@ def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
     )
 
 
+def _holds_marks(grid: Grid, column: int) -> bool:
+    title, texts = grid.title(column), map(tidy, grid.texts(column))
+    is_marked = (
+        headers.is_value(title) or headers.merit(title) or any(map(_FRACTION.fullmatch, texts))
+    )
+    return is_marked and grid.role.startswith("left")
+
+
 def _tells_of_the_other_side(reading: Reading, grid: Grid, column: int) -> bool:
     """As a choice or a score does that was left out of the matching."""
     other = reading.sides[grid.role.startswith("left")].agents
     parser = ListParser({fold(name) for name in other.names if not name.isdigit()})
-    is_heading = parser.knows(headers.grid_name(grid.title(column))[1])
+    title = grid.title(column)
+    is_heading = headers.is_numbered_choice(title) or parser.knows(headers.grid_name(title)[1])
     return is_heading or parser.knows_most(grid.texts(column))
 
 

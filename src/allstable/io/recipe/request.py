@@ -48,10 +48,9 @@ class Request:
         return opened_record(self.keywords.get("path"))
 
     @property
-    def published(self) -> Record | None:
-        """The record, if it holds its allocation and nothing that was asked would change that."""
-        is_as_it_was = self.keywords.keys() <= {"path", "save_recipe"}
-        return self.record if self.record and self.record.pairs and is_as_it_was else None
+    def is_just_a_record(self) -> bool:
+        """Whether it is for a record that holds its pairs, to be read just as it was."""
+        return bool(self.record and self.record.pairs) and self.keywords.keys() == {"path"}
 
     @cached_property
     def saved(self) -> Recipe | None:

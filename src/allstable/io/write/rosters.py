@@ -1,5 +1,6 @@
 """The sheets that are handed out: a page for each place, supervisor or class, with no ranks."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -92,7 +93,7 @@ def _sorting_names(agents: Agents) -> Sequence[Any]:
 
 def _turns(names: Sequence[Any]) -> Array:
     """Each one's place in a sorted list, in which 9b comes before 10a. Equal texts share theirs."""
-    texts = [str(name).casefold() for name in names]
+    texts = [unicodedata.normalize("NFKD", str(name).casefold()) for name in names]
     order = sorted(set(texts), key=lambda text: (_leading_digits(text), text))
     turn = dict(zip(order, range(len(order)), strict=True))
     return np.array([turn[text] for text in texts], np.int64)
