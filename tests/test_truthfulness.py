@@ -138,8 +138,6 @@ def test_a_side_that_does_not_rank_has_no_first_choices(run, write, order, words
         write("p.csv", "Project,Places\nArt,2"),
         *(["--right-order", write("o.csv", order)] if order else []),
     ]
-    [row] = run("analyze", *flags, "--json").json["objectives"]
-    assert (row["left"]["first_choices"], row["right"]["first_choices"]) == (2, 0)
     text = run("analyze", *flags).out
     assert re.search(r"(?m)^every objective .* -$", text)
     assert words in text

@@ -151,7 +151,7 @@ def test_a_form_export_whose_other_side_does_not_rank(visit):
     assert pairs["Bob"] == "Music"
     assert sorted(pairs.values()) == ["", "Drama", "Music", "Robotics"]
     assert ["seed", "spring draw"] in sheets("allocation.xlsx")["Summary"]
-    visit.sees("1 place can still be taken, at 1 club.")
+    visit.sees("1 place can still be taken, with 1 club.")
     for detail in ("BOB@", "7b", "annex"):
         visit.page.fill("#search", detail)
         [[who, where, choice]] = visit.table()

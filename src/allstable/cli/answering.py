@@ -22,10 +22,9 @@ from allstable.io.files import write_files
 from allstable.io.write.matching import closed_json, details_json, matching_json, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
-from allstable.model.graph import Held
 from allstable.model.matching import Matching, costs_in_words
 from allstable.model.profile import TieBreaking
-from allstable.report.rules import closing_words, has_rules
+from allstable.report.rules import closing_words, has_rules, held_by
 from allstable.support.clock import Clock
 from allstable.support.text import in_a_list, plain, plural
 from allstable.ties.tie_rule import GOALS
@@ -268,7 +267,7 @@ def chances(
             }
         )
     else:
-        held = Held(market._profile)
+        held = held_by(market)
         under = " under the constraints" if require or forbid else ""
         say(
             f"Each pair's share of the {plural(lattice.count(), held.one, held.many)}{under}:",

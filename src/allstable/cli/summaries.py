@@ -7,10 +7,10 @@ from allstable.cli.terminal import note, say, say_json, say_wrapped, table, work
 from allstable.given.side import SideName
 from allstable.io.write.matching import ties_json
 from allstable.market import Market
-from allstable.model.graph import Held
 from allstable.model.profile import TieBreaking
 from allstable.report.analysis import analysis
-from allstable.report.overview import Overview, has_choices, rank_summary, search_words
+from allstable.report.overview import Overview, rank_summary, search_words
+from allstable.report.rules import held_by
 from allstable.report.tie_rules import TOO_LARGE, is_within_budget, tie_findings
 from allstable.support.text import plural
 
@@ -66,9 +66,9 @@ def _objectives_table(overview: Overview) -> list[str]:
     ]
     for names, matching in overview.optima:
         cells: list[object] = []
-        for side, members in zip(_SIDES, matching._members, strict=True):
+        for side, is_ranking in zip(_SIDES, overview.have_choices, strict=True):
             mean, worst, firsts = rank_summary(matching, side)
-            cells += [f"{mean:.2f}", worst, firsts if has_choices(members.side) else "-"]
+            cells += [f"{mean:.2f}", worst, firsts if is_ranking else "-"]
         phrases = overview.market.objectives
         lines = (
             ["every objective"]
@@ -139,7 +139,7 @@ def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options
         for _, share, a, b in sorted(rows)
     ]
     say(*table([("left", "right", "chance", "standard error"), *cells], 2), "")
-    held = Held(market._profile)
+    held = held_by(market)
     wanted = "the constraints" if held.is_all else "the minimums and any constraints"
     say_wrapped(
         f"Estimates from {plural(found.lotteries, 'lottery', 'lotteries')}, which placed"

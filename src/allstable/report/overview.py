@@ -40,7 +40,7 @@ def has_choices(side: Side) -> bool:
 def rank_summary(matching: Matching, side: SideName) -> RankSummary:
     members = matching._members[side == "right"]
     ranks = members.ranks
-    firsts = int((members.numbers == 1).sum()) if has_choices(members.side) else 0
+    firsts = int((members.numbers == 1).sum())
     return RankSummary(float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), firsts)
 
 
@@ -55,6 +55,7 @@ class Overview:
         self.market, self.lattice, self._profile = market, market.lattice(), market._profile
         self._lefts, self._rights = self._profile.left.agents, self._profile.right.agents
         self.labels, self.held = (self._lefts.label, self._rights.label), Held(self._profile)
+        self.have_choices = tuple(map(has_choices, self._profile.sides("left")))
         self._for_ties = " for this tie-breaking" if market.tie_breaking else ""
         self.bottom, clock = self.lattice.bottom, Clock(time_limit)
         self.outcome = Outcome(self.bottom, is_ours=True)

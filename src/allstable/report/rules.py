@@ -17,6 +17,10 @@ def has_rules(market: Market) -> bool:
     return market._profile.rules is not None
 
 
+def held_by(market: Market) -> Held:
+    return Held(market._profile)
+
+
 def closing_words(market: Market) -> list[str]:
     """Who closed, and what that means for "all the stable matchings"."""
     profile = market._profile
