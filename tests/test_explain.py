@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pytest
 
@@ -123,8 +124,8 @@ def test_wpi_students_get_answers_that_the_score_files_bear_out(run):
             )
             assert (choice["their_rank"], choice["cutoff"]) == (rank, cutoff)
             if rank != cutoff:
-                words = f"ranks student {student} at {rank}, and its cut-off was rank {cutoff}"
-                assert words in answer["text"]
+                words = rf"{student} at {rank}( of \d+ considered)?, and its cut-off was rank"
+                assert re.search(rf"{words} {cutoff}\.", answer["text"])
         never_matched = "unmatched in every stable matching" in answer["text"]
         assert never_matched == (student == unmatched), answer["text"]
         assert "this tie-breaking only" in answer["text"]
