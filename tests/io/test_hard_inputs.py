@@ -9,7 +9,7 @@ import shutil
 
 import pytest
 
-from tests.io.judging import comparable
+from tests.io.judging import READ_AT_ONCE, comparable
 from tests.markets import FIXTURES
 
 FOLDER = FIXTURES / "hard-inputs"
@@ -110,7 +110,8 @@ def working_arguments(run, case):
 def test_it_is_read_and_its_saved_recipe_reads_the_same(case, run):
     arguments = working_arguments(run, case)
     assert arguments is not None
-    assert case["must"] == "ask" or arguments == case["arguments"]
+    may_ask = case["must"] == "ask" and case["name"] not in READ_AT_ONCE["hard-inputs"]
+    assert may_ask or arguments == case["arguments"]
     first = run("convert", *arguments, "--save-recipe", "saved.toml")
     again = run("convert", "saved.toml")
     assert again.status == 0, again.err
@@ -119,7 +120,8 @@ def test_it_is_read_and_its_saved_recipe_reads_the_same(case, run):
 
 @cases("safe")
 def test_it_is_never_misread_and_a_recipe_reads_it(case, run, write):
-    working_arguments(run, case)
+    arguments = working_arguments(run, case)
+    assert arguments == case["arguments"] or case["name"] not in READ_AT_ONCE["hard-inputs"]
     result = run("convert", write("recipe.toml", "format = 1" + RECIPES[case["name"]]))
     assert result.status == 0, result.err
     assert comparable(result.json) == comparable(case["market"])
