@@ -20,6 +20,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "Lattice",
+    "LedgerEntry",
     "Letter",
     "LotteryChances",
     "Market",
@@ -76,6 +77,7 @@ if TYPE_CHECKING:
     from allstable.explain.explanation import Explanation
     from allstable.explain.letters import Letter
     from allstable.io.assign import assign_files
+    from allstable.io.check.ledger import LedgerEntry
     from allstable.io.groups import read_roommates, write_pairing
     from allstable.io.matchings import read_matching
     from allstable.io.options import FILE_PARTS
@@ -113,6 +115,7 @@ else:
         "experiments.simulation": ("Simulation", "simulate"),
         "explain.explanation": ("Explanation",),
         "io.assign": ("assign_files",),
+        "io.check.ledger": ("LedgerEntry",),
         "io.groups": ("read_roommates", "write_pairing"),
         "io.options": ("FILE_PARTS",),
         "io.matchings": ("read_matching",),

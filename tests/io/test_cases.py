@@ -98,10 +98,10 @@ def test_each_case_in_each_variant(name, variant, run, write):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("european-excel", ['Skipped row 1 as a title: "Allocation 2026"', "cp1252", "semicolons"]),
+        ("european-excel", ["Ignored row 1 (Allocation 2026)", "cp1252", "semicolons"]),
         (
             "form-with-resubmission",
-            ['Ignored columns "Timestamp", "Anything else?"', "later answer was kept: Zoë"],
+            ['Ignored columns "Timestamp" (', "later answer was kept: Zoë"],
         ),
         ("rank-matrix-turned", ["1 is best: Zoë's first choice is Bridges", "a column for each"]),
         ("repeated-choice", ["keeps its first place"]),

@@ -103,6 +103,7 @@ def _reading(command: Callable[..., None], one_group: bool) -> Callable[..., Non
         options[name] = click.option(
             *option.flags.split(), name, type=kind, multiple=several, metavar=option.takes,
             nargs=2 if name in ("corrections", "nouns") else 1, help=option.help,
+            is_flag=kind is bool, default=None,
         )  # fmt: skip
         for side in SIDES if option.sided and not one_group else ():
             flag = f"--{side}-{option.flag[2:]}"

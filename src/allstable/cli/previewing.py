@@ -26,8 +26,10 @@ def preview(given: Input, rows: int, json: bool) -> None:
         for each in found.tables:
             say(*_lines(each), "")
     elif error is None:
-        tables = list(map(asdict, found.tables))
-        say_json({"tables": tables, "notes": found.notes, "warnings": found.warnings})
+        tables, ledger = list(map(asdict, found.tables)), list(map(asdict, found.ledger))
+        say_json(
+            {"tables": tables, "notes": found.notes, "warnings": found.warnings, "ledger": ledger}
+        )
     if error:
         raise error
     for line in (*found.notes, *(f"Warning: {each}" for each in found.warnings)):

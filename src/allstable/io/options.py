@@ -85,6 +85,7 @@ OPTIONS = {name: _option_for(each) for name, each in SIDE_FILES.items()} | {
     ),
     "nouns": Option("--nouns", "LEFT RIGHT", "What to call the two sides: student project.", tuple),
     "save_recipe": Option("--save-recipe", "FILE.toml", "Write down how the market was read."),
+    "strict": Option("--strict", "", "Ask to confirm all that is assumed or left unread.", bool),
     "fields": Option("--set", "FIELD=VALUE", "Set a field of the recipe. Repeatable.", dict),
     "corrections": Option("--correct", "WRONG RIGHT", "Correct a name. Repeatable.", dict),
     "unknown": Option("--unknown", "error|drop", "For a name that the other side lacks."),
@@ -121,7 +122,7 @@ GROUP_OPTIONS = {  # those that one group takes
         for name in (
             "seed", "save_recipe", "fields", "corrections", "unknown", "cutoff", "ignore_columns",
             "choice_columns", "values", "orientation", "sheet", "id_column", "header_row",
-            "encoding", "decimal", "unlisted",
+            "encoding", "decimal", "unlisted", "strict",
         )
     },
     "layout": Option("--layout", "LAYOUT", "columns, cell, pairs, matrix or numbered.", sided=True),
@@ -164,6 +165,8 @@ def arguments(keywords: Mapping[str, Any]) -> Iterator[str]:
             given = [(flag, f"{field}={_field_text(each)}") for field, each in value.items()]
         elif keyword == "corrections":
             given = [(flag, *pair) for pair in value.items()]
+        elif OPTIONS[keyword].kind is bool:
+            given = [(flag,)] if value else []
         elif OPTIONS[keyword].kind is tuple:
             given = [(flag, *value)]
         elif OPTIONS[keyword].kind is list:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from allstable.errors import Answer, InputError, Problem
+from allstable.io.check.ledger import LedgerEntry
 from allstable.io.options import OPTIONS
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading, table_of
@@ -19,6 +20,7 @@ from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
+from allstable.io.values.side_nouns import in_nouns
 from allstable.support.text import quote
 
 _MOST_ODD_ROWS = 20
@@ -88,6 +90,8 @@ class Preview:
         The readings that settle the problems.
     candidates : mapping of str to sequence of str
         For each unknown name, the names that it might be corrected to.
+    ledger : tuple of LedgerEntry
+        What became of each sheet and column, and of each row that is no agent's.
 
     Examples
     --------
@@ -105,6 +109,7 @@ class Preview:
     candidates: Mapping[str, Sequence[str]] = field(repr=False)
     _keywords: Mapping[str, Any] = field(repr=False, compare=False)
     _roles: Mapping[str, Roles] = field(repr=False, compare=False)
+    ledger: tuple[LedgerEntry, ...] = field(default=(), repr=False)
 
     def with_role(self, table: str, line: int, role: str) -> dict[str, Any]:
         """The keywords that read the same files with one row or column in another role.
@@ -182,7 +187,7 @@ def previewed(request: Request, rows: int) -> tuple[Preview, InputError | None]:
     if not isinstance(rows, int) or rows < 1:
         raise InputError(f"{rows!r} rows cannot be shown. Give a whole number, 1 or more.")
     reading, error = examined(request)
-    problems = error.problems if error else ()
+    problems, nouns = error.problems if error else (), reading.nouns
     tables = list(_tables(reading, rows, problems))
     found = Preview(
         settled_recipe(reading),
@@ -194,6 +199,7 @@ def previewed(request: Request, rows: int) -> tuple[Preview, InputError | None]:
         {each.text: each.names for each in reading.log.unknown} if error else {},
         request.keywords | ({"path": request.saved} if request.saved else {}),
         {shown.role: roles for shown, roles in tables},
+        tuple(replace(each, says=in_nouns(each.says, nouns)) for each in reading.ledger),
     )
     return found, error
 

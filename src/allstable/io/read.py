@@ -12,6 +12,7 @@ from allstable.errors import InputError, warn
 from allstable.given.side import with_nouns
 from allstable.io.check.answers import question
 from allstable.io.check.attempt import attempt
+from allstable.io.check.ledger import ask_to_confirm, ledger_notes, ledger_of
 from allstable.io.files import check_target
 from allstable.io.options import SIDE_FILES, spelt
 from allstable.io.origin import as_published, kept_origin
@@ -75,6 +76,7 @@ def read(
     nouns: Nouns | None = None,
     left_details: "Mapping[str, Mapping[str, Any]] | Readable | None" = None,
     right_details: "Mapping[str, Mapping[str, Any]] | Readable | None" = None,
+    strict: bool | None = None,
     **rules: Any,
 ) -> Market:
     """Read a market from tables or documents. Names are strings.
@@ -117,6 +119,8 @@ def read(
         As in `Market`. By default, those that headers or the names of sheets plainly give.
     left_details, right_details : file or mapping
         More columns about the agents, such as rooms. The sides' own tables give theirs unasked.
+    strict : bool
+        Ask for all that was assumed or left unread to be confirmed. See `Preview.ledger`.
     **rules
         Columns and sheets that plainly state a rule need no argument.
 
@@ -157,6 +161,10 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
         check_target(target, [".toml"], request.files)
     reading = attempt(request, Sources())
     reading.paths = request.files
+    reading.ledger = ledger_of(reading, request)
+    if reading.recipe.strict and not (reading.log.doubts or request.is_just_a_record):
+        ask_to_confirm(reading, reading.ledger)
+    reading.log.notes += [] if request.is_just_a_record else ledger_notes(reading.ledger)
     if request.record and not reading.log.doubts:
         _settle_record(reading, request, request.record)
     if reading.log.doubts:

@@ -16,10 +16,7 @@ from allstable.io.check.unknown import check_unknown
 from allstable.io.check.values import check_meaning
 from allstable.io.detect.encoding import example
 from allstable.io.options import spelt
-from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.reading import DETAILS
 from allstable.io.sources.text import unicode_encoding
-from allstable.support.text import some
 
 
 def audit(inquiry: Inquiry) -> None:
@@ -40,7 +37,6 @@ def audit(inquiry: Inquiry) -> None:
     check_unknown(inquiry)
     for grid in reading.grids.values():
         check_meaning(inquiry, grid)
-        _note_ignored(inquiry, grid)
     for source in dict.fromkeys(grid.table.source for grid in reading.grids.values()):
         log.notes += source.notes
         check_left_out(inquiry, source)
@@ -51,19 +47,6 @@ def audit(inquiry: Inquiry) -> None:
     if not log.doubts and any(grid.role in reading.readers for grid in inquiry.grids):
         check_market(inquiry)
     _warn_of_encoding(inquiry)
-
-
-def _note_ignored(inquiry: Inquiry, grid: Grid) -> None:
-    used = inquiry.used_by_others(grid)
-    unread = [at for at, role in grid.roles.items() if role in ("ignored", "time", "identity")]
-    names = [
-        grid.column_name(at).partition(" ")[2]
-        for at in sorted([*unread, *grid.spare])[:100]
-        if grid.filled[at] and not used[grid.table.origin(grid.cells_in([at]))].any()
-    ]
-    if names and grid.role not in DETAILS:
-        lines = ("row" if grid.table.turned else "column") + ("s" if len(names) > 1 else "")
-        inquiry.reading.log.notes.append(f"{grid.table.label}: Ignored {lines} {some(names, 12)}.")
 
 
 def _warn_of_encoding(inquiry: Inquiry) -> None:

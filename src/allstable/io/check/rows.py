@@ -118,7 +118,7 @@ def _check_header(inquiry: Inquiry, grid: Grid) -> None:
 
 
 def check_left_out(inquiry: Inquiry, source: Table) -> None:
-    """Note the rows that no table reads, and ask about those that name agents."""
+    """Ask about the rows that no table reads, if they name agents."""
     reading = inquiry.reading
     grids = [grid for grid in reading.grids.values() if grid.table.source is source]
     read = np.zeros(len(source.row), bool)
@@ -146,9 +146,6 @@ def check_left_out(inquiry: Inquiry, source: Table) -> None:
     for row in np.setdiff1d(source.row[~read], source.row[read])[:50].tolist():
         texts = list(source.in_row(row).values())
         shown = quote(" ".join(texts))
-        if len(reading.log.notes) < 30:
-            what = f"row {row + 1} as a title" if row < top else f"row {row + 1}"
-            reading.log.notes.append(f"{source.label}: Skipped {what}: {shown}.")
         agents = [text for text in texts if fold(text) in names]
         least = 1 if row > top else max(2, len(texts) // 2 + 1)
         is_data = len(agents) >= least and not headers.total(texts[0])

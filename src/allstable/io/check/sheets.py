@@ -19,7 +19,6 @@ def check_sheets(inquiry: Inquiry) -> None:
         _check_capacities_agree(inquiry, side)
     alike = []
     for file, sheet in spare_sheets(reading):
-        reading.log.notes.append(f"{sheet.label} was ignored.")
         if left.header and sheet.in_row(left.header_row) == left.header:
             alike.append(sheet)
         elif inquiry.request.saved is None and not reading.recipe.one_group:

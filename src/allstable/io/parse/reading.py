@@ -62,6 +62,7 @@ class Reading:
     rules: Rules | None = None
     paths: Sequence[Any] = ()  # of all that was read
     published: Record | None = None
+    ledger: Sequence[Any] = ()
 
     @property
     def instance(self) -> Instance:

@@ -113,7 +113,7 @@ class Recipe:
         Misspelt names, and what each should be.
     accept : tuple of str
         The codes of doubts that were looked at and accepted. They lapse when an input changes.
-    unknown, cutoff, ties, seed, tie_effort, tie_goal, draw, nouns
+    unknown, cutoff, ties, seed, tie_effort, tie_goal, draw, nouns, strict
         As in `allstable.read`. The seed is not used once an input has changed.
     objective : str or None
         What the command's `--by` is, unless it is given. Without `tie_goal`, it is that too.
@@ -147,6 +147,7 @@ class Recipe:
     nouns: tuple[str, ...] | None = None
     one_group: bool | None = None
     drop: tuple[str, ...] = ()
+    strict: bool | None = None
 
     def with_fields(self, changes: Mapping[str, Any]) -> "Recipe":
         """A copy with some fields set.

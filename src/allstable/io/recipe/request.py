@@ -16,6 +16,7 @@ from allstable.support.text import quote
 
 _SETTINGS = (
     "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
+    "strict",
 )  # fmt: skip
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
