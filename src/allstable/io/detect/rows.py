@@ -1,6 +1,7 @@
 """Rows that are no agent's: totals and footnotes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -101,9 +102,15 @@ def _note(table: Table, names: int, rows: list[int], at: int) -> OddRow | None:
 
 
 def row_in_recipe(table: Table, row: int) -> Column:
-    """How a recipe best names a row: by a first cell that is its own, or by number."""
-    firsts = table.first_in(table.rows)
-    text = table.text(int(table.first_in(np.array(row))))
-    alike = np.count_nonzero(table.among({fold(text)})[firsts])
-    is_own = alike == 1 or headers.total(text)
-    return text.strip() if is_own and not numbers.is_numeral(text) else row + 1
+    return rows_in_recipe(table, [row])[0]
+
+
+def rows_in_recipe(table: Table, rows: list[int]) -> list[Column]:
+    """How a recipe best names rows: by a first cell that is its own, or by number."""
+    times = Counter(map(table.keys.__getitem__, table.word[table.first_in(table.rows)].tolist()))
+
+    def named(row: int, text: str) -> Column:
+        is_own = times[fold(text)] == 1 or headers.total(text)
+        return text.strip() if is_own and not numbers.is_numeral(text) else row + 1
+
+    return list(map(named, rows, table.texts(table.first_in(np.array(rows, np.int64)))))

@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
+import numpy as np
+
 from allstable.errors import InputError
 from allstable.given.scores import is_frame
 from allstable.io.files import read_file, read_stream
@@ -114,6 +116,7 @@ class Source:
             table = self._split[name] = Table(self.label._replace(sheet=name), rows)
             table.parts, table.notes = parts, [note for part in parts for note in part.notes]
             table.strays = [place for part in parts for place in part.strays]
+            table.hidden = np.concatenate([part.hidden for part in parts])
         return self._split[name]
 
     @cached_property

@@ -54,6 +54,7 @@ class Table:
         kept = np.flatnonzero(np.array(list(map(bool, self.keys)), bool)[word])
         down = owners(start)[kept]
         self._hold(down, (kept - start[down]).astype(np.int32), word[kept])
+        self.hidden: Mask = np.zeros(len(kept), bool)  # for each cell of the source
 
     def _hold(self, row: Array, column: Array, word: Array) -> None:
         self.row, self.column, self.word = row, column, word

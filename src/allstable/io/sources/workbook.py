@@ -5,12 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from allstable.errors import InputError
 from allstable.io import limits
 from allstable.io.problems import Place, refusal
 from allstable.io.sources import xlsx
+from allstable.io.sources.findings import Findings
 from allstable.io.sources.table import Table
 from allstable.io.values import numbers
+from allstable.support.arrays import Array, Mask
 from allstable.support.text import plural, quote, some
 
 
@@ -28,14 +32,14 @@ def tables(label: Place, data: bytes) -> list[Table]:
                 notes.append(f"{place} is hidden, and was ignored.")
             elif about.typ == SheetTypeEnum.WorkSheet:
                 sheet = workbook.get_sheet_by_name(about.name)
-                found.append(_table(place, sheet, findings.get(about.name, xlsx.Findings())))
+                found.append(_table(place, sheet, findings.get(about.name, Findings())))
     found = [table for table in found if len(table.rows)]
     for table in found:
         table.notes += notes
     return found
 
 
-def _table(label: Place, sheet: Any, findings: xlsx.Findings) -> Table:
+def _table(label: Place, sheet: Any, findings: Findings) -> Table:
     last_row, last_column = sheet.end or (0, 0)
     limits.check(label, "its area in cells", (last_row + 1) * (last_column + 1), limits.SHEET_CELLS)
     rows = [list(map(_shown, row)) for row in sheet.to_python(skip_empty_area=False)]
@@ -43,7 +47,7 @@ def _table(label: Place, sheet: Any, findings: xlsx.Findings) -> Table:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = numbers.BROKEN
-    for (top, first), (bottom, last) in sheet.merged_cell_ranges or ():
+    for (top, first), (bottom, last) in sheet.merged_cell_ranges or findings.merged:
         if top < len(rows) and first < len(rows[top]):
             # Text that is merged across is a heading, but a number so merged is a tie.
             text, beside = rows[top][first], any(rows[top][:first])
@@ -51,14 +55,22 @@ def _table(label: Place, sheet: Any, findings: xlsx.Findings) -> Table:
             for cells in rows[top : bottom + 1]:
                 cells[first:end] = [text] * len(cells[first:end])
     table = Table(label, rows)
-    if hidden := [row + 1 for row in findings.hidden_rows if table.in_row(row)]:
-        rows_hidden = plural(len(hidden), "hidden row")
-        table.notes.append(f"{label}: {rows_hidden} counted like the others: {some(hidden)}.")
+    table.hidden = _within(table.row, findings.hidden_rows)
+    table.hidden |= _within(table.column, findings.hidden_columns)
+    if hidden := [r + 1 for rows in findings.hidden_rows for r in rows[:99] if table.in_row(r)]:
+        table.notes.append(f"{label}: {plural(len(hidden), 'hidden row')} counted: {some(hidden)}.")
     for (row, column), is_text in findings.strays.items():
         place = label.at(f"cell {cell_name(row, column)}", row + 1, column + 1)
         table.notes.append(f"{place} lies far from the table, and was ignored.")
         table.strays += [] if is_text else [place]
     return table
+
+
+def _within(lines: Array, spans: list[range]) -> Mask:
+    inside = np.zeros(lines.max(initial=0) + 1, bool)
+    for span in spans:
+        inside[span.start : span.stop] = True
+    return inside[lines]
 
 
 def cell_name(row: int, column: int) -> str:

@@ -4,12 +4,13 @@ import html
 import io
 import re
 import zipfile
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from allstable.io import limits
 from allstable.io.problems import Place
+from allstable.io.sources import ods
+from allstable.io.sources.findings import Findings
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
 _FILLED = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Z]{1,7})([0-9]{1,10})[^>]*(?<!/)>(?!</)")
@@ -23,15 +24,6 @@ _HIDDEN_ROW = re.compile(
     rb"<(?:\w+:)?row\s(?=[^>]*hidden=[\"'](?:1|true))[^>]*?\br=[\"']([0-9]{1,9})"
 )
 _FAR_ROWS, _FAR_COLUMNS, _MOST_STRAYS = 1000, 200, 5
-
-
-@dataclass
-class Findings:
-    """About one sheet. Rows and columns count from 0."""
-
-    broken: list[tuple[int, int]] = field(default_factory=list)
-    hidden_rows: list[int] = field(default_factory=list)
-    strays: dict[tuple[int, int], bool] = field(default_factory=dict)  # whether it holds text
 
 
 def opened_archive(label: Place, data: bytes) -> zipfile.ZipFile:
@@ -49,8 +41,7 @@ def inspected(label: Place, data: bytes) -> tuple[bytes, dict[str, Findings]]:
     # Reading also fails if a member unpacks to more than it claims.
     members = {name: archive.read(name) for name in archive.namelist()}
     if "content.xml" in members:
-        area = _ods_area(members["content.xml"])
-        limits.check(label, "a sheet's area in cells", area, limits.SHEET_CELLS)
+        return data, ods.inspected(label, members["content.xml"])
     book = members.get("xl/workbook.xml", b"")
     # Libraries that cannot calculate store 0, and ask the next program to.
     stale = bool(re.search(rb"fullCalcOnLoad=[\"'](1|true)", book))
@@ -82,7 +73,13 @@ def _tags(name: bytes, xml: bytes) -> list[dict[str, str]]:
 
 
 def _sheet(label: Place, xml: bytes, stale: bool) -> tuple[bytes, Findings]:
-    found = Findings(hidden_rows=[int(row) - 1 for row in _HIDDEN_ROW.findall(xml)])
+    found = Findings()
+    found.hidden_rows = [range(int(row) - 1, int(row)) for row in _HIDDEN_ROW.findall(xml)]
+    found.hidden_columns = [
+        range(int(tag.get("min", 1)) - 1, int(tag.get("max", 0)))
+        for tag in _tags(b"col", xml)
+        if tag.get("hidden") in ("1", "true") or tag.get("width") == "0"
+    ]
     addresses = _FILLED.findall(xml)
     number = {letters: _column(letters) for letters in {letters for letters, _ in addresses}}
     rows = np.array([int(row) - 1 for _, row in addresses], np.int64)
@@ -121,23 +118,3 @@ def _alone_and_far(lines: np.ndarray, gap: int) -> np.ndarray:
 
 def _column(letters: bytes) -> int:
     return sum((letter - 64) * int(26**place) for place, letter in enumerate(letters[::-1])) - 1
-
-
-def _ods_area(xml: bytes) -> int:
-    """The largest rectangle from a sheet's corner to a filled cell, with repeats written out."""
-    area = rows = columns = widest = 0
-    for tag, attributes in re.findall(
-        rb"<table:(table|table-row|table-cell)(?=[ />])([^>]*)>", xml
-    ):
-        repeated = re.search(rb"number-(?:rows|columns)-repeated=\"([0-9]{1,18})\"", attributes)
-        repeats = int(repeated[1]) if repeated else 1
-        if tag == b"table":
-            rows = widest = 0
-        elif tag == b"table-row":
-            rows, columns = rows + repeats, 0
-        else:
-            columns += repeats
-            if b"value-type" in attributes:
-                widest = max(widest, columns)
-                area = max(area, rows * widest)
-    return area
