@@ -136,14 +136,14 @@ def test_preflib(write, suffix):
     assert market.preferences() == {"1": ["y", ["x", "z"]], "2": ["y", ["x", "z"]], "3": ["z"]}
 
 
-def test_hidden_rows_count_and_a_far_cell_costs_nothing():
+def test_hidden_rows_may_count_and_a_far_cell_costs_nothing():
     with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
         sheet = book.add_worksheet()
         for at, row in enumerate(LEFT.decode().splitlines()):
             sheet.write_row(at, 0, row.split(","))
         sheet.set_row(2, options={"hidden": True})
         sheet.write("XFD1000000", "x")
-    market = allstable.read(stream.getvalue(), RIGHT)
+    market = allstable.read(stream.getvalue(), RIGHT, fields={"accept": "hidden-agent"})
     assert market.left_agents == ("Ann", "Bob", "Cy")
     assert "1 hidden row counted" in " ".join(market.notes)
     assert "XFD1000000" in " ".join(market.notes)

@@ -4,6 +4,7 @@ from allstable.io.check.absent import check_absent
 from allstable.io.check.blocks import check_blocks
 from allstable.io.check.columns import check_columns
 from allstable.io.check.flags import check_flags
+from allstable.io.check.hidden import check_hidden
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.check.listed import check_listed
 from allstable.io.check.market import check_market
@@ -40,6 +41,7 @@ def audit(inquiry: Inquiry) -> None:
     for source in dict.fromkeys(grid.table.source for grid in reading.grids.values()):
         log.notes += source.notes
         check_left_out(inquiry, source)
+        check_hidden(inquiry, source)
     if "left" in reading.grids:
         check_sheets(inquiry)
     if inquiry.lists_its_own:

@@ -26,7 +26,7 @@ _PLAIN = {
     "rule-column", "header", "blocks", "row-of-capacities", "not-ordered", "no-file", "flag",
     "error-cell", "too-large", "stray-cell", "empty", "binary", "damaged", "no-sheet", "rule",
     "rule-sheet", "empty-group", "like-groups", "like-supervisors", "no-load",
-    "withdrawn", "cancelled", "blank-answer", "unconfirmed",
+    "withdrawn", "cancelled", "blank-answer", "unconfirmed", "hidden-agent", "hidden-values",
 }  # fmt: skip
 
 

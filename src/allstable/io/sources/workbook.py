@@ -15,7 +15,7 @@ from allstable.io.sources.findings import Findings
 from allstable.io.sources.table import Table
 from allstable.io.values import numbers
 from allstable.support.arrays import Array, Mask
-from allstable.support.text import plural, quote, some
+from allstable.support.text import quote
 
 
 def tables(label: Place, data: bytes) -> list[Table]:
@@ -57,8 +57,6 @@ def _table(label: Place, sheet: Any, findings: Findings) -> Table:
     table = Table(label, rows)
     table.hidden = _within(table.row, findings.hidden_rows)
     table.hidden |= _within(table.column, findings.hidden_columns)
-    if hidden := [r + 1 for rows in findings.hidden_rows for r in rows[:99] if table.in_row(r)]:
-        table.notes.append(f"{label}: {plural(len(hidden), 'hidden row')} counted: {some(hidden)}.")
     for (row, column), is_text in findings.strays.items():
         place = label.at(f"cell {cell_name(row, column)}", row + 1, column + 1)
         table.notes.append(f"{place} lies far from the table, and was ignored.")
