@@ -10,7 +10,7 @@ from allstable.io.write.xlsx import xlsx_bytes
 from tests.io.small_tables import LEFT, LISTS, RIGHT, rows
 from tests.markets import FIXTURES
 
-FORMATS = ["xlsx", "ods"]
+FORMATS = ["xlsx", "ods", "xls"]
 
 
 def test_workbooks(run, write):

@@ -10,7 +10,7 @@ import numpy as np
 from allstable.errors import InputError
 from allstable.io import limits
 from allstable.io.problems import Place, refusal
-from allstable.io.sources import xlsx
+from allstable.io.sources import xls, xlsx
 from allstable.io.sources.findings import Findings
 from allstable.io.sources.table import Table
 from allstable.io.values import numbers
@@ -26,6 +26,11 @@ def tables(label: Place, data: bytes) -> list[Table]:
     with damaged(label):
         data, findings = xlsx.inspected(label, data) if data.startswith(b"PK") else (data, {})
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        if not data.startswith(b"PK"):
+            try:  # only now, as xlrd never ends on some damage that calamine has refused
+                findings = xls.inspected(data)
+            except Exception:
+                notes.append(f"{label}: any hidden rows and columns could not be told, and count.")
         for about in workbook.sheets_metadata:
             place = label._replace(sheet=about.name)
             if about.visible != SheetVisibleEnum.Visible:
