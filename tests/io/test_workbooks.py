@@ -55,3 +55,15 @@ def test_what_is_hidden_is_asked_about(suffix):
 def test_an_error_cell_is_no_blank(suffix):
     with pytest.raises(allstable.InputError, match="cell D2: it shows an error"):
         allstable.read(FIXTURES / "workbooks" / f"error.{suffix}")
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize("zeros", ["0000", ""])
+def test_ids_shown_with_zeros_match_the_other_file(run, write, suffix, zeros):
+    ids = [f"{zeros}{number}" for number in (7, 8, 9)]
+    right = "".join(f"{project},{','.join(ids)}\n" for project in ("Art", "Law", "Maths"))
+    files = FIXTURES / "workbooks" / f"zeros.{suffix}", write("right.csv", right)
+    first = run("convert", *files, "--save-recipe", "saved.toml")
+    assert list(first.json["left"]) == ids
+    assert ("--set zeros=true" in first.err) == (not zeros)
+    assert run("convert", "saved.toml").out == first.out

@@ -21,6 +21,28 @@ _LAPSING = ("seed", "accept", "unknown")  # these hold only for the inputs that 
 
 def attempt(request: Request, sources: Sources) -> Reading:
     """The reading stands if its log holds no doubts."""
+    bare = _attempt(request, sources)
+    if request.saved or request.fixed.zeros is not None or not (padded := sources.padded):
+        return bare
+    # Names enter the lottery, so 7 becomes 00007 only where the files then fit better.
+    if any(_faults(bare)):
+        fields = {**request.keywords.get("fields", {}), "zeros": True}
+        shown = _attempt(Request(request.keywords | {"fields": fields}, request.one_group), sources)
+        if _faults(shown) < _faults(bare):
+            return shown
+    bare.log.notes.append(
+        f"{padded[0].label}: numbers shown like {padded[0].padded} were read without their leading"
+        f" zeros. {spelt('fields', {'zeros': True})} keeps them."
+    )
+    return bare
+
+
+def _faults(reading: Reading) -> tuple[int, ...]:
+    log = reading.log
+    return not reading.sides, log.misread, len(log.unknown), len(log.doubts), len(log.warnings)
+
+
+def _attempt(request: Request, sources: Sources) -> Reading:
     try:
         proposals = propose(request, sources)
         changed = _changed_files(request, sources)

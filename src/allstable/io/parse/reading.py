@@ -72,7 +72,8 @@ class Reading:
         return self.recipe.tables.get(role, TableRecipe())
 
     def source(self, role: str) -> Source:
-        return self.sources.open(self.table(role).file, role, self.table(role).encoding)
+        table = self.table(role)
+        return self.sources.open(table.file, role, table.encoding, self.recipe.zeros)
 
     @property
     def nouns(self) -> Nouns:

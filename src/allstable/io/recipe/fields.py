@@ -123,6 +123,8 @@ class Recipe:
         Whether the "left" table is one group whose members list each other, with no right side.
     drop : tuple of str
         Unknown names to take off the lists. Any other unknown name is still asked about.
+    zeros : bool or None
+        Whether a number that a workbook shows as 00007 is read so, and not as 7.
 
     Examples
     --------
@@ -148,6 +150,7 @@ class Recipe:
     one_group: bool | None = None
     drop: tuple[str, ...] = ()
     strict: bool | None = None
+    zeros: bool | None = None
 
     def with_fields(self, changes: Mapping[str, Any]) -> "Recipe":
         """A copy with some fields set.

@@ -9,7 +9,9 @@ from allstable.io.problems import Place
 from allstable.io.sources.findings import Findings
 
 _SHEET = re.compile(rb"<table:table\b(?!-)(?:[^>]*?table:name=\"([^\"]*)\")?")
-_TAG = re.compile(rb"<table:(?:covered-)?table-(column|row|cell)(?=[\s/>])([^>]*)>")
+_TAG = re.compile(
+    rb"<table:(?:covered-)?table-(column|row|cell)(?=[\s/>])([^>]*)>(?:\s*<text:p>(0[0-9]+)</)?"
+)
 _COUNT = re.compile(rb"number-(\w+-(?:repeated|spanned))=\"([0-9]{1,18})\"")
 _HIDDEN = re.compile(rb"visibility=\"(?:collapse|filter)\"")
 
@@ -25,7 +27,7 @@ def inspected(label: Place, xml: bytes) -> dict[str, Findings]:
 def _sheet(label: Place, xml: bytes) -> Findings:
     """One tag may stand for many rows, columns or cells alike."""
     found, rows, columns, widest = Findings(), range(0), range(0), 0
-    for tag, attributes in _TAG.findall(xml):
+    for tag, attributes, padded in _TAG.findall(xml):
         counts = {key: int(count) for key, count in _COUNT.findall(attributes)}
         if tag == b"row":
             rows, columns = range(rows.stop, rows.stop + counts.get(b"rows-repeated", 1)), range(0)
@@ -40,6 +42,8 @@ def _sheet(label: Place, xml: bytes) -> Findings:
         limits.check(label, "a sheet's area in cells", rows.stop * widest, limits.SHEET_CELLS)
         if b'value-type="error"' in attributes:
             found.broken += product(rows, columns)
+        if padded:
+            found.digits |= dict.fromkeys(product(rows, columns), len(padded))
         if b"-spanned" in attributes:
             down, across = counts.get(b"rows-spanned", 1), counts.get(b"columns-spanned", 1)
             found.merged += [

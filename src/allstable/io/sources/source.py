@@ -49,8 +49,16 @@ class Upload(bytes):
 
 
 class Source:
-    def __init__(self, label: Place, data: bytes, encoding: str | None, frame: Any = None) -> None:
+    def __init__(
+        self,
+        label: Place,
+        data: bytes,
+        encoding: str | None,
+        frame: Any = None,
+        zeros: bool = False,
+    ) -> None:
         self.label, self.data, self.encoding, self._frame = label, data, encoding, frame
+        self._zeros = zeros
         self._split: dict[str, Table] = {}
 
     @property
@@ -88,6 +96,11 @@ class Source:
         is_json = self.suffix not in (".yaml", ".yml") and self.text.lstrip()[0] in "{["
         return documents.load(self.label, self.text, is_json or self.suffix == ".json")
 
+    @property
+    def padded(self) -> str:
+        """A number that the sheets, once they are read, show with leading zeros."""
+        return next((each.padded for each in vars(self).get("_sheets") or () if each.padded), "")
+
     def tables(self, sheet: str | int | None = None, separator: str | None = None) -> list[Table]:
         """Its sheets, or the ways in which its text might be split: those that were asked for."""
         if (tables := self._sheets) is None:
@@ -124,7 +137,7 @@ class Source:
         if self._frame is not None:
             return [workbook.frame_table(self.label, self._frame)]
         if not self.is_text:
-            return workbook.tables(self.label, self.data)
+            return workbook.tables(self.label, self.data, self._zeros)
         if self.is_document:
             return documents.tables(self.label, self.document)
         if preflib.is_preflib(self.suffix, self.text):
@@ -136,9 +149,11 @@ class Sources:
     """Opens each file once, however many readings are tried: it may be a pipe."""
 
     def __init__(self) -> None:
-        self._opened: dict[object, dict[str | None, Source]] = {}
+        self._opened: dict[object, dict[object, Source]] = {}
 
-    def open(self, file: Any, role: str, encoding: str | None = None) -> Source:
+    def open(
+        self, file: Any, role: str, encoding: str | None = None, zeros: bool | None = None
+    ) -> Source:
         is_path = isinstance(file, str | os.PathLike)
         key = os.path.realpath(os.fspath(file).replace("\0", "")) if is_path else id(file)
         if key not in self._opened:
@@ -155,11 +170,18 @@ class Sources:
                 )
             self._opened[key] = {None: source}
         versions = self._opened[key]
-        if not versions[None].is_text:
-            return versions[None]
-        if encoding not in versions:
-            versions[encoding] = Source(versions[None].label, versions[None].data, encoding)
-        return versions[encoding]
+        plainly = versions[None]
+        if plainly.is_text:
+            key, new = encoding, Source(plainly.label, plainly.data, encoding)
+        elif zeros and plainly.data:
+            key, new = True, Source(plainly.label, plainly.data, None, zeros=True)
+        else:
+            return plainly
+        return versions.setdefault(key, new)
+
+    @property
+    def padded(self) -> list[Source]:
+        return [each[None] for each in self._opened.values() if each[None].padded]
 
     @property
     def size(self) -> int:

@@ -26,6 +26,7 @@ class Table:
     column: Array
     word: Array
     turned = False
+    padded = ""  # a number that its workbook shows with leading zeros, if there is one
     counter: int | None = None  # the column of a view that numbers the rows
     joined: Sequence[int] = ()  # the columns whose texts a view has joined into the first
     parts: Sequence["Table"] = ()  # the sheets that it stacks

@@ -18,8 +18,8 @@ from allstable.support.arrays import Array, Mask
 from allstable.support.text import quote
 
 
-def tables(label: Place, data: bytes) -> list[Table]:
-    """The visible sheets that hold something."""
+def tables(label: Place, data: bytes, zeros: bool) -> list[Table]:
+    """The visible sheets that hold something. `zeros` keeps those that lead a number as shown."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     found, notes = [], []
@@ -37,17 +37,23 @@ def tables(label: Place, data: bytes) -> list[Table]:
                 notes.append(f"{place} is hidden, and was ignored.")
             elif about.typ == SheetTypeEnum.WorkSheet:
                 sheet = workbook.get_sheet_by_name(about.name)
-                found.append(_table(place, sheet, findings.get(about.name, Findings())))
+                found.append(_table(place, sheet, findings.get(about.name, Findings()), zeros))
     found = [table for table in found if len(table.rows)]
     for table in found:
         table.notes += notes
     return found
 
 
-def _table(label: Place, sheet: Any, findings: Findings) -> Table:
+def _table(label: Place, sheet: Any, findings: Findings, zeros: bool) -> Table:
     last_row, last_column = sheet.end or (0, 0)
     limits.check(label, "its area in cells", (last_row + 1) * (last_column + 1), limits.SHEET_CELLS)
-    rows = [list(map(_shown, row)) for row in sheet.to_python(skip_empty_area=False)]
+    values = sheet.to_python(skip_empty_area=False)
+    rows, padded = [list(map(_shown, row)) for row in values], ""
+    for (row, column), digits in findings.digits.items():
+        text = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+        if text.isdecimal() and len(text) < digits and not isinstance(values[row][column], str):
+            padded = padded or text.zfill(digits)
+            rows[row][column] = text.zfill(digits) if zeros else text
     for row, column in findings.broken:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -60,6 +66,7 @@ def _table(label: Place, sheet: Any, findings: Findings) -> Table:
             for cells in rows[top : bottom + 1]:
                 cells[first:end] = [text] * len(cells[first:end])
     table = Table(label, rows)
+    table.padded = padded
     table.hidden = _within(table.row, findings.hidden_rows)
     table.hidden |= _within(table.column, findings.hidden_columns)
     for (row, column), is_text in findings.strays.items():

@@ -2,7 +2,7 @@
 
 import io
 
-from allstable.io.sources.findings import Findings
+from allstable.io.sources.findings import Findings, digits_in
 
 
 def inspected(data: bytes) -> dict[str, Findings]:
@@ -15,6 +15,8 @@ def inspected(data: bytes) -> dict[str, Findings]:
         ragged_rows=True,
         ignore_workbook_corruption=True,  # a fault of the container that many exports have
     )
+    formats = {key: digits_in(each.format_str or "") for key, each in book.format_map.items()}
+    styles = [formats.get(each.format_key, 0) for each in book.xf_list]
     found = {}
     for sheet in book.sheets():
         each = found[sheet.name] = Findings()
@@ -26,4 +28,8 @@ def inspected(data: bytes) -> dict[str, Findings]:
             for column, kind in enumerate(sheet.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
                     each.broken.append((row, column))
+                elif kind == xlrd.XL_CELL_NUMBER and (
+                    n := styles[sheet.cell_xf_index(row, column)]
+                ):
+                    each.digits[row, column] = n
     return found

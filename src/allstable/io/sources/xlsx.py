@@ -10,7 +10,7 @@ import numpy as np
 from allstable.io import limits
 from allstable.io.problems import Place
 from allstable.io.sources import ods
-from allstable.io.sources.findings import Findings
+from allstable.io.sources.findings import Findings, digits_in
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
 _FILLED = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Z]{1,7})([0-9]{1,10})[^>]*(?<!/)>(?!</)")
@@ -20,6 +20,7 @@ _FORMULA, _VALUE = (
     re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]*)"),
 )
 _ERROR, _TEXT = re.compile(rb"\bt=[\"']e[\"']"), re.compile(rb"\bt=[\"'](s|str|inlineStr)[\"']")
+_STYLE = re.compile(rb"\bs=[\"']([0-9]{1,9})")
 _HIDDEN_ROW = re.compile(
     rb"<(?:\w+:)?row\s(?=[^>]*hidden=[\"'](?:1|true))[^>]*?\br=[\"']([0-9]{1,9})"
 )
@@ -50,10 +51,11 @@ def inspected(label: Place, data: bytes) -> tuple[bytes, dict[str, Findings]]:
         for tag in _tags(b"Relationship", members.get("xl/_rels/workbook.xml.rels", b""))
     }
     titles = {targets.get(tag.get("id")): tag.get("name", "") for tag in _tags(b"sheet", book)}
-    found = {}
+    found, styles = {}, _padding_styles(members.get("xl/styles.xml", b""))
     for name, xml in members.items():
         if (title := titles.get(name.rpartition("/")[2])) is not None or "worksheets/" in name:
-            members[name], found[title or name] = _sheet(label._replace(sheet=title), xml, stale)
+            place = label._replace(sheet=title)
+            members[name], found[title or name] = _sheet(place, xml, stale, styles)
     if any(each.strays for each in found.values()):
         with zipfile.ZipFile(stream := io.BytesIO(), "w") as copy:
             for name, xml in members.items():
@@ -72,7 +74,17 @@ def _tags(name: bytes, xml: bytes) -> list[dict[str, str]]:
     ]
 
 
-def _sheet(label: Place, xml: bytes, stale: bool) -> tuple[bytes, Findings]:
+def _padding_styles(xml: bytes) -> dict[int, int]:
+    """The digits of each style that shows leading zeros."""
+    formats = {
+        tag.get("numFmtId"): digits_in(tag.get("formatCode", ""))
+        for tag in _tags(b"numFmt", xml.partition(b"cellXfs")[0])
+    }
+    styles = _tags(b"xf", xml.partition(b"cellXfs")[2])
+    return {at: n for at, tag in enumerate(styles) if (n := formats.get(tag.get("numFmtId")))}
+
+
+def _sheet(label: Place, xml: bytes, stale: bool, styles: dict[int, int]) -> tuple[bytes, Findings]:
     found = Findings()
     found.hidden_rows = [range(int(row) - 1, int(row)) for row in _HIDDEN_ROW.findall(xml)]
     found.hidden_columns = [
@@ -96,13 +108,15 @@ def _sheet(label: Place, xml: bytes, stale: bool) -> tuple[bytes, Findings]:
         if at in strays:
             found.strays[at] = is_text
             return b""
+        if (style := _STYLE.search(cell[1])) and int(style[1]) in styles:
+            found.digits[at] = styles[int(style[1])]
         value = stored[1] if (stored := _VALUE.search(cell[2])) else b""
         uncalculated = not is_text and (not value or (stale and value == b"0"))
         if _ERROR.search(cell[1]) or (uncalculated and _FORMULA.search(cell[2])):
             found.broken.append(at)
         return cell[0]
 
-    if strays or _ERROR.search(xml) or _FORMULA.search(xml):
+    if strays or styles or _ERROR.search(xml) or _FORMULA.search(xml):
         xml = _CELL.sub(looked_at, xml)
     return xml, found
 
