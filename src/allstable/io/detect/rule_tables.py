@@ -83,7 +83,9 @@ class _Guess:
     ) -> None:
         fixed = self._table(role)
         if fixed.file is not None and fixed.layout is None and self._is_new(role):
-            source = self._given.sources.open(fixed.file, role, fixed.encoding)
+            source = self._given.sources.open(
+                fixed.file, role, fixed.encoding, self._given.recipe.zeros
+            )
             sheets = source.tables(fixed.sheet, fixed.separator)
             rules = rule_sheets(self._given)
             own = [sheet for sheet in sheets if rules.get(sheet) == role]
@@ -148,7 +150,11 @@ class _Guess:
         found = best_keyed(keyed_options(sheets, fixed, "groups", roster_of(self._given, 0)))
         recipe, others = found.recipe._but(layout="columns"), _others(found)
         grid = grid_of(
-            self._given.sources.open(fixed.file, "groups", fixed.encoding), "groups", recipe
+            self._given.sources.open(
+                fixed.file, "groups", fixed.encoding, self._given.recipe.zeros
+            ),
+            "groups",
+            recipe,
         )
         columns = [at for at in others if groups_in(grid, at) & self._capped_names()]
         return recipe._filled(choices=tuple(at + 1 for at in columns or others))
