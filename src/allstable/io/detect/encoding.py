@@ -17,6 +17,7 @@ _OTHER = {
     "koi8_r": "оеаинтсрвлмя",
     "cp866": "оеаинтсрвлмя",
     "cp1253": "αοειτνηςρκάίμ",
+    "iso8859_7": "αοειτνηςρκάίμ",
     "cp1255": "יוהלארמתבש",
     "cp1256": "اليمونرتبدح",
 }
@@ -100,7 +101,11 @@ def _other(data: bytes, foreign: int) -> list[str]:
 
     likely = sorted(readings, key=naturalness, reverse=True)
     agreed = detected[:1] == likely[:1]
-    return detected[:1] if detected and (agreed or foreign > _SURE_BYTES) else likely
+    if not (detected and (agreed or foreign > _SURE_BYTES)):
+        return likely
+    # The two Greek pages differ in one letter, Ά, which is too little for statistics.
+    greek = [name for name in ("cp1253", "iso8859_7") if name in likely]
+    return [min(greek, key=likely.index)] if detected[0] in greek else detected[:1]
 
 
 def _refuse_unless_legacy(source: Source) -> None:
