@@ -5,15 +5,19 @@ from itertools import compress
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
-from allstable.io.detect.rows import row_in_recipe
+from allstable.io.detect.rows import rows_in_recipe
 from allstable.io.parse.layouts.agents import repeated
+from allstable.io.parse.layouts.arrange import columns_named
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.problems import Fix
 from allstable.io.values import headers
 from allstable.io.values.names import fold, tidy
-from allstable.support.arrays import NOBODY
+from allstable.support.arrays import NOBODY, Mask
 from allstable.support.text import quote, some
+
+# How Qualtrics marks the answers of whoever tried the survey out, by its own names of columns.
+_TRIALS = {"DistributionChannel": {"preview", "test"}, "Status": {"1", "2", "17", "survey test"}}
 
 
 def check_absent(inquiry: Inquiry, grid: Grid) -> None:
@@ -29,7 +33,8 @@ def _check_marked(inquiry: Inquiry, grid: Grid) -> None:
     # To ignore the column is an answer, but not for the files of another year.
     ignored = [at for at, role in grid.roles.items() if role == "ignored" and inquiry.changed]
     cells = grid.cells_in([*grid.spare, *ignored][:200])
-    cells = cells[table.where(lambda text: len(text) < 20 and headers.absent(text), cells)]
+    is_marked = table.where(lambda text: len(text) < 20 and headers.absent(text), cells)
+    cells = cells[is_marked | _trials(grid)[cells]]
     cells = cells[table.at(table.row[cells], grid.names) != NOBODY]
     owners = list(map(tidy, table.texts(table.at(table.row[cells], grid.names))))
     if grid.role != "left":
@@ -40,13 +45,22 @@ def _check_marked(inquiry: Inquiry, grid: Grid) -> None:
     if not (names := list(dict.fromkeys(owners))):
         return
     if grid.role == "left":
-        rows = [row_in_recipe(table, row) for row in np.unique(table.row[cells]).tolist()]
+        rows = rows_in_recipe(table, np.unique(table.row[cells]).tolist())
         code, fix = "withdrawn", Fix(f"Leave out {some(names)}.", {"left.skip": rows})
     else:
         none = {"capacities.changes": dict.fromkeys(names, 0)}
         code, fix = "cancelled", Fix(f"Give {some(names)} no places.", none)
-    cause = f"it says {quote(table.text(cells[0]))}, but {quote(names[0])} would take part."
+    said = "marks a trial" if _trials(grid)[cells[0]] else f"says {quote(table.text(cells[0]))}"
+    cause = f"it {said}, but {quote(names[0])} would take part."
     inquiry.doubt(code, grid.place(cells[0]), cause, f"Keep {some(names)}.", fix)
+
+
+def _trials(grid: Grid) -> Mask:
+    table, found = grid.table, np.zeros(len(grid.table.row), bool)
+    if "ResponseId" in table.words and any(word.startswith("R_") for word in table.words):
+        for title, marks in _TRIALS.items():
+            found |= np.isin(table.column, columns_named(table, title, None)) & table.among(marks)
+    return found
 
 
 def _check_blank_answers(inquiry: Inquiry, reader: SideReader) -> None:
@@ -63,7 +77,7 @@ def _check_blank_answers(inquiry: Inquiry, reader: SideReader) -> None:
     ]
     if emptied:
         blank = [int(rows[at]) for each in emptied for at in each if not is_filled[at]]
-        skip = {f"{grid.role}.skip": [row_in_recipe(table, row) for row in blank]}
+        skip = {f"{grid.role}.skip": rows_in_recipe(table, blank)}
         who = some([reader.names[reader.agent[each[0]]] for each in emptied])
         inquiry.doubt(
             "blank-answer",

@@ -59,6 +59,11 @@ def stacked_header(table: Table) -> dict[str, int]:
         corner, title = next(iter(upper.items()))
         if next(iter(below.values())).startswith('{"ImportId"'):
             return {"header_row": row + 1, "first_row": next_row + 2}
+        if any(
+            fold(text) == "responseid" and below.get(at, "")[:2] == "R_" != lower.get(at, "R_")[:2]
+            for at, text in upper.items()
+        ):  # its workbooks lack that third row
+            return {"header_row": row + 1, "first_row": next_row + 1}
         spanned = [column for column in lower if column not in upper and column - 1 in lower]
         if (
             len(upper) > 1
