@@ -1,16 +1,22 @@
 """Where the titles and the header of a table end, and the agents begin."""
 
 import difflib
+import re
 from itertools import islice
 
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.mentions import Mentions
+from allstable.io.recipe.fields import TableRecipe
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.io.values.times import is_time
 
 _LOOKED_AT = 200
+_MOODLE = re.compile(
+    r"(.+)\t\1 ?- (?:Text[eo]?|Metin)"
+    r"\t\1 ?- (?:Allocation|Verteilung|Attribution|Asignación|Alocação|Dağıtım)"
+)
 
 
 def worded_header(table: Table) -> int | None:
@@ -74,6 +80,24 @@ def stacked_header(table: Table) -> dict[str, int]:
         ):
             return {"upper_header_row": upper_row + 1, "header_row": row + 1}
     return {}
+
+
+def as_moodle(table: Table, recipe: TableRecipe) -> TableRecipe:
+    """Moodle's Fair Allocation gives each choice three columns: a rating, its words, and the
+    outcome. The highest rating is the first choice, though they run 1, 2, 3 as ranks do."""
+    header = table.in_row(top := int(table.rows[0]))
+    rated = [
+        at + 1
+        for at, title in header.items()
+        if header.get(at + 2, "").startswith(title)
+        and _MOODLE.fullmatch(f"{title}\t{header.get(at + 1)}\t{header[at + 2]}")
+    ]
+    if not rated:
+        return recipe
+    beside = (at + step for at in rated for step in (1, 2))
+    return recipe._but(ignored=tuple(dict.fromkeys((*recipe.ignored, *beside))))._filled(
+        layout="matrix", turned=False, header_row=top + 1, choices=tuple(rated), values="scores"
+    )
 
 
 def nameless_header(table: Table, layout: str | None) -> int:
