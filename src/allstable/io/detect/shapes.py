@@ -11,6 +11,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from allstable.io.detect.header_row import (
+    as_moodle,
     header_over_numbers,
     heads_no_names,
     nameless_header,
@@ -186,6 +187,7 @@ def _either_way(
 def fixed_for(source: Table, fixed: TableRecipe) -> TableRecipe:
     """With what the table itself settles."""
     fixed = fixed._but(sheet=source.sheet, separator=source.separator or None)
+    fixed = as_moodle(source, fixed)
     return (
         fixed._but(**source.preset) if "layout" in source.preset else fixed._filled(**source.preset)
     )
