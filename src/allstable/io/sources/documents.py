@@ -9,7 +9,7 @@ from typing import Any
 from allstable.io import limits
 from allstable.io.problems import Place, refusal
 from allstable.io.sources.table import Table
-from allstable.io.values import headers
+from allstable.io.values import headers, numbers
 from allstable.support.text import quote
 
 _NULL = (None, "null", "Null", "NULL")
@@ -111,6 +111,9 @@ def _table(label: Place, part: Any) -> Table:
     items = list(part.values()) if isinstance(part, dict) else part
     header = []
     if items and all(isinstance(item, dict) for item in items):
+        fields = {(key, type(value)) for item in items for key, value in item.items()}
+        if not any(kind is list or (kind is str and headers.choice(key)) for key, kind in fields):
+            items = list(map(_spread, items))
         keys = list(dict.fromkeys(chain.from_iterable(items)))
         limits.check(label, "the number of cells", len(keys) * len(items), limits.CELLS)
         header = [["name"] * len(leads[0]) + keys]
@@ -123,6 +126,17 @@ def _table(label: Place, part: Any) -> Table:
     if isinstance(part, dict) and not header:
         table.preset = {"header_row": 0, "names": (1,)}
     return table
+
+
+def _spread(record: dict[str, Any]) -> dict[str, Any]:
+    """A field that maps names to numbers becomes a column for each name, as in a form's grid."""
+    spread: dict[str, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, dict) and all(numbers.is_value(_text(n)) for n in value.values()):
+            spread |= {f"{key} [{name}]": number for name, number in value.items()}
+        else:
+            spread[key] = value
+    return spread
 
 
 def _text(value: Any, depth: int = 0) -> str:
