@@ -1,8 +1,8 @@
-"""Rows that are no agent's: totals and footnotes."""
+"""Rows that are no agent's: totals, footnotes and comments."""
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from allstable.io.values.names import fold
 
 _LAST_ROWS, _ALL_ROWS = 10, 2000
 _MARKED = re.compile(r"\s*([*†‡¹²³]|#\s|//|```|\(?(notes?|n\.?b\.?|source|key|legend)\s*:)", re.I)
+_COMMENT = re.compile(r"#(?![0-9]|\s+[0-9]+\s*$|ERROR!)|//")  # "#7" is a name
 
 
 class OddRow(NamedTuple):
@@ -67,7 +68,22 @@ def odd_rows(
             found.append(OddRow(row, "count of the rows", len(rows) > 3))
         elif headers.is_capacity(name) and len(name) < 12 and numbers.are_numbers(texts):
             found.append(OddRow(row, "row of capacities", False))
-    return sorted(found)
+    taken = {each.row for each in found}
+    rows = [row for row in rows if row not in taken]
+    return sorted([*found, *_comments(table, rows, is_agent, is_choice)])
+
+
+def _comments(
+    table: Table, rows: list[int], is_agent: Callable[[str], bool], is_choice: Callable[[str], bool]
+) -> Iterator[OddRow]:
+    """They may stand anywhere. One that has choices or numbers may be an agent struck out."""
+    firsts = table.first_in(np.array(rows, np.int64))
+    marked = firsts[table.where(lambda text: bool(_COMMENT.match(text)), firsts)]
+    for row in table.row[marked].tolist() if len(marked) < len(rows) else ():
+        first, *rest = table.in_row(row).values()
+        if not is_agent(first):
+            has_data = any(is_choice(text) or numbers.is_numeral(text) for text in rest)
+            yield OddRow(row, "note", not has_data and bool(_MARKED.match(first)))
 
 
 def _summed(table: Table, names: int, above: list[int], cells: dict[int, str]) -> int:
