@@ -136,6 +136,20 @@ def test_preflib(write, suffix):
     assert market.preferences() == {"1": ["y", ["x", "z"]], "2": ["y", ["x", "z"]], "3": ["z"]}
 
 
+def test_preflib_does_not_say_which_categories_are_acceptable():
+    head = "# DATA TYPE: cat\n# CATEGORY NAME 1: Yes\n# CATEGORY NAME 2: Maybe\n"
+    data = f"{head}# CATEGORY NAME 3: No\n1: 1, {{2, 3}}, 4\n1: {{}}, 4, {{1, 2}}\n".encode()
+    with pytest.raises(allstable.InputError, match="which of its categories") as asked:
+        allstable.read(data, right_order="lottery", seed=1)
+    assert [allstable.read(**each.keywords).preferences() for each in asked.value.answers] == [
+        {"1": ["1", ["2", "3"]], "2": ["4"]},
+        {"1": ["1"], "2": []},
+        {"1": ["1", ["2", "3"], "4"], "2": ["4", ["1", "2"]]},
+    ]
+    with pytest.raises(allstable.InputError, match="line 7: it has 2 categories"):
+        allstable.read(data + b"1: 1, 2", right_order="lottery")
+
+
 def test_hidden_rows_may_count_and_a_far_cell_costs_nothing():
     with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
         sheet = book.add_worksheet()

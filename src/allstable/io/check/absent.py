@@ -1,4 +1,4 @@
-"""Agents who may no longer take part."""
+"""Agents who may no longer take part, and choices that may not be meant."""
 
 from itertools import compress
 
@@ -24,6 +24,7 @@ def check_absent(inquiry: Inquiry, grid: Grid) -> None:
     is_open = inquiry.request.saved is None or inquiry.changed
     if is_open and not grid.table.turned and grid.role in ("left", "right", "capacities"):
         _check_marked(inquiry, grid)
+        _check_categories(inquiry, grid)
         if (reader := inquiry.reading.readers.get(grid.role)) and grid.recipe.layout != "pairs":
             _check_blank_answers(inquiry, reader)
 
@@ -61,6 +62,19 @@ def _trials(grid: Grid) -> Mask:
         for title, marks in _TRIALS.items():
             found |= np.isin(table.column, columns_named(table, title, None)) & table.among(marks)
     return found
+
+
+def _check_categories(inquiry: Inquiry, grid: Grid) -> None:
+    """PrefLib ranks categories such as Yes, Maybe and No, and calls none unacceptable."""
+    names = list(map(quote, grid.table.categories))
+    if len(names) > 1 and not grid.recipe.blank:
+        ranks, field = [str(rank + 1) for rank in range(len(names))], f"{grid.role}.blank"
+        fixes = [
+            Fix(f"Acceptable: {some(names[:kept])}.", {field: ranks[kept:]})
+            for kept in range(len(names) - 1, 0, -1)
+        ]
+        cause = f"it does not say which of its categories are acceptable: {some(names)}."
+        inquiry.doubt("categories", grid.table.label, cause, "All are acceptable.", *fixes[:5])
 
 
 def _check_blank_answers(inquiry: Inquiry, reader: SideReader) -> None:

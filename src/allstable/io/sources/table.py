@@ -27,6 +27,7 @@ class Table:
     word: Array
     turned = False
     padded = ""  # a number that its workbook shows with leading zeros, if there is one
+    categories: Sequence[str] = ()  # what its format calls the ranks 1, 2, …
     counter: int | None = None  # the column of a view that numbers the rows
     joined: Sequence[int] = ()  # the columns whose texts a view has joined into the first
     parts: Sequence["Table"] = ()  # the sheets that it stacks
