@@ -27,6 +27,7 @@ _PLAIN = {
     "error-cell", "too-large", "stray-cell", "empty", "binary", "damaged", "no-sheet", "rule",
     "rule-sheet", "empty-group", "like-groups", "like-supervisors", "no-load",
     "withdrawn", "cancelled", "blank-answer", "unconfirmed", "hidden-agent", "hidden-values",
+    "categories",
 }  # fmt: skip
 
 
