@@ -71,9 +71,9 @@ def test_a_letter_carries_both_rows_but_no_time_and_no_other_pupil(run, files):
 
 
 def test_a_choice_that_is_left_out_of_the_matching_is_not_handed_out():
-    pupils = b"Pupil,Choice 1,Last year,House\nAnn,Art,Law,Red\nBob,Law,Zoo,Blue\n"
+    pupils = b"Pupil,Choice 1,Last year,House,Art - Text\nAnn,Art,Law,Red,Top\nBob,Law,Zoo,Blue,\n"
     market = read(pupils, CLUBS.encode(), ignore_columns=["Last year"])
-    assert market.details()["Ann"] == {"Last year": "Law", "House": "Red"}
+    assert market.details()["Ann"] == {"Last year": "Law", "House": "Red", "Art - Text": "Top"}
     assert allocate(market).letters("right")[0].partner_details == {"House": "Red"}
 
 

@@ -164,7 +164,8 @@ def _tells_of_the_other_side(reading: Reading, grid: Grid, column: int) -> bool:
     other = reading.sides[grid.role.startswith("left")].agents
     parser = ListParser({fold(name) for name in other.names if not name.isdigit()})
     title = grid.title(column)
-    is_heading = headers.is_numbered_choice(title) or parser.knows(headers.grid_name(title)[1])
+    parts = headers.grid_name(title)[1], title.rpartition(" - ")[0]  # "Rate [Art]", "Art - Text"
+    is_heading = headers.is_numbered_choice(title) or any(map(parser.knows, parts))
     return is_heading or parser.knows_most(grid.texts(column))
 
 
