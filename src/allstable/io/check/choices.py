@@ -26,7 +26,7 @@ def check_choices(inquiry: Inquiry, grid: Grid) -> None:
         stem, number = headers.numbered(title := grid.title(at))
         if number is not None and not headers.reserve(title):
             series.setdefault(stem, []).append(at)
-        elif title and not headers.choice(title):
+        elif title and not headers.reserve(title):
             others.append(at)
     starts = [
         at for at, *more in series.values() if more and headers.numbered(grid.title(at))[1] == 1
@@ -40,11 +40,22 @@ def check_choices(inquiry: Inquiry, grid: Grid) -> None:
         whole = _choosing(grid, grid.choices, "They are all one list.")
         cause = "the choices are numbered from 1 again there."
         inquiry.ask("blocks", grid.column_place(starts[1]), cause, *fixes, whole)
-    elif others and series and inquiry.changed:
-        cause = "the recipe takes it for a choice, but it is not headed like the others."
+    elif others := [at for at in others if series and _is_apart(inquiry, grid, at, starts)]:
+        cause = "it is taken for a choice, but is not headed like the others."
         as_it_is = _choosing(grid, grid.choices, "It holds choices.")
         place = grid.column_place(others[0])
         inquiry.ask("header", place, cause, inquiry.ignoring(grid, others), as_it_is)
+
+
+def _is_apart(inquiry: Inquiry, grid: Grid, column: int, starts: list[int]) -> bool:
+    """Whether a column with no number stands outside the series that begins at `starts`."""
+    title = grid.title(column)
+    if inquiry.changed and not headers.choice(title):
+        return True
+    # One word may stand for the number, as in "Last choice".
+    words = headers.simple(title).split()
+    stems = (headers.numbered(grid.title(at))[0].split() for at in starts)
+    return any(stem not in (words[1:], words[:-1]) for stem in stems)
 
 
 def _check_gaps(inquiry: Inquiry, grid: Grid) -> None:
