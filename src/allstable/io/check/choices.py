@@ -10,13 +10,21 @@ from allstable.support.arrays import NOBODY, distinct, run_starts
 from allstable.support.text import quote
 
 
+def are_choices_settled(inquiry: Inquiry, grid: Grid) -> bool:
+    """By the caller, or by a recipe that was saved for these very files."""
+    given = inquiry.request.keywords
+    is_said = "choice_columns" in given or f"{grid.role}.choices" in given.get("fields", {})
+    return is_said or (inquiry.request.saved is not None and not inquiry.changed)
+
+
 def check_choices(inquiry: Inquiry, grid: Grid) -> None:
     if grid.recipe.layout == "pairs":
         _check_pairs_are_whole(inquiry, grid)
-    given = inquiry.request.keywords
-    is_said = "choice_columns" in given or f"{grid.role}.choices" in given.get("fields", {})
-    is_settled = is_said or (inquiry.request.saved is not None and not inquiry.changed)
-    if grid.recipe.layout != "columns" or is_settled or len(grid.choices) > 200:
+    if (
+        grid.recipe.layout != "columns"
+        or are_choices_settled(inquiry, grid)
+        or len(grid.choices) > 200
+    ):
         return
     if inquiry.fixed(grid.role).layout is None:
         _check_gaps(inquiry, grid)

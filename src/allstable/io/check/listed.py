@@ -3,6 +3,7 @@
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
+from allstable.io.check.margins import check_margins
 from allstable.io.check.unknown import MOST_CORRECTED
 from allstable.io.options import spelt
 from allstable.io.parse.layouts.side_reader import SideReader
@@ -20,7 +21,10 @@ def check_listed(inquiry: Inquiry, reader: SideReader) -> None:
         f"The right agents are whoever is listed: {some(names, 12)}. A misspelling would count as"
         f" one more; a file of them, as {spelt('capacities')}, settles who they are."
     )
-    if grid.recipe.layout == "matrix" or grid.table.preset:
+    if grid.table.preset:
+        return
+    if grid.recipe.layout == "matrix":
+        check_margins(inquiry, reader)
         return
     added, label = set(map(fold, reading.table("right").add)), grid.table.label
     if numbers.are_decimals(list(names)) and not headers.choice(grid.title(grid.choices[0])):

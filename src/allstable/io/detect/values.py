@@ -36,7 +36,7 @@ def _plain_meaning(grid: Grid, owner: Array, values: Values) -> tuple[str | None
         says_scores = hints[0]
     if (number == 1).all():
         return "either", ""
-    if _run_from_one(owner, number):
+    if run_from_one(owner, number):
         guess, contrary = "ranks", says_scores
     elif ((number > -ROUNDING) & (number < 1 + ROUNDING)).all():
         says_costs = next(filter(headers.costs, hints), "")
@@ -74,7 +74,7 @@ def _hints(grid: Grid) -> list[str]:
     return [grid.title(grid.names), grid.recipe.prefix or "", *questions, *titles]
 
 
-def _run_from_one(owner: Array, number: Array) -> bool:
+def run_from_one(owner: Array, number: Array) -> bool:
     """Whether each agent's values run 1…k, with ties as 1, 1, 3 or as 1, 1, 2."""
     if not ((number >= 1) & (number <= len(number)) & (number == np.floor(number))).all():
         return False
