@@ -37,7 +37,7 @@ class TableRecipe:
         What is done to the grid, in this order.
     layout, names, join, count_from, choices, value, capacity, time, identity, ignored, details
         The roles of the columns.
-    values, scale, part, decimal, blank, split, prefix, labels, mutual
+    values, scale, part, decimal, blank, split, prefix, labels, mutual, tied
         What the cells mean.
     keep, add, unlisted, changes
         Who the agents are.
@@ -88,6 +88,7 @@ class TableRecipe:
     changes: Mapping[str, int] | None = None
     mutual: bool | None = None
     details: tuple[Column, ...] | None = None
+    tied: bool | None = None
 
     def _but(self, **changes: Any) -> "TableRecipe":
         return replace(self, **changes)
@@ -323,7 +324,7 @@ _WORDS = {
     "layout": (*TABLE_LAYOUTS, *TEXT_LAYOUTS),
     "values": ("ranks", "scores", "costs"),
     "decimal": ("point", "comma"),
-    "keep": ("first", "last"),
+    "keep": ("first", "last", "sum"),
     "unlisted": ("unacceptable", "last"),
     "unknown": ("error", "drop"),
     "part": (1, 2),
