@@ -9,12 +9,14 @@ from allstable.io.detect.keyed import may_order
 from allstable.io.detect.lists import heads_capacities
 from allstable.io.detect.pair_columns import varies
 from allstable.io.options import SIDES, spelt
+from allstable.io.parse.layouts.agents import different_people
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.grid import Grid, column_in_recipe
 from allstable.io.parse.reading import CAPACITIES, ORDERS
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import Labels, fold, no_choices
+from allstable.support.text import quote
 
 
 def check_columns(inquiry: Inquiry, grid: Grid) -> None:
@@ -28,6 +30,7 @@ def check_columns(inquiry: Inquiry, grid: Grid) -> None:
         _check_order(inquiry, grid, texts)
         return
     texts = {at: each for at, each in texts.items() if not states_rule(inquiry, grid, at, each)}
+    _check_sections(inquiry, grid)
     if grid.role in CAPACITIES:
         _check_capacities(inquiry, grid, texts)
     else:
@@ -202,6 +205,26 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
         del texts[at]
         inquiry.ask("capacity", grid.column_place(at), "these numbers may be capacities.", *fixes)
     _check_first_choice(inquiry, grid)
+
+
+def _check_sections(inquiry: Inquiry, grid: Grid) -> None:
+    """Rows that share a name and differ, with no time to show a second answer, may add up."""
+    is_settled = grid.recipe.keep or (inquiry.request.saved is not None and not inquiry.changed)
+    if grid.capacity is None or grid.recipe.layout == "pairs" or grid.time or is_settled:
+        return
+    table, seen = grid.table, dict[str, list[str]]()
+    for cell in grid.labels.tolist() if len(grid.roster) < len(grid.labels) else ():
+        name, row = table.text(cell), list(map(fold, table.in_row(table.row[cell]).values()))
+        if seen.setdefault(fold(name), row) != row:
+            cause = f"{quote(name)} has several rows, and each may have places of its own."
+            fixes = [Fix("The places of a name's rows add up.", {f"{grid.role}.keep": "sum"})]
+            fixes += [
+                Fix(f"The {keep} of its rows counts.", {f"{grid.role}.keep": keep}, "yields")
+                for keep in ("last", "first")
+            ]
+            fixes += different_people(grid, grid.spare[:3])
+            inquiry.ask("repeated-name", grid.place(cell), cause, *fixes)
+            return
 
 
 def _check_rivals(inquiry: Inquiry, grid: Grid, numeric: list[int]) -> None:

@@ -356,9 +356,9 @@ def _capacities_in(reading: Reading, grid: Grid, agents: Agents) -> Array:
     agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
     if grid.capacity is None:  # the audit asks which column it is
         return np.ones(len(agents), np.int64)
-    cells = grid.beside_labels(grid.capacity)
+    cells, adds = grid.beside_labels(grid.capacity), grid.recipe.keep == "sum"
     places = capacities_from_texts(
-        agents, agent, grid.table.texts(cells), lambda at: grid.place(cells[at]), label, log
+        agents, agent, grid.table.texts(cells), lambda at: grid.place(cells[at]), label, log, adds
     )
     log.notes.append(
         f"{label}: the {agents.side} side's capacities, {plural(sum(places.tolist()), 'place')} in"

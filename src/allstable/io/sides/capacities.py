@@ -20,8 +20,9 @@ def capacities_from_texts(
     place: Callable[[int], Place],
     label: Place,
     log: Log,
+    adds: bool = False,
 ) -> Array:
-    """`texts[i]` is the capacity of `agent[i]`, which may be NOBODY."""
+    """`texts[i]` is the capacity of `agent[i]`, which may be NOBODY; or if `adds`, a part of it."""
     found = np.full(len(agents), NOBODY)
     parsed = {text: numbers.capacity(text) for text in set(texts)}
     for at, (index, text) in enumerate(zip(agent.tolist(), texts, strict=True)):
@@ -35,6 +36,8 @@ def capacities_from_texts(
                 f"the capacity of {quote(agents.names[index])} is {quote(text.strip())}. Give a"
                 " whole number, 0 or more, in plain digits.",
             )
+        elif adds:
+            places = min(places + max(0, int(found[index])), 2**63 - 1)
         elif found[index] not in (NOBODY, places):
             cause = f"{quote(agents.names[index])} has two capacities. Keep one."
             log.problem("bad-capacity", place(at), cause)

@@ -66,7 +66,10 @@ def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
     table, role = grid.table, grid.role
     clocks = [table.texts(grid.beside_labels(column)) for column in grid.time]
     ways = [times.readings(list(set(texts))) for texts in clocks]
-    places = None if grid.capacity is None else table.texts(grid.beside_labels(grid.capacity))
+    adds = grid.recipe.keep == "sum"
+    places = (
+        None if grid.capacity is None or adds else table.texts(grid.beside_labels(grid.capacity))
+    )
     fixes = [Fix("Each row is one pair, best first.", {f"{role}.layout": "pairs"})]
     are_second_thoughts = 2 * len(groups) <= agent.max() + 1 or bool(clocks)
     if grid.recipe.layout != "columns" or (len(grid.choices) > 1 and are_second_thoughts):
@@ -83,7 +86,7 @@ def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
     fixes += different_people(grid, [*grid.identity, *grid.spare[:3]])
     replaced = []
     for records in groups:
-        latest = records[-1:] if grid.recipe.keep == "last" else records[:1]
+        latest = records if adds else records[-1:] if grid.recipe.keep == "last" else records[:1]
         if grid.recipe.keep is None:
             verdicts = [
                 times.latest([texts[each] for each in records.tolist()], way)
@@ -101,6 +104,9 @@ def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
             log.problem("repeated-name", records_place(grid, records), cause, *fixes)
         kept[records], kept[latest[-1]] = False, True
         replaced.append(name)
+    if adds:
+        log.notes.append(f"{table.label}: the places of {some(replaced)} are sums of several rows.")
+        return kept
     which = "first" if grid.recipe.keep == "first" else "later"
     log.warnings.append(
         f"{table.label}: {plural(len(replaced), 'agent')} answered more than once, and the {which}"

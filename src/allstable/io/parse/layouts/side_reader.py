@@ -124,11 +124,12 @@ class SideReader:
         grid = self.grid
         assert grid.capacity is not None
         cells = grid.beside_labels(grid.capacity)
-        given = self.stands & (cells != NOBODY)
+        adds = grid.recipe.keep == "sum"
+        given = (self.stands | adds) & (cells != NOBODY)
         rowed = Agents(side.agents.side, self.names)
         places = capacities_from_texts(
             rowed, self.agent[given], grid.table.texts(cells[given]),
-            lambda at: grid.place(cells[given][at]), grid.table.label, self._log,
+            lambda at: grid.place(cells[given][at]), grid.table.label, self._log, adds,
         )  # fmt: skip
         return replace(side, capacity=np.append(places, side.capacity[len(rowed) :]))
 
