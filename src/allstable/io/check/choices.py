@@ -1,5 +1,8 @@
 """Columns that were read as choices, though they may be something else."""
 
+from collections import Counter
+from itertools import combinations
+
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
@@ -8,6 +11,8 @@ from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
 from allstable.support.arrays import NOBODY, distinct, run_starts
 from allstable.support.text import quote
+
+_BY_CHANCE = 10  # so many pairs of choices seldom all fall one way
 
 
 def are_choices_settled(inquiry: Inquiry, grid: Grid) -> bool:
@@ -20,6 +25,8 @@ def are_choices_settled(inquiry: Inquiry, grid: Grid) -> bool:
 def check_choices(inquiry: Inquiry, grid: Grid) -> None:
     if grid.recipe.layout == "pairs":
         _check_pairs_are_whole(inquiry, grid)
+    if grid.recipe.layout == "cell" and grid.role == "left" and not grid.table.preset:
+        _check_ticks(inquiry, grid)
     if (
         grid.recipe.layout != "columns"
         or are_choices_settled(inquiry, grid)
@@ -86,6 +93,29 @@ def _check_gaps(inquiry: Inquiry, grid: Grid) -> None:
         as_it_is = Fix(f"{label} holds lists.", {f"{role}.layout": "columns"})
         cause = "most of its lists have gaps, so its numbers may be ranks or scores."
         inquiry.ask("ambiguous", label, cause, *matrices, as_it_is)
+
+
+def _check_ticks(inquiry: Inquiry, grid: Grid) -> None:
+    """A form writes ticked boxes in its own order, so no two such lists ever disagree."""
+    is_saved = inquiry.request.saved is not None and not inquiry.changed
+    marks = "".join(text for at in grid.choices for text in grid.texts(at))
+    if is_saved or grid.recipe.tied is not None or set(marks) & set(">≻→"):
+        return
+    side = inquiry.reading.sides[0]
+    lists = {tuple(side.lists.of(at)[:20].tolist()) for at in range(min(len(side.agents), 200))}
+    pairs = Counter(pair for each in lists for pair in combinations(each, 2))
+    # Lists that merely agree may follow one order of merit, unless a form wrote them.
+    is_as_listed = not inquiry.lists_its_own and all(a < b for a, b in pairs)
+    agreeing = pairs.total() if is_as_listed else (pairs.total() - len(pairs)) * bool(grid.time)
+    is_ranked = side.ranks is not None or any((b, a) in pairs for a, b in pairs)
+    if len(lists) > 3 and agreeing >= _BY_CHANCE and not is_ranked:
+        inquiry.ask(
+            "ambiguous",
+            grid.column_place(grid.choices[0]),
+            "all its lists are in one order, as ticked boxes are, so they may not be rankings.",
+            Fix("The choices in a list are all as good.", {"left.tied": True}),
+            Fix("Each list is best first.", {"left.tied": False}),
+        )
 
 
 def _choosing(grid: Grid, columns: list[int], says: str) -> Fix:

@@ -54,6 +54,8 @@ def listing_of(grid: Grid, known: set[str] | None, in_order: Sequence[str], log:
             texts = [table.words[word] for word in distinct(listing.word).tolist()]
             known = {fold(name) for text in texts for name in pieces(text, recipe.split)} - blank
         _split_cells(listing, ~table.among(known)[cells], ListParser(known, blank))
+    if recipe.tied and listing.level is not None:
+        listing.level = np.zeros(len(listing.level))
     return listing
 
 
