@@ -189,6 +189,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
     headed = [at for at in numeric if heads_capacities(grid.title(at), own)]
     if grid.capacity is not None:
         _check_rivals(inquiry, grid, numeric)
+        _check_teams(inquiry, grid, grid.capacity)
         return
     for at in headed or (numeric if grid.recipe.layout != "matrix" else []):
         title, places = grid.title(at), list(map(numbers.capacity, texts[at]))
@@ -205,6 +206,22 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
         del texts[at]
         inquiry.ask("capacity", grid.column_place(at), "these numbers may be capacities.", *fixes)
     _check_first_choice(inquiry, grid)
+
+
+def _check_teams(inquiry: Inquiry, grid: Grid, column: int) -> None:
+    """Where the right side has the places, a left agent's head count is no number of partners."""
+    left, right = inquiry.reading.sides
+    is_guessed = grid.role == "left" and inquiry.fixed("left").capacity is None
+    has_places = (right.capacity > 1).any() or not inquiry.reading.right_ranks
+    is_count = headers.counts_people(grid.title(column)) and (left.capacity > 1).any()
+    if is_guessed and has_places and is_count:
+        inquiry.ask(
+            "capacity",
+            grid.column_place(column),
+            "it may be the size of a team, which cannot be used: a team takes just one place.",
+            inquiry.ignoring(grid, [column], "Each takes one place, whatever its size."),
+            _setting(grid, "capacity", column, "Each may be given that many right agents."),
+        )
 
 
 def _check_sections(inquiry: Inquiry, grid: Grid) -> None:

@@ -24,13 +24,17 @@ class Hint:
         return bool(self._pattern.search(simple(header)))
 
 
-capacity = Hint(r"""
+_PEOPLE = r"""
+    headcount|effectif|^\W*((group|team|class|upper)\ )?size\W*$
+    |\b(number|no|num)\b.*\b(students|residents|people|mentees|size)"""
+counts_people = Hint(_PEOPLE)
+capacity = Hint(rf"""{_PEOPLE}|
     capaci|kapa[cz]i|kapasit|quota|\bcaps?\b|places\b|seats|slots|spots|spaces|positions|posts
-    |openings|vacanc|vacant|intake|headcount|platze|plaetze|plazas|\bcupos?\b|vagas|posti\b|postes
-    |effectif|plaatsen|plekken|platser|pladser|plasser|paikk|miejsc|kontenjan|capienza|kontingent
+    |openings|vacanc|vacant|intake|platze|plaetze|plazas|\bcupos?\b|vagas|posti\b|postes
+    |plaatsen|plekken|platser|pladser|plasser|paikk|miejsc|kontenjan|capienza|kontingent
     |мест|вместим|квота|定員|名额|名額|容量|정원
-    |^\W*((group|team|class|upper)\ )?(max(imum|imaa?l)?(\W+(tn|teilnehmer\w*))?|limit|size)\W*$
-    |\b(max(imum)?|number|no|num)\b.*\b(students|residents|people|mentees|size)""")
+    |^\W*((group|team|class|upper)\ )?(max(imum|imaa?l)?(\W+(tn|teilnehmer\w*))?|limit)\W*$
+    |\bmax(imum)?\b.*\b(students|residents|people|mentees|size)""")
 amount = Hint(r"^\W*(total|students|pupils|residents|doctors|mentees|workers|applicants)\W*$")
 places_left = Hint(r"remaining|\bavailable\b|\bfree\b|\b(places|seats|spots|spaces)\ left\b")
 absent = Hint(r"""
