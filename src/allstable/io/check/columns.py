@@ -128,8 +128,7 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
 def _like_lists(known: set[str], title: str, texts: list[str]) -> bool:
     labels = Labels(known) if len(known) < 20_000 and "1" not in known else Labels(())
     return (
-        headers.choice(title)
-        or headers.ranks(title)
+        ((headers.choice(title) or headers.ranks(title)) and not headers.are_flags(texts))
         or all(" > " in text for text in texts)
         or 2 * sum(labels.find(text) is not None for text in texts) > len(texts)
     )

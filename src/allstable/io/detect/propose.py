@@ -16,7 +16,7 @@ from allstable.io.detect.side import side_recipe
 from allstable.io.detect.side_files import is_capacity_sheet, with_side_files
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
-from allstable.io.parse.layouts.arrange import columns_named
+from allstable.io.parse.layouts.arrange import body_start, columns_named
 from allstable.io.parse.reading import Reading, are_two_documents, grid_of
 from allstable.io.problems import Fix, Refusal, doubt, refusal
 from allstable.io.recipe.fields import Recipe, TableRecipe
@@ -240,7 +240,11 @@ def _has_no_lists(pairing: Pairing, right: TableRecipe) -> bool:
 def _has_room_for_lists(table: Table, recipe: TableRecipe) -> bool:
     """A column for choices that is empty means that they rank nobody, which is something else."""
     header = table.in_row(recipe.header_row - 1 if recipe.header_row else None)
-    return any(headers.choice(title) or headers.ranks(title) for title in header.values())
+    return any(
+        not headers.are_flags(table.texts(table.in_column(at, body_start(recipe))[:30]))
+        for at, title in header.items()
+        if headers.choice(title) or headers.ranks(title)
+    )
 
 
 def _is_back_to_front(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:

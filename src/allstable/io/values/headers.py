@@ -209,6 +209,13 @@ def yes_or_no(text: str) -> bool | None:
     return True if fold(text) in _YES else False if fold(text) in _NO else None
 
 
+def are_flags(texts: list[str]) -> bool:
+    """Whether a column sorts its rows into two kinds, and so holds no lists."""
+    kinds = set(map(fold, texts))
+    is_twofold = len(kinds) <= 2 and len(texts) > 5 and all(map(str.isalpha, kinds))
+    return bool(kinds) and (is_twofold or kinds <= _YES | _NO)
+
+
 def in_numbered_order(columns: list[int], header: dict[int, str]) -> list[int]:
     """Columns headed "Choice 2", "Choice 1" in the order of those numbers, and others as given."""
     spare = [column for column in columns if reserve(header.get(column, ""))]
