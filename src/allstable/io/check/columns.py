@@ -8,6 +8,7 @@ from allstable.io.check.rule_columns import states_rule
 from allstable.io.detect.keyed import may_order
 from allstable.io.detect.lists import heads_capacities
 from allstable.io.detect.pair_columns import varies
+from allstable.io.detect.rule_tables import bounds
 from allstable.io.options import SIDES, spelt
 from allstable.io.parse.layouts.agents import different_people
 from allstable.io.parse.layouts.cell_lists import ListParser
@@ -55,6 +56,19 @@ def _as_capacity(grid: Grid, column: int) -> Fix:
         column,
         f"The capacities are in {grid.table.label.file}, {grid.column_name(column)}.",
     )
+
+
+def _as_bounds(grid: Grid) -> list[Fix]:
+    return [
+        Fix(
+            f"Each runs with at least {grid.column_name(least)} and at most"
+            f" {grid.column_name(most)}.",
+            _as_capacity(grid, most).changes
+            | {"minimums.value": column_in_recipe(least, grid.header)},
+        )
+        for least, most in bounds(grid, grid.spare[:50])
+        if grid.role in ("right", "capacities")
+    ]
 
 
 def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bool:
@@ -200,7 +214,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
             or (grid.recipe.layout == "pairs" and headers.is_value(title))
         ):
             continue
-        fixes = [_as_capacity(grid, at), inquiry.ignoring(grid, [at])]
+        fixes = [*_as_bounds(grid), _as_capacity(grid, at), inquiry.ignoring(grid, [at])]
         fixes += [inquiry.ordering_by(grid, at)] if inquiry.is_unordered(grid) else []
         del texts[at]
         inquiry.ask("capacity", grid.column_place(at), "these numbers may be capacities.", *fixes)
@@ -292,6 +306,7 @@ def _check_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]])
             "capacity",
             grid.table.label,
             'no one column of it is plainly the capacities. Head the right one "Capacity".',
+            *_as_bounds(grid),
             *(
                 _as_capacity(grid, at)
                 for at in numeric

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import permutations
+from operator import le
 
 from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options
 from allstable.io.detect.lists import lists_recipe
@@ -190,7 +192,23 @@ class _Guess:
         found = fields | {"skip": grid.recipe.skip, "layout": "names", **roles}
         self._tables[role] = self._table(role)._filled(**found)._but(skip=grid.recipe.skip)
 
+    def _find_bounds(self, host: Grid) -> None:
+        """A least and a most count places, if the applicants need some and none are given."""
+        own = [] if host.capacity is None else [host.capacity]
+        if any(headers.is_capacity(host.title(at)) for at in own) or host.choices:
+            return
+        is_said = self._request.fixed.tables.get(host.role, TableRecipe()).capacity is not None
+        if is_said or (host.role == "right" and "capacities" in self._tables):
+            return
+        for least, most in bounds(host, sorted([*own, *host.spare[:50]])):
+            if _bound_places(host, least, most, len(roster_of(self._given, 0))):
+                self._tables[host.role] = self._table(host.role)._but(capacity=most + 1)
+                self._take("minimums", host, value=column_in_recipe(least, host.header))
+                del self._hosts
+
     def _find_columns(self) -> None:
+        if self._request.saved is None and self._hosts and "minimums" not in self._tables:
+            self._find_bounds(self._hosts[-1])
         for role, hint in (("minimums", headers.least_size), ("must_run", headers.must_run)):
             found = [*self._spare(self._hosts, hint)]
             fixed = self._table(role)
@@ -252,6 +270,29 @@ def _others(found: Keyed) -> list[int]:
     table = found.table
     filled = set(table.column[table.row >= body_start(found.recipe)].tolist())
     return sorted(filled - {found.names, *table.joined})
+
+
+def bounds(grid: Grid, columns: list[int]) -> Iterator[tuple[int, int]]:
+    """The least and the most, if just two of these hold numbers and one is never the greater."""
+    numeric = [at for at in columns if at > grid.names and numbers.are_numbers(grid.texts(at))]
+    if len(numeric) == 2 and numeric[1] == numeric[0] + 1:
+        for least, most in permutations(numeric):
+            lows, highs = _counts(grid, least), _counts(grid, most)
+            if lows != highs and all(map(le, lows, highs)):
+                yield least, most
+
+
+def _counts(grid: Grid, column: int) -> list[int]:
+    return [numbers.capacity(text) or 0 for text in grid.table.texts(grid.beside_labels(column))]
+
+
+def _bound_places(grid: Grid, least: int, most: int, applicants: int) -> bool:
+    """Ages and years have bounds too, but they lie close and seldom suit the applicants."""
+    low, high = (headers.simple(grid.title(at)) for at in (least, most))
+    is_pair = headers.least(low) and not headers.least(high) and low[-2:] == high[-2:]
+    lows, highs = _counts(grid, least), _counts(grid, most)
+    suits = max(sum(lows), len(lows) + 1, *highs) <= applicants <= sum(highs) >= 2 * sum(lows)
+    return is_pair and suits and not (headers.fact(low) or headers.is_value(low))
 
 
 def groups_in(grid: Grid, column: int) -> set[str]:
