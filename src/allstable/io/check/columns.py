@@ -115,7 +115,7 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
             " If it says whom to avoid, leave it out: only what is listed is given."
             * headers.veto(title)
         )
-    elif headers.is_numbered_choice(title) or (
+    elif headers.is_in_series(title, map(grid.title, grid.choices)) or (
         layout == "names" and _like_lists(known, title, texts)
     ):
         cause = f"it looks like choices, but they name no {other} agent."

@@ -224,7 +224,7 @@ class _Listed:
             at
             for at, title in titles.items()
             if headers.choice(title)
-            or headers.is_numbered_choice(title)
+            or headers.is_in_series(title, titles.values())
             or (headers.ranks(title) and not numbers.is_value(last.get(at, "")))
         ]
         stems = Counter(stem for stem, n in map(headers.numbered, titles.values()) if n is not None)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from functools import lru_cache
 
 from allstable.io.values.names import fold
@@ -178,6 +178,13 @@ def is_numbered_choice(header: str) -> bool:
     stem, number = numbered(header)
     is_bare_ordinal = not stem and not header.strip().isdigit()  # "1st", "Second"
     return number is not None and (choice(stem) or ranks(stem) or is_bare_ordinal)
+
+
+def is_in_series(header: str, others: Iterable[str]) -> bool:
+    """Whether it heads a numbered choice. A bare "First" does not, beside a "1st choice"."""
+    stem, number = numbered(header)
+    is_taken = not stem and any(each and at == number for each, at in map(numbered, others))
+    return is_numbered_choice(header) and not is_taken
 
 
 def is_rule(header: str, names_header: str) -> bool:
