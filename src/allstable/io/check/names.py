@@ -26,7 +26,9 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
         cause = f"its names, such as {quote(names[0])}, look like capacities."
     elif all(map(headers.is_numbered_choice, names)) and not any(map(reader.mentioned, names[:3])):
         cause = f"its names, such as {quote(names[0])}, look like the headings of choices."
-    elif headers.is_numbered_choice(grid.title(grid.names)) and grid.recipe.layout == "columns":
+    elif grid.recipe.layout == "columns" and headers.is_in_series(
+        grid.title(grid.names), map(grid.title, grid.choices)
+    ):
         cause = "it is taken for the names, but is headed as a choice."
     elif others := _likelier_names(grid):
         cause = "it is taken for the names, but is headed as a choice."
