@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from allstable.io.detect.pair_columns import by_agent
 from allstable.io.detect.shapes import Shape, shapes
 from allstable.io.detect.side import counts_responses, side_recipe
 from allstable.io.parse.layouts.arrange import columns_named, with_names
+from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.listing import pieces
 from allstable.io.parse.layouts.mentions import Mentions, known_texts
 from allstable.io.recipe.fields import TableRecipe
@@ -62,7 +64,7 @@ def left_alone(
                 or fixed.turned is None
                 or (shape.kind == "lists" and any(map(headers.choice, shape.header.values()))),
                 shape.kind != "turned" or bool(fixed.turned),
-                _identifying(shape, found),
+                0 if _has_namesakes(shape, names) else _identifying(shape, found),
                 shape.top is not None and headers.agent(title),
                 round(fit * _share_named(shape, names), 1),
                 shape.kind == "matrix",
@@ -122,6 +124,29 @@ def _identifying(shape: Shape, rivals: list[Shape]) -> int:
     many_choices = sum(map(headers.is_numbered_choice, shape.header.values())) > 1
     whole_lists = is_form or many_choices or shape.kind == "matrix"
     return 0 if whole_lists and 2 * len(shape.roster) <= most > 2 else 2
+
+
+def _has_namesakes(shape: Shape, others: set[str]) -> bool:
+    """Whether names are shared only by rows that describe different people, who have ids."""
+    table, labels = shape.table, shape.labels[:2000]
+    if shape.kind == "turned" or shape.top is None or len(shape.roster) == len(shape.labels):
+        return False
+    first, *columns = sorted(shape.header)[:8]
+    texts = {at: table.texts(table.at(table.row[labels], at)) for at in (first, *columns)}
+    if len(set(texts[first])) < len(labels) or any(is_time(each[0]) for each in texts.values()):
+        return False
+    if not shape.table.joined and 2 * sum(" " in key for key in shape.roster) > len(shape.roster):
+        return False  # a whole name that repeats is more likely a second answer
+    parser = ListParser(others)
+    before = takewhile(lambda at: not parser.knows_most(texts[at][:30]), columns)
+    # A column that never repeats may be the row's, and would differ for a second answer too.
+    about = [
+        map(fold, texts[at])
+        for at in before
+        if len(set(texts[at])) < len(labels)
+        and not (at in shape.valued or headers.remark(shape.header[at]))
+    ]
+    return len(set(zip(*about, strict=True))) == len(labels) and _pair_column(shape) is None
 
 
 def _is_first_named(shape: Shape, rivals: list[Shape]) -> bool:
