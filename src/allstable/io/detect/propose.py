@@ -214,7 +214,10 @@ def _from_tables(given: Reading, request: Request) -> list[Proposal]:
     if has_no_lists or _is_by_chance(pairings[0], given.recipe, found[0].recipe):
         try:
             alone = _one_side_ranks(given, request, rights)
-            if has_no_lists or _names_each_once(given, alone.recipe.tables["right"]):
+            # Whole lists under a category are no side, even if a right agent has a second row.
+            is_lists = found and found[0].recipe.tables["left"].layout != "pairs"
+            share = 2 / 3 if is_lists and pairings[0].left.is_category else 1
+            if has_no_lists or _distinctness(given, alone.recipe.tables["right"]) >= share:
                 return [alone]
         except _NoChoices:
             if not found:
@@ -270,9 +273,9 @@ def _is_by_chance(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
     )
 
 
-def _names_each_once(given: Reading, right: TableRecipe) -> bool:
+def _distinctness(given: Reading, right: TableRecipe) -> float:
     grid = grid_of(given.source("right"), "right", right)
-    return len(grid.roster) == len(grid.labels)
+    return len(grid.roster) / len(grid.labels) if len(grid.labels) else 1
 
 
 def _heeds(pairing: Pairing, proposal: Proposal) -> bool:
