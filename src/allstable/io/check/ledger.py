@@ -172,7 +172,8 @@ class _View:
 
     def replaced(self, reading: Reading) -> Iterator[tuple[Line, LedgerEntry]]:
         reader = reading.readers.get(self._grid.role)
-        if reader and hasattr(reader, "stands") and not reader.stands.all():
+        adds_up = self._grid.recipe.keep == "sum"
+        if reader and hasattr(reader, "stands") and not (adds_up or reader.stands.all()):
             is_replaced = np.zeros(len(self._is_agent), bool)
             is_replaced[self._records[reader.superseded]] = True
             verdict: Verdict = "dismissed" if self._said.keep else "assumed", _REPLACED
@@ -251,11 +252,16 @@ def _of_choices(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Ve
     entries = len(getattr(reader, "kept", ()))
     is_listed = len(grid.choices) == 1 and entries > grid.filled[grid.choices[0]]
     verdict: Verdict = "assumed", "It holds choices, in the order of the columns."
+    if grid.recipe.tied:
+        return dict.fromkeys(grid.choices, ("used", "It holds choices that are all as good."))
     if layout == "pairs":
         verdict = "assumed", "It holds choices, in the order of the rows."
         verdict = verdict if grid.value is None else ("used", "It names the other of each pair.")
     elif is_listed:
-        verdict = "used" if said.layout else "assumed", "Each cell is a list, best first."
+        verdict = (
+            "used" if said.layout or said.tied is False else "assumed",
+            "Each cell is a list, best first.",
+        )
     elif said.choices:
         verdict = "used", "It holds choices."
     found = dict.fromkeys(grid.choices, verdict)
