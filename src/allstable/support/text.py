@@ -14,6 +14,8 @@ T = TypeVar("T")
 # What would move a terminal's cursor, reorder its line, or fail to encode.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+_AT_ONCE = 128  # slips that are compared with all the names in one table
+_SWAPPED = 0.15  # added to the likeness of names with the same letters
 _ACCENT = re.compile("[\u0300-\u036f]")
 _CODE = re.compile(r"[0-9]+|(?<= )[a-z]$|(?<= )[ivx]+$")  # as in P12, Lab A and Algebra II
 
@@ -83,16 +85,38 @@ def closest(name: object, names: Iterable[T], likeness: float = 0.8) -> T | None
     >>> closest("Lwa", ["Art", "Law"]), closest("P12", ["P13"]), closest("Lab A", ["Lab B"])
     ('Law', None, None)
     """
-    text = _unaccented(name)[:200]
-    known = {_unaccented(other): other for other in islice(names, 20_000)}
-    matcher, scores = difflib.SequenceMatcher(b=text), {}
-    for other in difflib.get_close_matches(text, known, 20, 0.6):
-        if _CODE.findall(other) == _CODE.findall(text):
-            matcher.set_seq1(other)
-            scores[other] = matcher.ratio() + 0.15 * (sorted(other) == sorted(text))
+    return closest_to_each([name], names, likeness)[0]
+
+
+def closest_to_each(
+    slips: Sequence[object], names: Iterable[T], likeness: float = 0.8
+) -> list[T | None]:
+    from rapidfuzz import fuzz, process
+
+    known = {_unaccented(other): other for other in islice(names, 1_000_000)}
+    keys, texts = list(known), [_unaccented(slip)[:200] for slip in slips]
+    found: list[T | None] = []
+    for start in range(0, len(texts), _AT_ONCE):
+        batch = texts[start : start + _AT_ONCE]
+        # This score is quick, and never under difflib's, which favours unbroken runs of letters.
+        table = process.cdist(batch, keys, scorer=fuzz.ratio, dtype="uint8")
+        for text, scores in zip(batch, table, strict=True):
+            near = (scores >= 100 * (likeness - _SWAPPED) - 1).nonzero()[0]
+            near = near[scores[near].argsort(kind="stable")[-20:]]
+            best = _likest(text, [keys[at] for at in near], likeness)
+            found.append(known[best[0]] if len(best) == 1 else None)
+    return found
+
+
+def _likest(text: str, others: list[str], likeness: float) -> list[str]:
+    scores = {
+        other: ratio + _SWAPPED * (sorted(other) == sorted(text))
+        for other in others
+        if _CODE.findall(other) == _CODE.findall(text)
+        and (ratio := difflib.SequenceMatcher(None, other, text).ratio()) >= 0.6
+    }
     best = max([likeness, *scores.values()])
-    near = [other for other, score in scores.items() if score == best]
-    return known[near[0]] if len(near) == 1 else None
+    return [other for other, score in scores.items() if score == best]
 
 
 def _unaccented(name: object) -> str:

@@ -1,16 +1,21 @@
 """Texts that name no agent."""
 
+from collections.abc import Iterator
+
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.rows import row_in_recipe
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.cell_lists import ListParser
+from allstable.io.parse.layouts.grid import Grid
+from allstable.io.parse.layouts.side_reader import SideReader
+from allstable.io.parse.reading import Reading
 from allstable.io.problems import Fix, Unknown
-from allstable.io.sides.directory import unknown_doubts
+from allstable.io.sides.directory import near_names, unknown_doubts
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import NO_CHOICE, Labels, fold, no_choices
-from allstable.support.text import closest, plural, quote, some
+from allstable.support.text import closest_to_each, plural, quote, some
 
-MOST_CORRECTED = 60
+MOST_CORRECTED, _MOST_SLIPS, _MANY_NAMES = 60, 420, 5_000
 
 
 def check_unknown(inquiry: Inquiry) -> None:
@@ -27,62 +32,65 @@ def check_unknown(inquiry: Inquiry) -> None:
     for each in unknown:
         by_role.setdefault(each.role, []).append(each)
     fixes = [fix for role, found in by_role.items() for fix in _misreadings(inquiry, role, found)]
-    meant = {each.text: closest(each.text, each.names) for each in unknown[:MOST_CORRECTED]}
-    if meant := {wrong: name for wrong, name in meant.items() if name is not None}:
-        says = some([f"{quote(wrong)} to {quote(name)}" for wrong, name in meant.items()])
-        is_all = len(meant) == len(unknown) < 3
-        fixes.insert(0 if is_all else len(fixes), Fix(f"Correct {says}.", {"corrections": meant}))
     # Where most are unknown the fault lies elsewhere, and to drop them would hide it.
     few = all(
         2 * sum(each.times for each in found) <= len(reading.readers[role].kept)
         for role, found in by_role.items()
         if role in reading.readers
     )
-    is_column = any(
-        key.endswith(("ignored", "ignore_columns")) for fix in fixes for key in fix.changes
-    )
-    if few and reading.readers and not is_column:
-        added = {
-            f"{side}.add": [each.text for each in unknown if each.side == side] for side in SIDES
-        }
-        says = f"Add {some([each.text for each in unknown])}, with no list."
-        if len(unknown) <= MOST_CORRECTED and any(added.values()):
-            fixes.append(
-                Fix(says, {field: names for field, names in added.items() if names}, "yields")
-            )
+    near = near_names(unknown[: _MOST_SLIPS if few else MOST_CORRECTED])
+    if meant := {each.text: name for each, name in zip(unknown, near, strict=False) if name}:
+        says = some([f"{quote(wrong)} to {quote(name)}" for wrong, name in meant.items()])
+        is_all = len(meant) == len(unknown) < 3
+        fixes.insert(0 if is_all else len(fixes), Fix(f"Correct {says}.", {"corrections": meant}))
     if few:
-        fixes.append(Fix("Leave out the unknown names.", {"unknown": "drop"}, "drops"))
-    doubts = [each._replace(fixes=fixes) for each in unknown_doubts(unknown[:1000])]
+        fixes += _as_they_stand(reading, fixes)
+    doubts = [each._replace(fixes=fixes) for each in unknown_doubts(unknown[:1000], near)]
     reading.log.doubts += doubts
     reading.log.misread = not few
 
 
-def _misreadings(inquiry: Inquiry, role: str, unknown: list[Unknown]) -> list[Fix]:
+def _as_they_stand(reading: Reading, others: list[Fix]) -> Iterator[Fix]:
+    """If they are spelt rightly, they are more agents, or nobody."""
+    unknown, keys = reading.log.unknown, [key for fix in others for key in fix.changes]
+    is_column = any(key.endswith(("ignored", "ignore_columns")) for key in keys)
+    added = {
+        f"{side}.add": names
+        for side in SIDES
+        if (names := [each.text for each in unknown if each.side == side])
+    }
+    if added and reading.readers and not is_column and len(unknown) <= MOST_CORRECTED:
+        yield Fix(f"Add {some([each.text for each in unknown])}, with no list.", added, "yields")
+    yield Fix("Leave out the unknown names.", {"unknown": "drop"}, "drops")
+
+
+def _misreadings(inquiry: Inquiry, role: str, unknown: list[Unknown]) -> Iterator[Fix]:
     """Ways in which these might be no slips, but a habit of the file."""
     if (grid := inquiry.reading.grids.get(role)) is None:
-        return []
-    fixes, labels = [], Labels(map(fold, unknown[0].names))
-    if 2 * sum(labels.find(each.text) is not None for each in unknown[:100]) > len(unknown[:100]):
-        says = f"A text such as {quote(unknown[0].text)} stands for the name that it shares."
-        fixes.append(Fix(says, {f"{role}.labels": True}))
+        return
+    # Labels are slow to index, and a habit would leave more of so many names unknown.
+    if len(unknown[0].names) < _MANY_NAMES or len(unknown) > _MOST_SLIPS:
+        labels, first = Labels(map(fold, unknown[0].names)), unknown[:100]
+        if 2 * sum(labels.find(each.text) is not None for each in first) > len(first):
+            says = f"A text such as {quote(unknown[0].text)} stands for the name that it shares."
+            yield Fix(says, {f"{role}.labels": True})
     if gaps := [each.text for each in unknown if fold(each.text) in NO_CHOICE | {"-1", "x", "?"}]:
-        fixes.append(
-            Fix(f"{some(list(map(quote, gaps)))} means no choice.", {f"{role}.blank": gaps})
-        )
+        yield Fix(f"{some(list(map(quote, gaps)))} means no choice.", {f"{role}.blank": gaps})
     reader = inquiry.reading.readers.get(role)
     if reader is None or grid.table.preset:
-        return fixes
+        return
     known, texts = reader.known or set(), {fold(each.text) for each in unknown}
-    if grid.recipe.layout == "matrix":
-        strange = [at for at in grid.choices if fold(grid.title(at)) in texts]
-        fix = inquiry.ignoring(grid, strange)
-        return (
-            [*fixes, fix]
-            if 0 < 2 * len(strange) < len(grid.choices)
-            and not any(closest(text, known) for text in texts)
-            else fixes
-        )
-    parser = ListParser(known, no_choices(known))
+    if grid.recipe.layout != "matrix":
+        parser = ListParser(known, no_choices(known))
+        yield from _strange_columns(inquiry, grid, parser)
+        yield from _strange_top(reader, unknown, parser)
+        return
+    strange = [at for at in grid.choices if fold(grid.title(at)) in texts]
+    if 0 < 2 * len(strange) < len(grid.choices) and not any(closest_to_each(list(texts), known)):
+        yield inquiry.ignoring(grid, strange)
+
+
+def _strange_columns(inquiry: Inquiry, grid: Grid, parser: ListParser) -> Iterator[Fix]:
     strange = [
         at
         for at in grid.choices[:50]
@@ -90,25 +98,21 @@ def _misreadings(inquiry: Inquiry, role: str, unknown: list[Unknown]) -> list[Fi
         and not any(map(parser.is_mostly_known, grid.texts(at)))
     ]
     if 0 < len(strange) < len(grid.choices):
-        fixes.append(inquiry.ignoring(grid, strange))
-        if (
-            len(strange) == 1
-            and inquiry.is_unordered(grid)
-            and numbers.are_grades(grid.texts(strange[0]))
-        ):
-            order = inquiry.ordering_by(grid, strange[0])
-            fixes.insert(
-                0, order._replace(changes=order.changes | {"left.ignored": [strange[0] + 1]})
-            )
+        at, *more = strange
+        if not more and inquiry.is_unordered(grid) and numbers.are_grades(grid.texts(at)):
+            order = inquiry.ordering_by(grid, at)
+            yield order._replace(changes=order.changes | {"left.ignored": [at + 1]})
+        yield inquiry.ignoring(grid, strange)
+
+
+def _strange_top(reader: SideReader, unknown: list[Unknown], parser: ListParser) -> Iterator[Fix]:
+    grid = reader.grid
     top = int(grid.table.row[grid.labels[0]]) if len(grid.labels) else 0
     cells = [text for at, text in grid.table.in_row(top).items() if at in grid.choices]
     if cells and not any(map(parser.is_mostly_known, cells)) and len(unknown) <= len(cells) + 2:
         if grid.header_row is None:
-            kind = "drops" if any(closest(text, unknown[0].names) for text in cells) else "yields"
-            fixes.append(
-                Fix(f"Row {top + 1} is the header.", {f"{role}.header_row": top + 1}, kind)
-            )
+            kind = "drops" if any(closest_to_each(cells, unknown[0].names)) else "yields"
+            yield Fix(f"Row {top + 1} is the header.", {f"{grid.role}.header_row": top + 1}, kind)
         elif not reader.mentioned(reader.names[0]):
-            skip = {f"{role}.skip": [row_in_recipe(grid.table, top)]}
-            fixes.append(Fix(f"Row {top + 1} belongs to the header.", skip, "yields"))
-    return fixes
+            skip = {f"{grid.role}.skip": [row_in_recipe(grid.table, top)]}
+            yield Fix(f"Row {top + 1} belongs to the header.", skip, "yields")

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import groupby, zip_longest
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from allstable.io.problems import Doubt, Log, Place, Unknown, doubt
 from allstable.io.values.names import Labels, fold, tidy
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.nouns import singular
-from allstable.support.text import closest, plural, quote, some
+from allstable.support.text import closest_to_each, plural, quote, some
 
 _AMBIGUOUS = -2
 _SUGGESTED = 20
@@ -77,12 +79,19 @@ class Directory:
         return np.maximum(found, NOBODY)
 
 
-def unknown_doubts(unknown: Sequence[Unknown]) -> list[Doubt]:
+def near_names(unknown: Sequence[Unknown]) -> list[str | None]:
+    """The name for which each may be a slip."""
+    near: list[str | None] = []
+    for names, run in groupby(unknown, attrgetter("names")):
+        near += closest_to_each([each.text for each in run], names)
+    return near
+
+
+def unknown_doubts(unknown: Sequence[Unknown], near: Sequence[str | None] = ()) -> list[Doubt]:
     found = []
-    for count, each in enumerate(unknown):
+    for each, name in zip_longest(unknown, (near or near_names(unknown[:_SUGGESTED]))[:_SUGGESTED]):
         again = f" (and in {plural(each.times - 1, 'more place')})" if each.times > 1 else ""
-        near = closest(each.text, each.names) if count < _SUGGESTED else None
-        meant = "" if near is None else f" Did you mean {quote(near)}?"
+        meant = "" if name is None else f" Did you mean {quote(name)}?"
         kind = singular(each.side) + " agent" * (each.side in ("left", "right"))
         cause = f"there is no {kind} {quote(each.text)}{again}.{meant}"
         found.append(doubt("unknown-name", each.place, cause, text=each.text))
