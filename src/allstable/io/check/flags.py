@@ -133,9 +133,10 @@ def _check_fields(inquiry: Inquiry) -> None:
                     inquiry.ask(
                         "flag", grid.table.label, f"no row to skip begins with {quote(each)}."
                     )
-    for wrong in given.get("corrections", {}) if "left" in reading.grids else ():
-        key = fold(str(wrong))
-        if not any(key in text for grid in reading.grids.values() for text in grid.table.keys):
+    slips = given.get("corrections", {}) if "left" in reading.grids else ()
+    texts = ["\n".join(grid.table.keys) for grid in reading.grids.values() if slips]
+    for wrong in slips:
+        if not any(fold(str(wrong)) in text for text in reversed(texts)):
             inquiry.ask(
                 "flag",
                 reading.grids["left"].table.label,
