@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Set
-from functools import cached_property
+from functools import cache, cached_property
 
 from allstable.io.values.names import NOTHING, fold
 
@@ -20,9 +20,7 @@ class ListParser:
 
     def __init__(self, known: set[str], blank: Set[str] = NOTHING) -> None:
         self._known, self._blank = known, blank
-
-    def knows(self, text: str) -> bool:
-        return fold(text) in self._known
+        self.knows = cache(lambda text: fold(text) in known)
 
     def is_mostly_known(self, cell: str) -> bool:
         """Whether a cell is a name, or begins as a list of them."""
@@ -44,12 +42,14 @@ class ListParser:
             return [cell], [0]
         if text[:1] + text[-1:] == "[]" and _encloses(text):
             text = text[1:-1].strip()
-        if fold(text) in self._blank:
+        if (key := fold(text)) in self._blank:
             return [], []
         best, best_share = ([cell], [0]), 0.0
-        if self._first_words and self._first_words.isdisjoint(_WORD.findall(fold(text))):
+        if self._first_words and self._first_words.isdisjoint(_WORD.findall(key)):
             return best
         for separator in [each for each in _SEPARATORS if each in text] or [";"]:
+            if separator == " " and best_share > 0.5 and any(best[1]) and "\n" not in text:
+                break  # the marks that split it well would stick to the names
             pieces = text.split() if separator == " " else text.split(separator)
             if parsed := self._read(pieces, separator):
                 found = sum(map(self.knows, parsed[0]))
@@ -64,7 +64,11 @@ class ListParser:
 
     def _read(self, pieces: list[str], separator: str) -> Parsed | None:
         """`None` if brackets do not pair up, or the pieces make names in two ways."""
-        names: list[str] = []
+        if (separator.strip() or " ") not in self._inner_separators and all(
+            map(self.knows, names := [piece.strip() for piece in pieces])
+        ):
+            return names, [0] * len(names) if separator == "=" else list(range(len(names)))
+        names = []
         levels: list[int] = []
         level = depth = at = 0
         while at < len(pieces):

@@ -1,8 +1,8 @@
 """Which texts of one table name the agents of the other side."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, cached_property
 
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.recipe.fields import TableRecipe
@@ -32,23 +32,19 @@ def known_texts(
 class Mentions:
     """`texts` gives those that stand where the names of `roster` should. It is seldom needed."""
 
-    def __init__(self, texts: Callable[[], Iterable[str]], roster: set[str]) -> None:
-        self._source, self._parser = texts, ListParser(roster)
+    def __init__(self, texts: Callable[[], Collection[str]], roster: set[str]) -> None:
+        self._texts, self._fold, self._parser = cache(texts), cache(fold), ListParser(roster)
 
     def __call__(self, name: str) -> bool:
         key = fold(name)
         return any(
-            key in map(fold, self._names(text)) for text, folded in self._texts if key in folded
+            key in map(fold, self._names(text)) for text in self._texts() if key in self._fold(text)
         )
 
     @cached_property
     def spellings(self) -> set[str]:
         """Every name of this side in that table, exactly as it is spelt."""
-        return {tidy(name) for text, _ in self._texts for name in self._names(text)}
-
-    @cached_property
-    def _texts(self) -> list[tuple[str, str]]:
-        return [(text, fold(text)) for text in self._source()]
+        return {tidy(name) for text in self._texts() for name in self._names(text)}
 
     def _names(self, text: str) -> list[str]:
         names = self._parser.parse(text)[0]
