@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from math import prod
+from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ from allstable.support.nouns import Nouns
 from allstable.support.text import plural
 
 MOST_ANSWERS, _MOST_QUESTIONS, _EXAMPLES = 8, 7, 40
-_MOST_ATTEMPTS, _WORK = 120, 60_000_000  # the bytes of input that they may read in all
+_MOST_ATTEMPTS, _WORK = 120, 20_000_000  # the bytes of input that they may read in all
+_FEWEST_ATTEMPTS, _MOST_SECONDS = 6, 120
 # These doubts are about one detail. Any other may mean that a table is wholly misread.
 _PLAIN = {
     "values", "decimal-mark", "negative-score", "encoding", "ambiguous", "odd-row", "no-choice",
@@ -57,7 +59,9 @@ class Search:
     def __init__(self, sources: Sources) -> None:
         self._sources = sources
         self._one_each = False  # with many questions, one way on from each first answer will do
-        self._left = min(_MOST_ATTEMPTS, max(6, _WORK // (sources.size + 1)))
+        self._left = min(_MOST_ATTEMPTS, max(_FEWEST_ATTEMPTS, _WORK // (sources.size + 1)))
+        self._is_large = self._left == _FEWEST_ATTEMPTS
+        self._deadline = monotonic() + _MOST_SECONDS
 
     def settle(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[Found]:
         kinds, log = {fix.kind for fix in before}, reading.log
@@ -72,6 +76,10 @@ class Search:
             return []
         if not before and prod(map(len, groups)) > MOST_ANSWERS:
             self._one_each = True
+        if self._is_large and codes == {"unknown-name", "not-ordered"}:  # one may mend the other
+            slips = [fix for fixes in groups for fix in fixes if "corrections" in fix.changes]
+            if found := self._try(slips, request, before):
+                return found
         if codes == {"unknown-name"} and not log.misread:  # a slip is likelier than another layout
             own = self._own(groups, request, before)
             if any("corrections" in each.fixes[len(before)].changes for each in own):
@@ -116,18 +124,7 @@ class Search:
 
     def _try(self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]) -> list[Found]:
         """All of them once, before any is followed further."""
-        tried = []
-        said = {key for fix in before if fix.kind == "rearranges" for key in fix.changes}
-        for fix in fixes:
-            undoes = any(value is None and key in said for key, value in fix.changes.items())
-            if self._left > 0 and fix not in before and not undoes:
-                self._left -= 1
-                with suppress(InputError):
-                    changed = request.changed(fix.changes)
-                    if changed.is_possible and _obeys(
-                        reading := attempt(changed, self._sources), fix
-                    ):
-                        tried.append((reading, changed, (*before, fix)))
+        tried = list(self._readings(fixes, request, before))
         found: list[Found] = []
         has_one = any(not reading.log.doubts for reading, _, _ in tried)
         for reading, changed, chain in tried:
@@ -144,6 +141,21 @@ class Search:
             elif len(chain) < _MOST_QUESTIONS:
                 found += self.settle(reading, changed, chain)
         return found
+
+    def _readings(
+        self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]
+    ) -> Iterator[tuple[Reading, Request, tuple[Fix, ...]]]:
+        said = {key for fix in before if fix.kind == "rearranges" for key in fix.changes}
+        for fix in fixes:
+            undoes = any(value is None and key in said for key, value in fix.changes.items())
+            if self._left > 0 and fix not in before and not undoes and monotonic() < self._deadline:
+                self._left -= 1
+                with suppress(InputError):
+                    changed = request.changed(fix.changes)
+                    if changed.is_possible and _obeys(
+                        reading := attempt(changed, self._sources), fix
+                    ):
+                        yield reading, changed, (*before, fix)
 
 
 def _obeys(reading: Reading, fix: Fix) -> bool:

@@ -21,6 +21,7 @@ from allstable.io.values.names import Labels, fold
 from allstable.support.arrays import run_starts
 from allstable.support.text import quote, some
 
+_LONG = 5_000
 _COMMENTS = re.compile(r"(?:#[^\r\n]*(?:\r\n?|\n))+")
 _NO = headers.Hint(
     r"""^\W*(no|n|non|nein|false)\W*$|conflict|unavail|never|cannot|can't|impossible
@@ -108,13 +109,18 @@ def _rearrangements(
         if not any(map(headers.is_numbered_choice, right.words[:50])):
             says, names = f"{right.label} just names the right agents.", {"right.layout": "names"}
             yield Fix(says, names)
-            if given.table("left").turned is None:
+            if given.table("left").turned is None and _may_turn("left", tables["left"]):
                 down = f"{tables['left'].label} has a column for each left agent."
                 yield Fix(f"{down} {says}", {"left.turned": True, **names})
         if tables["left"].width <= 3 < right.width:
             yield Fix(
                 "The files are the other way round.", {"path": files[1], "right_path": files[0]}
             )
+
+
+def _may_turn(side: str, table: Table) -> bool:
+    """Turning a long table is slow, and only a right side of some size has such long lists."""
+    return len(table.rows) < _LONG or table.width > (3 if side == "right" else 100)
 
 
 def _nameless_capacities(left: Table, right: Table) -> Iterator[Fix]:
@@ -145,7 +151,8 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
     other, label = tables.get("right" if side == "left" else "left"), table.label
     down: dict[str, Any] = {f"{side}.turned": True}
     if fixed.turned is None:
-        yield "down", Fix(f"{label} has a column for each {side} agent.", down)
+        if _may_turn(side, table):
+            yield "down", Fix(f"{label} has a column for each {side} agent.", down)
         yield "across", Fix(f"{label} has a row for each {side} agent.", {f"{side}.turned": False})
     cells = sample(table)
     firsts = table.column[cells[run_starts(table.row[cells])]]
