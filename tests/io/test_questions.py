@@ -283,3 +283,33 @@ def test_a_header_in_unknown_words_tells_the_sides_of_numbered_pairs():
         "1": ["2", "1"],
         "2": ["1", "3"],
     }
+
+
+def corrections_on_offer(error):
+    return [found for each in error.answers if (found := each.keywords.get("corrections"))]
+
+
+@pytest.mark.parametrize(("title", "entry"), [("Tunnus", "k{}"), ("Email", "p{}@school.example")])
+@pytest.mark.parametrize("is_same", [True, False])
+def test_a_name_is_not_corrected_into_someone_with_another_id(title, entry, is_same):
+    ann, bob, john, jon = map(entry.format, (41, 17, 23, 23 if is_same else 88))
+    left = f"Name,{title},Choice 1\nAnn,{ann},Art\nBob,{bob},Law\nJohn Smith,{john},Art\n"
+    order = f"Name,{title},Rank\nBob,{bob},1\nJon Smith,{jon},2\nAnn,{ann},3\n"
+    error = asked(left.encode(), right_order=order.encode(), id_column="Name")
+    assert corrections_on_offer(error) == [{"Jon Smith": "John Smith"}] * is_same
+    assert ("Did you mean" in str(error)) == is_same
+
+
+@pytest.mark.parametrize(
+    "second", ["AnnLee,k18,al@school.example", "Bea Lee,k18,ann@school.example"]
+)
+def test_two_answers_with_their_own_ids_are_not_offered_as_one_person(second):
+    left = (
+        "Timestamp,Name,ID,Email,Choice 1,Choice 2\n"
+        "2025-03-01 10:00,Ann Lee,k17,ann@school.example,Art,Law\n"
+        f"2025-03-01 11:00,{second},Law,Art\n"
+        "2025-03-01 12:00,Cy,k19,cy@school.example,Law,Art\n"
+    )
+    error = asked(left.encode(), right_order="lottery", id_column="Name")
+    assert error.answers
+    assert not corrections_on_offer(error)

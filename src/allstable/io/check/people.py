@@ -1,14 +1,21 @@
 """Two people are never merged, and one is never two."""
 
+from collections.abc import Iterator, Mapping
+from itertools import islice, product
+
+import numpy as np
+
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.side import counts_responses
 from allstable.io.parse.layouts.agents import different_people, records_place, repeated
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
+from allstable.io.parse.reading import Reading
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.io.values.times import is_time
+from allstable.support.arrays import NOBODY
 from allstable.support.text import quote, some
 
 
@@ -16,6 +23,41 @@ def check_people(inquiry: Inquiry, reader: SideReader) -> None:
     if not reader.grid.table.preset:
         for check in (_check_merged, _check_shared_identity, _check_spacing, _check_corrections):
             check(inquiry, reader)
+
+
+def other_people(reading: Reading, role: str, meant: Mapping[str, str]) -> set[str]:
+    """Those of a table's names whose id or e-mail is not that of the agent that they are like.
+
+    Two columns hold one id if it tells the agents apart, and they agree on most of the others.
+    """
+    grid, found = reading.grids.get(role), set[str]()
+    if grid is None or not meant or not (facts := list(_facts(grid))):
+        return found
+    homes = (reader.grid for reader in reading.readers.values() if reader.grid is not grid)
+    for here, there in product(facts, (each for home in homes for each in _facts(home))):
+        agree = [here[name] == there[name] for name in islice(here, 500) if name in there]
+        if 2 * sum(agree) > len(agree) and len(set(there.values())) > 0.9 * len(there):
+            for wrong, name in meant.items():
+                if len({here.get(fold(wrong)), there.get(fold(name))} - {None}) > 1:
+                    found.add(wrong)
+    return found
+
+
+def _facts(grid: Grid) -> Iterator[dict[str, str]]:
+    """The entries of each column that holds no preferences, by the folded name in their row."""
+    table, of_pairs = grid.table, grid.choices[:1] if grid.recipe.layout == "pairs" else []
+    unread = [*(at for at, role in grid.roles.items() if role == "ignored"), *grid.spare]
+    for names, column in product([grid.names, *of_pairs], [*grid.identity, *unread][:8]):
+        cells = table.in_column(column, grid.first_row)
+        pairs = np.stack([table.at(table.row[cells], names), cells], axis=1)
+        words = table.word[pairs[pairs[:, 0] != NOBODY]].tolist()
+        yield {table.keys[name]: table.keys[entry] for name, entry in words}
+
+
+def _have_own_ids(reader: SideReader, agents: list[int]) -> bool:
+    grid, records = reader.grid, np.isin(reader.agent, agents)
+    columns = (grid.table.texts(grid.beside_labels(at)[records]) for at in grid.identity)
+    return any(len(set(map(fold, texts)) - {""}) > 1 for texts in columns)
 
 
 def _check_merged(inquiry: Inquiry, reader: SideReader) -> None:
@@ -83,29 +125,28 @@ def _check_shared_identity(inquiry: Inquiry, reader: SideReader) -> None:
             and 2 * len(agents) > len(reader.names)
             and not headers.someone_else(grid.title(column))
         ):
-            who = some([reader.names[each] for each in sorted(agents[shared[0]])])
-            first, *others = (reader.names[each] for each in sorted(agents[shared[0]]))
-            inquiry.ask(
-                "repeated-name",
-                grid.column_place(column),
-                f"{who} share {quote(shared[0])}, so one person may have answered twice.",
-                inquiry.ignoring(grid, [column], f"{who} are different people."),
-                Fix(
-                    f"{who} are one person.",
-                    {"corrections": dict.fromkeys(others, first)},
-                    "yields",
-                ),
-            )
+            sharing = sorted(agents[shared[0]])
+            first, *others = names = [reader.names[each] for each in sharing]
+            who, merged = some(names), {"corrections": dict.fromkeys(others, first)}
+            fixes = [inquiry.ignoring(grid, [column], f"{who} are different people.")]
+            if not _have_own_ids(reader, sharing):
+                fixes.append(Fix(f"{who} are one person.", merged, "yields"))
+            cause = f"{who} share {quote(shared[0])}, so one person may have answered twice."
+            inquiry.ask("repeated-name", grid.column_place(column), cause, *fixes)
 
 
 def _check_spacing(inquiry: Inquiry, reader: SideReader) -> None:
     grid, table = reader.grid, reader.grid.table
-    spelling: dict[str, str] = {}
-    for name in reader.names if grid.time and not inquiry.reading.right_ranks else ():
-        if (first := spelling.setdefault(fold(name).replace(" ", ""), name)) != name:
+    spelling: dict[str, int] = {}
+    for at, name in enumerate(
+        reader.names if grid.time and not inquiry.reading.right_ranks else ()
+    ):
+        if (like := spelling.setdefault(fold(name).replace(" ", ""), at)) != at:
+            first = reader.names[like]
             cause = f"{quote(first)} and {quote(name)} may be one person who answered twice."
             fix = Fix(f"{quote(name)} is {quote(first)}.", {"corrections": {name: first}})
-            inquiry.doubt("repeated-name", table.label, cause, "They are different people.", fix)
+            fixes = [] if _have_own_ids(reader, [like, at]) else [fix]
+            inquiry.doubt("repeated-name", table.label, cause, "They are different people.", *fixes)
 
 
 def _check_corrections(inquiry: Inquiry, reader: SideReader) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from allstable.io.check.inquiry import Inquiry
+from allstable.io.check.people import other_people
 from allstable.io.detect.rows import row_in_recipe
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.cell_lists import ListParser
@@ -38,15 +39,19 @@ def check_unknown(inquiry: Inquiry) -> None:
         for role, found in by_role.items()
         if role in reading.readers
     )
-    near = near_names(unknown[: _MOST_SLIPS if few else MOST_CORRECTED])
-    if meant := {each.text: name for each, name in zip(unknown, near, strict=False) if name}:
+    slips = unknown[: _MOST_SLIPS if few else MOST_CORRECTED]
+    meant = {each.text: name for each, name in zip(slips, near_names(slips), strict=True) if name}
+    for role in by_role:
+        for stranger in other_people(reading, role, meant):
+            del meant[stranger]
+    if meant:
         says = some([f"{quote(wrong)} to {quote(name)}" for wrong, name in meant.items()])
         is_all = len(meant) == len(unknown) < 3
         fixes.insert(0 if is_all else len(fixes), Fix(f"Correct {says}.", {"corrections": meant}))
     if few:
         fixes += _as_they_stand(reading, fixes)
-    doubts = [each._replace(fixes=fixes) for each in unknown_doubts(unknown[:1000], near)]
-    reading.log.doubts += doubts
+    doubts = unknown_doubts(unknown[:1000], [meant.get(each.text) for each in slips])
+    reading.log.doubts += [each._replace(fixes=fixes) for each in doubts]
     reading.log.misread = not few
 
 
