@@ -49,15 +49,15 @@ def check_unknown(inquiry: Inquiry) -> None:
         is_all = len(meant) == len(unknown) < 3
         fixes.insert(0 if is_all else len(fixes), Fix(f"Correct {says}.", {"corrections": meant}))
     if few:
-        fixes += _as_they_stand(reading, fixes)
+        fixes += _as_they_stand(reading, [key for fix in fixes for key in fix.changes])
     doubts = unknown_doubts(unknown[:1000], [meant.get(each.text) for each in slips])
     reading.log.doubts += [each._replace(fixes=fixes) for each in doubts]
     reading.log.misread = not few
 
 
-def _as_they_stand(reading: Reading, others: list[Fix]) -> Iterator[Fix]:
-    """If they are spelt rightly, they are more agents, or nobody."""
-    unknown, keys = reading.log.unknown, [key for fix in others for key in fix.changes]
+def _as_they_stand(reading: Reading, keys: list[str]) -> Iterator[Fix]:
+    """If they are spelt rightly, they are more agents, or nobody. Other fixes change `keys`."""
+    unknown = reading.log.unknown
     is_column = any(key.endswith(("ignored", "ignore_columns")) for key in keys)
     added = {
         f"{side}.add": names
@@ -66,7 +66,10 @@ def _as_they_stand(reading: Reading, others: list[Fix]) -> Iterator[Fix]:
     }
     if added and reading.readers and not is_column and len(unknown) <= MOST_CORRECTED:
         yield Fix(f"Add {some([each.text for each in unknown])}, with no list.", added, "yields")
-    yield Fix("Leave out the unknown names.", {"unknown": "drop"}, "drops")
+    # A project cannot be added without its supervisor, so there this may be the only way on.
+    is_only_way = not keys and "right.add" in added and "projects" in reading.grids
+    kind = "yields" if is_only_way else "drops"
+    yield Fix("Leave out the unknown names.", {"unknown": "drop"}, kind)
 
 
 def _misreadings(inquiry: Inquiry, role: str, unknown: list[Unknown]) -> Iterator[Fix]:
