@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 
 import allstable
+from allstable.io.check import search
 
 LEFT = b"Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Law,Art\nCy,Art,\n"
 RIGHT = b"Project,Choice 1,Choice 2,Choice 3\nArt,Bob,Ann,Cy\nLaw,Ann,Bob,\n"
@@ -313,3 +314,15 @@ def test_two_answers_with_their_own_ids_are_not_offered_as_one_person(second):
     error = asked(left.encode(), right_order="lottery", id_column="Name")
     assert error.answers
     assert not corrections_on_offer(error)
+
+
+def test_a_large_files_slips_are_all_corrected_in_one_attempt(monkeypatch):
+    monkeypatch.setattr(search, "_WORK", 0)
+    monkeypatch.setattr(search, "_FEWEST_ATTEMPTS", 1)
+    left = "Name,Choice 1\n" + "".join(f"Pupil {at},Art\n" for at in range(200))
+    meant = {f"Pupli {at}": f"Pupil {at}" for at in range(70)}
+    names = [*meant, *(f"Pupil {at}" for at in range(70, 200))]
+    order = "Name,Rank\n" + "".join(f"{name},{at}\n" for at, name in enumerate(names, 1))
+    [answer] = asked(left.encode(), right_order=order.encode()).answers
+    assert answer.keywords["corrections"] == meant
+    allstable.read(**answer.keywords, seed=1)

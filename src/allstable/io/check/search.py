@@ -11,6 +11,7 @@ import numpy as np
 from allstable.errors import InputError
 from allstable.given.side import Side
 from allstable.io.check.attempt import attempt
+from allstable.io.check.unknown import MOST_CORRECTED
 from allstable.io.detect.alternatives import alternatives
 from allstable.io.parse.reading import ORDERS, Reading
 from allstable.io.problems import Fix
@@ -76,7 +77,10 @@ class Search:
             return []
         if not before and prod(map(len, groups)) > MOST_ANSWERS:
             self._one_each = True
-        if self._is_large and codes == {"unknown-name", "not-ordered"}:  # one may mend the other
+        # Corrections may mend a master list too, and so many near names are no accident.
+        are_slips = "not-ordered" in codes or len(log.unknown) > MOST_CORRECTED
+        are_slips &= not log.misread and codes - {"not-ordered"} == {"unknown-name"}
+        if self._is_large and are_slips:
             slips = [fix for fixes in groups for fix in fixes if "corrections" in fix.changes]
             if found := self._try(slips, request, before):
                 return found
