@@ -10,6 +10,7 @@ GROUPS = (
     "rules",
     "roommates",
     "reading",
+    "questions",
     "publishing",
     "starting",
     "page",
