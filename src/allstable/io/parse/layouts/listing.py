@@ -50,10 +50,11 @@ def listing_of(grid: Grid, known: set[str] | None, in_order: Sequence[str], log:
         turn = np.zeros(table.width)
         turn[grid.choices] = np.arange(len(grid.choices))
         listing.level = turn[table.column[cells]]
+        tie = recipe.split if known is not None and len(grid.choices) > 1 else None
         if known is None:
             texts = [table.words[word] for word in distinct(listing.word).tolist()]
             known = {fold(name) for text in texts for name in pieces(text, recipe.split)} - blank
-        _split_cells(listing, ~table.among(known)[cells], ListParser(known, blank))
+        _split_cells(listing, ~table.among(known)[cells], ListParser(known, blank), tie)
     if recipe.tied and listing.level is not None:
         listing.level = np.zeros(len(listing.level))
     return listing
@@ -92,7 +93,7 @@ def _in_named_rows(grid: Grid, cells: Array, log: Log) -> tuple[Array, Array]:
     return cells[record != NOBODY], record[record != NOBODY]
 
 
-def _split_cells(listing: Listing, unknown: Array, parser: ListParser) -> None:
+def _split_cells(listing: Listing, unknown: Array, parser: ListParser, tie: str | None) -> None:
     """Expand the cells that hold several names: a whole list, or among other columns a tie."""
     words, whole_lists = list(listing.words), len(listing.grid.choices) == 1
     number: dict[str, int] = {}
@@ -101,6 +102,9 @@ def _split_cells(listing: Listing, unknown: Array, parser: ListParser) -> None:
     levels: list[int] = []
     for word in distinct(listing.word[unknown]).tolist():
         names, tiers = parser.parse(words[word])
+        if tie and tie in words[word]:
+            names = [name.strip() for name in words[word].split(tie) if name.strip()]
+            tiers = [0] * len(names)
         if names != [words[word]] and (whole_lists or not any(tiers)):
             split.append(word)
             lengths.append(len(names))
