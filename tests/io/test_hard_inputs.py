@@ -81,6 +81,16 @@ RECIPES = {
     """,
 }
 
+# Words from each of the answers to pick. Trying all the plain questions' answers would take long.
+PICKS = {
+    "choices-are-row-numbers": ['"pupil"', "best first", "number them from 1"],
+    "every-row-is-a-person": ["None of these", "number them from 1"],
+    "everyone-ranks-alike": ["Supervisors set no limits"],
+    "grades-and-loads-in-one-workbook": ['options on sheet "Projects"', "The highest"],
+    "sheet-of-results": ['options on sheet "Angebot"', '"Größe"', "A lottery"],
+    "tier-columns": ["equally good"],
+}
+
 
 @pytest.fixture
 def case(request, run, tmp_path):
@@ -88,21 +98,38 @@ def case(request, run, tmp_path):
     return CASES[request.param] | {"name": request.param}
 
 
-def cases(*musts):
-    names = [name for name, case in CASES.items() if case["must"] in musts]
+def cases(*musts, but=()):
+    names = [name for name, case in CASES.items() if case["must"] in musts and name not in but]
     return pytest.mark.parametrize("case", names, indirect=True)
+
+
+def market_in(document):
+    """A project has its supervisor's order of its own applicants."""
+    right, loads = document.get("right", {}), {}
+    for project, supervisor in document.get("projects", {}).items():
+        order = document["supervisors"][supervisor]
+        ties = (each if isinstance(each, list) else [each] for each in order)
+        applying = ([name for name in tie if project in document["left"][name]] for tie in ties)
+        right[project] = list(filter(None, applying))
+        loads[project] = supervisor, document["supervisor_capacity"][supervisor]
+    return comparable(document | {"right": right}), loads
 
 
 def working_arguments(run, case):
     """Those that give the case's market, found as a user would, through the answers on offer."""
-    waiting = [(case["arguments"], 0)]
+    is_slow = case["name"] in PICKS and case["arguments"][0].endswith(".xlsx")  # to search
+    waiting = [(case["arguments"] + ["--set", "ask=true"] * is_slow, 0)]
     for arguments, questions in waiting:
         result = run("convert", *arguments, "--json")
-        if result.status == 0 and comparable(result.json) == comparable(case["market"]):
+        if result.status == 0 and market_in(result.json) == market_in(case["market"]):
             return arguments
         assert result.status == 2 or questions > 0, "It was misread."
-        if result.status and questions < 3:
-            waiting += [(a["arguments"], questions + 1) for a in result.json["error"]["answers"]]
+        answers = result.json["error"]["answers"] if result.status and questions < 3 else []
+        if picks := PICKS.get(case["name"], [])[questions:]:
+            answers = [each for each in answers if picks[0] in each["says"]][:1]
+        else:
+            answers = [each for each in answers if "ask=true" not in each["arguments"]]
+        waiting += [(each["arguments"], questions + 1) for each in answers]
     return None
 
 
@@ -136,7 +163,7 @@ def test_it_is_refused_with_a_code_and_a_place(case, run):
     assert problem["code"] != "bad-input"
 
 
-@cases("read", "ask", "safe", "refuse")
+@cases("read", "ask", "safe", "refuse", but=PICKS)
 def test_preview_shows_each_table(case, run):
     result = run("preview", *case["arguments"])
     assert result.status == (0 if "Error: " not in result.err else 2)

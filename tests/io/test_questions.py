@@ -8,6 +8,7 @@ import xlsxwriter
 
 import allstable
 from allstable.io.check import search
+from tests.io.judging import searched
 
 LEFT = b"Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Law,Art\nCy,Art,\n"
 RIGHT = b"Project,Choice 1,Choice 2,Choice 3\nArt,Bob,Ann,Cy\nLaw,Ann,Bob,\n"
@@ -271,7 +272,7 @@ def test_a_side_may_span_sheets():
     ],
 )
 def test_rarer_shapes_are_read_or_on_offer(files):
-    answers = allstable.preview(*files).answers
+    answers = searched(allstable.preview(*files).answers)
     markets = [allstable.read(**each.keywords) for each in answers] or [allstable.read(*files)]
     found = [(market.preferences(), market.capacities().get("Art")) for market in markets]
     assert ({"Ann": ["Art", "Law"], "Bob": ["Law", "Art"]}, 2) in found

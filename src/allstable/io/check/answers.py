@@ -1,10 +1,15 @@
 """The error that asks a question: its problems, and the answers in the caller's terms."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
 
 from allstable.errors import Answer, InputError, Problem
 from allstable.io.check.attempt import attempt
+from allstable.io.check.plain import Question, codes_in, may_be_asked, open_questions, tied_cells
 from allstable.io.check.search import (
     MOST_ANSWERS,
     Found,
@@ -14,6 +19,7 @@ from allstable.io.check.search import (
     may_be_misread,
 )
 from allstable.io.options import COMMAND, arguments, python_text, spelt
+from allstable.io.parse.layouts.side_reader import first_choice
 from allstable.io.parse.reading import Reading
 from allstable.io.problems import ONE_GROUP, Doubt, Fix, Refusal, doubt
 from allstable.io.recipe.request import Request
@@ -22,10 +28,14 @@ from allstable.io.values.side_nouns import in_nouns
 from allstable.support.shell import command_line
 from allstable.support.text import plain
 
+_FOLLOWS = "Another question follows."
+_MOST_TRIED_BYTES = 500_000  # in larger files, each try would add as long as reading takes
+_OF_CELLS = {"bad-capacity", "no-capacity", "no-name"}  # likelier a slip than a wrong column
+_DISOBEYED = {"no-column", "no-sheet", "bad-field"}
+
 
 def question(reading: Reading, request: Request) -> InputError:
     """The error for a reading that did not stand, with the answers to it."""
-    found = Search(reading.sources).settle(reading, request, ())
     # Tables that may be wholly misread may also have given the wrong nouns.
     nouns = ("", "") if reading.log.misread else reading.nouns
     nouns = reading.nouns if reading.recipe.one_group else nouns
@@ -33,12 +43,12 @@ def question(reading: Reading, request: Request) -> InputError:
     refused = Refusal(
         *(Doubt(replace(each, message=in_nouns(each.message, nouns)), ()) for each in problems)
     )
-    answers = _offered(found, request, reading.sources)
-    lines = [str(refused)]
-    if answers:
-        lines.append("This reading works:" if len(answers) == 1 else "These readings work:")
-    for answer in answers:
-        lines += [f"- {plain(answer.says)}", f"    {plain(_call(answer, request))}"]
+    lines, answers = [str(refused)], []
+    for heading, group in _ways_on(reading, request):
+        lines += [heading] if heading and group else []
+        for answer in group:
+            lines += [f"- {plain(answer.says)}", f"    {plain(_call(answer, request))}"]
+        answers += group
     if reading.log.unknown:
         lines.append(f"Any name can be corrected with {spelt('corrections', {'WRONG': 'RIGHT'})}.")
     if may_be_misread(reading) and "market" not in reading.recipe.tables:
@@ -48,6 +58,71 @@ def question(reading: Reading, request: Request) -> InputError:
             f"{preview} shows how each row and column was taken; {spelt('fields')} changes that."
         )
     return InputError("\n".join(lines), refused.problems, answers)
+
+
+def _ways_on(reading: Reading, request: Request) -> Iterator[tuple[str, list[Answer]]]:
+    """What the search finds, and then a plain question or the way to one. Each has a heading."""
+    wants, request = request.asks, request.asking(False)
+    codes = codes_in(reading)
+    ties, questions = list(tied_cells(reading, request)), open_questions(reading, request)
+    if wants:
+        in_turn = sorted(questions, key=lambda each: each.settles.isdisjoint(codes))
+        if asked := _asked([*ties, *in_turn], request, reading.sources):
+            yield asked
+            return
+    search = Search(reading.sources)
+    found = _offered(search.settle(reading, request, ()), request, reading.sources)
+    yield "This reading works:" if len(found) == 1 else "These readings work:", found
+    is_lost = not found or (not reading.grids and not any(each.example for each in found))
+    pressing = (each for each in questions if each.settles & (codes - _OF_CELLS))
+    if asked := _asked(chain(ties, pressing if is_lost else ()), request, reading.sources):
+        yield asked
+    elif may_be_asked(reading) and not wants and any(open_questions(reading, request)):
+        says = f"{'None of these: say' if found else 'Say'} what each table holds. {_FOLLOWS}"
+        yield "", [_answer(says, request.asking(True))]
+
+
+def _asked(
+    questions: Iterable[Question], request: Request, sources: Sources
+) -> tuple[str, list[Answer]] | None:
+    """The first question to which some answer leads on."""
+    for each in questions:
+        tried = (_tried(fix, request, sources) for fix in each.fixes[: 2 * MOST_ANSWERS])
+        if answers := list(islice(filter(None, tried), MOST_ANSWERS)):
+            return each.asks, answers
+    return None
+
+
+def _tried(fix: Fix, request: Request, sources: Sources) -> Answer | None:
+    """Nothing if it cannot be obeyed, or if the tables still do not fit and all has been said."""
+    changed = request.changed(fix.changes)
+    if sources.size > _MOST_TRIED_BYTES:
+        return _answer(f"{fix.says} Another question may follow.", changed.asking(True))
+    try:
+        reading = attempt(changed, sources)
+    except InputError:
+        return None
+    is_refused = any(each.problem.code == "flag" and not each.fixes for each in reading.log.doubts)
+    if is_refused or not changed.is_possible or codes_in(reading) & _DISOBEYED:
+        return None
+    if not reading.log.doubts:
+        example = _example(reading)
+        return _answer(f"{fix.says} {example}", changed, example)
+    if may_be_asked(reading) and any(open_questions(reading, changed)):
+        return _answer(f"{fix.says} {_FOLLOWS}", changed.asking(True))
+    return None if "no-fit" in codes_in(reading) else _answer(f"{fix.says} {_FOLLOWS}", changed)
+
+
+def _example(reading: Reading) -> str:
+    left, right = reading.sides
+    example = first_choice(left, right.agents)
+    if not np.isnan(level := reading.levels.get("right_order", np.empty(0))).all():
+        example += f" {left.agents.names[int(np.nanargmin(level))]} is first."
+    return example
+
+
+def _answer(says: str, request: Request, example: str = "") -> Answer:
+    return Answer(says, tuple(arguments(request.keywords)), request.keywords, example)
 
 
 def _as_one_group(reading: Reading, request: Request) -> list[Problem]:
@@ -84,7 +159,7 @@ def _offered(found: list[Found], request: Request, sources: Sources) -> list[Ans
     if not found or "drops" in kinds_in(found[0]):
         return []
     if len(found) > MOST_ANSWERS or any(each.has_rivals for each in found):  # one at a time
-        more, firsts = Fix("Another question follows.", {}), dict[str, Found]()
+        more, firsts = Fix(_FOLLOWS, {}), dict[str, Found]()
         for each in found:
             partial = Found((each.fixes[0], more), request.changed(each.fixes[0].changes))
             partial = partial._replace(nouns=each.nouns)

@@ -18,6 +18,7 @@ _SETTINGS = (
     "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
     "strict",
 )  # fmt: skip
+_ASK = "ask"  # it is set as a field is, but says nothing of the files, so no recipe holds it
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
 
@@ -84,7 +85,22 @@ class Request:
         for role in filter(given.__contains__, SIDE_FILES):
             fields[f"{role}.{'file' if _is_file(role, given[role]) else 'given'}"] = given[role]
         recipe = replace(recipe, tables=kept).with_fields(fields)
-        return recipe.with_fields(dict(self._table_fields(recipe)) | given.get("fields", {}))
+        return recipe.with_fields(dict(self._table_fields(recipe)) | self._fields)
+
+    @property
+    def _fields(self) -> dict[str, Any]:
+        return {
+            path: each for path, each in self.keywords.get("fields", {}).items() if path != _ASK
+        }
+
+    @property
+    def asks(self) -> bool:
+        """Whether the caller wants plain questions in place of the readings that a search finds."""
+        return self.keywords.get("fields", {}).get(_ASK) is True
+
+    def asking(self, asks: bool) -> "Request":
+        fields = self._fields | ({_ASK: True} if asks else {})
+        return Request(self.keywords | {"fields": fields}, self.one_group)
 
     def _table_fields(self, recipe: Recipe) -> Iterator[tuple[str, Any]]:
         files = [role for role, table in recipe.tables.items() if table.file is not None]
