@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from allstable.cli import flags
+from allstable.cli.asking import answered_reading
 from allstable.cli.flags import Pairs
 from allstable.cli.terminal import note, working
 from allstable.errors import InputError, warn
@@ -18,7 +19,7 @@ from allstable.io.groups import group_of
 from allstable.io.options import COMMAND, GROUP_OPTIONS, OPTIONS, SIDES, field_value
 from allstable.io.origin import encoding_in
 from allstable.io.parse.reading import Reading
-from allstable.io.read import accepted_reading, market_of
+from allstable.io.read import market_of
 from allstable.io.recipe.request import Request
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
@@ -39,8 +40,10 @@ class Input:
     is_published = False  # once it is read: whether it is a record's, whose allocation stands
     by: str | None = None  # how the matching will be chosen
 
-    def __init__(self, keywords: dict[str, Any], one_group: bool = False) -> None:
-        self.request = Request(keywords, one_group)
+    def __init__(
+        self, keywords: dict[str, Any], one_group: bool = False, may_ask: bool = False
+    ) -> None:
+        self.request, self._may_ask = Request(keywords, one_group), may_ask
 
     def objective(self, by: str | None) -> str | None:
         """`--by`, or else the tie goal or the recipe's objective. The tie goal follows it."""
@@ -62,8 +65,7 @@ class Input:
         return self._read(group_of, drawn, searched=True)
 
     def _read(self, make: Callable[[Reading], Made], drawn: bool, searched: bool) -> Made:
-        with working("Reading"):
-            reading = accepted_reading(self.request)
+        reading, self.request = answered_reading(self.request, self._may_ask)
         recipe = replace(reading.recipe, objective=self.by or reading.recipe.objective)
         if not drawn and recipe.seed is None:
             recipe = replace(recipe, seed=0)
@@ -126,7 +128,7 @@ def _reading(command: Callable[..., None], one_group: bool) -> Callable[..., Non
             warn(f"A recipe does not hold {some(unsaved)}. Give that again when you run it.")
         token = COMMAND.set((context.command_path.split(), own))
         try:
-            command(Input(keywords, one_group), **arguments)
+            command(Input(keywords, one_group, may_ask=not arguments["json"]), **arguments)
         finally:
             COMMAND.reset(token)
 
