@@ -87,6 +87,7 @@ PICKS = {
     "every-row-is-a-person": ["None of these", "number them from 1"],
     "everyone-ranks-alike": ["Supervisors set no limits"],
     "grades-and-loads-in-one-workbook": ['options on sheet "Projects"', "The highest"],
+    "projects-listed-by-supervisor": ["own projects"],
     "sheet-of-results": ['options on sheet "Angebot"', '"Größe"', "A lottery"],
     "tier-columns": ["equally good"],
 }

@@ -106,6 +106,7 @@ class _Interview:
             if each.problem.code == "values":
                 yield Question("Which way do the numbers run?", each.fixes, frozenset(["values"]))
         yield self._which_order()
+        yield from self._which_projects()
 
     def _sheets(self, role: str) -> list[Table]:
         """The tables that might be this one. Without a file, it is on a sheet beside the left."""
@@ -350,6 +351,28 @@ class _Interview:
         # Until the choices are found, a spare column is likelier one of them.
         settles = _OF_ORDER if read else frozenset(["one-table"])
         return Question("Who goes first where too many apply?", fixes, settles)
+
+    def _which_projects(self) -> Iterator[Question]:
+        reading, grid = self._reading, self._reading.grids.get("supervisors")
+        if not grid or "projects" in reading.grids or grid.value is not None or not reading.sides:
+            return
+        own = Described(grid.table.source, grid.recipe, grid.role)
+        parser = ListParser(set(map(fold, reading.sides[1].agents.names)))
+        # The rest of the guess is kept, as a column of values would make it one of pairs.
+        kept = {
+            f"supervisors.{field}": value
+            for field in ("layout", "header_row", "names", "capacity", "choices")
+            if (value := getattr(grid.recipe, field)) not in (None, ())
+        }
+        fixes = [
+            Fix(
+                f"Each supervisor's own projects are in {_shown(own, [each])}.",
+                kept | {"supervisors.value": each.in_recipe},
+            )
+            for each in own.columns
+            if each.at in grid.spare and each.naming(parser) > 0.5
+        ]
+        yield Question("Which column lists each supervisor's projects?", fixes, frozenset(["rule"]))
 
 
 def _best(found: Iterable[Scored]) -> list[Fix]:

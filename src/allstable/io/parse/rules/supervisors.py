@@ -8,11 +8,13 @@ import numpy as np
 from allstable.given.arguments import capacities
 from allstable.given.side import Agents, Side
 from allstable.io.options import spelt
+from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader, corrected, distinct_names
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
+from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import with_unlisted_last
 from allstable.io.values.names import fold
 from allstable.rules.supervisors import Supervisors, by_level
@@ -28,7 +30,8 @@ def supervisors_in(
 ) -> tuple[Supervisors, SideReader | None]:
     """With the reader of their rankings, if they have any. Without, they go by `level`."""
     projects, own = tables.grids.get("projects"), tables.grids.get("supervisors")
-    if projects is None:
+    listing = own if own and own.value is not None and own.recipe.layout != "pairs" else None
+    if not (owning := projects or listing):
         way = spelt("fields", {"projects.value": "HEADER"})
         cause = (
             "no table says whose each right agent is. Give theirs a column headed Supervisor, or"
@@ -42,22 +45,38 @@ def supervisors_in(
         )
         without = Fix("Allocate without the supervisors.", {"accept": ["rule-sheet"]}, "accepts")
         raise refusal("rule", label, cause, without)
-    cells = projects.beside_labels(column := tables.column(projects, "the supervisors"))
-    cells = np.maximum.accumulate(cells) if projects.recipe.fill_down else cells
-    rows = np.flatnonzero(cells != NOBODY)
+    column = tables.column(owning, "the supervisors")
     reader = SideReader(own, projects, tables.recipe.corrections, tables.log) if own else None
-    agents = Agents(
-        "right",
-        tuple(reader.names if reader else _listed(tables, projects, cells[rows])),
-        "supervisor",
-    )
-    supervisor = np.full(len(cells), NOBODY)
-    supervisor[rows] = tables.named(projects, agents, cells[rows])
-    of = _owners(tables, projects, supervisor, cells)
+    cells = owning.beside_labels(column)
+    cells = np.maximum.accumulate(cells) if projects and projects.recipe.fill_down else cells
+    rows = np.flatnonzero(cells != NOBODY)
+    names = reader.names if reader else _listed(tables, owning, cells[rows])
+    agents = Agents("right", tuple(names), "supervisor")
+    if reader and not projects:
+        project, rows = _projects_in(tables, owning, cells)
+        supervisor, cells = reader.agent[rows], cells[rows]
+    else:
+        supervisor = np.full(len(cells), NOBODY)
+        supervisor[rows] = tables.named(owning, agents, cells[rows])
+        project = tables.named(owning, tables.right.agents, owning.labels)
+    of = _owners(tables, owning, project, supervisor, cells)
     side, ranker = by_level(tables.left, agents, of, level), reader if own and own.choices else None
     side = _rankings(tables, ranker, side) if ranker else side
-    tables.note(projects, f"the projects of {plural(len(agents), 'supervisor')}", [column])
+    tables.note(owning, f"the projects of {plural(len(agents), 'supervisor')}", [column])
     return Supervisors(replace(side, capacity=_loads(tables, agents, supervisor, of)), of), ranker
+
+
+def _projects_in(tables: RuleTables, grid: Grid, cells: Array) -> tuple[Array, Array]:
+    """The projects that the supervisors' cells list, and which cell lists each."""
+    rights, corrections = tables.right.agents, tables.recipe.corrections
+    parser = ListParser(set(map(fold, (*rights.names, *corrections))))
+    lists = [parser.parse(text)[0] for text in grid.table.texts(cells)]
+    rows = np.repeat(np.arange(len(lists)), list(map(len, lists)))
+    texts = [text for each in lists for text in each]
+    found = Directory(rights, corrections).resolve(
+        texts, np.arange(len(texts)), lambda at: grid.place(cells[rows[at]]), grid.role, tables.log
+    )
+    return found, rows
 
 
 def _listed(tables: RuleTables, grid: Grid, cells: Array) -> list[str]:
@@ -82,9 +101,10 @@ def _listed(tables: RuleTables, grid: Grid, cells: Array) -> list[str]:
     return names
 
 
-def _owners(tables: RuleTables, grid: Grid, supervisor: Array, cells: Array) -> Array:
+def _owners(
+    tables: RuleTables, grid: Grid, project: Array, supervisor: Array, cells: Array
+) -> Array:
     rights = tables.right.agents
-    project = tables.named(grid, rights, grid.labels)
     known, of = (project != NOBODY) & (supervisor != NOBODY), np.full(len(rights), NOBODY)
     of[project[known]] = supervisor[known]
     for at in np.flatnonzero(known & (of[project] != supervisor))[:20].tolist():
@@ -96,7 +116,8 @@ def _owners(tables: RuleTables, grid: Grid, supervisor: Array, cells: Array) -> 
     if missing := rights.named(np.flatnonzero(lacking)):
         cause = f"there is no supervisor for {some(list(map(quote, missing)))}. Name one for each."
         fix = Fix("A blank is the same as the row above.", {"projects.fill_down": True})
-        raise refusal("rule", grid.table.label, cause, *[fix] * (not grid.recipe.fill_down))
+        may_fill = grid.role == "projects" and not grid.recipe.fill_down
+        raise refusal("rule", grid.table.label, cause, *[fix] * may_fill)
     return np.where(of == NOBODY, 0, of)
 
 
