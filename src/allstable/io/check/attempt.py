@@ -8,7 +8,6 @@ from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.propose import Proposal, propose
 from allstable.io.detect.values import meaning_in
 from allstable.io.options import SIDES, spelt
-from allstable.io.parse.layouts.grid import column_in_recipe
 from allstable.io.parse.reading import DETAILS, Reading, parse
 from allstable.io.problems import Fix, Refusal, doubt
 from allstable.io.recipe.fields import Recipe
@@ -178,6 +177,6 @@ def _traits(reading: Reading, side: str) -> dict[str, tuple[Any, str]]:
         ),
     }
     if not table.turned and table.counter is None:
-        names = [column_in_recipe(at, grid.header) for at in table.joined or [grid.names]]
-        found["names"] = names, f"The {side} agents are named in {grid.column_name(grid.names)}."
+        names = [grid[at].ref for at in table.joined or [grid.names]]
+        found["names"] = names, f"The {side} agents are named in {grid[grid.names]}."
     return found

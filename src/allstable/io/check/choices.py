@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
 from allstable.support.arrays import NOBODY, distinct, run_starts
@@ -38,45 +38,43 @@ def check_choices(inquiry: Inquiry, grid: Grid) -> None:
     series: dict[str, list[int]] = {}
     others = []
     for at in grid.choices:
-        stem, number = headers.numbered(title := grid.title(at))
+        stem, number = headers.numbered(title := grid[at].title)
         if number is not None and not headers.reserve(title):
             series.setdefault(stem, []).append(at)
         elif title and not headers.reserve(title):
             others.append(at)
-    starts = [
-        at for at, *more in series.values() if more and headers.numbered(grid.title(at))[1] == 1
-    ]
+    starts = [at for at, *more in series.values() if more and grid[at].number == 1]
     if len(starts) > 1:
         fixes = [
-            _choosing(grid, each, f"The choices are those from {quote(grid.title(each[0]))}.")
+            _choosing(grid, each, f"The choices are those from {quote(grid[each[0]].title)}.")
             for each in series.values()
             if each[0] in starts
         ]
         whole = _choosing(grid, grid.choices, "They are all one list.")
         cause = "the choices are numbered from 1 again there."
-        inquiry.ask("blocks", grid.column_place(starts[1]), cause, *fixes, whole)
+        inquiry.ask("blocks", grid[starts[1]].place, cause, *fixes, whole)
     elif others := [at for at in others if series and _is_apart(inquiry, grid, at, starts)]:
         cause = "it is taken for a choice, but is not headed like the others."
         as_it_is = _choosing(grid, grid.choices, "It holds choices.")
-        place = grid.column_place(others[0])
+        place = grid[others[0]].place
         inquiry.ask("header", place, cause, inquiry.ignoring(grid, others), as_it_is)
 
 
 def _is_apart(inquiry: Inquiry, grid: Grid, column: int, starts: list[int]) -> bool:
     """Whether a column with no number stands outside the series that begins at `starts`."""
-    title = grid.title(column)
+    title = grid[column].title
     if inquiry.changed and not headers.choice(title):
         return True
     # One word may stand for the number, as in "Last choice".
     words = headers.simple(title).split()
-    stems = (headers.numbered(grid.title(at))[0].split() for at in starts)
+    stems = (grid[at].stem.split() for at in starts)
     return any(stem not in (words[1:], words[:-1]) for stem in stems)
 
 
 def _check_gaps(inquiry: Inquiry, grid: Grid) -> None:
     """Where agents are numbers, a matrix of ranks passes for lists, but for the gaps in them."""
     table, cells = grid.table, grid.cells_in(grid.choices)[:5000]
-    if not grid.choices or not all(numbers.is_numeral(grid.title(at)) for at in grid.choices):
+    if not grid.choices or not all(numbers.is_numeral(grid[at].title) for at in grid.choices):
         return
     starts = run_starts(table.row[cells])
     before = np.where(starts, min(grid.choices) - 1, np.roll(table.column[cells], 1))
@@ -98,7 +96,7 @@ def _check_gaps(inquiry: Inquiry, grid: Grid) -> None:
 def _check_ticks(inquiry: Inquiry, grid: Grid) -> None:
     """A form writes ticked boxes in its own order, so no two such lists ever disagree."""
     is_saved = inquiry.request.saved is not None and not inquiry.changed
-    marks = "".join(text for at in grid.choices for text in grid.texts(at))
+    marks = "".join(text for at in grid.choices for text in grid[at].texts)
     if is_saved or grid.recipe.tied is not None or set(marks) & set(">≻→"):
         return
     side = inquiry.reading.sides[0]
@@ -111,7 +109,7 @@ def _check_ticks(inquiry: Inquiry, grid: Grid) -> None:
     if len(lists) > 3 and agreeing >= _BY_CHANCE and not is_ranked:
         inquiry.ask(
             "ambiguous",
-            grid.column_place(grid.choices[0]),
+            grid[grid.choices[0]].place,
             "all its lists are in one order, as ticked boxes are, so they may not be rankings.",
             Fix("The choices in a list are all as good.", {"left.tied": True}),
             Fix("Each list is best first.", {"left.tied": False}),
@@ -119,9 +117,7 @@ def _check_ticks(inquiry: Inquiry, grid: Grid) -> None:
 
 
 def _choosing(grid: Grid, columns: list[int], says: str) -> Fix:
-    return Fix(
-        says, {f"{grid.role}.choices": [column_in_recipe(at, grid.header) for at in columns]}
-    )
+    return Fix(says, {f"{grid.role}.choices": [grid[at].ref for at in columns]})
 
 
 def _check_pairs_are_whole(inquiry: Inquiry, grid: Grid) -> None:
@@ -129,9 +125,9 @@ def _check_pairs_are_whole(inquiry: Inquiry, grid: Grid) -> None:
     if not grid.choices or grid.choices[0] > grid.names:
         return
     blank = grid.beside_labels(grid.choices[0]) == NOBODY
-    columns = [at for at in grid.header if at == grid.value or headers.is_value(grid.title(at))]
+    columns = [at for at in grid.header if at == grid.value or headers.is_value(grid[at].title)]
     valued = np.any([grid.beside_labels(at) != NOBODY for at in columns], axis=0)
     for cell in grid.labels[np.flatnonzero(blank & valued)[:1]].tolist():
-        cause = f"it has a value, but nobody in {grid.column_name(grid.choices[0])}."
+        cause = f"it has a value, but nobody in {grid[grid.choices[0]]}."
         place = grid.table.row_place(grid.table.row[cell])
         inquiry.doubt("no-name", place, cause, "Such a row is no pair.")

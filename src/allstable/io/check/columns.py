@@ -12,7 +12,7 @@ from allstable.io.detect.rule_tables import bounds
 from allstable.io.options import SIDES, spelt
 from allstable.io.parse.layouts.agents import different_people
 from allstable.io.parse.layouts.cell_lists import ListParser
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import CAPACITIES, ORDERS
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
@@ -23,9 +23,9 @@ from allstable.support.text import quote
 def check_columns(inquiry: Inquiry, grid: Grid) -> None:
     used = inquiry.used_by_others(grid)
     texts = {
-        column: grid.texts(column)
+        column: grid[column].texts
         for column in grid.spare[:200]
-        if 2 * used[grid.table.origin(grid.cells_in([column]))].sum() <= grid.filled[column]
+        if 2 * used[grid.table.origin(grid[column].cells)].sum() <= grid.filled[column]
     }
     if grid.role in ORDERS:
         _check_order(inquiry, grid, texts)
@@ -43,7 +43,7 @@ def check_columns(inquiry: Inquiry, grid: Grid) -> None:
 
 
 def _setting(grid: Grid, field: str, column: int, says: str) -> Fix:
-    name = column_in_recipe(column, grid.header)
+    name = grid[column].ref
     by_number = field == "capacity" and grid.role in SIDES
     kind = "yields" if isinstance(name, int) and grid.role == "left" else "settles"
     return Fix(says, {f"{grid.role}.{field}": column + 1 if by_number else name}, kind)
@@ -54,17 +54,15 @@ def _as_capacity(grid: Grid, column: int) -> Fix:
         grid,
         "capacity",
         column,
-        f"The capacities are in {grid.table.label.file}, {grid.column_name(column)}.",
+        f"The capacities are in {grid.table.label.file}, {grid[column]}.",
     )
 
 
 def _as_bounds(grid: Grid) -> list[Fix]:
     return [
         Fix(
-            f"Each runs with at least {grid.column_name(least)} and at most"
-            f" {grid.column_name(most)}.",
-            _as_capacity(grid, most).changes
-            | {"minimums.value": column_in_recipe(least, grid.header)},
+            f"Each runs with at least {grid[least]} and at most {grid[most]}.",
+            _as_capacity(grid, most).changes | {"minimums.value": grid[least].ref},
         )
         for least, most in bounds(grid, grid.spare[:50])
         if grid.role in ("right", "capacities")
@@ -74,7 +72,7 @@ def _as_bounds(grid: Grid) -> list[Fix]:
 def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bool:
     """Ask about a column that names the other side, or is headed as if it did."""
     title, layout, reader = (
-        grid.title(column),
+        grid[column].title,
         grid.recipe.layout,
         inquiry.reading.readers[grid.role],
     )
@@ -83,14 +81,14 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
     by_caller = inquiry.request.saved is None and inquiry.fixed(grid.role).choices is not None
     if by_caller or flagged & set(map(fold, grid.header.values())) or headers.remark(title):
         return False
-    place, ignore = grid.column_place(column), inquiry.ignoring(grid, [column])
+    place, ignore = grid[column].place, inquiry.ignoring(grid, [column])
     if layout == "matrix":
         question, name = headers.grid_name(title, known)
         if fold(name) not in known or not any(map(numbers.is_value, texts)):
             return False
         grids: dict[str, list[int]] = {}
         for at in (*grid.choices, *grid.spare):
-            grids.setdefault(headers.grid_name(grid.title(at), known)[0], []).append(at + 1)
+            grids.setdefault(headers.grid_name(grid[at].title, known)[0], []).append(at + 1)
         if grids[question][0] == column + 1:
             fixes = [
                 Fix(f'The preferences are those under "{each}".', {f"{grid.role}.choices": columns})
@@ -115,7 +113,7 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
             " If it says whom to avoid, leave it out: only what is listed is given."
             * headers.veto(title)
         )
-    elif headers.is_in_series(title, map(grid.title, grid.choices)) or (
+    elif headers.is_in_series(title, grid.titles) or (
         layout == "names" and _like_lists(known, title, texts)
     ):
         cause = f"it looks like choices, but they name no {other} agent."
@@ -124,10 +122,10 @@ def _may_rank(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bo
         return True
     else:
         return False
-    choices = [column_in_recipe(at, grid.header) for at in sorted({*grid.choices, column})]
+    choices = [grid[at].ref for at in sorted({*grid.choices, column})]
     fixes = [
         ignore,
-        Fix(f"Read {grid.column_name(column)} as a choice.", {f"{grid.role}.choices": choices}),
+        Fix(f"Read {grid[column]} as a choice.", {f"{grid.role}.choices": choices}),
     ]
     if layout == "names":
         as_lists = {"right.layout": "columns"}
@@ -155,18 +153,15 @@ def _check_values(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
         columns = [
             at
             for at in numeric
-            if (at > grid.names or fold(grid.title(at)) in ("rank", "score", "points"))
-            and varies(grid.table, grid.names, at, grid.first_row, grid.title(at))
+            if (at > grid.names or fold(grid[at].title) in ("rank", "score", "points"))
+            and varies(grid.table, grid.names, at, grid.first_row, grid[at].title)
         ]
         if columns:
             inquiry.ask(
                 "unused-column",
-                grid.column_place(columns[0]),
+                grid[columns[0]].place,
                 "it has a row for each pair, and it is not plain which column gives the order.",
-                *(
-                    _setting(grid, "value", at, f"Order by {grid.column_name(at)}.")
-                    for at in columns
-                ),
+                *(_setting(grid, "value", at, f"Order by {grid[at]}.") for at in columns),
                 inquiry.ignoring(grid, columns, "The order is that of the rows."),
             )
             for at in columns:
@@ -176,7 +171,7 @@ def _check_values(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
         # With no list of the right agents, only the numbers tell "Code Club" from "Code".
         seen = set(grid.table.keys_in(values.cells))
         for at in numeric:
-            title = grid.title(at)
+            title = grid[at].title
             alike = set(map(fold, texts[at])) <= seen and len(title.split()) > 1
             if (
                 alike
@@ -186,7 +181,7 @@ def _check_values(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
                 choices = [column + 1 for column in sorted({*grid.choices, at})]
                 inquiry.ask(
                     "unused-column",
-                    grid.column_place(at),
+                    grid[at].place,
                     "its numbers look like the preferences beside it.",
                     Fix(f"{title} is a right agent.", {f"{grid.role}.choices": choices}),
                     inquiry.ignoring(grid, [at]),
@@ -195,17 +190,17 @@ def _check_values(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
 
 def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> None:
     """Missing the capacities, or taking the wrong ones, changes who is placed."""
-    side, own = SIDES.index(grid.role), grid.title(grid.names)
+    side, own = SIDES.index(grid.role), grid[grid.names].title
     if CAPACITIES[side] in inquiry.reading.recipe.tables:
         return
     numeric = [at for at, each in texts.items() if numbers.are_numbers(each)]
-    headed = [at for at in numeric if heads_capacities(grid.title(at), own)]
+    headed = [at for at in numeric if heads_capacities(grid[at].title, own)]
     if grid.capacity is not None:
         _check_rivals(inquiry, grid, numeric)
         _check_teams(inquiry, grid, grid.capacity)
         return
     for at in headed or (numeric if grid.recipe.layout != "matrix" else []):
-        title, places = grid.title(at), list(map(numbers.capacity, texts[at]))
+        title, places = grid[at].title, list(map(numbers.capacity, texts[at]))
         like_ids = len(set(places)) == len(places) and at < grid.names
         if not headed and (
             (title and not side)
@@ -217,7 +212,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
         fixes = [*_as_bounds(grid), _as_capacity(grid, at), inquiry.ignoring(grid, [at])]
         fixes += [inquiry.ordering_by(grid, at)] if inquiry.is_unordered(grid) else []
         del texts[at]
-        inquiry.ask("capacity", grid.column_place(at), "these numbers may be capacities.", *fixes)
+        inquiry.ask("capacity", grid[at].place, "these numbers may be capacities.", *fixes)
     _check_first_choice(inquiry, grid)
 
 
@@ -226,11 +221,11 @@ def _check_teams(inquiry: Inquiry, grid: Grid, column: int) -> None:
     left, right = inquiry.reading.sides
     is_guessed = grid.role == "left" and inquiry.fixed("left").capacity is None
     has_places = (right.capacity > 1).any() or not inquiry.reading.right_ranks
-    is_count = headers.counts_people(grid.title(column)) and (left.capacity > 1).any()
+    is_count = headers.counts_people(grid[column].title) and (left.capacity > 1).any()
     if is_guessed and has_places and is_count:
         inquiry.ask(
             "capacity",
-            grid.column_place(column),
+            grid[column].place,
             "it may be the size of a team, which cannot be used: a team takes just one place.",
             inquiry.ignoring(grid, [column], "Each takes one place, whatever its size."),
             _setting(grid, "capacity", column, "Each may be given that many right agents."),
@@ -261,13 +256,13 @@ def _check_rivals(inquiry: Inquiry, grid: Grid, numeric: list[int]) -> None:
     rivals = [
         at
         for at in numeric
-        if heads_capacities(title := grid.title(at), grid.title(grid.names))
+        if heads_capacities(title := grid[at].title, grid[grid.names].title)
         or headers.places_left(title)
     ]
     if rivals and grid.capacity is not None and inquiry.fixed(grid.role).capacity is None:
         fixes = [_as_capacity(grid, at) for at in (grid.capacity, *rivals)]
-        cause = f"it could be the capacity as well as {grid.column_name(grid.capacity)}."
-        inquiry.ask("capacity", grid.column_place(rivals[0]), cause, *fixes)
+        cause = f"it could be the capacity as well as {grid[grid.capacity]}."
+        inquiry.ask("capacity", grid[rivals[0]].place, cause, *fixes)
 
 
 def _check_first_choice(inquiry: Inquiry, grid: Grid) -> None:
@@ -275,7 +270,7 @@ def _check_first_choice(inquiry: Inquiry, grid: Grid) -> None:
     reader, table = inquiry.reading.readers[grid.role], grid.table
     if grid.recipe.layout != "columns" or not grid.choices or table.counter is not None:
         return
-    stem, number = headers.numbered(grid.title(first := grid.choices[0]))
+    stem, number = headers.numbered(grid[first := grid.choices[0]].title)
     settled = inquiry.fixed(grid.role).choices or "choice_columns" in inquiry.request.keywords
     if (
         settled
@@ -284,14 +279,14 @@ def _check_first_choice(inquiry: Inquiry, grid: Grid) -> None:
         or grid.filled[first] < len(grid.labels)
     ):
         return
-    if not numbers.are_numbers(grid.texts(first)):
+    if not grid[first].is_numbers:
         return
     complete = len(reader.kept) == len(grid.labels) * sum(map(str.isdigit, reader.known or ()))
     if reader.repeating or (grid.role == "right" and not complete):
         one_each = {CAPACITIES[SIDES.index(grid.role)]: 1}
         inquiry.ask(
             "capacity",
-            grid.column_place(first),
+            grid[first].place,
             "each number there may be a capacity or a first choice.",
             _as_capacity(grid, first),
             Fix("They are choices, and each agent has one place.", one_each),
@@ -310,7 +305,7 @@ def _check_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]])
             *(
                 _as_capacity(grid, at)
                 for at in numeric
-                if headers.amount(grid.title(at)) or not headers.is_about_agent(grid.title(at))
+                if headers.amount(grid[at].title) or not headers.is_about_agent(grid[at].title)
             ),
         )
 
@@ -321,15 +316,15 @@ def _check_grades(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
         for at, each in texts.items()
         if numbers.are_grades(each)
         and len(set(each)) > 1
-        and may_order(grid.title(at), each)
+        and may_order(grid[at].title, each)
         and not (
-            at < grid.names and (numbers.count_rows(each) or (grid.header and not grid.title(at)))
+            at < grid.names and (numbers.count_rows(each) or (grid.header and not grid[at].title))
         )
     ]
     if columns and inquiry.is_unordered(grid):
         inquiry.ask(
             "unused-column",
-            grid.column_place(columns[0]),
+            grid[columns[0]].place,
             "the right side does not rank, and these may be what it goes by.",
             *(inquiry.ordering_by(grid, at) for at in columns[:4]),
             Fix("A lottery decides among the applicants.", {"right_order": "lottery"}),
@@ -338,13 +333,13 @@ def _check_grades(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
 
 def _check_order(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> None:
     if grid.value is not None and (
-        inquiry.fixed(grid.role).value is not None or headers.ranks(grid.title(grid.value))
+        inquiry.fixed(grid.role).value is not None or headers.ranks(grid[grid.value].title)
     ):
         return
     columns = [
         at
         for at, each in texts.items()
-        if (headers.is_value(title := grid.title(at)) or headers.merit(title))
+        if (headers.is_value(title := grid[at].title) or headers.merit(title))
         or (grid.value is None and numbers.are_grades(each) and may_order(title, each))
     ]
     if grid.value is None and len(columns) == 1 and _falls(grid, columns[0]):
@@ -357,10 +352,10 @@ def _check_order(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> N
         rivals = sorted({*columns, *([] if grid.value is None else [grid.value])})
         inquiry.ask(
             "unused-column",
-            grid.column_place(columns[0]),
+            grid[columns[0]].place,
             "it may be meant to order the agents, and would be left out."
             + (scale if in_words else ""),
-            *(_setting(grid, "value", at, f"Order by {grid.column_name(at)}.") for at in rivals),
+            *(_setting(grid, "value", at, f"Order by {grid[at]}.") for at in rivals),
             inquiry.ignoring(grid, rivals, "The order is that of the rows."),
         )
 

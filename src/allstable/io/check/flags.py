@@ -99,7 +99,7 @@ def _check_columns(inquiry: Inquiry) -> None:
             )
     wanted = list(map(fold, given.get("choice_columns", ())))
     for grid in grids if wanted else ():
-        read = [key for at in grid.choices if (key := fold(grid.title(at))) in wanted]
+        read = [key for at in grid.choices if (key := fold(grid[at].title)) in wanted]
         if grid.recipe.layout != "matrix" and read != sorted(read, key=wanted.index):
             reading.log.warnings.append(
                 f"{grid.table.label}: the headers' numbers set the order of the choices."

@@ -41,7 +41,7 @@ def check_hidden(inquiry: Inquiry, source: Table) -> None:
         cells = cells[source.hidden[grid.table.origin(cells)]]
         cells = cells[~np.isin(grid.table.row[cells], rows.get(grid, ()))]
         if columns := np.unique(grid.table.column[cells]).tolist():
-            place, fix = grid.column_place(columns[0]), inquiry.ignoring(grid, columns)
+            place, fix = grid[columns[0]].place, inquiry.ignoring(grid, columns)
             cause = "it is hidden, but would be read."
             inquiry.doubt("hidden-values", place, cause, "Read the hidden values too.", fix)
 

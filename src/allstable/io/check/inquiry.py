@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import DETAILS, Reading
 from allstable.io.problems import Fix, Place
 from allstable.io.recipe.fields import RULE_ROLES, TableRecipe
@@ -57,7 +57,7 @@ class Inquiry:
         return grid.role == "left" and not is_said
 
     def ignoring(self, grid: Grid, columns: list[int], says: str = "") -> Fix:
-        names = [column_in_recipe(column, grid.header) for column in columns]
+        names = [grid[column].ref for column in columns]
         elsewhere = {
             fold(title)
             for other in self.reading.grids.values()
@@ -67,7 +67,7 @@ class Inquiry:
         by_flag = all(isinstance(name, str) and fold(name) not in elsewhere for name in names)
         by_flag &= not grid.table.turned
         return Fix(
-            says or f"Leave out {' and '.join(map(grid.column_name, columns[:4]))}.",
+            says or f"Leave out {' and '.join(map(str, grid.columns(columns[:4])))}.",
             {"ignore_columns" if by_flag else f"{grid.role}.ignored": names},
             "settles" if all(isinstance(name, str) for name in names) else "yields",
         )
@@ -75,8 +75,8 @@ class Inquiry:
     def ordering_by(self, grid: Grid, column: int) -> Fix:
         """Take a column of the left side's table for the right side's master list."""
         changes = {"right_order": grid.recipe.file}
-        changes["right_order.value"] = column_in_recipe(column, grid.header)
-        return Fix(f"The right side goes by {grid.column_name(column)}.", changes)
+        changes["right_order.value"] = grid[column].ref
+        return Fix(f"The right side goes by {grid[column]}.", changes)
 
     def used_by_others(self, grid: Grid) -> Mask:
         """For each cell of the grid's source, whether another table of the recipe reads it."""

@@ -154,7 +154,7 @@ class _View:
             is_wanted |= is_unread[self._fields] & self._is_agent[self._records]
         cells = _grouped(self._fields, np.flatnonzero(is_wanted))
         for field in sorted({*cells, *np.flatnonzero(self._column_of != NOBODY).tolist()}):
-            line, header = (self._across, field), grid.title(int(self._column_of[field]))
+            line, header = (self._across, field), grid[int(self._column_of[field])].title
             examples = _telling(self._source, cells.get(field, self._body[:0]))
             yield line, _entry(self._source, line, header, verdicts[field], examples)
 
@@ -222,7 +222,7 @@ def _verdicts(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verd
             read, ("used", f"It is read for: {grid.role.replace('_', ' ')}.")
         )
     if grid.capacity is not None:
-        is_plain = said.capacity is not None or headers.is_load(grid.title(grid.capacity))
+        is_plain = said.capacity is not None or headers.is_load(grid[grid.capacity].title)
         found[grid.capacity] = "used" if is_plain else "assumed", "It holds the capacities."
     if grid.value is not None:
         found[grid.value] = _of_values(reading, said, grid)
@@ -237,7 +237,7 @@ def _of_values(reading: Reading, said: TableRecipe, grid: Grid) -> Verdict:
     meaning = reading.table(grid.role).values or guessed
     if meaning not in MEANINGS:
         return "used", "It holds the values that give the order."
-    title = "" if grid.value is None else grid.title(grid.value)
+    title = "" if grid.value is None else grid[grid.value].title
     is_plain = said.values or guessed is None or headers.ranks(title) or headers.scores(title)
     return "used" if is_plain else "assumed", f"It holds {MEANINGS[str(meaning)]}."
 
@@ -265,7 +265,7 @@ def _of_choices(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Ve
     elif said.choices:
         verdict = "used", "It holds choices."
     found = dict.fromkeys(grid.choices, verdict)
-    numbered = {at: headers.numbered(grid.title(at)) for at in grid.choices}
+    numbered = {at: headers.numbered(grid[at].title) for at in grid.choices}
     series = Counter(stem for stem, number in numbered.values() if number is not None)
     if layout != "pairs" and series and not is_listed:
         [(main, _)] = series.most_common(1)

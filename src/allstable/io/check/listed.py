@@ -27,7 +27,7 @@ def check_listed(inquiry: Inquiry, reader: SideReader) -> None:
         check_margins(inquiry, reader)
         return
     added, label = set(map(fold, reading.table("right").add)), grid.table.label
-    if numbers.are_decimals(list(names)) and not headers.choice(grid.title(grid.choices[0])):
+    if numbers.are_decimals(list(names)) and not headers.choice(grid[grid.choices[0]].title):
         cause = f"its choices, such as {quote(names[0])}, look like scores."
         inquiry.doubt("names", label, cause, "They are names.")
     gaps = no_choices({fold(name) for name in names if fold(name) not in NO_CHOICE}) - added
@@ -66,25 +66,25 @@ def _check_columns_agree(inquiry: Inquiry, reader: SideReader) -> None:
     grid = reader.grid
     if not 1 < len(grid.choices) < 200:
         return
-    keys = {at: grid.table.keys_in(grid.cells_in([at])) - no_choices(set()) for at in grid.choices}
+    keys = {at: grid[at].keys - no_choices(set()) for at in grid.choices}
     apart = [
         at
         for at in grid.choices
         if keys[at]
         and keys[at].isdisjoint(set().union(*(keys[other] for other in keys if other != at)))
     ]
-    stems = [headers.numbered(grid.title(at))[0] for at in grid.choices]
+    stems = [grid[at].stem for at in grid.choices]
     odd = [
         at
         for at, stem in zip(grid.choices, stems, strict=True)
         if at in apart
-        and not headers.is_numbered_choice(grid.title(at))
+        and not headers.is_numbered_choice(grid[at].title)
         and (not stem or stems.count(stem) == 1)
     ]
     if odd and len(apart) < len(grid.choices) and (grid.header or grid.filled[odd[0]] > 2):
         inquiry.ask(
             "unused-column",
-            grid.column_place(odd[0]),
+            grid[odd[0]].place,
             "nothing in it stands in another column of choices, so it may hold none.",
             inquiry.ignoring(grid, odd),
             Fix("It holds choices.", {"left.choices": [at + 1 for at in grid.choices]}),

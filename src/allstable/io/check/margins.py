@@ -5,7 +5,7 @@ import numpy as np
 from allstable.io.check.choices import are_choices_settled
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.values import run_from_one
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.problems import Fix
 from allstable.io.values.names import fold
@@ -36,10 +36,10 @@ def _check_attributes(inquiry: Inquiry, grid: Grid, matrix: Array) -> None:
             core = matrix[:, kept]
             if _is_strict(core).all() and np.count_nonzero(core > 1) >= _BY_CHANCE:
                 odd = [at for at in grid.choices if at not in grid.choices[kept]]
-                choices = [column_in_recipe(at, grid.header) for at in grid.choices]
+                choices = [grid[at].ref for at in grid.choices]
                 inquiry.ask(
                     "unused-column",
-                    grid.column_place(odd[0]),
+                    grid[odd[0]].place,
                     "each row runs 1, 2, 3, … only without it, so it may be no right agent.",
                     inquiry.ignoring(grid, odd),
                     Fix("It is a right agent.", {"left.choices": choices}),
@@ -67,13 +67,13 @@ def _has_two_margins(inquiry: Inquiry, grid: Grid, matrix: Array) -> bool:
         is_full = (matrix[end, rest] >= 0).all() and (matrix[rest, end] >= 0).all()
         if grid.table.turned or core.size < 4 or not (is_full and np.isnan(matrix[end, end])):
             continue
-        titles = {fold(grid.title(at)) for at in grid.choices}
-        is_shared = titles & grid.roster == {fold(name)} == {fold(grid.title(column))}
+        titles = {fold(grid[at].title) for at in grid.choices}
+        is_shared = titles & grid.roster == {fold(name)} == {fold(grid[column].title)}
         if is_shared or (not _are_ranks(matrix) and (_are_ranks(core) or _are_ranks(core.T))):
             inquiry.doubt(
                 "row-of-capacities",
                 grid.table.row_place(row),
-                f"it and {grid.column_name(column)} may hold the two sides' capacities.",
+                f"it and {grid[column]} may hold the two sides' capacities.",
                 "They are agents.",
                 *(_as_capacities(grid, row, column, turned) for turned in (False, True)),
             )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
@@ -15,27 +15,27 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
     grid, fixed = reader.grid, inquiry.fixed(reader.grid.role)
     if grid.table.preset or fixed.names or fixed.count_from is not None or len(reader.names) < 2:
         return
-    names, place = reader.names[:200], grid.column_place(grid.names)
-    own = [column_in_recipe(at, grid.header) for at in grid.table.joined or [grid.names]]
+    names, place = reader.names[:200], grid[grid.names].place
+    own = [grid[at].ref for at in grid.table.joined or [grid.names]]
     as_it_is = Fix("They are the names.", {f"{grid.role}.names": own}, "accepts")
     fixes: list[Fix] = []
     listed = set(map(fold, reader.choices[:5000])) if inquiry.lists_its_own else set()
     if numbers.are_decimals(names) and not (grid.header and any(map(reader.mentioned, names[:5]))):
         cause = f"its names, such as {quote(names[0])}, look like scores."
-    elif headers.is_capacity(grid.title(grid.names)) and all(map(str.isdecimal, names)):
+    elif headers.is_capacity(grid[grid.names].title) and all(map(str.isdecimal, names)):
         cause = f"its names, such as {quote(names[0])}, look like capacities."
     elif all(map(headers.is_numbered_choice, names)) and not any(map(reader.mentioned, names[:3])):
         cause = f"its names, such as {quote(names[0])}, look like the headings of choices."
     elif grid.recipe.layout == "columns" and headers.is_in_series(
-        grid.title(grid.names), map(grid.title, grid.choices)
+        grid[grid.names].title, grid.titles
     ):
         cause = "it is taken for the names, but is headed as a choice."
     elif others := _likelier_names(grid):
         cause = "it is taken for the names, but is headed as a choice."
         fixes = [
             Fix(
-                f"The names are in {grid.column_name(at)}.",
-                {f"{grid.role}.names": [column_in_recipe(at, grid.header)]},
+                f"The names are in {grid[at]}.",
+                {f"{grid.role}.names": [grid[at].ref]},
             )
             for at in others[:3]
         ]
@@ -57,17 +57,17 @@ def check_names(inquiry: Inquiry, reader: SideReader) -> None:
 
 
 def _likelier_names(grid: Grid) -> list[int]:
-    own = grid.title(grid.names)
+    own = grid[grid.names].title
     if grid.role != "left" or not headers.choice(own) or headers.name(own):
         return []
-    titles = ((at, grid.title(at)) for at in sorted({*grid.spare, *grid.identity}))
+    titles = ((at, grid[at].title) for at in sorted({*grid.spare, *grid.identity}))
     return [at for at, title in titles if headers.name(title) or headers.agent(title)]
 
 
 def _may_be_first_choices(reader: SideReader) -> bool:
     """Lists without names, whose first choices all differ, look like lists with names."""
     grid, names = reader.grid, reader.names
-    title = grid.title(grid.names)
+    title = grid[grid.names].title
     if grid.recipe.layout == "pairs" or (title and headers.numbered(title)[1] is None):
         return False
     counts = ([str(first + at) for at in range(len(names))] for first in (0, 1))

@@ -75,7 +75,7 @@ def _check_merged(inquiry: Inquiry, reader: SideReader) -> None:
         at
         for at in unread
         if groups
-        and (any(hint(grid.title(at)) for hint in hints) or (not is_pairs and _describes(grid, at)))
+        and (any(hint(grid[at].title) for hint in hints) or (not is_pairs and _describes(grid, at)))
     ]
     columns = {at: table.texts(grid.beside_labels(at)) for at in (*grid.identity, *near) if groups}
     for records in groups:
@@ -90,7 +90,7 @@ def _check_merged(inquiry: Inquiry, reader: SideReader) -> None:
                 "repeated-name",
                 records_place(grid, records),
                 f"{quote(name)} stands there with different entries in"
-                f" {grid.column_name(differing[0])} ({some(sorted(entries[differing[0]]))}), so"
+                f" {grid[differing[0]]} ({some(sorted(entries[differing[0]]))}), so"
                 " these may be different people.",
                 *different_people(grid, differing),
                 Fix(f"{quote(name)} is one person.", one, "yields"),
@@ -100,7 +100,7 @@ def _check_merged(inquiry: Inquiry, reader: SideReader) -> None:
 
 def _describes(grid: Grid, column: int) -> bool:
     """Whether a column says who someone is, as a class does: short, filled, before the choices."""
-    title, texts = grid.title(column), grid.texts(column)
+    title, texts = grid[column].title, grid[column].texts
     is_fact = headers.fact(title) and not (headers.counter(title) or headers.total(title))
     return (
         grid.filled[column] >= len(grid.labels)
@@ -123,7 +123,7 @@ def _check_shared_identity(inquiry: Inquiry, reader: SideReader) -> None:
         if (
             shared
             and 2 * len(agents) > len(reader.names)
-            and not headers.someone_else(grid.title(column))
+            and not headers.someone_else(grid[column].title)
         ):
             sharing = sorted(agents[shared[0]])
             first, *others = names = [reader.names[each] for each in sharing]
@@ -132,7 +132,7 @@ def _check_shared_identity(inquiry: Inquiry, reader: SideReader) -> None:
             if not _have_own_ids(reader, sharing):
                 fixes.append(Fix(f"{who} are one person.", merged, "yields"))
             cause = f"{who} share {quote(shared[0])}, so one person may have answered twice."
-            inquiry.ask("repeated-name", grid.column_place(column), cause, *fixes)
+            inquiry.ask("repeated-name", grid[column].place, cause, *fixes)
 
 
 def _check_spacing(inquiry: Inquiry, reader: SideReader) -> None:

@@ -105,7 +105,7 @@ def _check_header(inquiry: Inquiry, grid: Grid) -> None:
         return
     titles = list(grid.header.values())
     hints = (headers.choice, headers.is_value, headers.is_about_agent, headers.name)
-    numbered = len({headers.numbered(grid.title(at))[0] for at in grid.choices}) < len(grid.choices)
+    numbered = len({grid[at].stem for at in grid.choices}) < len(grid.choices)
     is_worded = numbered or any(hint(title) for hint in hints for title in titles)
     if titles and grid.recipe.layout in ("columns", "cell") and not is_worded:
         inquiry.ask(

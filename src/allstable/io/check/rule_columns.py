@@ -7,7 +7,7 @@ from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.rule_tables import groups_in
 from allstable.io.detect.side_files import spare_sheets
 from allstable.io.options import OPTIONS, spelt
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.problems import Fix
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
@@ -19,11 +19,11 @@ _HOSTS = ("right", "capacities")
 
 def states_rule(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> bool:
     """Whether a spare column seems to. If it would bind, it is asked about."""
-    title, is_host = grid.title(column), grid.role in _HOSTS
+    title, is_host = grid[column].title, grid.role in _HOSTS
     is_number = numbers.are_numbers(texts)
     if is_host and headers.may_say_must_run(title):
         is_rule = all(headers.yes_or_no(text) is not None for text in texts)
-    elif headers.is_rule(title, grid.title(grid.names)):
+    elif headers.is_rule(title, grid[grid.names].title):
         is_rule = is_number
     elif is_host and is_number and grid.capacity is not None and not headers.is_capacity(title):
         is_rule = headers.limit(title) or fold(title) in _group_names(inquiry)
@@ -31,7 +31,7 @@ def states_rule(inquiry: Inquiry, grid: Grid, column: int, texts: list[str]) -> 
             return False
     else:
         return False
-    if is_rule and grid.table.keys_in(grid.cells_in([column])) - numbers.MISSING - {"0"}:
+    if is_rule and grid[column].keys - numbers.MISSING - {"0"}:
         _ask_about(inquiry, grid, column)
     return True
 
@@ -47,9 +47,9 @@ def _group_names(inquiry: Inquiry) -> set[str]:
 
 
 def _ask_about(inquiry: Inquiry, grid: Grid, column: int) -> None:
-    title, name = grid.title(column), column_in_recipe(column, grid.header)
+    title, name = grid[column].title, grid[column].ref
     cause = "it seems to state a rule that is not applied, and the result may break it."
-    without = f"Allocate without the rule in {grid.column_name(column)}."
+    without = f"Allocate without the rule in {grid[column]}."
     fixes, group = [inquiry.ignoring(grid, [column], without)], headers.capped_group(title)
     if grid.role not in _HOSTS:
         pass
@@ -63,7 +63,7 @@ def _ask_about(inquiry: Inquiry, grid: Grid, column: int) -> None:
             0, Fix(f"It caps the group {quote(group or title)}.", {"group_caps.choices": [name]})
         )
     elif (
-        group and not headers.is_load(group) and not headers.is_rule(title, grid.title(grid.names))
+        group and not headers.is_load(group) and not headers.is_rule(title, grid[grid.names].title)
     ):
         cause += f" A cap is a count, on a group given with {spelt('groups')}."
     elif (gap := grid.gap_before(column)) is not None:
@@ -75,17 +75,15 @@ def _ask_about(inquiry: Inquiry, grid: Grid, column: int) -> None:
         fixes.insert(0, Fix("It is in a table of supervisors, beside the projects.", beside))
     else:
         unread = [at for at in grid.header if grid.roles.get(at, "ignored") == "ignored"]
-        worded = [
-            at for at in unread if grid.filled[at] and not numbers.are_numbers(grid.texts(at))
-        ]
+        worded = [at for at in unread if grid.filled[at] and not grid[at].is_numbers]
         fixes[:0] = [
             Fix(
-                f"It is the most students of the supervisor in {grid.column_name(at)}.",
-                {"projects.value": column_in_recipe(at, grid.header), "projects.capacity": name},
+                f"It is the most students of the supervisor in {grid[at]}.",
+                {"projects.value": grid[at].ref, "projects.capacity": name},
             )
             for at in worded[:4]
         ]
-    inquiry.ask("rule-column", grid.column_place(column), cause, *fixes)
+    inquiry.ask("rule-column", grid[column].place, cause, *fixes)
 
 
 def check_rule_tables(inquiry: Inquiry) -> None:
@@ -112,10 +110,10 @@ def _check_supervisors(inquiry: Inquiry, grid: Grid) -> None:
     lefts = {fold(name) for name in inquiry.reading.sides[0].agents.names}
     loads = []
     for column in grid.spare[:200]:
-        cells, title, texts = grid.cells_in([column]), grid.title(column), grid.texts(column)
+        cells, title, texts = grid[column].cells, grid[column].title, grid[column].texts
         if used[grid.table.origin(cells)].any():
             continue
-        place, ignore = grid.column_place(column), inquiry.ignoring(grid, [column])
+        place, ignore = grid[column].place, inquiry.ignoring(grid, [column])
         is_number = numbers.are_numbers(texts)
         may_be_loads = (
             is_number
@@ -132,15 +130,13 @@ def _check_supervisors(inquiry: Inquiry, grid: Grid) -> None:
     if loads:
         fixes = [
             Fix(
-                f"The most students of each are in {grid.column_name(at)}.",
-                {f"{grid.role}.capacity": column_in_recipe(at, grid.header)},
+                f"The most students of each are in {grid[at]}.",
+                {f"{grid.role}.capacity": grid[at].ref},
             )
             for at in loads[:6]
         ]
         ignore = inquiry.ignoring(grid, loads)
-        inquiry.ask(
-            "capacity", grid.column_place(loads[0]), "these may be the loads.", *fixes, ignore
-        )
+        inquiry.ask("capacity", grid[loads[0]].place, "these may be the loads.", *fixes, ignore)
 
 
 def _check_row_of_minimums(inquiry: Inquiry, left: Grid) -> None:

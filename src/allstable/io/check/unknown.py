@@ -12,7 +12,7 @@ from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.reading import Reading
 from allstable.io.problems import Fix, Unknown
 from allstable.io.sides.directory import near_names, unknown_doubts
-from allstable.io.values import headers, numbers
+from allstable.io.values import headers
 from allstable.io.values.names import NO_CHOICE, Labels, fold, no_choices
 from allstable.support.text import closest_to_each, plural, quote, some
 
@@ -93,7 +93,7 @@ def _misreadings(inquiry: Inquiry, role: str, unknown: list[Unknown]) -> Iterato
         yield from _strange_columns(inquiry, grid, parser)
         yield from _strange_top(reader, unknown, parser)
         return
-    strange = [at for at in grid.choices if fold(grid.title(at)) in texts]
+    strange = [at for at in grid.choices if fold(grid[at].title) in texts]
     if 0 < 2 * len(strange) < len(grid.choices) and not any(closest_to_each(list(texts), known)):
         yield inquiry.ignoring(grid, strange)
 
@@ -102,12 +102,12 @@ def _strange_columns(inquiry: Inquiry, grid: Grid, parser: ListParser) -> Iterat
     strange = [
         at
         for at in grid.choices[:50]
-        if not headers.is_numbered_choice(grid.title(at))
-        and not any(map(parser.is_mostly_known, grid.texts(at)))
+        if not headers.is_numbered_choice(grid[at].title)
+        and not any(map(parser.is_mostly_known, grid[at].texts))
     ]
     if 0 < len(strange) < len(grid.choices):
         at, *more = strange
-        if not more and inquiry.is_unordered(grid) and numbers.are_grades(grid.texts(at)):
+        if not more and inquiry.is_unordered(grid) and grid[at].is_grades:
             order = inquiry.ordering_by(grid, at)
             yield order._replace(changes=order.changes | {"left.ignored": [at + 1]})
         yield inquiry.ignoring(grid, strange)

@@ -10,9 +10,10 @@ import numpy as np
 from allstable.io.detect.header_row import worded_header
 from allstable.io.detect.shapes import sample
 from allstable.io.options import SIDES
-from allstable.io.parse.layouts.grid import column_in_recipe
+from allstable.io.parse.layouts.columns import Body
 from allstable.io.parse.reading import Reading, table_of
 from allstable.io.problems import Fix
+from allstable.io.recipe.fields import TableRecipe
 from allstable.io.recipe.request import Request
 from allstable.io.sources.delimited import likely_separators
 from allstable.io.sources.table import Table
@@ -235,15 +236,17 @@ def _on_a_scale(side: str, table: Table) -> Iterator[Fix]:
 
 def _completions(table: Table, file: Any) -> Iterator[Fix]:
     """How a right side without lists might choose."""
-    header, last = (
-        table.in_row(row) for row in (worded_header(table) or table.rows[0], table.rows[-1])
-    )
+    top = worded_header(table) or int(table.rows[0])
+    header, last = table.in_row(top), table.in_row(table.rows[-1])
     for at, title in list(header.items())[:20]:
         is_grade = (headers.is_value(title) or headers.merit(title)) and numbers.are_grades(
             [last.get(at, "")]
         )
         if is_grade and headers.numbered(title)[1] is None and not headers.grid_name(title)[0]:
-            order = {"right_order": file, "right_order.value": column_in_recipe(at, header)}
+            order = {
+                "right_order": file,
+                "right_order.value": Body(table, TableRecipe(header_row=top + 1))[at].ref,
+            }
             yield Fix(f"The right side goes by column {quote(title)}.", order, "completes")
     yield Fix(
         "The right side does not rank: a lottery decides.", {"right_order": "lottery"}, "completes"
@@ -252,7 +255,8 @@ def _completions(table: Table, file: Any) -> Iterator[Fix]:
 
 def _splits(table: Table) -> Iterator[Fix]:
     """The ways in which one table may hold both sides."""
-    header, last = (table.in_row(row) for row in table.rows[[0, -1]].tolist())
+    top = int(table.rows[0])
+    header, last = table.in_row(top), table.in_row(table.rows[-1])
     if 2 * sum(bool(numbers.both_values(text)) for text in last.values()) >= max(2, len(last)):
         for rows, columns in (SIDES, SIDES[::-1]):
             parts: dict[str, Any] = {
@@ -272,7 +276,7 @@ def _splits(table: Table) -> Iterator[Fix]:
         kinds = list(dict.fromkeys(table.texts(table.in_column(at, table.rows[0] + 1)[:2000])))
         if len(kinds) == 2 and len(table.rows) > 4 and at < table.width / 2:
             for left, right in (kinds, kinds[::-1]):
-                column = column_in_recipe(at, header)
+                column = Body(table, TableRecipe(header_row=top + 1))[at].ref
                 only = {"left.only": [column, left], "right.only": [column, right]}
                 yield Fix(f"{quote(title)} tells the sides apart: {quote(left)} is the left.", only)
     widths = np.bincount(table.row)

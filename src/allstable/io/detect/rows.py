@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.io.recipe.fields import Column
+from allstable.io.recipe.fields import ColumnRef
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
@@ -117,15 +117,15 @@ def _note(table: Table, names: int, rows: list[int], at: int) -> OddRow | None:
     return None if name else OddRow(rows[at], "note", True)
 
 
-def row_in_recipe(table: Table, row: int) -> Column:
+def row_in_recipe(table: Table, row: int) -> ColumnRef:
     return rows_in_recipe(table, [row])[0]
 
 
-def rows_in_recipe(table: Table, rows: list[int]) -> list[Column]:
+def rows_in_recipe(table: Table, rows: list[int]) -> list[ColumnRef]:
     """How a recipe best names rows: by a first cell that is its own, or by number."""
     times = Counter(map(table.keys.__getitem__, table.word[table.first_in(table.rows)].tolist()))
 
-    def named(row: int, text: str) -> Column:
+    def named(row: int, text: str) -> ColumnRef:
         is_own = times[fold(text)] == 1 or headers.total(text)
         return text.strip() if is_own and not numbers.is_numeral(text) else row + 1
 

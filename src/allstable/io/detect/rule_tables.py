@@ -12,7 +12,7 @@ from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.side_files import ARRANGEMENT, roster_of, spare_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.arrange import body_start
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading, grid_of
 from allstable.io.parse.rules.groups import groups_named
 from allstable.io.recipe.fields import RULE_ROLES, Recipe, TableRecipe
@@ -61,7 +61,7 @@ class _Guess:
         ignored = [
             at for at, role in grid.roles.items() if role == "ignored" and self._request.saved
         ]
-        return [at for at in (*grid.spare, *ignored) if fold(grid.title(at)) not in said][:50]
+        return [at for at in (*grid.spare, *ignored) if fold(grid[at].title) not in said][:50]
 
     def _grid(self, role: str) -> Grid | None:
         if self._table(role).file is None or (role in SIDES and self._table(role).layout is None):
@@ -106,8 +106,8 @@ class _Guess:
             key
             for grid in self._hosts
             for at in self._unread(grid)
-            if headers.supervisor(grid.title(at)) or not numbers.are_numbers(grid.texts(at))
-            for key in grid.table.keys_in(grid.cells_in([at]))
+            if headers.supervisor(grid[at].title) or not grid[at].is_numbers
+            for key in grid[at].keys
         }
         found = best_keyed(keyed_options(sheets, fixed, "supervisors", names))
         lefts, recipe = roster_of(self._given, 0), found.recipe._but(layout=None)
@@ -166,7 +166,7 @@ class _Guess:
         if (grid := self._grid("group_caps")) is None:
             return set()
         if grid.recipe.layout == "matrix":
-            titles = list(map(grid.title, grid.choices))
+            titles = grid.titles
             return {
                 fold(name)
                 for title in titles
@@ -182,7 +182,7 @@ class _Guess:
     def _spare(
         self, grids: list[Grid], test: Callable[[str], object]
     ) -> Iterator[tuple[Grid, int]]:
-        return ((grid, at) for grid in grids for at in grid.spare[:200] if test(grid.title(at)))
+        return ((grid, at) for grid in grids for at in grid.spare[:200] if test(grid[at].title))
 
     def _take(self, role: str, grid: Grid, **roles: object) -> None:
         """Read some columns of another table as a table of their own."""
@@ -195,7 +195,7 @@ class _Guess:
     def _find_bounds(self, host: Grid) -> None:
         """A least and a most count places, if the applicants need some and none are given."""
         own = [] if host.capacity is None else [host.capacity]
-        if any(headers.is_capacity(host.title(at)) for at in own) or host.choices:
+        if any(headers.is_capacity(host[at].title) for at in own) or host.choices:
             return
         is_said = self._request.fixed.tables.get(host.role, TableRecipe()).capacity is not None
         if is_said or (host.role == "right" and "capacities" in self._tables):
@@ -203,7 +203,7 @@ class _Guess:
         for least, most in bounds(host, sorted([*own, *host.spare[:50]])):
             if _bound_places(host, least, most, len(roster_of(self._given, 0))):
                 self._tables[host.role] = self._table(host.role)._but(capacity=most + 1)
-                self._take("minimums", host, value=column_in_recipe(least, host.header))
+                self._take("minimums", host, value=host[least].ref)
                 del self._hosts
 
     def _find_columns(self) -> None:
@@ -214,7 +214,7 @@ class _Guess:
             fixed = self._table(role)
             if self._is_open(role) and self._hosts and (len(found) == 1 or fixed.value is not None):
                 grid, at = found[0] if found else (self._hosts[-1], 0)
-                self._take(role, grid, value=column_in_recipe(at, grid.header))
+                self._take(role, grid, value=grid[at].ref)
         self._find_projects()
         if (left := self._wanted_left()) is None:
             return
@@ -226,12 +226,12 @@ class _Guess:
             caps = self._spare(
                 [host], lambda title: fold(headers.capped_group(title) or "") in names
             )
-            titles = tuple(column_in_recipe(at, host.header) for _, at in caps)
+            titles = tuple(host[at].ref for _, at in caps)
             if titles or self._table("group_caps").choices:
                 self._take("group_caps", host, layout="matrix", choices=titles)
         capped = self._capped_names()
         if self._is_open("groups") and (columns := [at for at in groups if groups[at] & capped]):
-            titles = tuple(column_in_recipe(at, left.header) for at in columns)
+            titles = tuple(left[at].ref for at in columns)
             self._take("groups", left, layout="columns", choices=titles)
 
     def _wanted_left(self) -> Grid | None:
@@ -245,22 +245,16 @@ class _Guess:
         """With no loads and no table of theirs, a column of supervisors changes nothing."""
         own, fixed = self._grid("supervisors"), self._table("projects")
         for host in self._hosts if self._is_open("projects") else ():
-            columns = [at for at in self._unread(host) if headers.supervisor(host.title(at))]
+            columns = [at for at in self._unread(host) if headers.supervisor(host[at].title)]
             if own:
-                known = {
-                    at: len(host.table.keys_in(host.cells_in([at])) & own.roster)
-                    for at in self._unread(host)
-                }
+                known = {at: len(host[at].keys & own.roster) for at in self._unread(host)}
                 columns = sorted(
                     columns or filter(known.get, known), key=lambda at: -known.get(at, 0)
                 )[:1]
             spare = self._spare([host], headers.supervisors_load)
             loads = [at for _, at in spare if host.gap_before(at) is None]
             if (len(columns) == 1 or fixed.value) and (own or len(loads) == 1 or fixed.capacity):
-                value, load = (
-                    column_in_recipe(each[0], host.header) if each else None
-                    for each in (columns, loads)
-                )
+                value, load = (host[each[0]].ref if each else None for each in (columns, loads))
                 return self._take("projects", host, value=value, capacity=load)
         return None
 
@@ -274,7 +268,7 @@ def _others(found: Keyed) -> list[int]:
 
 def bounds(grid: Grid, columns: list[int]) -> Iterator[tuple[int, int]]:
     """The least and the most, if just two of these hold numbers and one is never the greater."""
-    numeric = [at for at in columns if at > grid.names and numbers.are_numbers(grid.texts(at))]
+    numeric = [at for at in columns if at > grid.names and grid[at].is_numbers]
     if len(numeric) == 2 and numeric[1] == numeric[0] + 1:
         for least, most in permutations(numeric):
             lows, highs = _counts(grid, least), _counts(grid, most)
@@ -288,7 +282,7 @@ def _counts(grid: Grid, column: int) -> list[int]:
 
 def _bound_places(grid: Grid, least: int, most: int, applicants: int) -> bool:
     """Ages and years have bounds too, but they lie close and seldom suit the applicants."""
-    low, high = (headers.simple(grid.title(at)) for at in (least, most))
+    low, high = (headers.simple(grid[at].title) for at in (least, most))
     is_pair = headers.least(low) and not headers.least(high) and low[-2:] == high[-2:]
     lows, highs = _counts(grid, least), _counts(grid, most)
     suits = max(sum(lows), len(lows) + 1, *highs) <= applicants <= sum(highs) >= 2 * sum(lows)
@@ -297,7 +291,7 @@ def _bound_places(grid: Grid, least: int, most: int, applicants: int) -> bool:
 
 def groups_in(grid: Grid, column: int) -> set[str]:
     """The folded names of the groups that a column would give."""
-    keys = sorted(grid.table.keys_in(grid.cells_in([column])) - numbers.MISSING)
+    keys = sorted(grid[column].keys - numbers.MISSING)
     if all(headers.yes_or_no(key) is not None for key in keys):
-        return set(map(fold, groups_named("yes", grid.title(column)))) - {""}
+        return set(map(fold, groups_named("yes", grid[column].title))) - {""}
     return {fold(name) for key in keys[:_MOST_GROUPS] for name in groups_named(key, None)}

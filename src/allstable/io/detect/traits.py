@@ -6,8 +6,8 @@ from functools import cached_property
 
 from allstable.io.parse.layouts.arrange import arranged, body_start
 from allstable.io.parse.layouts.cell_lists import ListParser
-from allstable.io.parse.layouts.grid import columns_in_recipe
-from allstable.io.recipe.fields import Column, TableRecipe
+from allstable.io.parse.layouts.columns import Body
+from allstable.io.recipe.fields import ColumnRef, TableRecipe
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import NOTHING, fold
@@ -22,7 +22,7 @@ class Traits:
 
     at: int
     title: str
-    in_recipe: Column
+    in_recipe: ColumnRef
     cells: list[str]
 
     @cached_property
@@ -87,7 +87,7 @@ class Described:
         used = sorted({at for row in rows for at in row} | (self.header.keys() if rows else set()))
         self.columns = [
             Traits(at, self.header.get(at, "").strip(), name, [row.get(at, "") for row in rows])
-            for at, name in zip(used, columns_in_recipe(used, self.header), strict=True)
+            for at, name in ((at, Body(table, self.recipe)[at].ref) for at in used)
         ]
         self._keys: dict[int, set[str]] = {}
 

@@ -62,16 +62,16 @@ def _like_distances(number: Array) -> bool:
 def _hints(grid: Grid) -> list[str]:
     """The words that might say what the values mean."""
     if grid.value is not None:
-        return [grid.title(grid.value)]
+        return [grid[grid.value].title]
     table = grid.table.source
     top = grid.names if grid.table.turned else grid.header_row or 0
     titles = [
         text for row in table.rows[table.rows < top][:10] for text in table.in_row(row).values()
     ]
-    questions = {headers.grid_name(grid.title(column))[0] for column in grid.choices[:3]}
+    questions = {headers.grid_name(grid[column].title)[0] for column in grid.choices[:3]}
     if grid.recipe.first_row or grid.recipe.upper_header_row:
         titles = []
-    return [grid.title(grid.names), grid.recipe.prefix or "", *questions, *titles]
+    return [grid[grid.names].title, grid.recipe.prefix or "", *questions, *titles]
 
 
 def run_from_one(owner: Array, number: Array) -> bool:

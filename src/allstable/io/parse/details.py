@@ -54,7 +54,7 @@ def _described(reading: Reading, agents: Agents) -> Agents:
         agent = _agents_of(reading, grid, agents)
         wanted = _handed_out(grid)
         for column in dict.fromkeys([*_unread(grid), *(wanted or ())]):
-            title = grid.title(column).strip() or grid.column_name(column)
+            title = grid[column].title.strip() or str(grid[column])
             is_own = grid.role == who and _identifies(grid, column)
             texts = _texts(grid, column, agent, len(agents), is_own)
             if texts is None or columns.get(title) == texts:
@@ -119,7 +119,7 @@ def _unread(grid: Grid) -> Iterator[int]:
 
 
 def _identifies(grid: Grid, column: int) -> bool:
-    title = grid.title(column)
+    title = grid[column].title
     return is_own_name(title) or (column in grid.identity and not headers.rival(title))
 
 
@@ -139,7 +139,7 @@ def _texts(grid: Grid, column: int, agent: Array, agents: int, is_own: bool) -> 
 def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
     if _identifies(grid, column):
         return False
-    if column in grid.time or any(hint(grid.title(column)) for hint in _PRIVATE_HEADERS):
+    if column in grid.time or any(hint(grid[column].title) for hint in _PRIVATE_HEADERS):
         return True
     if _tells_of_the_other_side(reading, grid, column) or _holds_marks(grid, column):
         return True
@@ -152,7 +152,7 @@ def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
 
 
 def _holds_marks(grid: Grid, column: int) -> bool:
-    title, texts = grid.title(column), map(tidy, grid.texts(column))
+    title, texts = grid[column].title, map(tidy, grid[column].texts)
     is_marked = (
         headers.is_value(title) or headers.merit(title) or any(map(_FRACTION.fullmatch, texts))
     )
@@ -163,10 +163,10 @@ def _tells_of_the_other_side(reading: Reading, grid: Grid, column: int) -> bool:
     """As a choice or a score does that was left out of the matching."""
     other = reading.sides[grid.role.startswith("left")].agents
     parser = ListParser({fold(name) for name in other.names if not name.isdigit()})
-    title = grid.title(column)
+    title = grid[column].title
     parts = headers.grid_name(title)[1], title.rpartition(" - ")[0]  # "Rate [Art]", "Art - Text"
     is_heading = headers.is_numbered_choice(title) or any(map(parser.knows, parts))
-    return is_heading or parser.knows_most(grid.texts(column))
+    return is_heading or parser.knows_most(grid[column].texts)
 
 
 def _titles(titles: list[str]) -> list[str]:

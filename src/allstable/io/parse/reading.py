@@ -145,7 +145,7 @@ def _parse_group(reading: Reading) -> None:
         if grid.capacity is not None and (reader.with_capacities(side).capacity != 1).any():
             fix = Fix("Leave it out.", {"left.ignored": [grid.capacity + 1]}, "yields")
             cause = "it seems to hold capacities, but each member can have only one partner."
-            log.problem("capacity", grid.column_place(grid.capacity), cause, fix)
+            log.problem("capacity", grid[grid.capacity].place, cause, fix)
     side = with_unlisted_last(side, len(side.agents)) if own.unlisted == "last" else side
     reading.sides = [without_self(side)] * 2
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from allstable.io.parse.layouts.arrange import is_range
-from allstable.io.parse.layouts.grid import Grid, columns_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading
-from allstable.io.recipe.fields import RULE_ROLES, Column, Recipe, TableRecipe
+from allstable.io.recipe.fields import RULE_ROLES, ColumnRef, Recipe, TableRecipe
 from allstable.io.values import headers
 
 
@@ -35,15 +35,15 @@ def settled_recipe(reading: Reading) -> Recipe:
 
 
 def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
-    def named(columns: list[int]) -> tuple[Column, ...]:
-        return columns_in_recipe(columns, grid.header)
+    def named(columns: list[int]) -> tuple[ColumnRef, ...]:
+        return tuple(each.ref for each in grid.columns(columns))
 
-    def single(column: int | None) -> Column | None:
+    def single(column: int | None) -> ColumnRef | None:
         return None if column is None else named([column])[0]
 
     if "layout" in grid.table.preset:
         return recipe._but(**dict.fromkeys(grid.table.preset), ignored=())
-    own, is_matrix = grid.title(grid.names), recipe.layout == "matrix"
+    own, is_matrix = grid[grid.names].title, recipe.layout == "matrix"
     # An empty column may be filled next year: with a choice, or with what its header says.
     empty = [
         at
@@ -53,7 +53,7 @@ def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
         and (is_matrix or not headers.is_numbered_choice(title))
     ]
     unread = [
-        at for at in (*grid.spare, *empty) if is_final and not headers.is_rule(grid.title(at), own)
+        at for at in (*grid.spare, *empty) if is_final and not headers.is_rule(grid[at].title, own)
     ]
     ignored = sorted([*unread, *(at for at, role in grid.roles.items() if role == "ignored")])
     first, choices = min(grid.choices, default=0), named(grid.choices)

@@ -20,7 +20,7 @@ FORMAT = 1
 RULE_ROLES = tuple(INPUTS)
 ROLES = ("market", *SIDES, *TABLES)
 
-Column = str | int  # a header, a number from 1, or a range such as "3..7" or "3.."
+ColumnRef = str | int  # a header, a number from 1, or a range such as "3..7" or "3.."
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class TableRecipe:
     """
 
     file: Any = None
-    sheet: Column | None = None
+    sheet: ColumnRef | None = None
     encoding: str | None = None
     separator: str | None = None
     given: Any = None  # in place of a file: a number, a mapping, a list of names, or "lottery"
@@ -61,19 +61,19 @@ class TableRecipe:
     header_row: int | None = None
     upper_header_row: int | None = None
     first_row: int | None = None
-    only: tuple[Column, ...] | None = None
-    skip: tuple[Column, ...] = ()
+    only: tuple[ColumnRef, ...] | None = None
+    skip: tuple[ColumnRef, ...] = ()
     fill_down: bool | None = None
     layout: str | None = None
-    names: tuple[Column, ...] | None = None
+    names: tuple[ColumnRef, ...] | None = None
     join: str | None = None
     count_from: int | None = None
-    choices: tuple[Column, ...] | None = None
-    value: Column | None = None
-    capacity: Column | None = None
-    time: tuple[Column, ...] | None = None
-    identity: tuple[Column, ...] | None = None
-    ignored: tuple[Column, ...] = ()
+    choices: tuple[ColumnRef, ...] | None = None
+    value: ColumnRef | None = None
+    capacity: ColumnRef | None = None
+    time: tuple[ColumnRef, ...] | None = None
+    identity: tuple[ColumnRef, ...] | None = None
+    ignored: tuple[ColumnRef, ...] = ()
     values: str | None = None
     scale: tuple[str, ...] | None = None
     part: int | None = None
@@ -87,7 +87,7 @@ class TableRecipe:
     unlisted: str | None = None
     changes: Mapping[str, int] | None = None
     mutual: bool | None = None
-    details: tuple[Column, ...] | None = None
+    details: tuple[ColumnRef, ...] | None = None
     tied: bool | None = None
 
     def _but(self, **changes: Any) -> "TableRecipe":

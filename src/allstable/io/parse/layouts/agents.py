@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from allstable.io.parse.layouts.grid import Grid, column_in_recipe
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.listing import Listing
 from allstable.io.parse.layouts.mentions import Mentions
 from allstable.io.problems import Fix, Log, Place
@@ -119,20 +119,19 @@ def different_people(grid: Grid, columns: list[int]) -> list[Fix]:
     """Ways to tell apart rows with one name, by each of these columns."""
     fixes = []
     for column in columns if grid.table.counter is None else ():
-        keys = grid.table.keys_in(grid.cells_in([column]))
-        if any(map(times.is_time, list(keys)[:3])) and not headers.birth(grid.title(column)):
+        keys = grid[column].keys
+        if any(map(times.is_time, list(keys)[:3])) and not headers.birth(grid[column].title):
             continue
         is_id = column in grid.identity and len(keys) >= len(grid.roster)
-        is_own = column < grid.names or headers.name(grid.title(column))
+        is_own = column < grid.names or headers.name(grid[column].title)
         alone = is_id or (
             is_own and len(keys) == len(grid.labels) and not _is_half_a_name(grid, column)
         )
         names = [column] if alone else sorted({grid.names, *grid.table.joined, column})
         fixes.append(
             Fix(
-                f"They are different people: name them by {grid.column_name(column)}"
-                f"{'' if alone else ' too'}.",
-                {f"{grid.role}.names": [column_in_recipe(each, grid.header) for each in names]},
+                f"They are different people: name them by {grid[column]}{'' if alone else ' too'}.",
+                {f"{grid.role}.names": [grid[each].ref for each in names]},
                 "yields",
             )
         )
@@ -140,7 +139,7 @@ def different_people(grid: Grid, columns: list[int]) -> list[Fix]:
 
 
 def _is_half_a_name(grid: Grid, column: int) -> bool:
-    return headers.given_name(grid.title(column)) or headers.family_name(grid.title(column))
+    return headers.given_name(grid[column].title) or headers.family_name(grid[column].title)
 
 
 def _answer(listing: Listing, record: int) -> tuple[object, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from allstable.io.problems import Fix, refusal
-from allstable.io.recipe.fields import Column, TableRecipe
+from allstable.io.recipe.fields import ColumnRef, TableRecipe
 from allstable.io.sources.table import Table
 from allstable.io.values.names import fold, tidy
 from allstable.support.arrays import NOBODY, Array
@@ -16,7 +16,7 @@ _RANGE = re.compile(r"([0-9]{0,9})\.\.([0-9]{0,9})|([0-9]{1,9})")
 _SEARCHED_ROWS = 20
 
 
-def is_range(wanted: Column) -> bool:
+def is_range(wanted: ColumnRef) -> bool:
     return isinstance(wanted, str) and ".." in wanted and bool(_RANGE.fullmatch(wanted))
 
 
@@ -29,7 +29,7 @@ def span(table: Table, text: str, size: int) -> range:
     return range(max(first, 1) - 1, min(last, size))
 
 
-def columns_named(table: Table, wanted: Column, header_row: int | None) -> list[int]:
+def columns_named(table: Table, wanted: ColumnRef, header_row: int | None) -> list[int]:
     """By number, range or header. With no `header_row`, any of the first rows may be the header."""
     if isinstance(wanted, int):
         return [wanted - 1] if 1 <= wanted <= table.width else []
@@ -43,7 +43,7 @@ def columns_named(table: Table, wanted: Column, header_row: int | None) -> list[
 
 
 def needed_columns(
-    table: Table, wanted: Sequence[Column], header_row: int | None, field: str
+    table: Table, wanted: Sequence[ColumnRef], header_row: int | None, field: str
 ) -> list[int]:
     found = []
     for each in wanted:
@@ -95,7 +95,7 @@ def arranged(table: Table, recipe: TableRecipe, role: str) -> Table:
     return table
 
 
-def skipped_rows(table: Table, recipe: TableRecipe, skip: Sequence[Column]) -> list[int]:
+def skipped_rows(table: Table, recipe: TableRecipe, skip: Sequence[ColumnRef]) -> list[int]:
     """By number, or by the text of a row's first cell or its name."""
     cells = [table.first_in(table.rows)]
     for wanted in (recipe.names or ())[:1]:

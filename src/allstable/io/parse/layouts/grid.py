@@ -1,44 +1,34 @@
 """A table arranged by its recipe, with a role for each row and column."""
 
-from collections import Counter
 from functools import cached_property
 
 import numpy as np
 
 from allstable.io.parse.layouts.arrange import (
     arranged,
-    body_start,
-    columns_named,
     is_range,
     needed_columns,
     with_names,
 )
-from allstable.io.problems import Place, Refusal, doubt
-from allstable.io.recipe.fields import Column, TableRecipe
+from allstable.io.parse.layouts.columns import Body
+from allstable.io.problems import Refusal, doubt
+from allstable.io.recipe.fields import ColumnRef, TableRecipe
 from allstable.io.sources.table import Table
 from allstable.io.sources.workbook import cell_name
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.support.arrays import Array
 
-SAMPLED = 30
 
-
-class Grid:
-    """Rows and columns count from 0, in the arranged table. `spare` columns have no role."""
+class Grid(Body):
+    """`spare` columns have no role."""
 
     def __init__(self, role: str, source: Table, recipe: TableRecipe) -> None:
-        self.role, self.recipe = role, recipe
-        self.header_row = recipe.header_row - 1 if recipe.header_row else None
-        self.first_row = body_start(recipe)
-        self.table, self.names = with_names(arranged(source, recipe, role), recipe, role)
-        self.header = self.table.in_row(self.header_row)
+        table, self.names = with_names(arranged(source, recipe, role), recipe, role)
+        super().__init__(table, recipe)
         self._drop_repeated_headers()
-        table = self.table
+        self.role, table = role, self.table
         self.labels = table.in_column(self.names, self.first_row)  # the cells that name agents
-        self.body = np.arange(np.searchsorted(table.row, self.first_row), len(table.row))
-        self.filled = np.bincount(table.column[self.body], minlength=table.width)
-
         self.roles = dict.fromkeys([self.names, *table.joined], "name")
         self.value = self._single("value", recipe.value)
         self.capacity = self._single("capacity", recipe.capacity)
@@ -58,19 +48,15 @@ class Grid:
             if again := [row for row in rows if table.in_row(row) == self.header]:
                 self.table = table.view(np.flatnonzero(~np.isin(table.row, again)))
 
-    def _single(self, name: str, wanted: Column | None) -> int | None:
+    def _single(self, name: str, wanted: ColumnRef | None) -> int | None:
         if wanted is None:
             return None
         found = needed_columns(self.table, [wanted], self.recipe.header_row, f"{self.role}.{name}")
         self.roles |= dict.fromkeys(found[:1], name)
         return next(iter(found), None)
 
-    def _optional(self, name: str, wanted: tuple[Column, ...] | None) -> list[int]:
-        found = [
-            column
-            for each in wanted or ()
-            for column in columns_named(self.table, each, self.recipe.header_row)
-        ]
+    def _optional(self, name: str, wanted: tuple[ColumnRef, ...] | None) -> list[int]:
+        found = self.named(wanted)
         self.roles = dict.fromkeys(found, name) | self.roles
         return found
 
@@ -93,6 +79,11 @@ class Grid:
         """The folded names in its rows."""
         return self.table.keys_in(self.labels)
 
+    @cached_property
+    def titles(self) -> list[str]:
+        """Those of the choices."""
+        return [self.header.get(at, "") for at in self.choices]
+
     def beside_labels(self, column: int) -> Array:
         return self.table.at(self.table.row[self.labels], column)
 
@@ -100,27 +91,6 @@ class Grid:
         """An empty column after the names, beyond which another table may stand."""
         between = range(self.names, column)
         return next((at for at in between if not self.filled[at] and at not in self.header), None)
-
-    def cells_in(self, columns: list[int]) -> Array:
-        wanted = np.zeros(self.table.width, bool)
-        wanted[columns] = True
-        return self.body[wanted[self.table.column[self.body]]]
-
-    def texts(self, column: int) -> list[str]:
-        """The first few in a column."""
-        return self.table.texts(self.table.in_column(column, self.first_row)[:SAMPLED])
-
-    def title(self, column: int) -> str:
-        return self.header.get(column, "")
-
-    def place(self, cell: int) -> Place:
-        return self.table.place(cell, self.header)
-
-    def column_place(self, column: int) -> Place:
-        return self.table.column_place(column, self.header)
-
-    def column_name(self, column: int) -> str:
-        return self.table.column_name(column, self.header)
 
     def refuse_broken_cells(self) -> None:
         """An error in a workbook matters only where it is used."""
@@ -141,20 +111,3 @@ class Grid:
         ]
         if places:
             raise Refusal(*(doubt("error-cell", place, cause) for place in places))
-
-
-def column_in_recipe(column: int, header: dict[int, str]) -> Column:
-    return columns_in_recipe([column], header)[0]
-
-
-def columns_in_recipe(columns: list[int], header: dict[int, str]) -> tuple[Column, ...]:
-    """How a recipe best names columns: by a header that is plain and its own, or by number."""
-    times = Counter(map(fold, header.values() if columns else ()))
-
-    def named(column: int) -> Column:
-        title = header.get(column, "").strip()
-        plain = title.isprintable() and len(title) < 60 and not is_range(title)
-        is_own = times[fold(title)] == 1 and not numbers.is_numeral(title)
-        return title if plain and is_own else column + 1
-
-    return tuple(map(named, columns))

@@ -88,7 +88,7 @@ def _in_named_rows(grid: Grid, cells: Array, log: Log) -> tuple[Array, Array]:
         ),
     ]
     for row in nameless[:20]:
-        cause = f"there are preferences, but no name in {grid.column_name(grid.names)}. Fill it in."
+        cause = f"there are preferences, but no name in {grid[grid.names]}. Fill it in."
         log.problem("no-name", table.row_place(row), cause, *fixes[: 1 + (len(nameless) <= 20)])
     return cells[record != NOBODY], record[record != NOBODY]
 
@@ -128,7 +128,7 @@ def _split_cells(listing: Listing, unknown: Array, parser: ListParser, tie: str 
 
 def matrix_names(grid: Grid, known: set[str]) -> list[str]:
     """The agent that heads each column of values."""
-    titles = (grid.title(column).removeprefix(grid.recipe.prefix or "") for column in grid.choices)
+    titles = (grid[column].title.removeprefix(grid.recipe.prefix or "") for column in grid.choices)
     return [headers.grid_name(title, known)[1] for title in titles]
 
 

@@ -17,7 +17,7 @@ def agent_levels(
     level, how = np.arange(len(agent), dtype=float), "in the order of its rows"
     if values is not None and grid.value is not None:
         level, meaning = levels(grid, values, -np.inf, log)  # a grade of 0 is only the worst
-        how = f"by {grid.column_name(grid.value)} ({MEANINGS[meaning]})"
+        how = f"by {grid[grid.value]} ({MEANINGS[meaning]})"
     known = np.flatnonzero((agent != NOBODY) & ~np.isnan(level))
     by_agent = np.full(len(agents), np.nan)
     by_agent[agent[known]] = level[known]

@@ -111,7 +111,7 @@ class SideReader:
             return whole if ((whole == level) | np.isnan(level)).all() else None
         if meaning or grid.recipe.layout == "pairs" or len(grid.choices) < 2:
             return None
-        titles = list(map(grid.title, grid.choices))
+        titles = grid.titles
         headed = [headers.numbered(each)[1] for each in titles if headers.is_numbered_choice(each)]
         numbers = np.array(headed, np.int32)
         if len(headed) < len(titles) or (np.diff(numbers, prepend=0) <= 0).any():
@@ -143,7 +143,7 @@ class SideReader:
             what += f", numbered from {grid.recipe.count_from}"
         else:
             what += (
-                f", named in {' and '.join(map(grid.column_name, table.joined or [grid.names]))}"
+                f", named in {' and '.join(map(str, grid.columns(table.joined or [grid.names])))}"
             )
         if layout != "names":
             what += f"; {_LAYOUTS[layout][table.turned]}"
@@ -151,7 +151,7 @@ class SideReader:
         if table.separator not in ("", ","):
             what += f", split at {SEPARATORS.get(table.separator, table.separator)}"
         if grid.capacity is not None:
-            return f"{what}. Capacities are in {grid.column_name(grid.capacity)}."
+            return f"{what}. Capacities are in {grid[grid.capacity]}."
         return f"{what}."
 
 

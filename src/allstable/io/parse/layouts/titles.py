@@ -20,15 +20,15 @@ def _nouns(grids: Mapping[str, Grid]) -> Iterator[tuple[int, str]]:
     tables = [(grids[role], side) for role, side in roles if role in grids]
     for grid, side in tables:
         if grid.recipe.layout != "matrix":
-            yield side, noun_in(grid.title(grid.names))
+            yield side, noun_in(grid[grid.names].title)
     for grid, side in tables:
         yield side, noun_in(grid.table.sheet or "")
     for grid, side in tables:
         if grid.recipe.layout == "matrix":
             # Its corner may name the rows, the columns or both, so only the usual way is trusted.
             down = side ^ grid.table.turned
-            parts = map(noun_in, re.split(r"[/\\]", grid.title(grid.names)))
+            parts = map(noun_in, re.split(r"[/\\]", grid[grid.names].title))
             for named, noun in zip((down, 1 - down), parts, strict=False):
                 yield named, noun if noun in (APPLICANTS, PLACES)[named] else ""
         elif side == 0 and grid.choices:
-            yield 1, noun_in(grid.title(grid.choices[0]))
+            yield 1, noun_in(grid[grid.choices[0]].title)

@@ -53,7 +53,7 @@ def _groups(tables: RuleTables, grid: Grid) -> dict[str, _Group]:
     for column in grid.choices:
         cells = list(tables.cells(grid, tables.left.agents, column))
         are_answers = all(headers.yes_or_no(text) is not None for _, text, _ in cells)
-        title = grid.title(column) if are_answers and grid.header else None
+        title = grid[column].title if are_answers and grid.header else None
         for agent, text, cell in cells:
             for name in corrected(groups_named(text, title), tables.recipe.corrections):
                 found.setdefault(fold(name), _Group(name, cell)).members.append(agent)
@@ -106,7 +106,7 @@ def _capped(tables: RuleTables, grid: Grid) -> Iterator[tuple[str, str, str, int
     if grid.recipe.layout == "matrix" and grid.choices:
         for column in grid.choices:
             for right, text, cell in tables.cells(grid, rights, column):
-                yield right, grid.title(column), text, cell
+                yield right, grid[column].title, text, cell
     elif grid.capacity is None or (grid.recipe.layout == "pairs" and not grid.choices):
         cause = (
             "its caps were not found. Give it a right agent, a group and a cap in each row; or"

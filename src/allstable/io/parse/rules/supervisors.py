@@ -82,7 +82,7 @@ def _projects_in(tables: RuleTables, grid: Grid, cells: Array) -> tuple[Array, A
 def _listed(tables: RuleTables, grid: Grid, cells: Array) -> list[str]:
     """With no table to check them by, a second spelling would get a second load."""
     names = distinct_names((), corrected(grid.table.texts(cells), tables.recipe.corrections))
-    place, keys, bare = grid.column_place(grid.value or 0), set(map(fold, names)), dict[str, str]()
+    place, keys, bare = grid[grid.value or 0].place, set(map(fold, names)), dict[str, str]()
     for at, name in enumerate(names):
         parts = re.split(r"[&/;+,]| and ", name)
         like = bare.setdefault(re.sub(r"[^\w]", "", fold(name)), name)

@@ -60,5 +60,5 @@ class RuleTables:
         self.log.unless_accepted(self.recipe.accept, code, place, cause, as_it_is, *fixes)
 
     def note(self, grid: Grid, what: str, columns: list[int]) -> None:
-        where = some(list(map(grid.column_name, columns)))
+        where = some(list(map(str, grid.columns(columns))))
         self.log.notes.append(f"{grid.table.label}: {what}, in {where}.")
