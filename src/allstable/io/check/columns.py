@@ -5,9 +5,6 @@ from itertools import pairwise
 from allstable.io.check.choices import check_choices
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.check.rule_columns import states_rule
-from allstable.io.detect.keyed import may_order
-from allstable.io.detect.lists import heads_capacities
-from allstable.io.detect.pair_columns import varies
 from allstable.io.detect.rule_tables import bounds
 from allstable.io.options import SIDES, spelt
 from allstable.io.parse.layouts.agents import different_people
@@ -154,7 +151,7 @@ def _check_values(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
             at
             for at in numeric
             if (at > grid.names or fold(grid[at].title) in ("rank", "score", "points"))
-            and varies(grid.table, grid.names, at, grid.first_row, grid[at].title)
+            and grid[at].varies(grid[grid.names])
         ]
         if columns:
             inquiry.ask(
@@ -194,7 +191,7 @@ def _check_own_capacities(inquiry: Inquiry, grid: Grid, texts: dict[int, list[st
     if CAPACITIES[side] in inquiry.reading.recipe.tables:
         return
     numeric = [at for at, each in texts.items() if numbers.are_numbers(each)]
-    headed = [at for at in numeric if heads_capacities(grid[at].title, own)]
+    headed = [at for at in numeric if headers.heads_capacities(grid[at].title, own)]
     if grid.capacity is not None:
         _check_rivals(inquiry, grid, numeric)
         _check_teams(inquiry, grid, grid.capacity)
@@ -256,7 +253,7 @@ def _check_rivals(inquiry: Inquiry, grid: Grid, numeric: list[int]) -> None:
     rivals = [
         at
         for at in numeric
-        if heads_capacities(title := grid[at].title, grid[grid.names].title)
+        if headers.heads_capacities(title := grid[at].title, grid[grid.names].title)
         or headers.places_left(title)
     ]
     if rivals and grid.capacity is not None and inquiry.fixed(grid.role).capacity is None:
@@ -316,7 +313,7 @@ def _check_grades(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> 
         for at, each in texts.items()
         if numbers.are_grades(each)
         and len(set(each)) > 1
-        and may_order(grid[at].title, each)
+        and grid[at].may_order
         and not (
             at < grid.names and (numbers.count_rows(each) or (grid.header and not grid[at].title))
         )
@@ -340,7 +337,7 @@ def _check_order(inquiry: Inquiry, grid: Grid, texts: dict[int, list[str]]) -> N
         at
         for at, each in texts.items()
         if (headers.is_value(title := grid[at].title) or headers.merit(title))
-        or (grid.value is None and numbers.are_grades(each) and may_order(title, each))
+        or (grid.value is None and numbers.are_grades(each) and grid[at].may_order)
     ]
     if grid.value is None and len(columns) == 1 and _falls(grid, columns[0]):
         return  # the rows are sorted by it

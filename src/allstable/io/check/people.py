@@ -6,7 +6,6 @@ from itertools import islice, product
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
-from allstable.io.detect.side import counts_responses
 from allstable.io.parse.layouts.agents import different_people, records_place, repeated
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
@@ -105,7 +104,7 @@ def _describes(grid: Grid, column: int) -> bool:
     return (
         grid.filled[column] >= len(grid.labels)
         and (column < min(grid.choices, default=0) or is_fact)
-        and not (headers.remark(title) or counts_responses(title, texts, True))
+        and not (headers.remark(title) or grid[column].counts_responses(True))
         and all(len(text) < 40 and not is_time(text) for text in texts)
         and (is_fact or not any(map(numbers.is_value, texts)))
     )

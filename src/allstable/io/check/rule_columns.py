@@ -43,7 +43,7 @@ def _group_names(inquiry: Inquiry) -> set[str]:
         if left
         else []
     )
-    return {name for at in unread[:50] if left for name in groups_in(left, at)}
+    return {name for at in unread[:50] if left for name in groups_in(left[at])}
 
 
 def _ask_about(inquiry: Inquiry, grid: Grid, column: int) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from allstable.io.check.inquiry import Inquiry
-from allstable.io.detect.keyed import Keyed, may_order
+from allstable.io.detect.keyed import Keyed
 from allstable.io.detect.side_files import sheet_subject, spare_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.reading import CAPACITIES
@@ -68,7 +68,7 @@ def _may_hold_capacities(inquiry: Inquiry, file: object, found: Keyed) -> None:
             f"The capacities are in {table.column_name(at, found.header)}.",
             {"capacities": file, "capacities.sheet": table.sheet, "capacities.capacity": at + 1},
         )
-        for at in found.valued
+        for at in (each.at for each in found.valued)
         if headers.amount(title := found.header.get(at, "")) or not headers.is_about_agent(title)
     ]
     if fixes:
@@ -77,7 +77,7 @@ def _may_hold_capacities(inquiry: Inquiry, file: object, found: Keyed) -> None:
 
 
 def _may_hold_grades(inquiry: Inquiry, file: object, found: Keyed) -> None:
-    graded = any(may_order(found.header.get(at, ""), texts) for at, texts in found.valued.items())
+    graded = any(each.may_order for each in found.valued)
     if graded and inquiry.is_unordered(inquiry.reading.grids["left"]):
         inquiry.ask(
             "unused-column",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from allstable.io.detect.header_row import worded_header
+from allstable.io.detect.header_row import plain_header
 from allstable.io.detect.shapes import sample
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.columns import Body
@@ -181,7 +181,7 @@ def _ways(side: str, tables: dict[str, Table], given: Reading) -> Iterator[tuple
             "lists",
             Fix(f"{label} has no names: its lists count from 1.", {f"{side}.count_from": 1}),
         )
-    worded = worded_header(table)
+    worded = plain_header(table)
     if in_digits.mean() <= 0.5 or (worded is not None and headers.agent(table.text(0))):
         return
     if (
@@ -236,7 +236,7 @@ def _on_a_scale(side: str, table: Table) -> Iterator[Fix]:
 
 def _completions(table: Table, file: Any) -> Iterator[Fix]:
     """How a right side without lists might choose."""
-    top = worded_header(table) or int(table.rows[0])
+    top = plain_header(table) or int(table.rows[0])
     header, last = table.in_row(top), table.in_row(table.rows[-1])
     for at, title in list(header.items())[:20]:
         is_grade = (headers.is_value(title) or headers.merit(title)) and numbers.are_grades(

@@ -5,18 +5,19 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from allstable.io.detect.alone import left_alone
-from allstable.io.detect.choice_columns import flagged_choices
 from allstable.io.detect.encoding import legacy_encoding
-from allstable.io.detect.group import group_recipes
-from allstable.io.detect.keyed import best_keyed, keyed_options, keyed_recipe
-from allstable.io.detect.pairing import Pairing, best_pairings
+from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options
+from allstable.io.detect.lists import flagged_choices
+from allstable.io.detect.pairing import Pairing, best_pairings, group_shapes
 from allstable.io.detect.rule_sheets import rule_sheets
 from allstable.io.detect.rule_tables import with_rule_tables
 from allstable.io.detect.side import side_recipe
 from allstable.io.detect.side_files import is_capacity_sheet, with_side_files
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
-from allstable.io.parse.layouts.arrange import body_start, columns_named
+from allstable.io.parse.layouts.arrange import columns_named
+from allstable.io.parse.layouts.columns import Body
+from allstable.io.parse.layouts.mentions import Mentions
 from allstable.io.parse.reading import Reading, are_two_documents, grid_of
 from allstable.io.problems import Fix, Refusal, doubt, refusal
 from allstable.io.recipe.fields import Recipe, TableRecipe
@@ -94,8 +95,15 @@ def _one_group(given: Reading, request: Request) -> list[Proposal]:
         return [
             Proposal(_with(given.recipe, market=market, left=TableRecipe(unlisted=left.unlisted)))
         ]
-    found = group_recipes(source.tables(left.sheet, left.separator), left, request)
-    return [Proposal(_with(given.recipe, left=each)) for each in found]
+    tables = source.tables(left.sheet, left.separator)
+    if not (found := group_shapes(tables, given.recipe)):
+        cause = (
+            "its choices do not name its own members. Check that each is called the same in both,"
+            f" or say where the names are with {spelt('id_column')}."
+        )
+        raise refusal("no-fit", tables[0].label, cause)
+    recipes = (side_recipe(it, "left", it.roster, it.mentions(it.roster), request) for it in found)
+    return [Proposal(_with(given.recipe, left=each)) for each in recipes]
 
 
 def _whole_market(given: Reading) -> Recipe | None:
@@ -232,7 +240,7 @@ def _paired(pairing: Pairing, recipe: Recipe, request: Request) -> Proposal:
         role: side_recipe(own, role, other.roster, other.mentions(own.roster), request)
         for role, own, other in (("left", left, right), ("right", right, left))
     }
-    return Proposal(_with(recipe, **tables), pairing.right_unusual)
+    return Proposal(_with(recipe, **tables), pairing.far_fetched)
 
 
 def _has_no_lists(pairing: Pairing, right: TableRecipe) -> bool:
@@ -242,12 +250,9 @@ def _has_no_lists(pairing: Pairing, right: TableRecipe) -> bool:
 
 def _has_room_for_lists(table: Table, recipe: TableRecipe) -> bool:
     """A column for choices that is empty means that they rank nobody, which is something else."""
-    header = table.in_row(recipe.header_row - 1 if recipe.header_row else None)
-    return any(
-        not headers.are_flags(table.texts(table.in_column(at, body_start(recipe))[:30]))
-        for at, title in header.items()
-        if headers.choice(title) or headers.ranks(title)
-    )
+    body = Body(table, recipe)
+    headed = (at for at, text in body.header.items() if headers.choice(text) or headers.ranks(text))
+    return not all(headers.are_flags(body[at].texts) for at in headed)
 
 
 def _is_back_to_front(pairing: Pairing, fixed: Recipe, guessed: Recipe) -> bool:
@@ -315,25 +320,22 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
         rights = _preferring(rights, lambda sheet: sheet.in_row(sheet.rows[0]) != top)
         lefts = _preferring(lefts, lambda sheet: [sheet] != rights) if rights else lefts[:1]
     options = keyed_options(rights, given.table(role), role, set(), lefts)
-    options = _preferring(options, lambda it: not headers.is_capacity(it.header.get(it.names, "")))
-    options = _preferring(options, lambda it: bool(it.valued) or role == "right")
-    options = _preferring(options, lambda it: it.names_each_row)
-    options = _preferring(
-        options, lambda it: any(headers.is_capacity(it.header.get(at, "")) for at in it.valued)
-    )
-    rosters = [each.table.keys_in(each.labels) for each in options]
+    best = max((_as_right_side(each, role) for each in options), default=None)
+    options = [each for each in options if _as_right_side(each, role) == best]
+    rosters = [each.names.keys for each in options]
     if not rights and hasattr(places.given, "items"):
         rosters = [{fold(str(name)) for name, _ in places.given.items()}]
     order = _tables(given, "right_order") if given.table("right_order").file is not None else []
-    if not (found := left_alone(lefts, given.table("left"), rosters, order, request)):
+    if not (found := left_alone(lefts, given.recipe, rosters, order, request)):
         among = f" among the names in {rights[0].label}" if rights else ""
         cause = (
             f"no choices were found in it{among}. Say which columns hold them with"
             f" {spelt('choice_columns')}."
         )
         raise _NoChoices(doubt("no-fit", lefts[0].label, cause))
-    left, at, shape = found
-    recipe = _with(recipe, left=left)
+    shape, at, names = found
+    unmentioned = Mentions(lambda: (), shape.roster)
+    recipe = _with(recipe, left=side_recipe(shape, "left", names, unmentioned, request))
     if not options:
         return Proposal(recipe)
     chosen, mentioned = options[at], shape.mentions(rosters[at]).spellings
@@ -341,8 +343,18 @@ def _one_side_ranks(given: Reading, request: Request, rights: list[Table]) -> Pr
     fixed = given.table(role)._but(
         names=chosen.recipe.names, join=chosen.recipe.join, turned=chosen.table.turned
     )
-    keyed = best_keyed(keyed_options([chosen.table.source], fixed, role, roster))
-    return Proposal(_with(recipe, **{role: keyed_recipe(keyed, role, roster, len(shape.roster))}))
+    keyed = best_keyed([chosen.table.source], fixed, role, roster)
+    return Proposal(_with(recipe, **{role: keyed.with_numbers(role, roster, len(shape.roster))}))
+
+
+def _as_right_side(table: Keyed, role: str) -> tuple[bool, ...]:
+    """What speaks for a table that just names the right agents, the weightiest first."""
+    return (
+        not headers.is_capacity(table.names.title),
+        bool(table.valued) or role == "right",
+        table.names_each_row,
+        any(headers.is_capacity(each.title) for each in table.valued),
+    )
 
 
 def _preferring(options: list[T], test: Callable[[T], bool]) -> list[T]:

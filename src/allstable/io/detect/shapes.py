@@ -2,23 +2,21 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import prod
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from allstable.io.detect.exports import as_moodle, stacked_header
 from allstable.io.detect.header_row import (
-    as_moodle,
-    header_over_numbers,
     heads_no_names,
     nameless_header,
-    stacked_header,
-    worded_header,
+    plain_header,
 )
 from allstable.io.parse.layouts.arrange import arranged, body_start, columns_named, with_names
+from allstable.io.parse.layouts.columns import Body
 from allstable.io.parse.layouts.mentions import Mentions
 from allstable.io.problems import Refusal
 from allstable.io.recipe.fields import TableRecipe
@@ -32,48 +30,47 @@ from allstable.support.arrays import NOBODY, Array, distinct
 T = TypeVar("T")
 _ID_COLUMNS = 5
 _SAMPLED_ROWS, SAMPLED_COLUMNS = 60, 40
-_VALUE_TITLE = re.compile("rank|score|points")
+_VALUE_TITLES = {"rank", "score", "points"}
 
 
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """`table` is as `recipe` arranges it. Its column `names` labels the rows: with this side,
-    unless it is a matrix that has yet to be turned."""
+Kind = Literal["lists", "matrix", "turned"]
 
-    table: Table
-    recipe: TableRecipe
-    kind: Literal["lists", "matrix", "turned"]
-    names: int
-    header_row: int | None = None  # of a matrix
-    valued: tuple[int, ...] = ()  # the columns of a matrix that hold its values
 
-    @cached_property
-    def top(self) -> int | None:
-        """The last row before the agents, if that is plain without the other side."""
-        if self.kind != "lists":
-            return self.header_row
-        if self.recipe.header_row is not None:
-            return body_start(self.recipe) - 1 if body_start(self.recipe) else None
-        worded = worded_header(self.table)
-        return header_over_numbers(self.table) if worded is None else worded
+class Shape(Body):
+    """`fixed` is its recipe so far, which leaves open a header that is only likely.
 
-    @cached_property
-    def labels(self) -> Array:
-        start = max(body_start(self.recipe), 0 if self.top is None else self.top + 1)
-        return self.table.in_column(self.names, start)
+    The column `names` labels the rows: with this side, unless it is a matrix yet to be turned.
+    `valued` are the columns of a matrix that hold its values.
+    """
 
-    @cached_property
-    def header(self) -> dict[int, str]:
-        if self.kind == "lists" and self.recipe.header_row:
-            return self.table.in_row(self.recipe.header_row - 1)
-        return self.table.in_row(self.top)
+    def __init__(
+        self,
+        table: Table,
+        fixed: TableRecipe,
+        kind: Kind,
+        names: int,
+        header_row: int | None = None,
+        valued: tuple[int, ...] = (),
+    ) -> None:
+        if kind == "lists" and fixed.header_row is None:
+            header_row = plain_header(table)
+        super().__init__(
+            table, fixed._filled(header_row=0 if header_row is None else header_row + 1)
+        )
+        self.fixed, self.kind, self.names, self.valued = fixed, kind, names, valued
+        self.labels, self.name_columns = self[names].cells, {names, *table.joined}
+        self.is_turned = kind == "turned" or table.turned
+
+    def filled_with(self, **guesses: Any) -> "Shape":
+        fixed = self.fixed._filled(**guesses)
+        return Shape(self.table, fixed, self.kind, self.names, self.header_row, self.valued)
 
     @cached_property
     def roster(self) -> set[str]:
         """The folded names of this side, with perhaps a header or title among them."""
         if self.kind == "turned":
             return {fold(self.header[column]) for column in self.valued if column in self.header}
-        return self.table.keys_in(self.labels)
+        return self[self.names].keys
 
     @cached_property
     def is_headed_as_choices(self) -> bool:
@@ -99,13 +96,8 @@ class Shape:
     @cached_property
     def value_columns(self) -> list[int]:
         """Those of numbers headed "Rank" or the like, which name nobody even if they could."""
-        last = self.table.in_row(self.table.rows[-1])
-        return [
-            at
-            for at, title in self.header.items()
-            if _VALUE_TITLE.fullmatch(fold(title).rpartition(" ")[2])
-            and numbers.is_numeral(last.get(at, ""))
-        ]
+        words = ((at, fold(title).rpartition(" ")[2]) for at, title in self.header.items())
+        return [at for at, word in words if word in _VALUE_TITLES and self[at].is_numbers]
 
     @cached_property
     def is_category(self) -> bool:
@@ -115,7 +107,7 @@ class Shape:
         rows = self.table.row[self.labels[1:_SAMPLED_ROWS]]
         if 3 * len(set(self.table.texts(self.labels[1:_SAMPLED_ROWS]))) > 2 * len(rows):
             return False
-        earlier = (self.table.texts(self.table.at(rows, at)) for at in range(min(self.names, 5)))
+        earlier = (self[at].texts_in(rows) for at in range(min(self.names, 5)))
         return any(len(set(texts)) == len(rows) > 1 and not is_time(texts[0]) for texts in earlier)
 
     def mismatch(self, others: set[str]) -> int:
@@ -225,7 +217,7 @@ def _has_choices_down(source: Table) -> bool:
 
 def _has_words(shape: Shape) -> bool:
     cells = sample(shape.table)
-    return shape.top is not None or bool(shape.table.where(numbers.is_value, cells).mean() < 0.5)
+    return bool(shape.first_row) or bool(shape.table.where(numbers.is_value, cells).mean() < 0.5)
 
 
 def _shapes(source: Table, fixed: TableRecipe, role: str, others: Sequence[Table]) -> list[Shape]:
@@ -284,12 +276,8 @@ def sample(table: Table) -> Array:
 def _name_columns(table: Table, fixed: TableRecipe) -> list[int]:
     """The first well-filled columns, and later ones whose headers speak of names."""
     cells, filled = sample(table), np.bincount(table.column)
-    header = table.in_row(fixed.header_row - 1 if fixed.header_row else worded_header(table))
-    taken = [
-        column
-        for wanted in (fixed.capacity, fixed.value, *(fixed.only or ())[:1])
-        for column in (columns_named(table, wanted, fixed.header_row) if wanted else ())
-    ]
+    header = table.in_row(fixed.header_row - 1 if fixed.header_row else plain_header(table))
+    taken = said_columns(table, fixed)
     widths = np.bincount(table.row[cells])
     top = header or table.in_row(int(np.argmax(widths == widths.max())))
     taken += _in_series(top) if fixed.header_row != 0 and not table.turned else []
@@ -316,6 +304,12 @@ def _name_columns(table: Table, fixed: TableRecipe) -> list[int]:
     return columns
 
 
+def said_columns(table: Table, fixed: TableRecipe) -> list[int]:
+    """Those that the caller gave a role, and which therefore hold no names."""
+    said = filter(None, (fixed.capacity, fixed.value, *(fixed.only or ())[:1]))
+    return [at for each in said for at in columns_named(table, each, fixed.header_row)]
+
+
 def _in_series(header: dict[int, str]) -> list[int]:
     """The columns after the first that are headed "Word 1", "Word 2", … in any language."""
     parts = {at: headers.numbered(title) for at, title in list(header.items())[1:SAMPLED_COLUMNS]}
@@ -327,14 +321,20 @@ def _in_series(header: dict[int, str]) -> list[int]:
     return [at for at, (stem, number) in parts.items() if stem in stems and number is not None]
 
 
-def value_test(recipe: TableRecipe) -> Callable[[str], bool]:
-    """Whether a text could fill a cell of this table's matrix."""
+def valued_columns(
+    table: Table, cells: Array, recipe: TableRecipe, header: dict[int, str]
+) -> tuple[int, ...]:
+    """Those in which most of these cells could be a matrix's, or which are headed and empty."""
     words = NOTHING | set(map(fold, (*recipe.blank, *(recipe.scale or ()))))
-    return lambda text: (
-        numbers.is_value(text)
-        or fold(text) in words
-        or bool(recipe.part and numbers.both_values(text))
-    )
+
+    def is_value(text: str) -> bool:
+        is_twofold = bool(recipe.part and numbers.both_values(text))
+        return is_twofold or numbers.is_value(text) or fold(text) in words
+
+    filled = np.bincount(table.column[cells], minlength=table.width)
+    numeric = np.bincount(table.column[cells[table.where(is_value, cells)]], minlength=table.width)
+    mostly = np.flatnonzero(2 * numeric >= filled).tolist() if numeric.any() >= filled.any() else []
+    return tuple(at for at in mostly if filled[at] or at in header)
 
 
 def _matrix(
@@ -349,25 +349,13 @@ def _matrix(
     header, start = table.in_row(row) if row >= 0 else {}, max(row + 1, body_start(fixed))
     if numbers.is_numeral(header.get(names, "")) and fixed.layout != "matrix":
         return None
-    cells, is_value = sample(table), value_test(fixed)
-    if start > table.rows[-1]:
+    labels = table.word[table.in_column(names, start)[:_SAMPLED_ROWS]]
+    if start > table.rows[-1] or 3 * len(distinct(labels)) < 2 * len(labels):
         return None
-    labels = table.word[cells[(table.row[cells] >= start) & (table.column[cells] == names)]]
-    if 3 * len(distinct(labels)) < 2 * len(labels):
-        return None
-    cells = cells[(table.row[cells] >= start) & (table.column[cells] != names)]
-    if len(cells) and not table.where(is_value, cells).any():
-        return None
-    body = np.flatnonzero((table.row >= start) & (table.column != names))
-    body = body[np.searchsorted(table.rows, table.row[body]) < 4 * _SAMPLED_ROWS]
-    filled = np.bincount(table.column[body], minlength=table.width)
-    numeric = np.bincount(table.column[body[table.where(is_value, body)]], minlength=table.width)
-    valued = [
-        column
-        for column in np.flatnonzero(2 * numeric >= filled).tolist()
-        if column != names and (column in header or filled[column])
-    ]
+    end = np.searchsorted(table.row, table.rows[: 4 * _SAMPLED_ROWS][-1], side="right")
+    body = np.flatnonzero((table.row[:end] >= start) & (table.column[:end] != names))
+    valued = [at for at in valued_columns(table, body, fixed, header) if at != names]
     titles = [header.get(column, "") for column in valued[:SAMPLED_COLUMNS]]
-    if len(valued) < 3 and any(map(_VALUE_TITLE.fullmatch, map(fold, titles))):
+    if len(valued) < 3 and _VALUE_TITLES.intersection(map(fold, titles)):
         return None
     return (row if row >= 0 else None, tuple(valued)) if valued else None

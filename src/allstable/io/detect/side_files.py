@@ -1,12 +1,12 @@
 """The recipes of capacities, master lists and priorities, once the sides' tables are known."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options, keyed_recipe
+from allstable.io.detect.keyed import Keyed, best_keyed
 from allstable.io.detect.rule_sheets import roles_in_tables, rule_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.reading import (
@@ -24,6 +24,7 @@ from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.io.values.names import fold
 
+_SIDE_OF = {"capacities": 1, "left_capacities": 0, **ORDERS, "left_details": 0, "right_details": 1}
 ARRANGEMENT = (
     "sheet", "separator", "rows", "columns", "turned", "header_row", "upper_header_row",
     "first_row", "only", "fill_down", "names", "join", "count_from",
@@ -54,48 +55,46 @@ def roster_of(given: Reading, side: int) -> set[str]:
 
 
 def with_side_files(given: Reading, request: Request) -> Recipe:
-    tables = dict(given.recipe.tables)
-
-    roster = cache(partial(roster_of, given))
-
-    def keyed(sheets: list[Table], fixed: TableRecipe, role: str, side: int) -> TableRecipe:
-        options = keyed_options(sheets, fixed, role, roster(side))
-        if role in ORDERS:  # of sheets that name as many, not that of the lists
-            options.sort(key=lambda each: each.recipe.sheet == given.table("left").sheet)
-        return keyed_recipe(best_keyed(options), role, roster(side), 0)
-
-    for role in (*CAPACITIES[::-1], *ORDERS):
+    tables, roster = dict(given.recipe.tables), cache(partial(roster_of, given))
+    for role, side in _SIDE_OF.items():
         fixed = given.table(role)
         if fixed.file is not None and fixed.layout is None and request.guesses(role):
-            sheets = given.source(role).tables(fixed.sheet, fixed.separator)
-            left = given.table("left")
-            if role in ORDERS and not ORDERS[role] and _is_in_left_table(given, role):
-                fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
-                fixed = fixed._but(skip=left.skip)
-                sheets = given.source(role).tables(fixed.sheet, fixed.separator)
-            if role in ORDERS and not ORDERS[role] and _has_joined_names(sheets, left):
-                fixed = fixed._filled(names=left.names, join=left.join)
-            if role in CAPACITIES:
-                sheets = [sheet for sheet in sheets if is_capacity_sheet(sheet)] or sheets
-            side = CAPACITIES.index(role) if role in CAPACITIES else ORDERS[role]
-            tables[role] = keyed(sheets, fixed, role, side)
-    for side, role in enumerate(DETAILS):
-        fixed = given.table(role)
-        if fixed.file is not None and fixed.layout is None and request.guesses(role):
-            sheets = given.source(role).tables(fixed.sheet, fixed.separator)
-            fixed = fixed._filled(turned=False)
-            tables[role] = best_keyed(keyed_options(sheets, fixed, role, roster(side))).recipe
+            tables[role] = _side_file(given, role, side, roster(side))
     for file, sheet in spare_sheets(given) if request.saved is None else ():
-        if sheet in rule_sheets(given):
-            continue
-        side, found, share = sheet_subject(sheet, [roster(0), roster(1)])
-        titles = [found.header.get(column, "") for column in found.valued]
-        is_bare = side == 1 and titles == [""] and given.table("right").capacity is None
-        is_headed = share > 0.5 and (is_bare or any(map(headers.is_capacity, titles)))
-        if (is_capacity_sheet(sheet) or is_headed) and CAPACITIES[side] not in tables:
+        own = _capacities_on(given, sheet, roster)
+        if own is not None and (role := CAPACITIES[own]) not in tables:
             fixed = TableRecipe(file, ignored=given.table("left").ignored)
-            tables[CAPACITIES[side]] = keyed([sheet], fixed, CAPACITIES[side], side)
+            names = roster(own)
+            tables[role] = best_keyed([sheet], fixed, role, names).with_numbers(role, names)
     return replace(given.recipe, tables=tables)
+
+
+def _side_file(given: Reading, role: str, side: int, roster: set[str]) -> TableRecipe:
+    fixed, left, orders_left = given.table(role), given.table("left"), role in ORDERS and not side
+    if orders_left and _is_in_left_table(given, role):
+        fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
+        fixed = fixed._but(skip=left.skip)
+    sheets = given.source(role).tables(fixed.sheet, fixed.separator)
+    if role in DETAILS:
+        return best_keyed(sheets, fixed._filled(turned=False), role, roster).recipe
+    if orders_left and _has_joined_names(sheets, left):
+        fixed = fixed._filled(names=left.names, join=left.join)
+    if role in CAPACITIES:
+        sheets = [sheet for sheet in sheets if is_capacity_sheet(sheet)] or sheets
+    else:  # of sheets that name as many, not that of the lists
+        sheets = sorted(sheets, key=lambda sheet: sheet.sheet == left.sheet)
+    return best_keyed(sheets, fixed, role, roster).with_numbers(role, roster)
+
+
+def _capacities_on(given: Reading, sheet: Table, roster: Callable[[int], set[str]]) -> int | None:
+    """The side whose capacities a spare sheet plainly holds."""
+    if sheet in rule_sheets(given):
+        return None
+    side, found, share = sheet_subject(sheet, [roster(0), roster(1)])
+    titles = [each.title for each in found.valued]
+    is_bare = side == 1 and titles == [""] and given.table("right").capacity is None
+    is_headed = share > 0.5 and (is_bare or any(map(headers.is_capacity, titles)))
+    return side if is_headed or is_capacity_sheet(sheet) else None
 
 
 def _has_joined_names(sheets: list[Table], left: TableRecipe) -> bool:
@@ -136,11 +135,9 @@ def spare_sheets(reading: Reading, of: Collection[str] = SIDES) -> list[tuple[ob
 
 def sheet_subject(sheet: Table, rosters: list[set[str]]) -> tuple[int, Keyed, float]:
     """The side that a sheet covers best, and how well. With numbers for names both may fit."""
-    found = [
-        best_keyed(keyed_options([sheet], TableRecipe(), "capacities", each)) for each in rosters
-    ]
+    found = [best_keyed([sheet], TableRecipe(), "capacities", each) for each in rosters]
     shares = [
-        each.known / max(len(each.labels), len(roster), 1)
+        each.known / max(len(each.names.cells), len(roster), 1)
         for each, roster in zip(found, rosters, strict=True)
     ]
     side = int((shares[1], "left" not in (sheet.sheet or "").lower()) > (shares[0], False))

@@ -157,6 +157,10 @@ def is_capacity(header: str) -> bool:
     return capacity(header) and not minimum(header)
 
 
+def heads_capacities(header: str, names_header: str) -> bool:
+    return is_capacity(header) and not (choice(header) or is_rule(header, names_header))
+
+
 def is_about_agent(header: str) -> bool:
     """Whether a column of numbers plainly describes the agent, and is no preference."""
     return any(hint(header) for hint in (identity, time, remark, fact, agent, minimum))

@@ -15,7 +15,7 @@ from allstable.io.values.names import fold
 from allstable.io.values.times import is_time
 from allstable.support.arrays import Array, offsets
 
-_SAMPLED = 30
+_SAMPLED, _WIDE = 30, 50
 
 
 class Body:
@@ -77,27 +77,29 @@ class Column:
     """What kind it is goes by `texts`, its first few."""
 
     def __init__(self, body: Body, at: int) -> None:
-        self._body, self._table, self.at, self.title = body, body.table, at, body.header.get(at, "")
+        self.body, self._table, self.at, self.title = body, body.table, at, body.header.get(at, "")
         self.stem, self.number = headers.numbered(self.title)
 
     def __str__(self) -> str:
-        return self._table.column_name(self.at, self._body.header)
+        return self._table.column_name(self.at, self.body.header)
 
     @property
     def place(self) -> Place:
-        return self._table.column_place(self.at, self._body.header)
+        return self._table.column_place(self.at, self.body.header)
 
     @property
     def ref(self) -> ColumnRef:
         """How a recipe best names it: by a header that is plain and its own, or by number."""
         title = self.title.strip()
         is_plain = title.isprintable() and len(title) < 60 and not is_range(title)
-        is_own = self._body._titles[fold(title)] == 1 and not numbers.is_numeral(title)
+        is_own = self.body._titles[fold(title)] == 1 and not numbers.is_numeral(title)
         return title if is_plain and is_own else self.at + 1
 
     @cached_property
     def cells(self) -> Array:
-        cells, start = self._body._by_column
+        if self._table.width < _WIDE:
+            return self._table.in_column(self.at, self.body.first_row)
+        cells, start = self.body._by_column
         return cells[start[self.at] : start[self.at + 1]] if self.at < len(start) - 1 else cells[:0]
 
     @cached_property
@@ -112,6 +114,16 @@ class Column:
     def texts_in(self, rows: Array) -> list[str]:
         """A text for each of these rows, empty where it is blank."""
         return self._table.texts(self._table.at(rows, self.at))
+
+    @cached_property
+    def counts(self) -> list[int | None]:
+        """For each of the first rows, its whole number."""
+        return list(map(numbers.capacity, self.texts_in(self.body.rows[:2000])))
+
+    def never_above(self, other: "Column") -> bool:
+        both = zip(self.counts, other.counts, strict=True)
+        gaps = [high - (low or 0) for low, high in both if high is not None]
+        return any(gaps) and min(gaps) >= 0
 
     def beside(self, names: "Column") -> list[list[str]]:
         """Its folded texts, in a list for each name."""
@@ -154,8 +166,7 @@ class Column:
         return counts or headers.response(self.title)
 
     def heads_capacities(self, names: "Column") -> bool:
-        is_other = headers.choice(self.title) or headers.is_rule(self.title, names.title)
-        return headers.is_capacity(self.title) and not is_other
+        return headers.heads_capacities(self.title, names.title)
 
     @property
     def may_order(self) -> bool:
