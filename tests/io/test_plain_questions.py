@@ -50,10 +50,12 @@ def test_numbers_under_the_options_and_which_way_they_run():
 
 
 def test_a_large_file_is_not_read_again_for_each_answer(monkeypatch):
-    monkeypatch.setattr(answers, "_MOST_TRIED_BYTES", 0)
-    monkeypatch.setattr(answers, "attempt", None)
-    offered = allstable.preview(PEOPLE, PLACES, fields={"ask": True}).answers
-    assert offered[0].says.endswith("Another question may follow.")
+    tries, attempt = [], answers.attempt
+    monkeypatch.setattr(answers, "_LARGE", 0)
+    monkeypatch.setattr(answers, "attempt", lambda *each: tries.append(each) or attempt(*each))
+    first, *others = allstable.preview(PEOPLE, PLACES, fields={"ask": True}).answers
+    assert (len(tries), first.says.endswith("Another question follows.")) == (1, True)
+    assert {each.says.rpartition(". ")[2] for each in others} == {"Another question may follow."}
 
 
 def test_a_slip_or_a_missing_file_leads_to_no_question_about_tables(tmp_path):

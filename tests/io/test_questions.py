@@ -7,7 +7,6 @@ import pytest
 import xlsxwriter
 
 import allstable
-from allstable.io.check import search
 from tests.io.judging import searched
 
 LEFT = b"Student,Choice 1,Choice 2\nAnn,Art,Law\nBob,Law,Art\nCy,Art,\n"
@@ -318,12 +317,11 @@ def test_two_answers_with_their_own_ids_are_not_offered_as_one_person(second):
 
 
 def test_a_large_files_slips_are_all_corrected_in_one_attempt(monkeypatch):
-    monkeypatch.setattr(search, "_WORK", 0)
-    monkeypatch.setattr(search, "_FEWEST_ATTEMPTS", 1)
+    monkeypatch.setattr("allstable.io.check.answers._LARGE", 0)
     left = "Name,Choice 1\n" + "".join(f"Pupil {at},Art\n" for at in range(200))
     meant = {f"Pupli {at}": f"Pupil {at}" for at in range(70)}
     names = [*meant, *(f"Pupil {at}" for at in range(70, 200))]
     order = "Name,Rank\n" + "".join(f"{name},{at}\n" for at, name in enumerate(names, 1))
-    [answer] = asked(left.encode(), right_order=order.encode()).answers
+    answer = asked(left.encode(), right_order=order.encode()).answers[0]
     assert answer.keywords["corrections"] == meant
     allstable.read(**answer.keywords, seed=1)

@@ -1,11 +1,9 @@
 """The error that asks a question: its problems, and the answers in the caller's terms."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
-
-import numpy as np
 
 from allstable.errors import Answer, InputError, Problem
 from allstable.io.check.attempt import attempt
@@ -13,10 +11,11 @@ from allstable.io.check.plain import Question, codes_in, may_be_asked, open_ques
 from allstable.io.check.search import (
     MOST_ANSWERS,
     Found,
-    Search,
     fingerprint,
-    kinds_in,
+    first_in_order,
+    fixes_by_doubt,
     may_be_misread,
+    working_readings,
 )
 from allstable.io.options import COMMAND, arguments, python_text, spelt
 from allstable.io.parse.layouts.side_reader import first_choice
@@ -28,8 +27,8 @@ from allstable.io.values.side_nouns import in_nouns
 from allstable.support.shell import command_line
 from allstable.support.text import plain
 
-_FOLLOWS = "Another question follows."
-_MOST_TRIED_BYTES = 500_000  # in larger files, each try would add as long as reading takes
+_FOLLOWS, _MAY_FOLLOW = "Another question follows.", "Another question may follow."
+_LARGE = 2_000_000  # bytes of input, over which there is time to try just one answer
 _OF_CELLS = {"bad-capacity", "no-capacity", "no-name"}  # likelier a slip than a wrong column
 _DISOBEYED = {"no-column", "no-sheet", "bad-field"}
 
@@ -70,9 +69,14 @@ def _ways_on(reading: Reading, request: Request) -> Iterator[tuple[str, list[Ans
         if asked := _asked([*ties, *in_turn], request, reading.sources):
             yield asked
             return
-    search = Search(reading.sources)
-    found = _offered(search.settle(reading, request, ()), request, reading.sources)
-    yield "This reading works:" if len(found) == 1 else "These readings work:", found
+    if reading.sources.size > _LARGE:
+        found, own = [], [Question("", fixes, frozenset()) for fixes in _slips_first(reading)[:1]]
+        if not reading.log.misread and (asked := _asked([*ties, *own], request, reading.sources)):
+            yield asked
+            found = asked[1]
+    else:
+        found = _offered(working_readings(reading, request), request, reading.sources)
+        yield "This reading works:" if len(found) == 1 else "These readings work:", found
     is_lost = not found or (not reading.grids and not any(each.example for each in found))
     pressing = (each for each in questions if each.settles & (codes - _OF_CELLS))
     if asked := _asked(chain(ties, pressing if is_lost else ()), request, reading.sources):
@@ -82,13 +86,30 @@ def _ways_on(reading: Reading, request: Request) -> Iterator[tuple[str, list[Ans
         yield "", [_answer(says, request.asking(True))]
 
 
+def _slips_first(reading: Reading) -> list[Sequence[Fix]]:
+    """Corrections may mend a master list too."""
+    groups = (sorted(fixes, key=_is_no_correction) for fixes in fixes_by_doubt(reading))
+    return sorted(groups, key=lambda fixes: _is_no_correction(fixes[0]))
+
+
+def _is_no_correction(fix: Fix) -> bool:
+    return "corrections" not in fix.changes
+
+
 def _asked(
     questions: Iterable[Question], request: Request, sources: Sources
 ) -> tuple[str, list[Answer]] | None:
     """The first question to which some answer leads on."""
     for each in questions:
-        tried = (_tried(fix, request, sources) for fix in each.fixes[: 2 * MOST_ANSWERS])
-        if answers := list(islice(filter(None, tried), MOST_ANSWERS)):
+        count = 1 if sources.size > _LARGE else 2 * MOST_ANSWERS
+        tried = (_tried(fix, request, sources) for fix in each.fixes[:count])
+        untried = (
+            _answer(
+                f"{fix.says} {_MAY_FOLLOW}", request.changed(fix.changes).asking(bool(each.asks))
+            )
+            for fix in each.fixes[count:MOST_ANSWERS]
+        )
+        if answers := list(islice(chain(filter(None, tried), untried), MOST_ANSWERS)):
             return each.asks, answers
     return None
 
@@ -96,8 +117,6 @@ def _asked(
 def _tried(fix: Fix, request: Request, sources: Sources) -> Answer | None:
     """Nothing if it cannot be obeyed, or if the tables still do not fit and all has been said."""
     changed = request.changed(fix.changes)
-    if sources.size > _MOST_TRIED_BYTES:
-        return _answer(f"{fix.says} Another question may follow.", changed.asking(True))
     try:
         reading = attempt(changed, sources)
     except InputError:
@@ -115,10 +134,7 @@ def _tried(fix: Fix, request: Request, sources: Sources) -> Answer | None:
 
 def _example(reading: Reading) -> str:
     left, right = reading.sides
-    example = first_choice(left, right.agents)
-    if not np.isnan(level := reading.levels.get("right_order", np.empty(0))).all():
-        example += f" {left.agents.names[int(np.nanargmin(level))]} is first."
-    return example
+    return f"{first_choice(left, right.agents)} {first_in_order(reading)}".strip()
 
 
 def _answer(says: str, request: Request, example: str = "") -> Answer:
@@ -145,19 +161,6 @@ def _as_one_group(reading: Reading, request: Request) -> list[Problem]:
 
 
 def _offered(found: list[Found], request: Request, sources: Sources) -> list[Answer]:
-    # An unusual reading that needs more said than a sound one does is noise.
-    sound = [each.fixes for each in found if kinds_in(each) <= {"settles", "rearranges"}]
-    found = [
-        each
-        for each in found
-        if "rearranges" not in kinds_in(each)
-        or all(len(each.fixes) <= len(fixes) or fixes[0] == each.fixes[0] for fixes in sound)
-    ]
-    plainest = {each.market: each for each in sorted(found, key=_cost)[::-1]}
-    found = [each for each in found if plainest[each.market] is each or each.has_rivals]
-    found.sort(key=lambda each: ("drops" in kinds_in(each), "accepts" in kinds_in(each)))
-    if not found or "drops" in kinds_in(found[0]):
-        return []
     if len(found) > MOST_ANSWERS or any(each.has_rivals for each in found):  # one at a time
         more, firsts = Fix(_FOLLOWS, {}), dict[str, Found]()
         for each in found:
@@ -203,11 +206,6 @@ def _on_one_line(request: Request, sources: Sources) -> Request:
     with suppress(InputError):
         return simpler if outcome(simpler) == outcome(request) else request
     return request
-
-
-def _cost(found: Found) -> tuple[bool, bool, int]:
-    ignores = any("ignore" in key for fix in found.fixes for key in fix.changes)
-    return "drops" in kinds_in(found), ignores, len(found.fixes)
 
 
 def _call(answer: Answer, request: Request) -> str:

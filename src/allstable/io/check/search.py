@@ -11,18 +11,26 @@ import numpy as np
 from allstable.errors import InputError
 from allstable.given.side import Side
 from allstable.io.check.attempt import attempt
-from allstable.io.check.unknown import MOST_CORRECTED
 from allstable.io.detect.alternatives import alternatives
 from allstable.io.parse.reading import ORDERS, Reading
 from allstable.io.problems import Fix
 from allstable.io.recipe.request import Request
-from allstable.io.sources.source import Sources
 from allstable.support.nouns import Nouns
 from allstable.support.text import plural
 
 MOST_ANSWERS, _MOST_QUESTIONS, _EXAMPLES = 8, 7, 40
-_MOST_ATTEMPTS, _WORK = 120, 20_000_000  # the bytes of input that they may read in all
-_FEWEST_ATTEMPTS, _MOST_SECONDS = 6, 120
+_MOST_ATTEMPTS, _WORK, _MOST_SECONDS = 120, 20_000_000, 30  # the work is in bytes of input
+# Enough fixes would make any nonsense pass, so each kind limits those that may follow it.
+_ORDINARY = {"settles", "yields", "drops", "accepts"}
+_MAY_FOLLOW = {
+    "settles": _ORDINARY,
+    "accepts": _ORDINARY,
+    "yields": {"settles", "yields", "drops"},
+    "drops": {"settles", "yields", "drops"},
+    "completes": {"settles", "yields", "drops", "rearranges"},
+    "splits": {"settles", "rearranges"},
+    "rearranges": {"settles"},
+}
 # These doubts are about one detail. Any other may mean that a table is wholly misread.
 _PLAIN = {
     "values", "decimal-mark", "negative-score", "encoding", "ambiguous", "odd-row", "no-choice",
@@ -32,12 +40,13 @@ _PLAIN = {
     "withdrawn", "cancelled", "blank-answer", "unconfirmed", "hidden-agent", "hidden-values",
     "categories",
 }  # fmt: skip
-
-
+_SOUND = {"settles", "rearranges"}
 _SMALL = {"values", "capacity", "odd-row", "lists-self"}  # and these arise under any reading
 
 
 class Found(NamedTuple):
+    """Some fixes, and the request that has them."""
+
     fixes: tuple[Fix, ...]
     request: Request
     market: int = 0  # equal for equal markets
@@ -45,121 +54,124 @@ class Found(NamedTuple):
     has_rivals: bool = False  # other answers to its later questions were not followed up
     nouns: Nouns = ("", "")
 
+    def has(self, *kinds: str) -> bool:
+        return any(fix.kind in kinds for fix in self.fixes)
 
-def kinds_in(found: Found) -> set[str]:
-    return {fix.kind for fix in found.fixes}
+    def allows(self, fix: Fix) -> bool:
+        """Whether one more fix may follow these. It must not undo a rearrangement."""
+        said = {key for each in self.fixes if each.kind == "rearranges" for key in each.changes}
+        undoes = any(value is None and key in said for key, value in fix.changes.items())
+        follows = all(fix.kind in _MAY_FOLLOW[each.kind] for each in self.fixes)
+        return follows and not undoes and fix not in self.fixes
+
+
+def fixes_by_doubt(reading: Reading) -> list[Sequence[Fix]]:
+    """Where a table is wholly misread, most doubts are mere symptoms."""
+    doubts = [each for each in reading.log.doubts if each.fixes]
+    if reading.log.misread:
+        doubts = [each for each in doubts if each.problem.code in ("unknown-name", "blocks")]
+    return list({tuple(fix.says for fix in each.fixes): each.fixes for each in doubts}.values())
 
 
 def may_be_misread(reading: Reading) -> bool:
     return any(each.problem.code not in _PLAIN for each in reading.log.doubts)
 
 
-class Search:
-    """Enough fixes would make any nonsense pass, so an unusual reading must pass on its merits."""
+def working_readings(reading: Reading, request: Request) -> list[Found]:
+    """The plainest way to each market that some fixes give, the likeliest first."""
+    found = _Search(reading).settle(reading, Found((), request))
+    # An unusual reading that needs more said than a sound one does is noise.
+    sound = [each.fixes for each in found if not each.has(*_MAY_FOLLOW.keys() - _SOUND)]
+    found = [
+        each
+        for each in found
+        if not each.has("rearranges")
+        or all(len(each.fixes) <= len(fixes) or fixes[0] == each.fixes[0] for fixes in sound)
+    ]
+    plainest = {each.market: each for each in sorted(found, key=_cost)[::-1]}
+    found = [each for each in found if plainest[each.market] is each or each.has_rivals]
+    found.sort(key=lambda each: (each.has("drops"), each.has("accepts")))
+    return [] if found and found[0].has("drops") else found
 
-    def __init__(self, sources: Sources) -> None:
-        self._sources = sources
-        self._one_each = False  # with many questions, one way on from each first answer will do
-        self._left = min(_MOST_ATTEMPTS, max(_FEWEST_ATTEMPTS, _WORK // (sources.size + 1)))
-        self._is_large = self._left == _FEWEST_ATTEMPTS
-        self._deadline = monotonic() + _MOST_SECONDS
 
-    def settle(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[Found]:
-        kinds, log = {fix.kind for fix in before}, reading.log
-        doubts = [each for each in log.doubts if each.fixes]
-        if log.misread:
-            doubts = [each for each in doubts if each.problem.code in ("unknown-name", "blocks")]
+def _cost(found: Found) -> tuple[bool, bool, int]:
+    ignores = any("ignore" in key for fix in found.fixes for key in fix.changes)
+    return found.has("drops"), ignores, len(found.fixes)
+
+
+class _Search:
+    def __init__(self, reading: Reading) -> None:
+        self._sources, self._deadline = reading.sources, monotonic() + _MOST_SECONDS
+        self._left = min(_MOST_ATTEMPTS, _WORK // (reading.sources.size + 1))
+        # With many questions, one way on from each first answer will do.
+        self._one_each = prod(map(len, fixes_by_doubt(reading))) > MOST_ANSWERS
+
+    def settle(self, reading: Reading, so_far: Found) -> list[Found]:
+        log, groups, count = reading.log, fixes_by_doubt(reading), len(so_far.fixes)
         codes = {each.problem.code for each in log.doubts}
-        groups = list(
-            {tuple(fix.says for fix in each.fixes): each.fixes for each in doubts}.values()
-        )
-        if "rearranges" in kinds and len({each.problem.code for each in doubts} - _SMALL) > 2:
+        mendable = {each.problem.code for each in log.doubts if each.fixes in groups}
+        if so_far.has("rearranges") and len(mendable - _SMALL) > 2:
             return []
-        if not before and prod(map(len, groups)) > MOST_ANSWERS:
-            self._one_each = True
-        # Corrections may mend a master list too, and so many near names are no accident.
-        are_slips = "not-ordered" in codes or len(log.unknown) > MOST_CORRECTED
-        are_slips &= not log.misread and codes - {"not-ordered"} == {"unknown-name"}
-        if self._is_large and are_slips:
-            slips = [fix for fixes in groups for fix in fixes if "corrections" in fix.changes]
-            if found := self._try(slips, request, before):
-                return found
         if codes == {"unknown-name"} and not log.misread:  # a slip is likelier than another layout
-            own = self._own(groups, request, before)
-            if any("corrections" in each.fixes[len(before)].changes for each in own):
+            own = self._own(groups, so_far)
+            if any("corrections" in each.fixes[count].changes for each in own):
                 return own
-            other = self._other(reading, request, before)
+            other = self._other(reading, so_far)
         else:
-            other = self._other(reading, request, before)
-            own = self._own(groups, request, before)
+            other, own = self._other(reading, so_far), self._own(groups, so_far)
         # Beside a reading that needs no excuse, those that need several are noise.
-        if any(len(each.fixes) == len(before) + 1 for each in other):
-            sound = kinds | {"settles"}
-            own = [e for e in own if len(e.fixes) <= len(before) + 1 or kinds_in(e) <= sound]
+        if any(len(each.fixes) == count + 1 for each in other):
+            own = [each for each in own if not _has_excuses(each.fixes[count:])]
         is_sure = not log.misread and len(groups) == 1 and "no-pairs" not in codes
         return [*own, *other] if is_sure else [*other, *own]
 
-    def _own(
-        self, groups: list[Sequence[Fix]], request: Request, before: tuple[Fix, ...]
-    ) -> list[Found]:
+    def _own(self, groups: list[Sequence[Fix]], so_far: Found) -> list[Found]:
         """By the fixes of the first doubt that has any that lead somewhere."""
-        kinds = {fix.kind for fix in before}
-        unusual = kinds & {"splits", "rearranges"}
-        allowed = {"settles"} if unusual else {"settles", "yields", "drops"}
-        allowed |= set() if unusual or kinds & {"yields", "drops", "completes"} else {"accepts"}
-        for fixes in groups[: 1 if before else 3]:
-            if found := self._try([fix for fix in fixes if fix.kind in allowed], request, before):
-                return found
-        return []
+        tried = (self._try(fixes, so_far) for fixes in groups[: 1 if so_far.fixes else 3])
+        return next(filter(None, tried), [])
 
-    def _other(self, reading: Reading, request: Request, before: tuple[Fix, ...]) -> list[Found]:
+    def _other(self, reading: Reading, so_far: Found) -> list[Found]:
         """By reading the tables in another way altogether."""
-        if not may_be_misread(reading) or {fix.kind for fix in before} - {"splits", "completes"}:
+        if not (may_be_misread(reading) and so_far.allows(Fix("", {}, "rearranges"))):
             return []
         self._left -= (kept := self._left // 3)  # for the doubts' own fixes
-        try:
-            fixes = alternatives(reading, request)
-            ways = [fix for fix in fixes if not before or fix.kind == "rearranges"]
-            return self._try(ways, request, before)
-        except InputError:
-            return []
-        finally:
-            self._left += kept
-
-    def _try(self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]) -> list[Found]:
-        """All of them once, before any is followed further."""
-        tried = list(self._readings(fixes, request, before))
         found: list[Found] = []
-        has_one = any(not reading.log.doubts for reading, _, _ in tried)
-        for reading, changed, chain in tried:
-            codes = {each.problem.code for each in reading.log.doubts}
-            if has_one and chain[-1].kind == "rearranges" and codes - _SMALL:
-                continue
-            if found and before and self._one_each:
-                return [found[0]._replace(has_rivals=True)]
-            if not reading.log.doubts:
-                examples = list(_examples(reading, chain))
-                found.append(
-                    Found(chain, changed, fingerprint(reading), examples, nouns=reading.nouns)
-                )
-            elif len(chain) < _MOST_QUESTIONS:
-                found += self.settle(reading, changed, chain)
+        with suppress(InputError):
+            found = self._try(list(alternatives(reading, so_far.request)), so_far)
+        self._left += kept
         return found
 
-    def _readings(
-        self, fixes: Sequence[Fix], request: Request, before: tuple[Fix, ...]
-    ) -> Iterator[tuple[Reading, Request, tuple[Fix, ...]]]:
-        said = {key for fix in before if fix.kind == "rearranges" for key in fix.changes}
-        for fix in fixes:
-            undoes = any(value is None and key in said for key, value in fix.changes.items())
-            if self._left > 0 and fix not in before and not undoes and monotonic() < self._deadline:
-                self._left -= 1
-                with suppress(InputError):
-                    changed = request.changed(fix.changes)
-                    if changed.is_possible and _obeys(
-                        reading := attempt(changed, self._sources), fix
-                    ):
-                        yield reading, changed, (*before, fix)
+    def _try(self, fixes: Sequence[Fix], so_far: Found) -> list[Found]:
+        """All of them once, before any is followed further."""
+        tried = list(self._readings(fixes, so_far))
+        found: list[Found] = []
+        has_one = any(not reading.log.doubts for reading, _ in tried)
+        for reading, step in tried:
+            codes = {each.problem.code for each in reading.log.doubts}
+            if has_one and step.fixes[-1].kind == "rearranges" and codes - _SMALL:
+                continue
+            if found and so_far.fixes and self._one_each:
+                return [found[0]._replace(has_rivals=True)]
+            if not codes:
+                market, examples = fingerprint(reading), list(_examples(reading, step.fixes))
+                found.append(step._replace(market=market, examples=examples, nouns=reading.nouns))
+            elif len(step.fixes) < _MOST_QUESTIONS:
+                found += self.settle(reading, step)
+        return found
+
+    def _readings(self, fixes: Sequence[Fix], so_far: Found) -> Iterator[tuple[Reading, Found]]:
+        for fix in filter(so_far.allows, fixes):
+            if self._left <= 0 or monotonic() > self._deadline:
+                return
+            self._left -= 1
+            with suppress(InputError):
+                changed = so_far.request.changed(fix.changes)
+                if changed.is_possible and _obeys(reading := attempt(changed, self._sources), fix):
+                    yield reading, Found((*so_far.fixes, fix), changed)
+
+
+def _has_excuses(fixes: Sequence[Fix]) -> bool:
+    return len(fixes) > 1 and any(fix.kind != "settles" for fix in fixes)
 
 
 def _obeys(reading: Reading, fix: Fix) -> bool:
@@ -169,30 +181,19 @@ def _obeys(reading: Reading, fix: Fix) -> bool:
 
 
 def fingerprint(reading: Reading) -> int:
-    arrays = [
-        array for side in reading.sides for array in (*side.lists, side.tie_starts(), side.capacity)
-    ]
-    names = tuple(tuple(side.agents.names) for side in reading.sides)
-    return hash(
-        (
-            names,
-            reading.rules and reading.rules.key,
-            *(array.tobytes() for array in (*arrays, *reading.levels.values())),
-        )
+    sides = (
+        each for side in reading.sides for each in (*side.lists, side.tie_starts(), side.capacity)
     )
+    arrays = (array.tobytes() for array in (*sides, *reading.levels.values()))
+    names = (tuple(side.agents.names) for side in reading.sides)
+    return hash((*names, reading.rules and reading.rules.key, *arrays))
 
 
 def _examples(reading: Reading, fixes: Sequence[Fix]) -> Iterator[str]:
     """Sentences on what these fixes bear on, from which the most telling one is shown."""
     keys = [key for fix in fixes for key in fix.changes]
     left, right = reading.sides
-    for role, level in reading.levels.items():
-        if not np.isnan(level).all():
-            names = reading.sides[ORDERS[role]].agents.names
-            yield f"{names[int(np.nanargmin(level))]} is first."
-            break
-    else:
-        yield _list_of(left, right, 0)
+    yield first_in_order(reading) or _list_of(left, right, 0)
     order = (1, 0) if any(key.startswith(("right", "capacities")) for key in keys[:1]) else (0, 1)
     of_places = any("capacit" in key for key in keys)
     for at in range(_EXAMPLES):
@@ -200,6 +201,13 @@ def _examples(reading: Reading, fixes: Sequence[Fix]) -> Iterator[str]:
             yield _list_of(
                 reading.sides[index], reading.sides[1 - index], at, of_places and index == 1
             )
+
+
+def first_in_order(reading: Reading) -> str:
+    for role, level in reading.levels.items():
+        if not np.isnan(level).all():
+            return f"{reading.sides[ORDERS[role]].agents.names[int(np.nanargmin(level))]} is first."
+    return ""
 
 
 def _list_of(side: Side, other: Side, agent: int, of_places: bool = False) -> str:
