@@ -9,7 +9,9 @@ app: .venv/.installed
 demo: .venv/.installed
 	@$(BIN)/allstable demo
 
+# Many tests start the command, which would compile itself each time where no bytecode is kept.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 long: .venv/.dev

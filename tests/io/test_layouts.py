@@ -91,8 +91,10 @@ def as_csv(rows):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize("names", NAMES)
-@pytest.mark.parametrize(("left", "right"), list(product(LAYOUTS, repeat=2)))
+@pytest.mark.parametrize(
+    ("left", "right", "names"),
+    list(product(LAYOUTS, LAYOUTS, NAMES))[:: 1 if os.environ.get("LAYOUTS") else len(NAMES) + 1],
+)
 def test_each_pair_of_layouts_reads_back_equal(left, right, names, write):
     matrices = {"ranks", "scores", "turned", "grid"}
     for seed in range(first := len(left + right) % 4, first + int(os.environ.get("LAYOUTS", 1))):
