@@ -14,7 +14,7 @@ from allstable.cli.market_input import Input, reads_group
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.errors import TimeLimitExceeded
 from allstable.io.files import write_file
-from allstable.io.pairing_files import read_pairing
+from allstable.io.pair_files import read_pairing
 from allstable.io.write.matching import SUFFIXES, ties_json
 from allstable.io.write.pairing import pair_rows, pairing_file, pairing_json
 from allstable.roommates.group import Roommates, check_objective, cycles_in_words

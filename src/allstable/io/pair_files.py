@@ -1,65 +1,69 @@
-"""Files of pairs: a matching, and weights."""
+"""Files of pairs: a matching, weights, or a pairing of one group, perhaps by its rooms."""
 
 from decimal import Decimal
-from typing import Any, NamedTuple
+from itertools import permutations
+from typing import Any
 
 import numpy as np
 
 from allstable.errors import InputError, warn
-from allstable.given.side import Agents, Pair
+from allstable.given.side import Agents, Name, Pair
 from allstable.io.detect.encoding import legacy_encoding
 from allstable.io.formats import documents
-from allstable.io.problems import Log, Refusal, refusal
+from allstable.io.options import SIDES
+from allstable.io.parse.layouts.columns import Body, Column
+from allstable.io.problems import Log, Place, Refusal, refusal
+from allstable.io.recipe.fields import TableRecipe
 from allstable.io.sides.directory import Directory, unknown_doubts
 from allstable.io.sources.source import Readable, Source, Sources, rereadable
 from allstable.io.sources.table import Table
-from allstable.io.sources.text import unicode_encoding
 from allstable.io.values import headers, numbers
-from allstable.io.values.names import NOTHING, fold
+from allstable.io.values.names import NO_CHOICE, NOTHING, fold
 from allstable.market import Market
 from allstable.model.profile import Profile, pair_text
+from allstable.roommates.group import Roommates
+from allstable.roommates.pairing import Pairing
 from allstable.support.arrays import NOBODY, Array
-from allstable.support.text import closest, quote
+from allstable.support.text import closest, quote, some
 
 _STRICT = "The file must use the same names as the preferences."
 _NO_PAIRS = "it holds no pairs. Give each pair a row, with its two names in two columns."
 _ALONE = NOTHING | {"(unpaired)", "(unmatched)", "unpaired", "unmatched", "none", "nobody"}
+_NO_ROOM = NOTHING | NO_CHOICE - {"0"}
+_ROOM = headers.Hint(r"""
+    ^\W*(room|pair|group|team|table|desk|bench|flat|zimmer|chambre|no|nr|\#)
+    (\ (no|nr|number|id|name))?\W*$""")
+_HALL = headers.Hint(r"\b(hall|building|block|floor|house|dorm|wing|site|campus|class|section)")
+
+Sides = tuple[Agents, Agents]
 
 
-class _PairTable(NamedTuple):
-    table: Table
-    header: dict[int, str]
-    first_row: int
-    left: int
-    right: int
-    is_ours: bool = False  # headed as we head them
+def opened(path: Any, encoding: str | None) -> Source:
+    """`encoding` is the market's. What we wrote is in UTF-8 whatever that is."""
+    sources, path = Sources(), rereadable(path)
+    source = sources.open(path, "pairs")
+    if not source.is_legacy:
+        return source
+    return sources.open(path, "pairs", encoding or legacy_encoding([source]))
 
 
 def pairs_in(
     source: Source, profile: Profile, what: str, tables: list[Table] | None = None
 ) -> list[Pair]:
-    log = Log()
+    log, sides = Log(), (profile.left.agents, profile.right.agents)
     if source.is_document:
-        pairs = _document_pairs(source)
-        ends = [
-            Directory(agents).resolve(
-                [pair[end] for pair in pairs],
-                np.arange(len(pairs)),
-                lambda at: source.label.at(f"pair {at + 1}"),
-                "pairs",
-                log,
-            )
-            for end, agents in enumerate((profile.left.agents, profile.right.agents))
-        ]
+        left, right = _in_document(source, sides, log)
     else:
-        ends = _resolved(found := _pair_table(source, profile, tables), profile, log)[1:]
-        _check_unread(found, profile)
-        if what == "pairing" and not (len(ends[0]) or found.is_ours or log.unknown):
-            raise refusal("layout", source.label, _NO_PAIRS)
-    refuse_unknown(log, f"Not a valid {what}: ")
-    return list(
-        zip(profile.left.agents.named(ends[0]), profile.right.agents.named(ends[1]), strict=True)
-    )
+        tables = tables or source.tables()
+        ours = _as_we_head_it(tables, sides)
+        body = ours or _by_its_names(source, tables, sides)
+        _, left, right = _in_rows(body, sides, log)
+        if not ours:
+            _check_unread(body, sides)
+            if what == "pairing" and not (len(left) or log.unknown):
+                raise refusal("layout", source.label, _NO_PAIRS)
+    _refuse_unknown(log, f"Not a valid {what}: ")
+    return list(zip(sides[0].named(left), sides[1].named(right), strict=True))
 
 
 def read_weights(
@@ -67,212 +71,210 @@ def read_weights(
 ) -> dict[Pair, Decimal]:
     """Rows of left agent, right agent and weight, or a matrix with a row for each left agent."""
     source, log, profile = opened(path, encoding), Log(), market._profile
-    tables = source.tables()
-    if matrix := _weight_matrix(tables, profile, log):
-        table, cells, left, right = matrix
+    tables, sides = source.tables(), (profile.left.agents, profile.right.agents)
+    if table := next((each for each in tables if _is_matrix(each, sides)), None):
+        cells, left, right = _in_matrix(table, sides, log)
     else:
-        found = _pair_table(source, profile, tables)
-        table, (rows, left, right) = found.table, _resolved(found, profile, log)
-        spare = sorted(
-            set(table.column[table.row >= found.first_row].tolist()) - {found.left, found.right}
-        )
-        if len(spare) != 1:
-            raise refusal(
-                "layout",
-                source.label,
-                "it needs three columns: left agent, right agent and weight.",
-            )
-        cells = table.at(rows, spare[0])
-    refuse_unknown(log, "")
-    texts = [table.text(cell) for cell in cells.tolist()]
+        body = _as_we_head_it(tables, sides) or _by_its_names(source, tables, sides)
+        rows, left, right = _in_rows(body, sides, log)
+        if len(spare := _spare(body)) != 1:
+            cause = "it needs three columns: left agent, right agent and weight."
+            raise refusal("layout", source.label, cause)
+        table, cells = body.table, body.table.at(rows, spare[0])
+    _refuse_unknown(log, "")
+    texts, weights = table.texts(cells), dict[Pair, Decimal]()
     mark = numbers.decimal_mark(texts, None, table.separator == ";")
-    weights: dict[Pair, Decimal] = {}
-    pairs = zip(profile.left.agents.named(left), profile.right.agents.named(right), strict=True)
+    pairs = zip(sides[0].named(left), sides[1].named(right), strict=True)
     for pair, text in zip(pairs, texts, strict=True):
         if (weight := numbers.number(text, mark) if mark else None) is None:
-            log.problem(
-                "bad-value",
-                table.label,
-                f"the weight of {pair_text(pair)} is {quote(text)}. Give a plain"
-                " number, with no thousands mark.",
-            )
+            cause = f"the weight of {pair_text(pair)} is {quote(text)}. Give a plain number,"
+            log.problem("bad-value", table.label, f"{cause} with no thousands mark.")
         elif weights.setdefault(pair, weight) != weight:
             log.problem("bad-value", table.label, f"{pair_text(pair)} has two weights. Keep one.")
     log.refuse_if_problems()
     return weights
 
 
-def opened(path: Any, encoding: str | None) -> Source:
-    """`encoding` is the market's. What we wrote is in UTF-8 whatever that is."""
-    sources, path = Sources(), rereadable(path)
-    source = sources.open(path, "pairs")
-    if not source.is_text or unicode_encoding(source.data):
-        return source
-    return sources.open(path, "pairs", encoding or legacy_encoding([source]))
+def read_pairing(path: Readable, group: Roommates, encoding: str | None = None) -> Pairing:
+    """A row for each pair, or a list of people with their rooms."""
+    source, members = opened(path, encoding), group._profile.left.agents
+    roster, tables = _roster(members), []
+    for table in () if source.is_document else source.tables():
+        body = Body(table, TableRecipe(header_row=int(table.rows[0]) + 1))
+        titled = [each for each in body.columns(body.header) if fold(each.title) not in roster]
+        if sum(each.number is not None and _ROOM(each.stem) for each in titled) > 1:
+            cause = "it seems to have a column for each pair. Give each pair a row."
+            raise refusal("layout", table.label, cause)
+        rooms = [each.at for each in titled if _ROOM(each.title) and len(body.header) > 1]
+        named = [each for each in body if each.at not in rooms and each.keys & roster]
+        if len(rooms) == len(named) == 1 and not any(headers.rival(it.title) for it in titled):
+            halls = [each.at for each in titled if _HALL(each.title)]
+            return group.pairing(_sharing(body, [*halls, *rooms], named[0], members))
+        beside_rooms = np.flatnonzero(~np.isin(table.column, rooms))
+        tables.append(table.view(beside_rooms) if rooms and named else table)
+    return group.pairing(pairs_in(source, group._profile, "pairing", tables))
 
 
-def roster_of(agents: Agents) -> set[str]:
+def _roster(agents: Agents) -> set[str]:
     return {fold(str(name)) for name in agents.names}
 
 
-def refuse_unknown(log: Log, opening: str) -> None:
+def _refuse_unknown(log: Log, opening: str) -> None:
     if doubts := [*log.doubts, *unknown_doubts(log.unknown)]:
         refused = Refusal(*doubts)
         raise InputError(f"{opening}{refused}\n{_STRICT}", refused.problems)
 
 
-def _weight_matrix(
-    tables: list[Table], profile: Profile, log: Log
-) -> tuple[Table, Array, Array, Array] | None:
-    lefts, rights = profile.left.agents, profile.right.agents
-    for table in tables:
-        top = int(table.rows[0])
-        header = table.in_row(top)
-        corner = fold(header.pop(0, ""))
-        if (
-            header
-            and corner not in roster_of(lefts)
-            and 2 * len(set(map(fold, header.values())) & roster_of(rights)) > len(header)
-        ):
-            cells = np.flatnonzero((table.row > top) & (table.column > 0))
-            heads = np.full(table.width, NOBODY)
-            heads[table.column[table.row == top]] = np.flatnonzero(table.row == top)
-            ends = table.at(table.row[cells], 0), heads[table.column[cells]]
-            if any((each == NOBODY).any() for each in ends):
-                raise refusal(
-                    "no-name", table.label, "a row or column of weights has no name. Add it."
-                )
-            return (
-                table,
-                cells,
-                agents_in(table, ends[0], lefts, log),
-                agents_in(table, ends[1], rights, log),
-            )
-    return None
-
-
-def _document_pairs(source: Source) -> list[list[str]]:
-    document = source.document
-    if isinstance(document, dict) and isinstance(document.get("pairs"), list):
-        documents.check_format(source.label, document.get("format", documents.FORMAT))
-        document = document["pairs"]
-    elif isinstance(document, dict):
-        document = [
-            [left, right]
-            for left, partners in document.items()
-            for right in (
-                partners
-                if isinstance(partners, list)
-                else ([partners] if partners is not None else [])
-            )
-        ]
-    if not isinstance(document, list) or not all(
-        isinstance(pair, list) and list(map(type, pair)) == [str, str] for pair in document
+def _in_document(source: Source, sides: Sides, log: Log) -> list[Array]:
+    pairs = source.document
+    if isinstance(pairs, dict) and isinstance(pairs.get("pairs"), list):
+        documents.check_format(source.label, pairs.get("format", documents.FORMAT))
+        pairs = pairs["pairs"]
+    elif isinstance(pairs, dict):
+        lists = {k: v if isinstance(v, list) else [v] for k, v in pairs.items() if v is not None}
+        pairs = [[left, right] for left, partners in lists.items() for right in partners]
+    if not isinstance(pairs, list) or not all(
+        isinstance(pair, list) and list(map(type, pair)) == [str, str] for pair in pairs
     ):
-        raise refusal(
-            "format", source.label, 'it holds no matching. Give {"pairs": [[left, right], ...]}.'
-        )
-    return document
+        cause = 'it holds no matching. Give {"pairs": [[left, right], ...]}.'
+        raise refusal("format", source.label, cause)
+
+    def place(at: int) -> Place:
+        return source.label.at(f"pair {at + 1}")
+
+    return [
+        Directory(agents).resolve([pair[end] for pair in pairs], place, "pairs", log)
+        for end, agents in enumerate(sides)
+    ]
 
 
-def _titles(tables: list[Table]) -> tuple[str, str]:
-    """What heads the two sides' columns. A workbook that we wrote says so in its summary."""
+def _as_we_head_it(tables: list[Table], sides: Sides) -> Body | None:
+    """A workbook that we wrote says in its summary what heads the two sides' columns."""
     said = {
         cells.get(0): cells.get(1, "")
         for table in tables
         if table.sheet == "Summary"
         for cells in map(table.in_row, table.rows[:30].tolist())
     }
-    return fold(said.get("left side", "left")), fold(said.get("right side", "right"))
-
-
-def _pair_table(source: Source, profile: Profile, tables: list[Table] | None = None) -> _PairTable:
-    """The two columns headed left and right, or else those that name the most of each side."""
-    tables = tables or source.tables()
-    left_title, right_title = (
-        ("member", "partner") if profile.left is profile.right else _titles(tables)
-    )
+    titles = [fold(said.get(f"{side} side", side)) for side in SIDES]
+    left, right = ("member", "partner") if sides[0] is sides[1] else titles
     for table in tables:
         for row in table.rows[:5].tolist():
-            titles = {fold(text): column for column, text in table.in_row(row).items()}
-            if left_title in titles and right_title in titles:
-                ends = titles[left_title], titles[right_title]
-                return _PairTable(table, table.in_row(row), row + 1, *ends, is_ours=True)
-    rosters = roster_of(profile.left.agents), roster_of(profile.right.agents)
+            headed = {fold(text): column + 1 for column, text in table.in_row(row).items()}
+            if left in headed and right in headed:
+                recipe = TableRecipe(header_row=row + 1, names=(headed[left], headed[right]))
+                return Body(table, recipe)
+    return None
+
+
+def _by_its_names(source: Source, tables: list[Table], sides: Sides) -> Body:
+    """The two columns that name the most of each side."""
     options = []
     for table in tables[:1] if tables[0].sheet else tables:
-        hits = [
-            np.bincount(table.column[table.among(roster)], minlength=table.width)[:10]
-            for roster in rosters
-        ]
-        options += [
-            (hits[0][a] + hits[1][b], table, a, b)
-            for a in range(len(hits[0]))
-            for b in range(len(hits[1]))
-            if a != b
-        ]
+        named = (table.column[table.among(_roster(agents))] for agents in sides)
+        left, right = (np.bincount(each, minlength=table.width) for each in named)
+        both = permutations(range(min(table.width, 10)), 2)
+        options += [(left[a] + right[b], table, (a, b)) for a, b in both]
     if not options:
         raise refusal("layout", source.label, _NO_PAIRS)
     # Where numbers are names, other columns fit by chance: keep the first unless it fits badly.
     most = max(option[0] for option in options)
-    _, table, left, right = next(option for option in options if option[0] >= 0.8 * most)
-    header: dict[int, str] = {}
+    _, table, ends = next(option for option in options if option[0] >= 0.8 * most)
+    header_row, first_row = _opening_rows(table, ends, sides)
+    names = tuple(end + 1 for end in ends)
+    body = Body(table, TableRecipe(header_row=header_row, first_row=first_row, names=names))
+    if not any(map(headers.agent, titles := body.header.values())):
+        if not len(body.rows):
+            raise refusal("no-fit", source.label, f"it names no agent of this market. {_STRICT}")
+        if titles:
+            warn(f"{table.label}: {quote(', '.join(titles))} was taken as the header.")
+    return body
+
+
+def _opening_rows(table: Table, ends: tuple[int, int], sides: Sides) -> tuple[int, int]:
+    """The numbers of the header's row, or 0, and of the first pair's."""
+    header_row, rosters = 0, list(map(_roster, sides))
     for row in table.rows[:20].tolist():
         cells = table.in_row(row)
-        names_agents = (
-            fold(cells.get(left, "")) in rosters[0] or fold(cells.get(right, "")) in rosters[1]
-        )
-        # A first row of numbers or of near misses is a faulty pair, and no header.
-        is_faulty = len(cells) > 1 and any(
-            numbers.is_numeral(text)
-            or (not headers.agent(text) and closest(text, side.agents.names))
-            for text, side in (
-                (cells.get(left, ""), profile.left),
-                (cells.get(right, ""), profile.right),
-            )
-        )
-        if names_agents or is_faulty or (header and len(cells) > 1):
-            if header and not any(map(headers.agent, header.values())):
-                warn(f"{table.label}: {quote(', '.join(header.values()))} was taken as the header.")
-            return _PairTable(table, header, row, left, right)
-        header = cells if len(cells) > 1 else header
-    if not any(map(headers.agent, header.values())):
-        raise refusal("no-fit", source.label, f"it names no agent of this market. {_STRICT}")
-    return _PairTable(table, header, int(table.rows[-1]) + 1, left, right)
+        texts = [cells.get(end, "") for end in ends]
+        if any(fold(text) in roster for text, roster in zip(texts, rosters, strict=True)):
+            return header_row, row + 1
+        if len(cells) > 1:
+            if header_row or any(map(_is_faulty_name, texts, sides)):
+                return header_row, row + 1
+            header_row = row + 1
+    return header_row, int(table.rows[-1]) + 2
 
 
-def _check_unread(found: _PairTable, profile: Profile) -> None:
+def _is_faulty_name(text: str, agents: Agents) -> bool:
+    """A first row of numbers or of near misses is a faulty pair, and no header."""
+    is_near = not headers.agent(text) and closest(text, agents.names)
+    return numbers.is_numeral(text) or bool(is_near)
+
+
+def _spare(body: Body) -> list[int]:
+    ends = body.named(body.recipe.names)
+    return [column.at for column in body if column.at not in ends]
+
+
+def _check_unread(body: Body, sides: Sides) -> None:
     """A third name in a row would be lost. Beside a matching, it may just be someone's choice."""
-    table, is_group = found.table, profile.left is profile.right
-    unread = (table.row >= found.first_row) & ~np.isin(table.column, [found.left, found.right])
-    names = roster_of(profile.left.agents) | roster_of(profile.right.agents)
-    named = unread & table.among({name for name in names if is_group or not name.isdecimal()})
-    if found.is_ours or not (named if not is_group else unread).any():
-        return
-    cell = int(np.argmax(named if named.any() else unread))
-    place, text = table.place(cell, found.header), quote(table.text(cell))
-    if is_group and named.any():
-        cause = f"{text} is a third name in its row, but only pairs can be checked. Keep two, or"
-        raise refusal("layout", place, f"{cause} head the pair's columns member and partner.")
-    warn(f"{place}: {text} was not read, nor the rest of its column. A row holds one pair.")
+    unread, is_group = body.cells_in(_spare(body)), sides[0] is sides[1]
+    names = {name for side in sides for name in _roster(side) if is_group or not name.isdecimal()}
+    named = unread[body.table.among(names)[unread]]
+    for cell in (unread if is_group and not len(named) else named)[:1].tolist():
+        place, text = body.place(cell), quote(body.table.text(cell))
+        if is_group and len(named):
+            cause = f"{text} is a third name in its row, but only pairs can be checked. Keep two,"
+            raise refusal(
+                "layout", place, f"{cause} or head the pair's columns member and partner."
+            )
+        warn(f"{place}: {text} was not read, nor the rest of its column. A row holds one pair.")
 
 
-def _resolved(found: _PairTable, profile: Profile, log: Log) -> list[Array]:
+def _in_rows(body: Body, sides: Sides, log: Log) -> tuple[Array, Array, Array]:
     """The rows that hold a pair, and their two agents. A row with one name is no pair."""
-    table, rows = found.table, found.table.rows[found.table.rows >= found.first_row]
-    ends = []
-    for column, agents in ((found.left, profile.left.agents), (found.right, profile.right.agents)):
-        cells = table.at(rows, column)
-        named = (cells != NOBODY) & ~table.among(_ALONE - roster_of(agents))[cells]
-        ends.append(np.full(len(rows), NOBODY))
-        ends[-1][named] = agents_in(table, cells[named], agents, log, found.header)
-    paired = (ends[0] != NOBODY) & (ends[1] != NOBODY)
-    return [rows[paired], ends[0][paired], ends[1][paired]]
+    table, ends = body.table, body.columns(body.named(body.recipe.names))
+    left, right = by_row = np.full((2, table.rows[-1] + 1), NOBODY)
+    for found, column, agents in zip(by_row, ends, sides, strict=True):
+        cells = column.cells[~table.among(_ALONE - _roster(agents))[column.cells]]
+        found[table.row[cells]] = Directory(agents).in_cells(
+            table, cells, "pairs", log, body.header
+        )
+    rows = np.flatnonzero((left != NOBODY) & (right != NOBODY))
+    return rows, left[rows], right[rows]
 
 
-def agents_in(
-    table: Table, cells: Array, agents: Agents, log: Log, header: dict[int, str] | None = None
-) -> Array:
-    return Directory(agents).resolve(
-        table.words, table.word[cells], lambda at: table.place(cells[at], header), "pairs", log
-    )
+def _is_matrix(table: Table, sides: Sides) -> bool:
+    header = table.in_row(int(table.rows[0]))
+    has_corner = fold(header.pop(0, "")) not in _roster(sides[0])
+    return has_corner and 2 * len(set(map(fold, header.values())) & _roster(sides[1])) > len(header)
+
+
+def _in_matrix(table: Table, sides: Sides, log: Log) -> list[Array]:
+    """The cells of the weights, and the two agents of each."""
+    cells = np.flatnonzero((table.row > table.rows[0]) & (table.column > 0))
+    ends = table.at(table.row[cells], 0), table.above(cells, table.rows[0])
+    if NOBODY in ends[0] or NOBODY in ends[1]:
+        raise refusal("no-name", table.label, "a row or column of weights has no name. Add it.")
+    named = zip(map(Directory, sides), ends, strict=True)
+    return [cells, *(agents.in_cells(table, end, "pairs", log) for agents, end in named)]
+
+
+def _sharing(body: Body, address: list[int], names: Column, members: Agents) -> list[Pair]:
+    """The columns of the address end with the room's."""
+    table, sharing = body.table, dict[str, list[Name]]()
+    found = Directory(members).in_cells(table, names.cells, "pairs", log := Log())
+    _refuse_unknown(log, "Not a valid pairing: ")
+    columns = [body[at].texts_in(table.row[names.cells]) for at in address]
+    for name, *parts in zip(members.named(found), *columns, strict=True):
+        if fold(parts[-1]) not in _NO_ROOM:
+            sharing.setdefault(" ".join(map(fold, parts)), []).append(name)
+    if all(len(people) < 2 for people in sharing.values()):
+        cause = "nobody shares a room in it. Give each person's room in their own row."
+        raise refusal("layout", table.label, cause)
+    for label, people in sharing.items():
+        if len(people) > 2:
+            cause = f"{some(people)} share {quote(label)}, but only pairs can be checked."
+            raise refusal("layout", table.label, f"{cause} Keep two of them there.")
+    return [(people[0], people[1]) for people in sharing.values() if len(people) == 2]

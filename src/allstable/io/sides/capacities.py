@@ -57,5 +57,5 @@ def capacities_by_name(
     directory: Directory, named: Mapping[Any, Any], label: Place, log: Log
 ) -> Array:
     names, texts = list(map(str, named.keys())), [str(places) for _, places in named.items()]
-    agent = directory.resolve(names, np.arange(len(names)), lambda _: label, "capacities", log)
+    agent = directory.resolve(names, lambda _: label, "capacities", log)
     return capacities_from_texts(directory.agents, agent, texts, lambda _: label, label, log)

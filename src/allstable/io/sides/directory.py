@@ -9,6 +9,7 @@ import numpy as np
 
 from allstable.given.side import Agents
 from allstable.io.problems import Doubt, Log, Place, Unknown, doubt
+from allstable.io.sources.table import Table
 from allstable.io.values.names import Labels, fold, tidy
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.nouns import singular
@@ -16,6 +17,8 @@ from allstable.support.text import closest_to_each, plural, quote, some
 
 _AMBIGUOUS = -2
 _SUGGESTED = 20
+
+PlaceOf = Callable[[int], Place]
 
 
 class Directory:
@@ -52,30 +55,34 @@ class Directory:
         index = self._exact.get(tidy(text))
         return self._folded.get(fold(text), NOBODY) if index is None else index
 
-    def resolve(
-        self, words: Sequence[str], used: Array, place: Callable[[int], Place], role: str, log: Log
+    def in_cells(
+        self, table: Table, cells: Array, role: str, log: Log, header: dict[int, str] | None = None
     ) -> Array:
-        """The agent for each of `words[used]`. What names nobody is logged, and gives NOBODY."""
+        used = table.word[cells]
+        return self.resolve(table.words, lambda at: table.place(cells[at], header), role, log, used)
+
+    def resolve(
+        self, words: Sequence[str], place: PlaceOf, role: str, log: Log, used: Array | None = None
+    ) -> Array:
+        """The agent for each of `words[used]`, or of all. What names nobody is logged: NOBODY."""
+        used = np.arange(len(words)) if used is None else used
         needed = np.flatnonzero(np.bincount(used, minlength=len(words)))
         index = np.full(len(words), NOBODY)
         index[needed] = [self.find(words[word]) for word in needed.tolist()]
         found: Array = index[used]
         failed = np.flatnonzero(found < 0)
         _, firsts, times = np.unique(used[failed], return_index=True, return_counts=True)
-        where = None
-        for count, (first, repeats) in enumerate(
-            sorted(zip(failed[firsts].tolist(), times.tolist(), strict=True))
-        ):
-            name, agents = tidy(words[used[first]]), self.agents
+        mentions = sorted(zip(failed[firsts].tolist(), times.tolist(), strict=True))
+        side, where = self.agents.noun or self.agents.side, None
+        for count, (first, repeats) in enumerate(mentions):
+            name = tidy(words[used[first]])
             where = place(first) if where is None or count < 1000 else where.at("")
             if found[first] == _AMBIGUOUS:
                 alike = some([other for other in self._exact if fold(other) == fold(name)])
                 cause = f"{quote(name)} could be {alike}. Spell it exactly."
                 log.problem("ambiguous-name", where, cause)
             elif fold(name) not in log.dropped:
-                log.unknown.append(
-                    Unknown(name, where, repeats, agents.noun or agents.side, agents.names, role)
-                )
+                log.unknown.append(Unknown(name, where, repeats, side, self.agents.names, role))
         return np.maximum(found, NOBODY)
 
 
@@ -92,7 +99,7 @@ def unknown_doubts(unknown: Sequence[Unknown], near: Sequence[str | None] = ()) 
     for each, name in zip_longest(unknown, (near or near_names(unknown[:_SUGGESTED]))[:_SUGGESTED]):
         again = f" (and in {plural(each.times - 1, 'more place')})" if each.times > 1 else ""
         meant = "" if name is None else f" Did you mean {quote(name)}?"
-        kind = singular(each.side) + " agent" * (each.side in ("left", "right"))
+        kind = f"{each.side} agent" if each.side in ("left", "right") else singular(each.side)
         cause = f"there is no {kind} {quote(each.text)}{again}.{meant}"
         found.append(doubt("unknown-name", each.place, cause, text=each.text))
     return found

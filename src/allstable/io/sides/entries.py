@@ -36,7 +36,7 @@ def listed_side(
     Such a repeat is a problem, unless `lenient`.
     """
     others = directory.agents
-    choice = directory.resolve(entries.words, entries.word, entries.place, agents.side, log)
+    choice = directory.resolve(entries.words, entries.place, agents.side, log, entries.word)
     given = np.flatnonzero(~np.isnan(entries.level))
     steps, rises = np.diff(entries.owner[given]), np.diff(entries.level[given])
     if ((steps < 0) | ((steps == 0) & (rises < 0))).any():

@@ -15,7 +15,7 @@ from allstable.support.text import plural, quote
 def both_ways(entries: Entries, members: Directory) -> Entries:
     """With each value that a pair has one way round only, given the other way round too."""
     owner, names = entries.owner.astype(np.int64), members.agents.names
-    choice = members.resolve(entries.words, entries.word, entries.place, "left", Log())
+    choice = members.resolve(entries.words, entries.place, "left", Log(), entries.word)
     given = np.flatnonzero((choice != NOBODY) & ~np.isnan(entries.level))
     one, other = owner[given], choice[given].astype(np.int64)
     lone = given[~np.isin(other * len(names) + one, one * len(names) + other)]

@@ -72,6 +72,11 @@ class Source:
         return self._frame is None and not packed
 
     @property
+    def is_legacy(self) -> bool:
+        """Whether it is text, but in no form of Unicode."""
+        return self.is_text and not text.unicode_encoding(self.data)
+
+    @property
     def is_document(self) -> bool:
         if not self.is_text or self.suffix in (".csv", ".tsv"):
             return False

@@ -130,6 +130,12 @@ class Table:
         cell_of_row[self.row[cells]] = cells
         return cell_of_row[rows]
 
+    def above(self, cells: Array, row: int) -> Array:
+        """The cell of one row in the column of each of these, or NOBODY where it is blank."""
+        own, cell_of_column = np.flatnonzero(self.row == row), np.full(self.width, NOBODY)
+        cell_of_column[self.column[own]] = own
+        return cell_of_column[self.column[cells]]
+
     def keys_in(self, cells: Array) -> set[str]:
         return set(map(self.keys.__getitem__, distinct(self.word[cells]).tolist()))
 

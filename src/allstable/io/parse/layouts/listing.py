@@ -169,10 +169,6 @@ def _matrix(grid: Grid, known: set[str], in_order: Sequence[str], log: Log) -> L
             *([places] if may_be_places else []),
             fix,
         )
-    head = np.full(table.width, NOBODY)
-    head[table.column[table.row == grid.header_row]] = np.flatnonzero(table.row == grid.header_row)
-    named = head[table.column[values]] != NOBODY
-    values = values[named]
-    return Listing(
-        grid, record[named], word[named], head[table.column[values]], names, None, values
-    )
+    heads = table.above(values, grid.header_row)
+    named = heads != NOBODY
+    return Listing(grid, record[named], word[named], heads[named], names, value=values[named])

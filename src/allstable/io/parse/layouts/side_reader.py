@@ -177,10 +177,8 @@ def agents_in(
     grid: Grid, cells: Array, agents: Agents, corrections: Mapping[str, str], log: Log
 ) -> Array:
     """The agent that each of these cells names."""
-    table, directory = grid.table, Directory(agents, corrections, bool(grid.recipe.labels))
-    return directory.resolve(
-        table.words, table.word[cells], lambda at: grid.place(cells[at]), grid.role, log
-    )
+    directory = Directory(agents, corrections, bool(grid.recipe.labels))
+    return directory.in_cells(grid.table, cells, grid.role, log, grid.header)
 
 
 def corrected(names: Iterable[str], corrections: Mapping[str, str]) -> list[str]:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from allstable.io.options import spelt
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Place
@@ -63,5 +61,5 @@ def _spelt(tables: RuleTables, names: Iterable[Any], role: str) -> list[str | No
     """As the right side spells them."""
     texts, agents, place = list(map(str, names)), tables.right.agents, Place(spelt(role))
     directory = Directory(agents, tables.recipe.corrections)
-    found = directory.resolve(texts, np.arange(len(texts)), lambda _: place, role, tables.log)
+    found = directory.resolve(texts, lambda _: place, role, tables.log)
     return [None if agent == NOBODY else agents.names[agent] for agent in found.tolist()]

@@ -74,7 +74,7 @@ def _projects_in(tables: RuleTables, grid: Grid, cells: Array) -> tuple[Array, A
     rows = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     texts = [text for each in lists for text in each]
     found = Directory(rights, corrections).resolve(
-        texts, np.arange(len(texts)), lambda at: grid.place(cells[rows[at]]), grid.role, tables.log
+        texts, lambda at: grid.place(cells[rows[at]]), grid.role, tables.log
     )
     return found, rows
 
