@@ -8,7 +8,6 @@ from typing import Any
 
 from allstable.errors import InputError
 from allstable.io.sources.source import Sources
-from allstable.io.sources.text import unicode_encoding
 from allstable.io.values import headers
 from allstable.io.values.side_nouns import APPLICANTS, PLACES, noun_in
 
@@ -55,39 +54,34 @@ def assign_files(paths: Iterable[str | os.PathLike[str]]) -> dict[str, Any]:
     others = [each for each in others if not each.is_like(left)]  # an old copy, or another class
     about_left = [each for each in others if each.is_about(left)]
     if rights := [each for each in others if each not in about_left]:
-        right = max(rights, key=lambda each: (each.is_named_by(left), each.width > 2, each.width))
+        right = max(rights, key=lambda each: (each.is_among(left.keys), each.width))
         found["right_path"] = right.path
     for file in others:
         hints = _ABOUT_LEFT if file in about_left else _ABOUT_RIGHT
-        texts = (file.stem, *file.titles)
-        parts = [key for text in texts for key in hints if key not in found and hints[key](text)]
-        if parts and file.path not in found.values():
-            found[parts[0]] = file.path
+        part = file.part({key: hint for key, hint in hints.items() if key not in found})
+        if part and file.path not in found.values():
+            found[part] = file.path
     return found
 
 
 class _File:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path, self.stem = path, Path(path).stem.replace("-", " ")
-        self.titles: list[str] = []
-        self.names: set[str] = set()
-        self.keys: set[str] = set()
+        self.titles, self.names, self.keys = list[str](), set[str](), set[str]()
         self.width = self.rows = 0
         with suppress(InputError):  # reading it will say why
             sources = Sources()
             source = sources.open(path, "left")
-            if source.is_text and not unicode_encoding(source.data):
+            if source.is_legacy:
                 source = sources.open(path, "left", "latin-1")  # near enough for this
             tables = source.tables()
             table = tables[0] if tables[0].sheet else max(tables, key=lambda it: it.split_rows)
-            self.titles = [t for row in table.rows[:1].tolist() for t in table.in_row(row).values()]
+            self.titles = list(table.in_row(table.rows[0]).values())
             first = table.in_column(int(table.column.min()), int(table.rows[0]) + 1)
             self.names, self.keys = table.keys_in(first), set(table.keys)
             self.width, self.rows = table.width, len(table.rows)
-
-    @property
-    def ranks(self) -> bool:
-        return self.width > 3 or any(map(headers.choice, self.titles))
+        self.has_choices = any(map(headers.choice, self.titles))
+        self.are_words = not all(map(str.isdigit, self.names))
 
     @property
     def leftness(self) -> float:
@@ -97,25 +91,26 @@ class _File:
         is_left = noun in APPLICANTS or "left" in words
         is_right = noun in PLACES or "right" in words
         has_places = any(map(headers.is_capacity, self.titles[1:4]))
-        is_extra = any(hint(self.stem) for hint in _ABOUT_LEFT.values()) and not self.ranks
-        signs = 2 * self.ranks + is_left - is_right - 2 * has_places - is_extra
-        return signs + any(map(headers.choice, self.titles)) + self.rows / (self.rows + 1000)
+        ranks = self.width > 3 or self.has_choices
+        is_extra = any(hint(self.stem) for hint in _ABOUT_LEFT.values()) and not ranks
+        signs = 2 * ranks + self.has_choices + is_left - is_right - 2 * has_places - is_extra
+        return signs + self.rows / (self.rows + 1000)
 
-    def is_named_by(self, left: "_File") -> bool:
-        return 2 * len(self.names & left.keys) > len(self.names)
+    def part(self, hints: dict[str, headers.Hint]) -> str | None:
+        texts = (self.stem, *self.titles)
+        return next((key for text in texts for key, hint in hints.items() if hint(text)), None)
+
+    def is_among(self, keys: set[str]) -> bool:
+        return 2 * len(self.names & keys) > len(self.names)
 
     def is_like(self, left: "_File") -> bool:
         """Whether it has the same headers, and its rows are not what the left side chooses."""
-        is_chosen = 2 * len(self.names & (left.keys - left.names)) > len(self.names)
-        has_choices = any(map(headers.is_numbered_choice, self.titles))
-        are_words = not all(name.isdigit() for name in self.names)
-        return self.titles == left.titles and has_choices and are_words and not is_chosen
+        is_alike = self.titles == left.titles and any(map(headers.is_numbered_choice, self.titles))
+        return is_alike and self.are_words and not self.is_among(left.keys - left.names)
 
     def is_about(self, left: "_File") -> bool:
         """Whether it has a row for each left agent, and is no table of the right side's scores."""
-        is_narrow = self.width <= 4 and not any(map(headers.choice, self.titles))
         has_places = any(map(headers.is_capacity, (self.stem, *self.titles)))
-        are_words = not all(name.isdigit() for name in self.names)
-        named = len(self.names & (left.names or left.keys))
-        fits = 2 * named > len(self.names) and (are_words or self.names == left.names)
-        return is_narrow and fits and not has_places
+        is_plain = self.width <= 4 and not (self.has_choices or has_places)
+        is_telling = self.are_words or self.names == left.names
+        return is_plain and is_telling and self.is_among(left.names or left.keys)

@@ -21,9 +21,12 @@ from allstable.io.sources.source import Readable
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.io.values.side_nouns import in_nouns
+from allstable.support.arrays import Array, distinct
 from allstable.support.text import quote
 
 _MOST_ODD_ROWS = 20
+_Lines = dict[int, str]  # the role of each row, or of each column
+_Problems = tuple[Problem, ...]
 
 
 @dataclass(frozen=True)
@@ -205,68 +208,60 @@ def previewed(request: Request, rows: int) -> tuple[Preview, InputError | None]:
 
 
 def _tables(
-    reading: Reading, rows: int, problems: Sequence[Problem]
+    reading: Reading, rows: int, problems: _Problems
 ) -> Iterator[tuple[TablePreview, Roles]]:
     for role, recipe in reading.recipe.tables.items():
         if grid := reading.grids.get(role):
             source, turned = grid.table.source, grid.table.turned
-            of_rows, of_columns = _roles(grid, recipe.values)
-            shown = _shown(role, source, turned, of_rows, of_columns, rows, problems)
-            skipped = {
-                line + 1: source.text(source.at(np.array([grid.names]), line)[0])
-                if turned
-                else source.in_row(line).get(grid.names, "")
-                for line, its in (of_columns if turned else of_rows).items()
-                if its in ("total", "skipped")
-            }
+            records, fields = _record_roles(grid), _field_roles(grid, recipe.values)
+            of_rows, of_columns = (fields, records) if turned else (records, fields)
+            shown = _shown(role, source, of_rows, of_columns, rows, problems)
             choices = tuple(column + 1 for column in grid.choices)
-            yield replace(shown, choices=choices), Roles.of(grid, recipe, skipped)
+            yield replace(shown, turned=turned, choices=choices), Roles.of(grid, records)
         elif recipe.file is not None and role != "market" and not reading.sides:
             with suppress(InputError):  # it is among the problems
                 table = table_of(reading.source(role), recipe)
-                shown = _shown(role, table, False, {}, {}, rows, problems)
-                yield shown, Roles.of(None, recipe, {})
+                yield _shown(role, table, {}, {}, rows, problems), Roles.by_hand(recipe)
 
 
-def _roles(grid: Grid, values: str | None) -> tuple[dict[int, str], dict[int, str]]:
-    """Of the source's rows, and of its columns."""
-    table, source, layout = grid.table, grid.table.source, grid.recipe.layout
-    records, fields = (source.column, source.row) if table.turned else (source.row, source.column)
-    origin = table.origin(np.arange(len(table.row)))
-    in_body = table.row >= grid.first_row
-    in_header = np.isin(
-        table.row + 1, [grid.recipe.header_row or 0, grid.recipe.upper_header_row or 0]
-    )
-    read = dict.fromkeys(records[origin[in_header]].tolist(), "header")
-    body = np.unique(records[origin[in_body]]).tolist()
-    read |= dict.fromkeys(body, "pair" if layout == "pairs" else "agent")
-    lines, firsts = np.unique(records, return_index=True)
+def _record_roles(grid: Grid) -> _Lines:
+    """Of the source's rows, or of its columns if it is turned."""
+    table, source = grid.table, grid.table.source
+    line = source.column if table.turned else source.row
+    read = dict.fromkeys(line[table.origin(_header_cells(grid))].tolist(), "header")
+    body = distinct(line[table.origin(grid.body)]).tolist()
+    read |= dict.fromkeys(body, "pair" if grid.recipe.layout == "pairs" else "agent")
     top = min(read, default=0)
-    of_records = {
-        line: read.get(line)
-        or ("title" if line < top else "total" if headers.total(source.text(first)) else "skipped")
-        for line, first in zip(lines.tolist(), firsts.tolist(), strict=True)
-    }
+    lines, firsts = np.unique(line, return_index=True)
+    for at, first in zip(lines.tolist(), firsts.tolist(), strict=True):
+        if at not in read:
+            is_total = headers.total(source.text(first))
+            read[at] = "title" if at < top else "total" if is_total else "skipped"
+    return read
 
-    value = (values or "value").removesuffix("s")
-    words = {"value": value, "choice": value if layout == "matrix" else "choice"}
-    of_fields = dict.fromkeys(np.unique(fields).tolist(), "ignored")
-    used = np.flatnonzero((in_body | in_header) & (table.column != table.counter))
-    lines, firsts = np.unique(fields[origin[used]], return_index=True)
-    for line, column in zip(lines.tolist(), table.column[used[firsts]].tolist(), strict=True):
+
+def _field_roles(grid: Grid, values: str | None) -> _Lines:
+    """Of the source's columns, or of its rows if it is turned."""
+    table, value = grid.table, (values or "value").removesuffix("s")
+    line = table.source.row if table.turned else table.source.column
+    words = {"value": value, "choice": value if grid.recipe.layout == "matrix" else "choice"}
+    found = dict.fromkeys(distinct(line).tolist(), "ignored")
+    used = np.append(_header_cells(grid), grid.body)
+    used = used[table.column[used] != table.counter]
+    lines, firsts = np.unique(line[table.origin(used)], return_index=True)
+    for at, column in zip(lines.tolist(), table.column[used[firsts]].tolist(), strict=True):
         role = grid.roles.get(column, "ignored" if grid.filled[column] else "")
-        of_fields[line] = words.get(role, role)
-    return (of_fields, of_records) if table.turned else (of_records, of_fields)
+        found[at] = words.get(role, role)
+    return found
+
+
+def _header_cells(grid: Grid) -> Array:
+    numbers = [grid.recipe.header_row or 0, grid.recipe.upper_header_row or 0]
+    return np.flatnonzero(np.isin(grid.table.row + 1, numbers))
 
 
 def _shown(
-    role: str,
-    table: Table,
-    turned: bool,
-    of_rows: dict[int, str],
-    of_columns: dict[int, str],
-    count: int,
-    problems: Sequence[Problem],
+    role: str, table: Table, of_rows: _Lines, of_columns: _Lines, count: int, problems: _Problems
 ) -> TablePreview:
     rows = table.rows.tolist()
     usual = ("agent", "pair", "choice", "rank", "score", "cost", "value", "")
@@ -276,13 +271,8 @@ def _shown(
     asked = {each.row - 1 for each in here[:_MOST_ODD_ROWS] if each.row} & {*rows}
     shown = sorted({*body[:count], *body[-count:], *odd[:_MOST_ODD_ROWS], *odd[-count:], *asked})
     columns = range(table.width)
-    return TablePreview(
-        role,
-        table.label.file,
-        table.sheet,
-        turned,
-        tuple(row + 1 for row in shown),
-        tuple(of_rows.get(row, "") for row in shown),
-        tuple(of_columns.get(column, "") for column in columns),
-        tuple(tuple(row.get(at, "") for at in columns) for row in map(table.in_row, shown)),
-    )
+    cells = tuple(tuple(row.get(at, "") for at in columns) for row in map(table.in_row, shown))
+    row_roles = tuple(of_rows.get(row, "") for row in shown)
+    column_roles = tuple(of_columns.get(column, "") for column in columns)
+    file, numbers = table.label.file, tuple(row + 1 for row in shown)
+    return TablePreview(role, file, table.sheet, False, numbers, row_roles, column_roles, cells)

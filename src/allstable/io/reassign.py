@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from allstable.errors import InputError
@@ -26,19 +27,28 @@ class Roles(NamedTuple):
     skipped: dict[int, str]  # rows, with the name in each
 
     @classmethod
-    def of(cls, grid: Grid | None, recipe: TableRecipe, skipped: dict[int, str]) -> "Roles":
-        if grid is None:  # only what was set by hand is known
-            held = {field: getattr(recipe, field) for field in _FIELDS.values()}
-            listed = {k: v if isinstance(v, tuple) else (v,) for k, v in held.items()}
-            columns = {k: [c for c in v if isinstance(c, int)] for k, v in listed.items()}
-            return cls(columns, {row: "" for row in recipe.skip if isinstance(row, int)})
-        columns = {field: [] for field in _FIELDS.values()}
+    def of(cls, grid: Grid, row_roles: dict[int, str]) -> "Roles":
+        table, columns = grid.table, {field: list[int]() for field in _FIELDS.values()}
         for column, role in grid.roles.items():
-            if column != grid.table.counter:
+            if column != table.counter:
                 columns[_FIELDS[role]].append(column + 1)
         columns["choices"] = [column + 1 for column in grid.choices]
-        columns["names"] = [column + 1 for column in grid.table.joined] or columns["names"]
+        columns["names"] = [column + 1 for column in table.joined] or columns["names"]
+        skipped = {}
+        for line in (line for line, role in row_roles.items() if role in ("total", "skipped")):
+            row, column = (grid.names, line) if table.turned else (line, grid.names)
+            skipped[line + 1] = table.source.in_row(row).get(column, "")
         return cls(columns, skipped)
+
+    @classmethod
+    def by_hand(cls, recipe: TableRecipe) -> "Roles":
+        """Of a table that could not be read, only the numbers in its recipe are known."""
+        columns = {field: _numbers(getattr(recipe, field)) for field in _FIELDS.values()}
+        return cls(columns, dict.fromkeys(_numbers(recipe.skip), ""))
+
+
+def _numbers(held: Any) -> list[int]:
+    return [each for each in (held if isinstance(held, tuple) else [held]) if isinstance(each, int)]
 
 
 def reassigned(
@@ -74,12 +84,10 @@ def _of_column(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, 
     if role in ("name", "value", "capacity"):  # there is one of each
         columns["ignored"] += held
         held.clear()
-    held.insert(next((at for at, column in enumerate(held) if column > line), len(held)), line)
+    held.insert(len(list(takewhile(lambda column: column < line, held))), line)
     changes = _as_fields(columns)
     if own.layout is None:  # the rest is still to be guessed
-        return {
-            field: value or (() if field == "ignored" else None) for field, value in changes.items()
-        }
+        return changes | {key: None for key in changes if not changes[key] and key != "ignored"}
     layout = own.layout if columns["choices"] or own.layout == "pairs" else "names"
     layout = "columns" if layout == "names" and columns["choices"] else layout
     kept = {"turned": bool(own.turned), "header_row": own.header_row}
@@ -103,4 +111,4 @@ def _of_row(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, Any
         changes["first_row"] = line
     if role == "agent" and now.skipped.get(line):  # or it would be taken for a total again
         changes["add"] = (*own.add, now.skipped[line])
-    return changes | {"skip": tuple(skip + [line] * (role == "skipped"))}
+    return changes | {"skip": (*skip, line) if role == "skipped" else tuple(skip)}
