@@ -102,14 +102,10 @@ def read_pairing(path: Readable, group: Roommates, encoding: str | None = None) 
     for table in () if source.is_document else source.tables():
         body = Body(table, TableRecipe(header_row=int(table.rows[0]) + 1))
         titled = [each for each in body.columns(body.header) if fold(each.title) not in roster]
-        if sum(each.number is not None and _ROOM(each.stem) for each in titled) > 1:
-            cause = "it seems to have a column for each pair. Give each pair a row."
-            raise refusal("layout", table.label, cause)
-        rooms = [each.at for each in titled if _ROOM(each.title) and len(body.header) > 1]
+        rooms = _rooms(body, titled)
         named = [each for each in body if each.at not in rooms and each.keys & roster]
         if len(rooms) == len(named) == 1 and not any(headers.rival(it.title) for it in titled):
-            halls = [each.at for each in titled if _HALL(each.title)]
-            return group.pairing(_sharing(body, [*halls, *rooms], named[0], members))
+            return group.pairing(_sharing(body, titled, rooms[0], named[0], members))
         beside_rooms = np.flatnonzero(~np.isin(table.column, rooms))
         tables.append(table.view(beside_rooms) if rooms and named else table)
     return group.pairing(pairs_in(source, group._profile, "pairing", tables))
@@ -261,13 +257,22 @@ def _in_matrix(table: Table, sides: Sides, log: Log) -> list[Array]:
     return [cells, *(agents.in_cells(table, end, "pairs", log) for agents, end in named)]
 
 
-def _sharing(body: Body, address: list[int], names: Column, members: Agents) -> list[Pair]:
-    """The columns of the address end with the room's."""
+def _rooms(body: Body, titled: list[Column]) -> list[int]:
+    if sum(each.number is not None and _ROOM(each.stem) for each in titled) > 1:
+        cause = "it seems to have a column for each pair. Give each pair a row."
+        raise refusal("layout", body.table.label, cause)
+    return [each.at for each in titled if _ROOM(each.title) and len(body.header) > 1]
+
+
+def _sharing(
+    body: Body, titled: list[Column], room: int, names: Column, group: Agents
+) -> list[Pair]:
     table, sharing = body.table, dict[str, list[Name]]()
-    found = Directory(members).in_cells(table, names.cells, "pairs", log := Log())
+    found = Directory(group).in_cells(table, names.cells, "pairs", log := Log())
     _refuse_unknown(log, "Not a valid pairing: ")
-    columns = [body[at].texts_in(table.row[names.cells]) for at in address]
-    for name, *parts in zip(members.named(found), *columns, strict=True):
+    address = [*(each for each in titled if _HALL(each.title)), body[room]]
+    columns = [each.texts_in(table.row[names.cells]) for each in address]
+    for name, *parts in zip(group.named(found), *columns, strict=True):
         if fold(parts[-1]) not in _NO_ROOM:
             sharing.setdefault(" ".join(map(fold, parts)), []).append(name)
     if all(len(people) < 2 for people in sharing.values()):

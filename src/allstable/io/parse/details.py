@@ -1,7 +1,7 @@
 """The rest of each agent's row, from every table that has a row for them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -10,10 +10,9 @@ import numpy as np
 from allstable.given.arguments import described
 from allstable.given.details import Details
 from allstable.given.side import Agents
-from allstable.io.parse.layouts.arrange import needed_columns
+from allstable.io.parse.layouts.agents import agents_in
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.layouts.side_reader import agents_in
 from allstable.io.parse.reading import DETAILS, ORDERS, Reading
 from allstable.io.problems import Log
 from allstable.io.values import headers
@@ -30,12 +29,8 @@ _TABLES_OF = {
 }
 _PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.veto)
 _FRACTION = re.compile(r"-?[0-9]+([.,][0-9]+ ?%?| ?%)")
-_PRIVATE_ROLES = (
-    *ORDERS,
-    "minimums",
-    "must_run",
-    "group_caps",
-)  # what these read is not handed out
+# What these read is not handed out.
+_PRIVATE_ROLES = (*ORDERS, "minimums", "must_run", "group_caps")
 
 
 def described_instance(reading: Reading) -> Instance:
@@ -47,43 +42,40 @@ def _described(reading: Reading, agents: Agents) -> Agents:
     who = agents.noun or agents.side
     if (given := reading.table(f"{who}_details").given) is not None:
         agents = described(agents, given)
-    before = agents.details
-    columns, private = dict(before.columns), list(before.private)
+    columns, private = dict(agents.details.columns), list(agents.details.private)
     identifying, cleared = list[str](), list[str]()
-    for grid in _grids(reading, who):
-        agent = _agents_of(reading, grid, agents)
-        wanted = _handed_out(grid)
-        for column in dict.fromkeys([*_unread(grid), *(wanted or ())]):
-            title = grid[column].title.strip() or str(grid[column])
-            is_own = grid.role == who and _identifies(grid, column)
-            texts = _texts(grid, column, agent, len(agents), is_own)
-            if texts is None or columns.get(title) == texts:
-                continue
-            while title in columns:
-                title += " (again)"
-            columns[title] = texts
-            if _is_private(reading, grid, column) if wanted is None else column not in wanted:
-                private.append(title)
-            elif is_own:
-                identifying.append(title)
-            elif wanted:
-                cleared.append(title)
-    titles = (
-        _titles(
-            identifying or [each for each in columns if is_own_name(each) and each not in private]
-        )
-        or before.titles
-    )
+    for grid, column, title, texts, is_wanted in _columns(reading, who, agents):
+        if columns.get(title) == texts:
+            continue
+        while title in columns:
+            title += " (again)"
+        columns[title] = texts
+        if _is_private(reading, grid, column) if is_wanted is None else not is_wanted:
+            private.append(title)
+        elif grid.role == who and _identifies(grid, column):
+            identifying.append(title)
+        elif is_wanted:
+            cleared.append(title)
+    public = (title for title in columns if title not in private)
+    titles = _titles(identifying or list(filter(is_own_name, public))) or agents.details.titles
     return replace(agents, details=Details(columns, identifying, titles, private, cleared))
 
 
-def _grids(reading: Reading, who: str) -> Iterable[Grid]:
-    """Where several roles read the same rows, the first speaks for them."""
-    found: dict[object, Grid] = {}
-    for grid in (reading.grids[role] for role in _TABLES_OF[who] if role in reading.grids):
-        cells = grid.table.origin(grid.labels[:1]).tolist()
-        found.setdefault((grid.table.source, *cells), grid)
-    return found.values()
+def _columns(
+    reading: Reading, who: str, agents: Agents
+) -> Iterator[tuple[Grid, int, str, list[str], bool | None]]:
+    """Each with its title and texts, and whether it is to be handed out, if its recipe says."""
+    grids: dict[object, Grid] = {}  # where several roles read the same rows, the first speaks
+    for grid in filter(None, map(reading.grids.get, _TABLES_OF[who])):
+        grids.setdefault((grid.table.source, *grid.table.origin(grid.labels[:1]).tolist()), grid)
+    for grid in grids.values():
+        agent, said = _agents_of(reading, grid, agents), grid.recipe.details
+        wanted = grid.needed("details", said or ())
+        for column in dict.fromkeys([*_unread(grid), *wanted]):
+            is_own = grid.role == who and _identifies(grid, column)
+            if (texts := _texts(grid, column, agent, len(agents), is_own)) is not None:
+                title = grid[column].title.strip() or str(grid[column])
+                yield grid, column, title, texts, None if said is None else column in wanted
 
 
 def _agents_of(reading: Reading, grid: Grid, agents: Agents) -> Array:
@@ -100,22 +92,12 @@ def _agents_of(reading: Reading, grid: Grid, agents: Agents) -> Array:
     return agent
 
 
-def _handed_out(grid: Grid) -> list[int] | None:
-    """`None` unless its recipe says."""
-    if (wanted := grid.recipe.details) is None:
-        return None
-    return needed_columns(grid.table, wanted, grid.recipe.header_row, f"{grid.role}.details")
-
-
 def _unread(grid: Grid) -> Iterator[int]:
     """Its columns that hold neither names, choices nor places."""
-    kept = ("ignored", "identity", "time")
-    columns = [*grid.spare, *(at for at, role in grid.roles.items() if role in kept)]
-    return (
-        at
-        for at in sorted(columns)
-        if _identifies(grid, at) or (grid.filled[at] and grid.gap_before(at) is None)
-    )
+    kept = (at for at, role in grid.roles.items() if role in ("ignored", "identity", "time"))
+    for at in sorted([*grid.spare, *kept]):
+        if _identifies(grid, at) or (grid.filled[at] and grid.gap_before(at) is None):
+            yield at
 
 
 def _identifies(grid: Grid, column: int) -> bool:
@@ -153,10 +135,8 @@ def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
 
 def _holds_marks(grid: Grid, column: int) -> bool:
     title, texts = grid[column].title, map(tidy, grid[column].texts)
-    is_marked = (
-        headers.is_value(title) or headers.merit(title) or any(map(_FRACTION.fullmatch, texts))
-    )
-    return is_marked and grid.role.startswith("left")
+    is_marked = headers.is_value(title) or headers.merit(title)
+    return grid.role.startswith("left") and (is_marked or any(map(_FRACTION.fullmatch, texts)))
 
 
 def _tells_of_the_other_side(reading: Reading, grid: Grid, column: int) -> bool:

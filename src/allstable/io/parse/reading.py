@@ -14,9 +14,10 @@ from allstable.given.side import Agents, Side, ordered_side
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.formats.stored_rules import attached
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
+from allstable.io.parse.layouts.agents import agents_in, capacities_in
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.master_list import agent_levels
-from allstable.io.parse.layouts.side_reader import SideReader, agents_in, corrected, distinct_names
+from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.layouts.titles import nouns_of
 from allstable.io.parse.layouts.values import Values, read_values
 from allstable.io.parse.rules.groups import caps_in
@@ -26,8 +27,8 @@ from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe.fields import RULE_ROLES, Recipe, TableRecipe
 from allstable.io.recipe.record import Record
-from allstable.io.sides.capacities import capacities_by_name, capacities_from_texts
-from allstable.io.sides.directory import Directory
+from allstable.io.sides.capacities import capacities_by_name
+from allstable.io.sides.directory import Directory, corrected, distinct_names
 from allstable.io.sides.entries import with_unlisted_last
 from allstable.io.sides.group import check_no_self, without_self
 from allstable.io.sources.documents import is_lists
@@ -43,7 +44,6 @@ from allstable.support.text import plural, quote, some
 CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
 ORDERS = {"right_order": 0, "left_priority": 0, "right_priority": 1}  # the side that each orders
 DETAILS = ("left_details", "right_details")
-_RULE_READERS = (caps_in, minimums_in)  # each gives the keywords of its kind of rule
 
 
 @dataclass
@@ -100,28 +100,32 @@ class Reading:
 
 def parse(reading: Reading) -> None:
     reading.log.dropped = set(map(fold, reading.recipe.drop))
-    if reading.recipe.one_group:
-        _parse_group(reading)
-        return
+    (_parse_group if reading.recipe.one_group else _parse_market)(reading)
+
+
+def _parse_market(reading: Reading) -> None:
     is_whole = "market" in reading.recipe.tables or are_two_documents(reading)
     if not is_whole and reading.table("left").file is None:
         raise InputError("The recipe names no file for the left side. Give left.file.")
-    for role, table in reading.recipe.tables.items():
-        if table.file is not None and not (is_whole and role in ("market", *SIDES)):
-            reading.grids[role] = grid_of(reading.source(role), role, table)
-    for grid in reading.grids.values():
-        grid.refuse_broken_cells()
+    roles = [role for role, table in reading.recipe.tables.items() if table.file is not None]
+    _read_grids(reading, [role for role in roles if not (is_whole and role in ("market", *SIDES))])
     *reading.sides, reading.rules = whole_market(reading) if is_whole else _tables(reading)
     for index, side in enumerate(SIDES):
         if reading.table(side).unlisted == "last" and reading.right_ranks:
             others = len(reading.sides[1 - index].agents)
             reading.sides[index] = with_unlisted_last(reading.sides[index], others)
         reading.sides[index] = _with_capacities(reading, index)
-    for role in ("left_priority", "right_priority"):
-        if role in reading.grids:
-            _read_order(reading, role, reading.sides[ORDERS[role]].agents)
-    if any(role in reading.recipe.tables for role in RULE_ROLES):
+    for role in filter(reading.grids.__contains__, ("left_priority", "right_priority")):
+        _read_order(reading, role, reading.sides[ORDERS[role]].agents)
+    if reading.recipe.tables.keys() & RULE_ROLES:
         _read_rules(reading, is_whole)
+
+
+def _read_grids(reading: Reading, roles: list[str]) -> None:
+    for role in roles:
+        reading.grids[role] = grid_of(reading.source(role), role, reading.table(role))
+    for grid in reading.grids.values():
+        grid.refuse_broken_cells()
 
 
 def _parse_group(reading: Reading) -> None:
@@ -135,8 +139,8 @@ def _parse_group(reading: Reading) -> None:
         side, places = numbered.read_group(reading.source("market"), recipe.corrections, log)
         check_no_self(side, places.__getitem__, recipe.accept, log)
     else:
-        grid = reading.grids["left"] = grid_of(reading.source("left"), "left", own)
-        grid.refuse_broken_cells()
+        _read_grids(reading, roles)
+        grid = reading.grids["left"]
         reader = reading.readers["left"] = SideReader(grid, grid, recipe.corrections, log)
         members = Agents("left", tuple(distinct_names(reader.names, own.add)))
         reader.list_choices(set(map(fold, members.names)), members.names)
@@ -153,26 +157,23 @@ def _parse_group(reading: Reading) -> None:
 def _read_rules(reading: Reading, is_whole: bool) -> None:
     left, right = reading.sides
     tables = RuleTables(reading.recipe, reading.grids, reading.log, left, right, reading.readers)
-    roles = reading.recipe.tables
-    grids = (reading.grids[role] for role in RULE_ROLES if role in reading.grids)
+    roles, right_ranks = reading.recipe.tables, is_whole or reading.right_ranks
+    grids = filter(None, map(reading.grids.get, RULE_ROLES))
     label, supervisors = next((grid.table.label for grid in grids), Place("The rules")), None
     if reading.rules:
         cause = "the market's file has rules of its own. Put these there too, or drop them."
         raise refusal("rule", label, cause)
     if roles.keys() & {"projects", "supervisors", "loads"}:
         level = reading.levels.get("right_order", np.zeros(len(left.agents)))
-        supervisors, reader = supervisors_in(
-            tables, label, None if is_whole or reading.right_ranks else level
-        )
+        supervisors, reader = supervisors_in(tables, label, None if right_ranks else level)
         if reader and reader.values:
             reading.values["supervisors"] = reader.values
             reading.owners["supervisors"] = reader.owner
-    keywords = {key: value for read in _RULE_READERS for key, value in read(tables).items()}
+    keywords = caps_in(tables) | minimums_in(tables)
     if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
         *reading.sides, reading.rules = attached(label, left, right, supervisors, keywords)
-    if (right.capacity == 1).all() and not (
-        is_whole or "capacities" in roles or reading.table("right").capacity
-    ):
+    has_capacities = any((is_whole, "capacities" in roles, reading.table("right").capacity))
+    if not has_capacities and (right.capacity == 1).all():
         reading.log.notes.append("No capacities were found, so each right agent has one place.")
 
 
@@ -190,10 +191,8 @@ def grid_of(source: Source, role: str, recipe: TableRecipe) -> Grid:
     if recipe.layout in TEXT_LAYOUTS:
         cause = f"the layout {recipe.layout} holds both sides in one file. Give just that file."
         raise refusal("layout", source.label, cause)
-    is_names = recipe.layout == "names"
-    return Grid(
-        role, table, recipe._but(choices=()) if is_names else recipe._filled(choices=("..",))
-    )
+    recipe = recipe._but(choices=()) if recipe.layout == "names" else recipe
+    return Grid(role, table, recipe._filled(choices=("..",)))
 
 
 def are_two_documents(reading: Reading) -> bool:
@@ -220,20 +219,16 @@ def whole_market(reading: Reading) -> Instance:
         found = documents.read_market(source.label, source.document, corrections, log)
     else:
         return numbered.read_numbered(source, reading.table("market").layout, corrections, log)
-    log.notes.append(
-        f"{source.label}: the preferences of {len(found.left.agents):,} left and"
-        f" {plural(len(found.right.agents), 'right agent')}."
-    )
+    sizes = f"{len(found.left.agents):,} left and {plural(len(found.right.agents), 'right agent')}"
+    log.notes.append(f"{source.label}: the preferences of {sizes}.")
     return found
 
 
 def _tables(reading: Reading) -> Instance:
     grids, recipe, log = reading.grids, reading.recipe, reading.log
     for role, other in (SIDES, SIDES[::-1]):
-        if role in grids:
-            reading.readers[role] = SideReader(
-                grids[role], grids.get(other), recipe.corrections, log
-            )
+        if grid := grids.get(role):
+            reading.readers[role] = SideReader(grid, grids.get(other), recipe.corrections, log)
     left, right = reading.readers["left"], reading.readers.get("right")
     lefts = Agents("left", tuple(distinct_names(left.names, reading.table("left").add)))
     names = right.names if right else _with_places(reading) or left.grid.table.roster
@@ -249,9 +244,8 @@ def _tables(reading: Reading) -> Instance:
     rights = Agents("right", tuple(names))
     left_side = left.side(lefts, rights, recipe.cutoff)
     if right:
-        right.list_choices(
-            left.grid.roster | set(map(fold, lefts.names[len(left.names) :])), lefts.names
-        )
+        added = lefts.names[len(left.names) :]
+        right.list_choices(left.grid.roster | set(map(fold, added)), lefts.names)
         right_side = right.side(rights, lefts, recipe.cutoff)
         if reading.right_ranks:
             return Instance(left_side, right_side)
@@ -266,9 +260,8 @@ def _tables(reading: Reading) -> Instance:
 def _with_places(reading: Reading) -> list[str]:
     """The right agents that the capacities name."""
     given, grid = reading.table("capacities").given, reading.grids.get("capacities")
-    texts = (
-        grid.table.texts(grid.labels) if grid else given.keys() if hasattr(given, "items") else ()
-    )
+    named = given.keys() if hasattr(given, "items") else ()
+    texts = grid.table.texts(grid.labels) if grid else named
     return distinct_names((), corrected(map(str, texts), reading.recipe.corrections))
 
 
@@ -291,19 +284,11 @@ def _master_list(reading: Reading, lefts: Agents) -> Array:
         return np.zeros(len(lefts))
     level = _read_order(reading, "right_order", lefts)
     missing = lefts.named(np.flatnonzero(np.isnan(level[: len(reading.readers["left"].names)])))
-    if missing and "last" not in (
-        reading.table(each).unlisted for each in ("right", "right_order")
-    ):
-        reading.log.problem(
-            "not-ordered",
-            reading.grids["right_order"].table.label,
-            f"it has no place for {some(missing)}. Add them.",
-            *(
-                [Fix("Those that it leaves out are tied for last.", {"right.unlisted": "last"})]
-                if 2 * len(missing) <= len(lefts)
-                else []
-            ),
-        )
+    if missing and "last" not in (reading.table(it).unlisted for it in ("right", "right_order")):
+        fix = Fix("Those that it leaves out are tied for last.", {"right.unlisted": "last"})
+        fixes = [fix] if 2 * len(missing) <= len(lefts) else []
+        cause = f"it has no place for {some(missing)}. Add them."
+        reading.log.problem("not-ordered", reading.grids["right_order"].table.label, cause, *fixes)
     return level
 
 
@@ -318,11 +303,7 @@ def _read_order(reading: Reading, role: str, agents: Agents) -> Array:
 
 def _with_capacities(reading: Reading, index: int) -> Side:
     side, role, log = reading.sides[index], CAPACITIES[index], reading.log
-    recipe, agents, label = (
-        reading.table(role),
-        side.agents,
-        Place(f"The {SIDES[index]} capacities"),
-    )
+    recipe, agents, label = reading.table(role), side.agents, f"The {SIDES[index]} capacities"
     own, others = reading.readers.get(SIDES[index]), len(reading.sides[1 - index].agents)
     if own and own.grid.capacity is not None:
         if recipe.file is None and recipe.given is None:
@@ -334,7 +315,9 @@ def _with_capacities(reading: Reading, index: int) -> Side:
         side = replace(side, capacity=_capacities_in(reading, reading.grids[role], agents))
     elif hasattr(recipe.given, "items"):
         directory = Directory(agents, reading.recipe.corrections)
-        side = replace(side, capacity=capacities_by_name(directory, recipe.given, label, log))
+        side = replace(
+            side, capacity=capacities_by_name(directory, recipe.given, Place(label), log)
+        )
     elif isinstance(recipe.given, Real):
         side = replace(side, capacity=capacities(agents, recipe.given, others))
     elif recipe.given is not None:
@@ -356,12 +339,7 @@ def _capacities_in(reading: Reading, grid: Grid, agents: Agents) -> Array:
     agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
     if grid.capacity is None:  # the audit asks which column it is
         return np.ones(len(agents), np.int64)
-    cells, adds = grid.beside_labels(grid.capacity), grid.recipe.keep == "sum"
-    places = capacities_from_texts(
-        agents, agent, grid.table.texts(cells), lambda at: grid.place(cells[at]), label, log, adds
-    )
-    log.notes.append(
-        f"{label}: the {agents.side} side's capacities, {plural(sum(places.tolist()), 'place')} in"
-        " all."
-    )
+    places = capacities_in(grid, agents, agent, log)
+    total = plural(sum(places.tolist()), "place")
+    log.notes.append(f"{label}: the {agents.side} side's capacities, {total} in all.")
     return places

@@ -1,5 +1,6 @@
 """A reading's recipe as it is saved: short, with a role for every column, and open-ended."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from allstable.io.parse.layouts.arrange import is_range
@@ -14,18 +15,14 @@ def settled_recipe(reading: Reading) -> Recipe:
     for role, table in reading.recipe.tables.items():
         if role in reading.grids:
             table = _settled(reading.grids[role], table, is_final=not reading.log.doubts)
-            if table.separator and len(reading.source(role).tables()) == 1:
-                is_plain = reading.source(role).tables()[0].separator == table.separator
-                table = table._but(separator=None) if is_plain else table
+            splits = reading.source(role).tables() if table.separator else ()
+            if [each.separator for each in splits] == [table.separator]:
+                table = table._but(separator=None)
         elif table.file is None:
-            table = TableRecipe(
-                given=table.given, add=table.add, unlisted=table.unlisted, changes=table.changes
-            )
-        if (
-            table.file is not None
-            and not reading.log.doubts
-            and (digest := reading.source(role).digest)
-        ):
+            kept = ("given", "add", "unlisted", "changes")
+            table = TableRecipe(**{field: getattr(table, field) for field in kept})
+        is_read = table.file is not None and not reading.log.doubts
+        if is_read and (digest := reading.source(role).digest):
             digests[role] = digest
         if table.file is not None or table != TableRecipe():
             tables[role] = table
@@ -35,51 +32,48 @@ def settled_recipe(reading: Reading) -> Recipe:
 
 
 def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
-    def named(columns: list[int]) -> tuple[ColumnRef, ...]:
-        return tuple(each.ref for each in grid.columns(columns))
-
-    def single(column: int | None) -> ColumnRef | None:
-        return None if column is None else named([column])[0]
-
-    if "layout" in grid.table.preset:
-        return recipe._but(**dict.fromkeys(grid.table.preset), ignored=())
-    own, is_matrix = grid[grid.names].title, recipe.layout == "matrix"
-    # An empty column may be filled next year: with a choice, or with what its header says.
-    empty = [
-        at
-        for at, title in grid.header.items()
-        if at not in grid.roles
-        and not grid.filled[at]
-        and (is_matrix or not headers.is_numbered_choice(title))
-    ]
-    unread = [
-        at for at in (*grid.spare, *empty) if is_final and not headers.is_rule(grid[at].title, own)
-    ]
-    ignored = sorted([*unread, *(at for at, role in grid.roles.items() if role == "ignored")])
-    first, choices = min(grid.choices, default=0), named(grid.choices)
-    in_order = (
-        sorted(grid.choices)
-        if is_matrix
-        else headers.in_numbered_order(sorted(grid.choices), grid.header)
-    )
-    runs_on = recipe.layout in ("columns", "matrix") and grid.choices and grid.choices == in_order
-    if runs_on and all(at < first or at in ignored for at in grid.spare):
-        choices = (f"{first + 1}..",)
-    elif any(map(is_range, recipe.choices or ())):
-        choices = recipe.choices or ()
+    table = grid.table
+    if "layout" in table.preset:
+        return recipe._but(**dict.fromkeys(table.preset), ignored=())
     if grid.role in RULE_ROLES and grid.role != "supervisors":  # the rest may be another table's
-        choices, ignored = named(grid.choices), []
+        choices, ignored = _refs(grid, grid.choices), []
+    else:
+        ignored = [at for at, role in grid.roles.items() if role == "ignored"]
+        ignored += _unread(grid, recipe) if is_final else []
+        choices = _choices(grid, recipe, ignored)
     return recipe._but(
         layout=grid.recipe.layout,
         header_row=grid.recipe.header_row,
         turned=recipe.turned or None,
-        names=None
-        if grid.table.counter is not None
-        else named([*grid.table.joined] or [grid.names]),
+        names=_refs(grid, table.joined or [grid.names]) if table.counter is None else None,
         choices=None if recipe.layout == "names" else choices,
-        value=single(grid.value),
-        capacity=single(grid.capacity),
-        time=named(grid.time) or None,
-        identity=named(grid.identity) or None,
-        ignored=named(ignored),
+        value=None if grid.value is None else grid[grid.value].ref,
+        capacity=None if grid.capacity is None else grid[grid.capacity].ref,
+        time=_refs(grid, grid.time) or None,
+        identity=_refs(grid, grid.identity) or None,
+        ignored=_refs(grid, sorted(ignored)),
     )
+
+
+def _refs(grid: Grid, columns: Iterable[int]) -> tuple[ColumnRef, ...]:
+    return tuple(grid[at].ref for at in columns)
+
+
+def _unread(grid: Grid, recipe: TableRecipe) -> list[int]:
+    """An empty column may be filled next year: with a choice, or with what its header says."""
+    empty = [at for at in grid.header if at not in grid.roles and not grid.filled[at]]
+    if recipe.layout != "matrix":
+        empty = [at for at in empty if not headers.is_numbered_choice(grid[at].title)]
+    own = grid[grid.names].title
+    return [at for at in (*grid.spare, *empty) if not headers.is_rule(grid[at].title, own)]
+
+
+def _choices(grid: Grid, recipe: TableRecipe, ignored: list[int]) -> tuple[ColumnRef, ...]:
+    first, in_order = min(grid.choices, default=0), sorted(grid.choices)
+    if recipe.layout != "matrix":
+        in_order = headers.in_numbered_order(in_order, grid.header)
+    runs_on = recipe.layout in ("columns", "matrix") and grid.choices and grid.choices == in_order
+    if runs_on and all(at < first or at in ignored for at in grid.spare):
+        return (f"{first + 1}..",)
+    given = recipe.choices or ()
+    return given if any(map(is_range, given)) else _refs(grid, grid.choices)

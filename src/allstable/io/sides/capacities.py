@@ -1,13 +1,13 @@
 """Capacities from texts. Every agent needs one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from allstable.given.side import Agents
 from allstable.io.problems import Log, Place
-from allstable.io.sides.directory import Directory
+from allstable.io.sides.directory import Directory, PlaceOf
 from allstable.io.values import numbers
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.text import quote, some
@@ -17,7 +17,7 @@ def capacities_from_texts(
     agents: Agents,
     agent: Array,
     texts: Sequence[str],
-    place: Callable[[int], Place],
+    place: PlaceOf,
     label: Place,
     log: Log,
     adds: bool = False,
@@ -30,12 +30,9 @@ def capacities_from_texts(
         if index == NOBODY or not text.strip():
             continue
         if places is None:
-            log.problem(
-                "bad-capacity",
-                place(at),
-                f"the capacity of {quote(agents.names[index])} is {quote(text.strip())}. Give a"
-                " whole number, 0 or more, in plain digits.",
-            )
+            cause = f"the capacity of {quote(agents.names[index])} is {quote(text.strip())}."
+            way = "Give a whole number, 0 or more, in plain digits."
+            log.problem("bad-capacity", place(at), f"{cause} {way}")
         elif adds:
             places = min(places + max(0, int(found[index])), 2**63 - 1)
         elif found[index] not in (NOBODY, places):
@@ -43,14 +40,10 @@ def capacities_from_texts(
             log.problem("bad-capacity", place(at), cause)
         found[index] = places or 0
     if missing := agents.named(np.flatnonzero(found == NOBODY)):
-        log.problem(
-            "no-capacity",
-            label,
-            f"there is no capacity for {some([quote(name) for name in missing])}. Give every"
-            f" {agents.kind} one; 0 means no places.",
-        )
-    found[found == NOBODY] = 0
-    return found
+        cause = f"there is no capacity for {some(list(map(quote, missing)))}."
+        way = f"Give every {agents.kind} one; 0 means no places."
+        log.problem("no-capacity", label, f"{cause} {way}")
+    return found.clip(0)
 
 
 def capacities_by_name(

@@ -1,6 +1,6 @@
 """Finding the agent that a text names."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, zip_longest
 from operator import attrgetter
@@ -103,3 +103,16 @@ def unknown_doubts(unknown: Sequence[Unknown], near: Sequence[str | None] = ()) 
         cause = f"there is no {kind} {quote(each.text)}{again}.{meant}"
         found.append(doubt("unknown-name", each.place, cause, text=each.text))
     return found
+
+
+def corrected(names: Iterable[str], corrections: Mapping[str, str]) -> list[str]:
+    meant = {fold(wrong): name for wrong, name in corrections.items()}
+    return [meant.get(fold(name)) or tidy(name) for name in names]
+
+
+def distinct_names(names: Sequence[str], more: Sequence[str]) -> list[str]:
+    """The names, and then those of `more` that are not among them in another spelling."""
+    taken, spellings = set(map(fold, names if more else ())), dict[str, str]()
+    for name in more:
+        spellings.setdefault(fold(name), name)
+    return [*names, *(name for key, name in spellings.items() if key not in taken)]

@@ -1,6 +1,6 @@
 """The last step of every reader: from listed texts to a checked side."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from allstable.given.said import UNLISTED, Said, Struck, counted_ties
 from allstable.given.side import Agents, Side, ranked_side
 from allstable.io import limits
 from allstable.io.problems import Log, Place
-from allstable.io.sides.directory import Directory
+from allstable.io.sides.directory import Directory, PlaceOf
 from allstable.io.values.names import fold, tidy
 from allstable.support.arrays import NOBODY, Array, distinct, owners, run_starts
 from allstable.support.text import plural, quote
@@ -24,7 +24,7 @@ class Entries(NamedTuple):
     word: Array
     level: Array
     words: Sequence[str]
-    place: Callable[[int], Place]
+    place: PlaceOf
     numbers: Array | None = None  # where the file itself numbers the choices
 
 
@@ -46,10 +46,8 @@ def listed_side(
 
     def build(kept: Array) -> Side:
         lengths = np.bincount(entries.owner[kept], minlength=len(agents))
-        capacity = np.ones(len(agents), np.int64)
-        side = ranked_side(
-            agents, len(others), lengths, choice[kept], entries.level[kept], capacity
-        )
+        ones = np.ones(len(agents), np.int64)
+        side = ranked_side(agents, len(others), lengths, choice[kept], entries.level[kept], ones)
         if entries.numbers is None and len(kept) == len(given):
             return side
         return replace(side, said=_said(entries, given, kept, given[~is_known]))
@@ -65,9 +63,8 @@ def listed_side(
         place, cause = entries.place(entry), f"{quote(agent)} lists {quote(twice)} twice."
         if lenient:
             more = f" So do {plural(len(again) - 1, 'more repeat')}." if len(again) > 1 else ""
-            log.warnings.append(
-                f"{place}: {cause} The repeated choice keeps its first place.{more}"
-            )
+            cause += " The repeated choice keeps its first place."
+            log.warnings.append(f"{place}: {cause}{more}")
         else:
             log.problem("repeated-choice", place, f"{cause} Keep one.")
     return build(np.delete(kept, again)), len(distinct(entries.owner[kept[again]]))
@@ -88,14 +85,9 @@ def _said(entries: Entries, given: Array, kept: Array, unknown: Array) -> Said:
     return Said(None if is_plain else numbers[kept], by_agent)
 
 
-def nested_entries(
-    rows: Sequence[Sequence[str | list[str]]], place: Callable[[int], Place]
-) -> Entries:
+def nested_entries(rows: Sequence[Sequence[str | list[str]]], place: PlaceOf) -> Entries:
     """From a list for each agent, in which a list is a tie. `place` names an agent's row."""
-    number: dict[str, int] = {}
-    lengths: list[int] = []
-    words: list[int] = []
-    levels: list[int] = []
+    number, words, levels, lengths = dict[str, int](), list[int](), list[int](), list[int]()
     for row in rows:
         before = len(words)
         for level, item in enumerate(row):
@@ -109,10 +101,8 @@ def nested_entries(
 
 
 def with_unlisted_last(side: Side, others: int) -> Side:
-    size = len(side.agents)
-    limits.check(
-        Place("Listing the unlisted last"), "the number of pairs", size * others, limits.CELLS
-    )
+    size, what = len(side.agents), Place("Listing the unlisted last")
+    limits.check(what, "the number of pairs", size * others, limits.CELLS)
     entry = np.full((size, others), last := len(side.lists.choices), np.int32)
     entry[owners(side.lists.start), side.lists.choices] = np.arange(last)
     choices = np.argsort(entry, axis=1, kind="stable")

@@ -1,12 +1,12 @@
 """The last steps in reading one group: mutual values, and members who list themselves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from allstable.given.side import Side, ranked_side
-from allstable.io.problems import Fix, Log, Place
-from allstable.io.sides.directory import Directory
+from allstable.io.problems import Fix, Log
+from allstable.io.sides.directory import Directory, PlaceOf
 from allstable.io.sides.entries import Entries
 from allstable.support.arrays import NOBODY, owners
 from allstable.support.text import plural, quote
@@ -20,35 +20,27 @@ def both_ways(entries: Entries, members: Directory) -> Entries:
     one, other = owner[given], choice[given].astype(np.int64)
     lone = given[~np.isin(other * len(names) + one, one * len(names) + other)]
     source = np.append(np.arange(len(owner)), lone)
-    return Entries(
-        np.append(owner, choice[lone]),
-        np.append(entries.word, len(entries.words) + owner[lone]),
-        entries.level[source],
-        [*entries.words, *map(str, names)],
-        lambda entry: entries.place(source[entry]),
-    )
+    words = [*entries.words, *map(str, names)]
+    word = np.append(entries.word, len(entries.words) + owner[lone])
+    owner, level = np.append(owner, choice[lone]), entries.level[source]
+    return Entries(owner, word, level, words, lambda entry: entries.place(source[entry]))
 
 
-def check_no_self(
-    side: Side, place: Callable[[int], Place], accepted: Sequence[str], log: Log
-) -> None:
+def check_no_self(side: Side, place: PlaceOf, accepted: Sequence[str], log: Log) -> None:
     """`place` gives a member's row."""
     listers = owners(side.lists.start)
     members = listers[side.lists.choices == listers].tolist()
+    way_out = "Take members off their own lists."
     if len(members) == len(side.agents) > 1 and "lists-self" not in accepted:
         cause = "every member is on their own list, or has a value on the diagonal."
-        fix = Fix("Take members off their own lists.", {"accept": ["lists-self"]})
+        fix = Fix(way_out, {"accept": ["lists-self"]})
         log.problem("lists-self", place(0), f"{cause} Nobody can be their own partner.", fix)
     elif members:
-        more = f" So {'does' if len(members) == 2 else 'do'} {plural(len(members) - 1, 'other')}."
-        log.unless_accepted(
-            accepted,
-            "lists-self",
-            place(members[0]),
-            f"{quote(side.agents.names[members[0]])} is on their own list, and nobody can be their"
-            f" own partner.{more * (len(members) > 1)}",
-            "Take members off their own lists.",
-        )
+        name, others = quote(side.agents.names[members[0]]), len(members) - 1
+        cause = f"{name} is on their own list, and nobody can be their own partner."
+        if others:
+            cause += f" So {'does' if others == 1 else 'do'} {plural(others, 'other')}."
+        log.unless_accepted(accepted, "lists-self", place(members[0]), cause, way_out)
 
 
 def without_self(side: Side) -> Side:

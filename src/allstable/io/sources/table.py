@@ -136,6 +136,10 @@ class Table:
         cell_of_column[self.column[own]] = own
         return cell_of_column[self.column[cells]]
 
+    def words_in(self, cells: Array) -> dict[int, str]:
+        """The distinct texts of some cells, by their numbers."""
+        return {word: self.words[word] for word in distinct(self.word[cells]).tolist()}
+
     def keys_in(self, cells: Array) -> set[str]:
         return set(map(self.keys.__getitem__, distinct(self.word[cells]).tolist()))
 

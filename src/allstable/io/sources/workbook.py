@@ -70,7 +70,7 @@ def _table(label: Place, sheet: Any, findings: Findings, zeros: bool) -> Table:
     table.hidden = _within(table.row, findings.hidden_rows)
     table.hidden |= _within(table.column, findings.hidden_columns)
     for (row, column), is_text in findings.strays.items():
-        place = label.at(f"cell {cell_name(row, column)}", row + 1, column + 1)
+        place = cell_place(label, row, column)
         table.notes.append(f"{place} lies far from the table, and was ignored.")
         table.strays += [] if is_text else [place]
     return table
@@ -81,6 +81,10 @@ def _within(lines: Array, spans: list[range]) -> Mask:
     for span in spans:
         inside[span.start : span.stop] = True
     return inside[lines]
+
+
+def cell_place(label: Place, row: int, column: int) -> Place:
+    return label.at(f"cell {cell_name(row, column)}", row + 1, column + 1)
 
 
 def cell_name(row: int, column: int) -> str:

@@ -1,15 +1,19 @@
 """From records to agents: one name may stand in several rows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from allstable.given.side import Agents
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.listing import Listing
 from allstable.io.parse.layouts.mentions import Mentions
 from allstable.io.problems import Fix, Log, Place
-from allstable.io.values import headers, numbers, times
+from allstable.io.sides.capacities import capacities_from_texts
+from allstable.io.sides.directory import Directory
+from allstable.io.values import headers, times
 from allstable.io.values.names import fold, tidy
+from allstable.io.values.numbers import is_numeral
 from allstable.support.arrays import Array, Mask, offsets
 from allstable.support.text import plural, quote, some
 
@@ -21,27 +25,43 @@ def identify(
 
     Spellings that differ only in case or form are one agent, unless the other side uses several.
     """
-    table = grid.table
-    words = table.word[grid.labels].tolist()
-    names = {word: tidy(table.words[word]) for word in dict.fromkeys(words)}
-    identity: dict[int, object] = {word: table.keys[word] for word in names}
+    table, word = grid.table, grid.table.word[grid.labels]
+    used = word[np.sort(np.unique(word, return_index=True)[1])].tolist()
+    names = [tidy(table.words[each]) for each in used]
+    keys: list[object] = [table.keys[each] for each in used]
     # A number is left alone, as both sides may have an agent of that name.
-    if meant := {fold(a): b for a, b in corrections.items() if not numbers.is_numeral(a)}:
-        for word in (word for word in names if table.keys[word] in meant):
-            names[word] = meant[table.keys[word]]
-            identity[word] = fold(names[word])
-    if len(set(identity.values())) < len(identity):
+    meant: dict[object, str] = {fold(a): b for a, b in corrections.items() if not is_numeral(a)}
+    for at in (at for at, key in enumerate(keys) if key in meant):
+        names[at], keys[at] = meant[keys[at]], fold(meant[keys[at]])
+    if len(set(keys)) < len(keys):
         spellings: dict[object, set[str]] = {}
-        for word, name in names.items():
-            spellings.setdefault(identity[word], set()).add(name)
-        for word, name in names.items():
-            if len(alike := spellings[identity[word]]) > 1 and len(alike & mentioned.spellings) > 1:
-                identity[word] = (name,)
-    first: dict[object, str] = {}
-    for word, name in names.items():
-        first.setdefault(identity[word], name)
-    index = dict(zip(first, range(len(first)), strict=True))
-    return list(first.values()), np.array([index[identity[word]] for word in words], np.int64)
+        for key, name in zip(keys, names, strict=True):
+            spellings.setdefault(key, set()).add(name)
+        for at, alike in enumerate([spellings[key] for key in keys]):
+            if len(alike) > 1 and len(alike & mentioned.spellings) > 1:
+                keys[at] = (names[at],)
+    index, agent = dict[object, int](), np.zeros(len(table.words), np.int64)
+    agent[used] = [index.setdefault(key, len(index)) for key in keys]
+    firsts = np.unique(agent[used], return_index=True)[1]
+    return list(map(names.__getitem__, firsts.tolist())), agent[word]
+
+
+def agents_in(
+    grid: Grid, cells: Array, agents: Agents, corrections: Mapping[str, str], log: Log
+) -> Array:
+    """The agent that each of these cells names."""
+    directory = Directory(agents, corrections, bool(grid.recipe.labels))
+    return directory.in_cells(grid.table, cells, grid.role, log, grid.header)
+
+
+def capacities_in(grid: Grid, agents: Agents, agent: Array, log: Log) -> Array:
+    """From its column of capacities, where record i is of `agent[i]`."""
+    assert grid.capacity is not None
+    cells, adds = grid.beside_labels(grid.capacity), grid.recipe.keep == "sum"
+    texts, label = grid.table.texts(cells), grid.table.label
+    return capacities_from_texts(
+        agents, agent, texts, lambda at: grid.place(cells[at]), label, log, adds
+    )
 
 
 def repeated(agent: Array) -> list[Array]:
@@ -53,9 +73,8 @@ def repeated(agent: Array) -> list[Array]:
 
 def records_place(grid: Grid, records: Array) -> Place:
     places = [grid.place(cell) for cell in grid.labels[records[:7]].tolist()]
-    if grid.table.turned:
-        return places[0]._replace(words=f"columns {some([each.column for each in places])}")
-    return places[0]._replace(words=f"rows {some([each.row for each in places])}")
+    lines = some([each.column if grid.table.turned else each.row for each in places])
+    return places[0]._replace(words=f"{'columns' if grid.table.turned else 'rows'} {lines}")
 
 
 def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
@@ -63,83 +82,66 @@ def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
     grid, kept = listing.grid, np.ones(len(agent), bool)
     if grid.recipe.layout == "pairs" or not (groups := repeated(agent)):
         return kept
-    table, role = grid.table, grid.role
-    clocks = [table.texts(grid.beside_labels(column)) for column in grid.time]
-    ways = [times.readings(list(set(texts))) for texts in clocks]
-    adds = grid.recipe.keep == "sum"
-    places = (
-        None if grid.capacity is None or adds else table.texts(grid.beside_labels(grid.capacity))
-    )
-    fixes = [Fix("Each row is one pair, best first.", {f"{role}.layout": "pairs"})]
-    are_second_thoughts = 2 * len(groups) <= agent.max() + 1 or bool(clocks)
-    if grid.recipe.layout != "columns" or (len(grid.choices) > 1 and are_second_thoughts):
-        fixes = []
-    if are_second_thoughts:
-        fixes += [
-            Fix(
-                f"The {keep} of a name's rows is the one that counts.",
-                {f"{role}.keep": keep},
-                "yields",
-            )
-            for keep in ("last", "first")
-        ]
-    fixes += different_people(grid, [*grid.identity, *grid.spare[:3]])
-    replaced = []
-    for records in groups:
-        latest = records if adds else records[-1:] if grid.recipe.keep == "last" else records[:1]
-        if grid.recipe.keep is None:
-            verdicts = [
-                times.latest([texts[each] for each in records.tolist()], way)
-                for texts, way in zip(clocks, ways, strict=True)
-            ]
-            last = set().union(*(found for found in verdicts if len(found) < len(records)))
-            latest = records[sorted(last)] if last else records
-        name = tidy(table.text(grid.labels[records[0]]))
-        answers = {(_answer(listing, at), places and fold(places[at])) for at in latest.tolist()}
-        if len(answers) > 1:
-            cause = (
-                f"{quote(name)} has different lists, and no timestamp shows which is the later. If"
-                " these are two people, give them two names."
-            )
+    table, keep, replaced = grid.table, grid.recipe.keep, []
+    rows = table.row[grid.labels]
+    places = None if grid.capacity is None or keep == "sum" else grid[grid.capacity].texts_in(rows)
+    fixes = _for_repeats(grid, 2 * len(groups) <= agent.max() + 1 or bool(grid.time))
+    for records, latest in zip(groups, _latest(grid, groups), strict=True):
+        replaced.append(name := tidy(table.text(grid.labels[records[0]])))
+        if len({(_answer(listing, at), places and fold(places[at])) for at in latest.tolist()}) > 1:
+            cause = f"{quote(name)} has different lists, and no timestamp shows which is the later."
+            cause += " If these are two people, give them two names."
             log.problem("repeated-name", records_place(grid, records), cause, *fixes)
         kept[records], kept[latest[-1]] = False, True
-        replaced.append(name)
-    if adds:
+    if keep == "sum":
         log.notes.append(f"{table.label}: the places of {some(replaced)} are sums of several rows.")
-        return kept
-    which = "first" if grid.recipe.keep == "first" else "later"
-    log.warnings.append(
-        f"{table.label}: {plural(len(replaced), 'agent')} answered more than once, and the {which}"
-        f" answer was kept: {some(replaced)}."
-    )
+    else:
+        who = f"{table.label}: {plural(len(replaced), 'agent')} answered more than once"
+        which = "first" if keep == "first" else "later"
+        log.warnings.append(f"{who}, and the {which} answer was kept: {some(replaced)}.")
     return kept
+
+
+def _latest(grid: Grid, groups: list[Array]) -> Iterator[Array]:
+    """Those of each agent's records that may be the one that counts."""
+    clocks = [grid.table.texts(grid.beside_labels(column)) for column in grid.time]
+    ways = [times.readings(list(set(texts))) for texts in clocks]
+    for records in groups:
+        if grid.recipe.keep:
+            yield {"first": records[:1], "last": records[-1:]}.get(grid.recipe.keep, records)
+            continue
+        last: set[int] = set()
+        for texts, way in zip(clocks, ways, strict=True):
+            found = times.latest([texts[each] for each in records.tolist()], way)
+            last |= found if len(found) < len(records) else set()
+        yield records[sorted(last)] if last else records
+
+
+def _for_repeats(grid: Grid, are_second_thoughts: bool) -> list[Fix]:
+    fixes, role = [], grid.role
+    if grid.recipe.layout == "columns" and not (len(grid.choices) > 1 and are_second_thoughts):
+        fixes.append(Fix("Each row is one pair, best first.", {f"{role}.layout": "pairs"}))
+    for keep in ("last", "first") if are_second_thoughts else ():
+        says = f"The {keep} of a name's rows is the one that counts."
+        fixes.append(Fix(says, {f"{role}.keep": keep}, "yields"))
+    return fixes + different_people(grid, [*grid.identity, *grid.spare[:3]])
 
 
 def different_people(grid: Grid, columns: list[int]) -> list[Fix]:
     """Ways to tell apart rows with one name, by each of these columns."""
     fixes = []
     for column in columns if grid.table.counter is None else ():
-        keys = grid[column].keys
-        if any(map(times.is_time, list(keys)[:3])) and not headers.birth(grid[column].title):
+        keys, title = grid[column].keys, grid[column].title
+        if any(map(times.is_time, list(keys)[:3])) and not headers.birth(title):
             continue
         is_id = column in grid.identity and len(keys) >= len(grid.roster)
-        is_own = column < grid.names or headers.name(grid[column].title)
-        alone = is_id or (
-            is_own and len(keys) == len(grid.labels) and not _is_half_a_name(grid, column)
-        )
+        is_own = column < grid.names or headers.name(title)
+        is_half = headers.given_name(title) or headers.family_name(title)
+        alone = is_id or (is_own and len(keys) == len(grid.labels) and not is_half)
         names = [column] if alone else sorted({grid.names, *grid.table.joined, column})
-        fixes.append(
-            Fix(
-                f"They are different people: name them by {grid[column]}{'' if alone else ' too'}.",
-                {f"{grid.role}.names": [grid[each].ref for each in names]},
-                "yields",
-            )
-        )
+        says = f"They are different people: name them by {grid[column]}{'' if alone else ' too'}."
+        fixes.append(Fix(says, {f"{grid.role}.names": [grid[at].ref for at in names]}, "yields"))
     return fixes
-
-
-def _is_half_a_name(grid: Grid, column: int) -> bool:
-    return headers.given_name(grid[column].title) or headers.family_name(grid[column].title)
 
 
 def _answer(listing: Listing, record: int) -> tuple[object, ...]:
@@ -149,6 +151,5 @@ def _answer(listing: Listing, record: int) -> tuple[object, ...]:
     if listing.value is not None:
         values = list(map(fold, listing.grid.table.texts(listing.value[entries])))
     else:
-        assert listing.level is not None
         values = np.unique(listing.level[entries], return_inverse=True)[1].tolist()
     return tuple(zip(names, values, strict=True))

@@ -49,19 +49,12 @@ def needed_columns(
     for each in wanted:
         if not (columns := columns_named(table, each, header_row)) and not is_range(each):
             titles = list(table.in_row(header_row - 1 if header_row else table.rows[0]).values())
-            role = field.partition(".")[0]
-            fixes = [
-                Fix(f"The header is in row {row + 1}.", {f"{role}.header_row": row + 1})
-                for row in table.rows[:_SEARCHED_ROWS].tolist()
-                if isinstance(each, str) and columns_named(table, each, row + 1)
-            ]
-            raise refusal(
-                "no-column",
-                table.label,
-                f"it has no column {quote(each)} for {field}.{suggestion(each, titles)} Give a"
-                f" number from 1 to {table.width}, or one of its headers: {some(titles)}.",
-                *fixes[:1],
-            )
+            numbers, role = (table.rows[:_SEARCHED_ROWS] + 1).tolist(), field.partition(".")[0]
+            rows = [row for row in numbers if columns_named(table, each, row)]
+            fixes = [Fix(f"The header is in row {it}.", {f"{role}.header_row": it}) for it in rows]
+            cause = f"it has no column {quote(each)} for {field}.{suggestion(each, titles)}"
+            way = f"Give a number from 1 to {table.width}, or one of its headers: {some(titles)}."
+            raise refusal("no-column", table.label, f"{cause} {way}", *fixes[:1])
         found += columns
     return found
 
@@ -85,9 +78,8 @@ def arranged(table: Table, recipe: TableRecipe, role: str) -> Table:
     if recipe.only:
         [column, *_] = needed_columns(table, recipe.only[:1], recipe.header_row, f"{role}.only")
         cells, wanted = table.in_column(column), {fold(str(text)) for text in recipe.only[1:]}
-        start = body_start(recipe) or table.row[cells[:2]].max(initial=0) * (
-            recipe.header_row is None
-        )
+        unsure = table.row[cells[:2]].max(initial=0) if recipe.header_row is None else 0
+        start = body_start(recipe) or unsure
         rows_wanted = table.row[cells[table.among(wanted)[cells]]]
         table = _kept(table, (table.row < start) | np.isin(table.row, rows_wanted))
     if recipe.skip:
@@ -102,12 +94,12 @@ def skipped_rows(table: Table, recipe: TableRecipe, skip: Sequence[ColumnRef]) -
         cells += map(table.in_column, columns_named(table, wanted, recipe.header_row)[:1])
     named = np.concatenate(cells)
     named = named[table.among({fold(each) for each in skip if isinstance(each, str)})[named]]
-    rows = table.row[named][table.row[named] >= body_start(recipe)].tolist()
+    rows: list[int] = table.row[named][table.row[named] >= body_start(recipe)].tolist()
     added = set(map(fold, recipe.add))
     for row in (each - 1 for each in skip if isinstance(each, int) and each > 0):
         if (texts := table.in_row(row).values()) and added.isdisjoint(map(fold, texts)):
             rows.append(row)
-    return list(rows)
+    return rows
 
 
 def with_names(table: Table, recipe: TableRecipe, role: str) -> tuple[Table, int]:
@@ -175,7 +167,7 @@ def _with_one_header(table: Table, upper_row: int, row: int) -> Table:
 def _with_texts(table: Table, rows: Array, column: int, texts: list[str]) -> Table:
     rows = rows[np.array(list(map(bool, texts)), bool)]
     own = table.at(rows, column)
-    others = np.setdiff1d(np.arange(len(table.row)), own, assume_unique=False)
+    others = np.setdiff1d(np.arange(len(table.row)), own)
     cells = np.concatenate([others, np.where(own == NOBODY, table.first_in(rows), own)])
     columns = np.concatenate([table.column[others], np.full(len(rows), column)])
     return table.view(cells, column=columns, texts=list(filter(None, texts)))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Set
 from functools import cache, cached_property
+from itertools import accumulate
 
 from allstable.io.values.names import NOTHING, fold
 
@@ -44,32 +45,34 @@ class ListParser:
             text = text[1:-1].strip()
         if (key := fold(text)) in self._blank:
             return [], []
-        best, best_share = ([cell], [0]), 0.0
         if self._first_words and self._first_words.isdisjoint(_WORD.findall(key)):
-            return best
+            return [cell], [0]
+        return self._best_split(text) or ([cell], [0])
+
+    def _best_split(self, text: str) -> Parsed | None:
+        best, best_share, best_found, is_ranked = None, 0.0, 0, False
         for separator in [each for each in _SEPARATORS if each in text] or [";"]:
-            if separator == " " and best_share > 0.5 and any(best[1]) and "\n" not in text:
+            if separator == " " and best_share > 0.5 and is_ranked and "\n" not in text:
                 break  # the marks that split it well would stick to the names
-            pieces = text.split() if separator == " " else text.split(separator)
-            if parsed := self._read(pieces, separator):
+            if parsed := self._read(text, separator):
                 found = sum(map(self.knows, parsed[0]))
                 if (share := found / max(1, len(parsed[0]))) == 1:
                     return parsed
-                if separator == "=" and found <= sum(map(self.knows, best[0])):
+                if separator == "=" and found <= best_found:
                     continue  # it would only run unknown names together
                 # Spaces are part of most names: they split only a cell that is mostly understood.
-                if share > best_share and (separator != " " or share > 0.5):
-                    best, best_share = parsed, share
+                if share > max(best_share, 0.5 if separator == " " else 0):
+                    best, best_share, best_found, is_ranked = parsed, share, found, any(parsed[1])
         return best
 
-    def _read(self, pieces: list[str], separator: str) -> Parsed | None:
+    def _read(self, text: str, separator: str) -> Parsed | None:
         """`None` if brackets do not pair up, or the pieces make names in two ways."""
+        pieces = text.split() if separator == " " else text.split(separator)
         if (separator.strip() or " ") not in self._inner_separators and all(
             map(self.knows, names := [piece.strip() for piece in pieces])
         ):
             return names, [0] * len(names) if separator == "=" else list(range(len(names)))
-        names = []
-        levels: list[int] = []
+        names, levels = [], list[int]()
         level = depth = at = 0
         while at < len(pieces):
             opens, tied, closes, taken = self._next(pieces, at, separator)
@@ -86,25 +89,26 @@ class ListParser:
     def _next(self, pieces: list[str], at: int, separator: str) -> tuple[int, list[str], int, int]:
         """Brackets opened, the names of one item, brackets closed, and the pieces that it takes."""
         opens, name, closes = self._unwrap(pieces[at])
-        alone = self.knows(name)
         if (separator.strip() or " ") in self._inner_separators:
             for taken in range(min(_MOST_PIECES_IN_A_NAME, len(pieces) - at), 1, -1):
                 joined = self._unwrap(separator.join(pieces[at : at + taken]))
                 if self.knows(joined[1]):
                     twofold = all(self.knows(self._unwrap(p)[1]) for p in pieces[at : at + taken])
                     return joined[0], [joined[1]], joined[2], 0 if twofold else taken
-        if not alone:
-            if fold(name) in self._blank:
-                return opens, [], closes, 1
-            for inner in (" = ", "=", "~", *(", " if opens and closes else "")):
-                tied = [each.strip() for each in name.split(inner) if each.strip()]
-                if len(tied) > 1 and all(map(self.knows, tied)):
-                    return opens, tied, closes, 1
-            # An unknown name must not take with it those that it is tied with.
-            tied = [each.strip() for each in name.split("=") if each.strip()]
-            if len(tied) > 1 and ("=" not in self._inner_separators or any(map(self.knows, tied))):
-                return opens, tied, closes, 1
-        return opens, [name], closes, 1
+        names = [name] if self.knows(name) else self._tied(name, bool(opens and closes))
+        return opens, names, closes, 1
+
+    def _tied(self, text: str, is_bracketed: bool) -> list[str]:
+        """The names in a piece that is no name itself."""
+        if fold(text) in self._blank:
+            return []
+        for inner in (" = ", "=", "~", *(", " if is_bracketed else "")):
+            if len(tied := parts_of(text, inner)) > 1 and all(map(self.knows, tied)):
+                return tied
+        # An unknown name must not take with it those that it is tied with.
+        tied = parts_of(text, "=")
+        is_tie = "=" not in self._inner_separators or any(map(self.knows, tied))
+        return tied if len(tied) > 1 and is_tie else [text]
 
     @cached_property
     def _first_words(self) -> set[str]:
@@ -134,11 +138,10 @@ class ListParser:
         return opens, name, closes
 
 
+def parts_of(text: str, mark: str) -> list[str]:
+    return [each.strip() for each in text.split(mark) if each.strip()]
+
+
 def _encloses(text: str) -> bool:
     """Whether the first square bracket is closed by the last."""
-    depth = 0
-    for bracket in re.findall(r"[\[\]]", text[:-1]):
-        depth += 1 if bracket == "[" else -1
-        if depth == 0:
-            return False
-    return True
+    return 0 not in accumulate(1 if it == "[" else -1 for it in re.findall(r"[\[\]]", text[:-1]))

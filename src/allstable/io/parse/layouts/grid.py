@@ -1,23 +1,24 @@
 """A table arranged by its recipe, with a role for each row and column."""
 
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from allstable.io.parse.layouts.arrange import (
-    arranged,
-    is_range,
-    needed_columns,
-    with_names,
-)
+from allstable.io.parse.layouts.arrange import arranged, is_range, needed_columns, with_names
 from allstable.io.parse.layouts.columns import Body
 from allstable.io.problems import Refusal, doubt
 from allstable.io.recipe.fields import ColumnRef, TableRecipe
 from allstable.io.sources.table import Table
-from allstable.io.sources.workbook import cell_name
+from allstable.io.sources.workbook import cell_place
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.support.arrays import Array
+
+_BROKEN = (
+    "it shows an error, or a formula that was never calculated. Mend or clear it in a spreadsheet"
+    " program, and save again."
+)
 
 
 class Grid(Body):
@@ -48,10 +49,12 @@ class Grid(Body):
             if again := [row for row in rows if table.in_row(row) == self.header]:
                 self.table = table.view(np.flatnonzero(~np.isin(table.row, again)))
 
+    def needed(self, field: str, wanted: Sequence[ColumnRef]) -> list[int]:
+        """The columns to which a field of the recipe refers. They must be there."""
+        return needed_columns(self.table, wanted, self.recipe.header_row, f"{self.role}.{field}")
+
     def _single(self, name: str, wanted: ColumnRef | None) -> int | None:
-        if wanted is None:
-            return None
-        found = needed_columns(self.table, [wanted], self.recipe.header_row, f"{self.role}.{name}")
+        found = self.needed(name, [] if wanted is None else [wanted])
         self.roles |= dict.fromkeys(found[:1], name)
         return next(iter(found), None)
 
@@ -63,9 +66,7 @@ class Grid(Body):
     def _choices(self) -> list[int]:
         chosen: list[int] = []
         for each in self.recipe.choices or ():
-            field = f"{self.role}.choices"
-            found = needed_columns(self.table, [each], self.recipe.header_row, field)
-            found = [column for column in found if column not in self.roles]
+            found = [at for at in self.needed("choices", [each]) if at not in self.roles]
             if is_range(each) and self.recipe.layout == "matrix":
                 found = [c for c in found if self.filled[c] or c in self.header or not self.header]
             elif is_range(each):
@@ -100,14 +101,7 @@ class Grid(Body):
         used = [c for c, role in self.roles.items() if role not in ("ignored", "time", "identity")]
         broken = table.among({fold(numbers.BROKEN)}) & np.isin(table.column, used)
         broken &= (table.row >= self.first_row) | (table.row == self.header_row)
-        cause = (
-            "it shows an error, or a formula that was never calculated. Mend or clear it in a"
-            " spreadsheet program, and save again."
-        )
-        places = [table.place(cell) for cell in np.flatnonzero(broken)[:100].tolist()]
-        places = [
-            each._replace(words=f"cell {cell_name((each.row or 1) - 1, (each.column or 1) - 1)}")
-            for each in places
-        ]
-        if places:
-            raise Refusal(*(doubt("error-cell", place, cause) for place in places))
+        if len(cells := table.origin(np.flatnonzero(broken)[:100])):
+            rows, columns = table.source.row[cells].tolist(), table.source.column[cells].tolist()
+            places = map(partial(cell_place, table.label), rows, columns)
+            raise Refusal(*(doubt("error-cell", place, _BROKEN) for place in places))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from allstable.io.parse.layouts.cell_lists import ListParser
+from allstable.io.parse.layouts.cell_lists import ListParser, parts_of
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.problems import Fix, Log
 from allstable.io.values import headers
@@ -19,8 +19,8 @@ from allstable.support.text import plural, quote
 class Listing:
     """A *record* is a row with a name, and an index into the grid's `labels`.
 
-    Entry i of record `record[i]` names `words[word[i]]` and stands at `cell[i]`. It has a `level`,
-    or else a cell `value[i]` that holds its rank or score, or NOBODY.
+    Entry i of record `record[i]` names `words[word[i]]` and stands at `cell[i]`. Its `level` orders
+    it, unless a cell `value[i]` holds its rank or score, or is NOBODY.
     """
 
     grid: Grid
@@ -28,7 +28,7 @@ class Listing:
     word: Array
     cell: Array
     words: list[str]
-    level: Array | None = None
+    level: Array
     value: Array | None = None
 
 
@@ -41,23 +41,27 @@ def listing_of(grid: Grid, known: set[str] | None, in_order: Sequence[str], log:
     blank |= set(map(fold, recipe.blank)) if grid.value is None else set()
     cells = grid.cells_in(grid.choices)
     cells, record = _in_named_rows(grid, cells[~table.among(blank)[cells]], log)
-    listing = Listing(grid, record, table.word[cells], cells, table.words)
-    if recipe.layout == "pairs" and grid.value is not None:
-        listing.value = table.at(table.row[cells], grid.value)
-    elif recipe.layout == "pairs":
-        listing.level = table.row[cells].astype(float)
-    else:
-        turn = np.zeros(table.width)
-        turn[grid.choices] = np.arange(len(grid.choices))
-        listing.level = turn[table.column[cells]]
+    is_pairs = recipe.layout == "pairs"
+    level = table.row[cells] if is_pairs else _turns(grid, cells)
+    listing = Listing(grid, record, table.word[cells], cells, table.words, level.astype(float))
+    if not is_pairs:
         tie = recipe.split if known is not None and len(grid.choices) > 1 else None
         if known is None:
-            texts = [table.words[word] for word in distinct(listing.word).tolist()]
+            texts = table.words_in(cells).values()
             known = {fold(name) for text in texts for name in pieces(text, recipe.split)} - blank
         _split_cells(listing, ~table.among(known)[cells], ListParser(known, blank), tie)
-    if recipe.tied and listing.level is not None:
+    elif grid.value is not None:
+        listing.value = table.at(table.row[cells], grid.value)
+    if recipe.tied:
         listing.level = np.zeros(len(listing.level))
     return listing
+
+
+def _turns(grid: Grid, cells: Array) -> Array:
+    """Which of the columns of choices holds each cell."""
+    turn = np.zeros(grid.table.width, np.int64)
+    turn[grid.choices] = np.arange(len(grid.choices))
+    return turn[grid.table.column[cells]]
 
 
 def pieces(text: str, mark: str | None) -> list[str]:
@@ -76,34 +80,26 @@ def _in_named_rows(grid: Grid, cells: Array, log: Log) -> tuple[Array, Array]:
     record_of_row[table.row[grid.labels]] = np.arange(len(grid.labels))
     record = record_of_row[table.row[cells]]
     nameless = distinct(table.row[cells[record == NOBODY]]).tolist()
-    role = grid.role
-    fixes = [
-        Fix(
-            "A row with no name belongs to the name above it.",
-            {f"{role}.fill_down": True},
-            "yields",
-        ),
-        Fix(
-            "Leave out the rows with no name.", {f"{role}.skip": [r + 1 for r in nameless]}, "drops"
-        ),
-    ]
+    above = "A row with no name belongs to the name above it."
+    fixes = [Fix(above, {f"{grid.role}.fill_down": True}, "yields")]
+    if len(nameless) <= 20:
+        skip = {f"{grid.role}.skip": [row + 1 for row in nameless]}
+        fixes.append(Fix("Leave out the rows with no name.", skip, "drops"))
     for row in nameless[:20]:
         cause = f"there are preferences, but no name in {grid[grid.names]}. Fill it in."
-        log.problem("no-name", table.row_place(row), cause, *fixes[: 1 + (len(nameless) <= 20)])
+        log.problem("no-name", table.row_place(row), cause, *fixes)
     return cells[record != NOBODY], record[record != NOBODY]
 
 
 def _split_cells(listing: Listing, unknown: Array, parser: ListParser, tie: str | None) -> None:
     """Expand the cells that hold several names: a whole list, or among other columns a tie."""
-    words, whole_lists = list(listing.words), len(listing.grid.choices) == 1
-    number: dict[str, int] = {}
+    words, whole_lists = listing.words, len(listing.grid.choices) == 1
+    number, parts, levels = dict[str, int](), list[int](), list[int]()
     split, lengths = [], []
-    parts: list[int] = []
-    levels: list[int] = []
     for word in distinct(listing.word[unknown]).tolist():
         names, tiers = parser.parse(words[word])
         if tie and tie in words[word]:
-            names = [name.strip() for name in words[word].split(tie) if name.strip()]
+            names = parts_of(words[word], tie)
             tiers = [0] * len(names)
         if names != [words[word]] and (whole_lists or not any(tiers)):
             split.append(word)
@@ -117,11 +113,9 @@ def _split_cells(listing: Listing, unknown: Array, parser: ListParser, tie: str 
     length[split], first[split] = lengths, len(words) + offsets(np.array(lengths))[:-1]
     runs = length[listing.word]
     source = spans(first[listing.word], runs)
-    assert listing.level is not None
+    tier = np.concatenate([np.zeros(len(words)), levels])
     listing.word = np.concatenate([np.arange(len(words)), np.array(parts, np.int64)])[source]
-    listing.level = (
-        listing.level.repeat(runs) + np.concatenate([np.zeros(len(words)), levels])[source]
-    )
+    listing.level = listing.level.repeat(runs) + tier[source]
     listing.record, listing.cell = listing.record.repeat(runs), listing.cell.repeat(runs)
     listing.words = [*words, *number]
 
@@ -135,20 +129,23 @@ def matrix_names(grid: Grid, known: set[str]) -> list[str]:
 def _matrix(grid: Grid, known: set[str], in_order: Sequence[str], log: Log) -> Listing:
     table = grid.table
     values, record = _in_named_rows(grid, grid.cells_in(grid.choices), log)
-    turn = np.zeros(table.width, np.int64)
-    turn[grid.choices] = np.arange(len(grid.choices))
-    word = turn[table.column[values]]
     if grid.header_row is None:  # the columns follow the other side's order
         if in_order and len(in_order) != len(grid.choices):
-            cause = (
-                f"it has no header and {plural(len(grid.choices), 'column')} of values, but the"
-                f" other side has {plural(len(in_order), 'agent')}."
-            )
+            columns, agents = plural(len(grid.choices), "column"), plural(len(in_order), "agent")
+            cause = f"it has no header and {columns} of values, but the other side has {agents}."
             log.problem("layout", table.label, cause)
             in_order = ()
         names = list(in_order) or [str(number + 1) for number in range(len(grid.choices))]
-        return Listing(grid, record, word, values, names, value=values)
-    names, seen = matrix_names(grid, known), {"": NOBODY}
+        heads = values
+    else:
+        _check_heads(grid, names := matrix_names(grid, known), log)
+        heads = table.above(values, grid.header_row)
+    record, heads, values = (each[heads != NOBODY] for each in (record, heads, values))
+    return Listing(grid, record, _turns(grid, values), heads, names, np.zeros(len(values)), values)
+
+
+def _check_heads(grid: Grid, names: list[str], log: Log) -> None:
+    table, seen = grid.table, {"": NOBODY}
     for column, name in zip(grid.choices, names, strict=True):
         if (first := seen.setdefault(name.strip(), column)) == column:
             continue
@@ -159,16 +156,7 @@ def _matrix(grid: Grid, known: set[str], in_order: Sequence[str], log: Log) -> L
             else "it holds values, but the header names nobody above them. Add the name; the"
             " header needs a cell over the row names too."
         )
-        fix = Fix("Leave those values out.", {f"{grid.role}.ignored": [column + 1]}, "drops")
-        places = Fix("They are capacities.", {f"{grid.role}.capacity": column + 1})
-        may_be_places = not name and grid.capacity is None and not table.turned
-        log.problem(
-            "layout",
-            table.column_place(column, {}),
-            cause,
-            *([places] if may_be_places else []),
-            fix,
-        )
-    heads = table.above(values, grid.header_row)
-    named = heads != NOBODY
-    return Listing(grid, record[named], word[named], heads[named], names, value=values[named])
+        fixes = [Fix("Leave those values out.", {f"{grid.role}.ignored": [column + 1]}, "drops")]
+        if not name and grid.capacity is None and not table.turned:
+            fixes.insert(0, Fix("They are capacities.", {f"{grid.role}.capacity": column + 1}))
+        log.problem("layout", table.column_place(column, {}), cause, *fixes)

@@ -1,26 +1,24 @@
 """One table of preferences, read as one side."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from allstable.given.side import Agents, Side
-from allstable.io.parse.layouts.agents import identify, standing_answers
+from allstable.io.parse.layouts.agents import capacities_in, identify, standing_answers
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.listing import listing_of, matrix_names
 from allstable.io.parse.layouts.mentions import Mentions, known_texts
 from allstable.io.parse.layouts.values import MEANINGS, Values, levels, read_values
 from allstable.io.problems import Log, Place, refusal
-from allstable.io.sides.capacities import capacities_from_texts
 from allstable.io.sides.directory import Directory
 from allstable.io.sides.entries import Entries, listed_side
 from allstable.io.sides.group import both_ways, without_self
 from allstable.io.sources.delimited import SEPARATORS
 from allstable.io.values import headers
-from allstable.io.values.names import fold, tidy
-from allstable.support.arrays import NOBODY, Array, distinct
+from allstable.support.arrays import NOBODY, Array
 from allstable.support.text import plain, plural
 
 _LAYOUTS = {
@@ -77,12 +75,9 @@ class SideReader:
 
     def side(self, agents: Agents, others: Agents, cutoff: float | None) -> Side:
         grid, listing, kept, log = self.grid, self.listing, self.kept, self._log
-        meaning = ""
+        level, meaning = listing.level[kept], ""
         if self.values is not None:
             level, meaning = levels(grid, self.values, cutoff, log)
-        else:
-            assert listing.level is not None
-            level = listing.level[kept]
         entries = Entries(
             self.owner, listing.word[kept], level, listing.words,
             lambda entry: grid.place(listing.cell[kept[entry]]), self._numbers(level, meaning),
@@ -96,11 +91,11 @@ class SideReader:
         side, self.repeating = listed_side(agents, directory, entries, log, lenient=True)
         if meaning == "scores" and cutoff is not None:
             side = replace(side, said=replace(side.said, cutoff=cutoff))
-        example = ""
-        if meaning:
+        note = self._how(agents)
+        if meaning and not grid.table.preset:
             shown = without_self(side) if agents is others else side
-            example = f" {MEANINGS[meaning].capitalize()}: {first_choice(shown, others)}"
-        log.notes.append(self._how(agents) + (example if not grid.table.preset else ""))
+            note += f" {MEANINGS[meaning].capitalize()}: {first_choice(shown, others)}"
+        log.notes.append(note)
         return side
 
     def _numbers(self, level: Array, meaning: str) -> Array | None:
@@ -116,21 +111,13 @@ class SideReader:
         numbers = np.array(headed, np.int32)
         if len(headed) < len(titles) or (np.diff(numbers, prepend=0) <= 0).any():
             numbers = np.arange(1, len(titles) + 1, dtype=np.int32)
-        by_column: Array = numbers[level.astype(np.int64)]
-        return by_column
+        return numbers.take(level.astype(np.int64))
 
     def with_capacities(self, side: Side) -> Side:
         """Those of its own column. An agent without a row has one place."""
-        grid = self.grid
-        assert grid.capacity is not None
-        cells = grid.beside_labels(grid.capacity)
-        adds = grid.recipe.keep == "sum"
-        given = (self.stands | adds) & (cells != NOBODY)
-        rowed = Agents(side.agents.side, self.names)
-        places = capacities_from_texts(
-            rowed, self.agent[given], grid.table.texts(cells[given]),
-            lambda at: grid.place(cells[given][at]), grid.table.label, self._log, adds,
-        )  # fmt: skip
+        counts = self.stands | (self.grid.recipe.keep == "sum")
+        rowed, agent = Agents(side.agents.side, self.names), np.where(counts, self.agent, NOBODY)
+        places = capacities_in(self.grid, rowed, agent, self._log)
         return replace(side, capacity=np.append(places, side.capacity[len(rowed) :]))
 
     def _how(self, agents: Agents) -> str:
@@ -139,12 +126,11 @@ class SideReader:
         what = f"{table.label}: the {'names' if layout == 'names' else 'preferences'} of {who}"
         if table.preset:
             return f"{what}."
+        names = grid.columns(table.joined or [grid.names])
         if table.counter is not None:
             what += f", numbered from {grid.recipe.count_from}"
         else:
-            what += (
-                f", named in {' and '.join(map(str, grid.columns(table.joined or [grid.names])))}"
-            )
+            what += f", named in {' and '.join(map(str, names))}"
         if layout != "names":
             what += f"; {_LAYOUTS[layout][table.turned]}"
             what += ", best first" if layout == "pairs" and grid.value is None else ""
@@ -169,29 +155,4 @@ def _naming_texts(grid: Grid | None, roster: set[str]) -> list[str]:
         return []
     if grid.recipe.layout == "matrix":
         return matrix_names(grid, roster)
-    words = distinct(grid.table.word[grid.cells_in(grid.choices)])
-    return [grid.table.words[word] for word in words.tolist()]
-
-
-def agents_in(
-    grid: Grid, cells: Array, agents: Agents, corrections: Mapping[str, str], log: Log
-) -> Array:
-    """The agent that each of these cells names."""
-    directory = Directory(agents, corrections, bool(grid.recipe.labels))
-    return directory.in_cells(grid.table, cells, grid.role, log, grid.header)
-
-
-def corrected(names: Iterable[str], corrections: Mapping[str, str]) -> list[str]:
-    meant = {fold(wrong): name for wrong, name in corrections.items()}
-    return [meant.get(fold(name)) or tidy(name) for name in names]
-
-
-def distinct_names(names: Sequence[str], more: Sequence[str]) -> list[str]:
-    """The names, and then those of `more` that are not among them in another spelling."""
-    if not more:
-        return list(names)
-    taken = set(map(fold, names))
-    spellings: dict[str, str] = {}
-    for name in more:
-        spellings.setdefault(fold(name), name)
-    return [*names, *(name for key, name in spellings.items() if key not in taken)]
+    return list(grid.table.words_in(grid.cells_in(grid.choices)).values())

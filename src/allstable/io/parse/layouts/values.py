@@ -1,11 +1,11 @@
 """From cells of ranks, scores or grades to the order that they give."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from allstable.io.options import spelt
+from allstable.io.options import SIDES, spelt
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.problems import Fix, Log
 from allstable.io.values import numbers
@@ -37,61 +37,59 @@ class Values(NamedTuple):
 
 
 def read_values(grid: Grid, cells: Array, log: Log) -> Values:
-    table, recipe, role = grid.table, grid.recipe, grid.role
+    table = grid.table
     word = np.where(cells == NOBODY, len(table.words), table.word[cells])
-    texts = {each: table.words[each] for each in distinct(word[cells != NOBODY]).tolist()}
-    if part := recipe.part:
-        texts = {
-            at: (numbers.both_values(text) or [text] * 2)[part - 1] for at, text in texts.items()
-        }
-    scale = {fold(text): level for level, text in enumerate(recipe.scale or ())}
-    blank = (numbers.MISSING | set(map(fold, recipe.blank))) - set(scale)
-    texts = {each: text for each, text in texts.items() if fold(text) not in blank}
+    texts, scale = _texts_and_scale(grid, cells[cells != NOBODY])
+    mark = _decimal_mark(grid, texts.values(), log)
     parsed, meaning = np.full(len(table.words) + 1, np.nan), None
-    lettered = all(numbers.letter_grade(text) is not None for text in texts.values())
-    mark = numbers.decimal_mark(texts.values(), recipe.decimal, table.separator == ";")
-    if mark is None:
-        log.problem(
-            "decimal-mark",
-            table.label,
-            "a number such as 1,234 or 1.234 may hold decimals or thousands.",
-            *(
-                Fix(
-                    f"The decimal mark is a {each}.",
-                    {"decimal" if role in ("left", "right") else f"{role}.decimal": each},
-                )
-                for each in ("point", "comma")
-            ),
-        )
     for each, text in texts.items():
-        value = None if scale else numbers.number(text, mark or ".")
+        value = None if scale else numbers.number(text, mark)
         if value is not None and abs(value) < 2**53 and (float(value) or not value):
             parsed[each] = value
-        elif fold(text) in scale or (lettered and not scale):
-            parsed[each], meaning = scale.get(fold(text), numbers.letter_grade(text)), "grades"
+        elif fold(text) in scale:
+            parsed[each], meaning = scale[fold(text)], "grades"
         elif not scale and (rank := numbers.ordinal(text)) is not None:
             parsed[each], meaning = rank, "ranks"
         elif len(log.doubts) < 100:
-            fixes = _for_words(grid, text, texts.values())
-            cause = "is no number" if value is None else "has too many digits to compare"
-            log.problem(
-                "bad-value",
-                grid.place(cells[np.argmax(word == each)]),
-                f"{quote(text)} {'is not on the scale' if scale else cause}. Give a rank or a"
+            fault = "is no number" if value is None else "has too many digits to compare"
+            way = spelt("fields", {f"{grid.role}.scale": ["Yes", "Maybe"]})
+            cause = (
+                f"{quote(text)} {'is not on the scale' if scale else fault}. Give a rank or a"
                 " score, or leave it blank for unacceptable. For a scale of words, list them best"
-                f" first, as in {spelt('fields', {f'{role}.scale': ['Yes', 'Maybe']})}.",
-                *fixes,
+                f" first, as in {way}."
             )
+            place = grid.place(cells[np.argmax(word == each)])
+            log.problem("bad-value", place, cause, *_for_words(grid, text, texts.values()))
     return Values(cells, parsed[word], meaning)
 
 
+def _texts_and_scale(grid: Grid, cells: Array) -> tuple[dict[int, str], Mapping[str, int | None]]:
+    """The words that are not blank, and the level of each grade. Letters are a scale too."""
+    texts, recipe = grid.table.words_in(cells), grid.recipe
+    if part := recipe.part:
+        texts = {at: (numbers.both_values(it) or [it] * 2)[part - 1] for at, it in texts.items()}
+    scale = {fold(text): level for level, text in enumerate(recipe.scale or ())}
+    blank = (numbers.MISSING | set(map(fold, recipe.blank))) - set(scale)
+    texts = {each: text for each, text in texts.items() if fold(text) not in blank}
+    if scale or None in map(numbers.letter_grade, texts.values()):
+        return texts, scale
+    return texts, {fold(text): numbers.letter_grade(text) for text in texts.values()}
+
+
+def _decimal_mark(grid: Grid, texts: Collection[str], log: Log) -> str:
+    mark = numbers.decimal_mark(texts, grid.recipe.decimal, grid.table.separator == ";")
+    if mark is None:
+        field = "decimal" if grid.role in SIDES else f"{grid.role}.decimal"
+        fixes = [Fix(f"The decimal mark is a {it}.", {field: it}) for it in ("point", "comma")]
+        cause = "a number such as 1,234 or 1.234 may hold decimals or thousands."
+        log.problem("decimal-mark", grid.table.label, cause, *fixes)
+    return mark or "."
+
+
 def _for_words(grid: Grid, text: str, texts: Collection[str]) -> list[Fix]:
-    if len(texts) < 10:
-        for scale in _SCALES:
-            if set(map(fold, texts)) <= set(map(fold, scale)):
-                return [
-                    Fix(f"From best to worst: {', '.join(scale)}.", {f"{grid.role}.scale": scale})
-                ]
+    for scale in _SCALES if len(texts) < 10 else ():
+        if set(map(fold, texts)) <= set(map(fold, scale)):
+            return [Fix(f"From best to worst: {', '.join(scale)}.", {f"{grid.role}.scale": scale})]
     if any(map(str.isdigit, text)) or not any(map(numbers.is_numeral, texts)):
         return []
     return [Fix(f"{quote(text)} counts as blank.", {f"{grid.role}.blank": [text]})]
@@ -102,31 +100,24 @@ def levels(grid: Grid, values: Values, cutoff: float | None, log: Log) -> tuple[
     number, role, said = values.number, grid.role, grid.recipe.values
     if values.meaning == "grades":
         return number, "grades"
-    as_scores = Fix("They are scores: higher is better.", {f"{role}.values": "scores"})
     if said == "scores" and values.meaning == "ranks":
         cause = 'it holds ranks such as "1st", which are no scores.'
         fix = Fix("They are ranks: 1 is best.", {f"{role}.values": "ranks"})
         log.problem("values", grid.table.label, cause, fix)
     elif said == "scores":
         if cutoff is None and (negative := number <= -ROUNDING).any():
-            log.problem(
-                "negative-score",
-                grid.place(values.cells[negative.argmax()]),
-                "the score is negative, and it is not said which scores are unacceptable.",
-                Fix("Every score is acceptable.", {"cutoff": float(np.nanmin(number)) - 1}),
-                Fix("Scores of 0 or less are unacceptable.", {"cutoff": 0.0}),
-            )
+            cause = "the score is negative, and it is not said which scores are unacceptable."
+            every = Fix("Every score is acceptable.", {"cutoff": float(np.nanmin(number)) - 1})
+            positive = Fix("Scores of 0 or less are unacceptable.", {"cutoff": 0.0})
+            place = grid.place(values.cells[negative.argmax()])
+            log.problem("negative-score", place, cause, every, positive)
         return np.where(number > (cutoff or 0), -number, np.nan), said
     elif said == "ranks" and (low := number < 1).any():
         cell = values.cells[low.argmax()]
-        log.problem(
-            "values",
-            grid.place(cell),
-            f"{quote(grid.table.text(cell))} is no rank, as ranks count from 1.",
-            *zero_as_blank(grid, values),
-            Fix("The lowest number is best.", {f"{role}.values": "costs"}),
-            as_scores,
-        )
+        cause = f"{quote(grid.table.text(cell))} is no rank, as ranks count from 1."
+        costs = Fix("The lowest number is best.", {f"{role}.values": "costs"})
+        scores = Fix("They are scores: higher is better.", {f"{role}.values": "scores"})
+        log.problem("values", grid.place(cell), cause, *zero_as_blank(grid, values), costs, scores)
     return number, said or "ranks"
 
 

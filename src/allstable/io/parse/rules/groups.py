@@ -7,9 +7,9 @@ from typing import Any
 
 from allstable.io.options import spelt
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.layouts.side_reader import corrected
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, refusal
+from allstable.io.sides.directory import corrected
 from allstable.io.values import headers
 from allstable.io.values.names import fold
 from allstable.support.arrays import NOBODY
@@ -91,9 +91,8 @@ def _caps(tables: RuleTables, groups: dict[str, _Group]) -> Caps:
     for name, cell in unknown.items():
         cause = f"no left agent is in the group {quote(name)}.{suggestion(name, names)} {others}"
         meant = closest(name, names)
-        fixes = (
-            [Fix(f"Correct it to {quote(meant)}.", {"corrections": {name: meant}})] if meant else []
-        )
+        fix = Fix(f"Correct it to {quote(meant)}.", {"corrections": {name: meant}})
+        fixes = [fix] if meant else []
         tables.doubt("empty-group", grid.place(cell), cause, "Nobody is in it.", *fixes)
     columns = grid.choices if grid.capacity is None else [grid.capacity]
     tables.note(grid, f"caps on groups at {plural(len(found), 'right agent')}", columns)

@@ -43,10 +43,8 @@ def _as_given(tables: RuleTables) -> Any:
 def _must_run(tables: RuleTables) -> list[str]:
     if (grid := tables.grids.get("must_run")) is None:
         given = tables.table("must_run").given or ()
-        names = _spelt(
-            tables, given if isinstance(given, list | tuple | set) else [given], "must_run"
-        )
-        return [name for name in names if name is not None]
+        listed = given if isinstance(given, list | tuple | set) else [given]
+        return [name for name in _spelt(tables, listed, "must_run") if name is not None]
     found, column = [], tables.column(grid, "who must run")
     for name, text, cell in tables.cells(grid, tables.right.agents, column):
         if (answer := headers.yes_or_no(text)) is None:

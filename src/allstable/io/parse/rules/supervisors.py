@@ -10,11 +10,11 @@ from allstable.given.side import Agents, Side
 from allstable.io.options import spelt
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.layouts.side_reader import SideReader, corrected, distinct_names
+from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, Place, refusal
 from allstable.io.sides.capacities import capacities_from_texts
-from allstable.io.sides.directory import Directory
+from allstable.io.sides.directory import Directory, corrected, distinct_names
 from allstable.io.sides.entries import with_unlisted_last
 from allstable.io.values.names import fold
 from allstable.rules.supervisors import Supervisors, by_level
@@ -30,14 +30,7 @@ def supervisors_in(
 ) -> tuple[Supervisors, SideReader | None]:
     """With the reader of their rankings, if they have any. Without, they go by `level`."""
     projects, own = tables.grids.get("projects"), tables.grids.get("supervisors")
-    listing = own if own and own.value is not None and own.recipe.layout != "pairs" else None
-    if not (owning := projects or listing):
-        way = spelt("fields", {"projects.value": "HEADER"})
-        cause = (
-            "no table says whose each right agent is. Give theirs a column headed Supervisor, or"
-            f" name that column with {way}."
-        )
-        raise refusal("rule", label, cause)
+    owning = _owning(projects, own, label)
     if level is None:
         cause = (
             "a supervisor has one ranking for all their projects, but here the right agents have"
@@ -66,6 +59,16 @@ def supervisors_in(
     return Supervisors(replace(side, capacity=_loads(tables, agents, supervisor, of)), of), ranker
 
 
+def _owning(projects: Grid | None, own: Grid | None, label: Place) -> Grid:
+    """The table that says whose each project is."""
+    listing = own if own and own.value is not None and own.recipe.layout != "pairs" else None
+    if owning := projects or listing:
+        return owning
+    way = spelt("fields", {"projects.value": "HEADER"})
+    cause = "no table says whose each right agent is. Give theirs a column headed Supervisor,"
+    raise refusal("rule", label, f"{cause} or name that column with {way}.")
+
+
 def _projects_in(tables: RuleTables, grid: Grid, cells: Array) -> tuple[Array, Array]:
     """The projects that the supervisors' cells list, and which cell lists each."""
     rights, corrections = tables.right.agents, tables.recipe.corrections
@@ -89,10 +92,8 @@ def _listed(tables: RuleTables, grid: Grid, cells: Array) -> list[str]:
         like = (closest(name, names[:at]) if like == name and at < _MOST_COMPARED else like) or name
         if len(parts) > 1 and keys & set(map(fold, parts)):
             cause = f"{quote(name)} seems to be several, and a project counts for just one."
-            fixes = [
-                Fix(f"It counts for {each.strip()}.", {"corrections": {name: each.strip()}})
-                for each in parts
-            ]
+            meant = map(str.strip, parts)
+            fixes = [Fix(f"It counts for {it}.", {"corrections": {name: it}}) for it in meant]
             tables.doubt("like-supervisors", place, cause, "They have a load of their own.", *fixes)
         elif like != name:
             fix = Fix(f"Correct {quote(name)} to {quote(like)}.", {"corrections": {name: like}})
@@ -117,7 +118,7 @@ def _owners(
         cause = f"there is no supervisor for {some(list(map(quote, missing)))}. Name one for each."
         fix = Fix("A blank is the same as the row above.", {"projects.fill_down": True})
         may_fill = grid.role == "projects" and not grid.recipe.fill_down
-        raise refusal("rule", grid.table.label, cause, *[fix] * may_fill)
+        raise refusal("rule", grid.table.label, cause, *([fix] if may_fill else []))
     return np.where(of == NOBODY, 0, of)
 
 
@@ -137,21 +138,16 @@ def _loads(tables: RuleTables, agents: Agents, supervisor: Array, of: Array) -> 
             tables.log.problem("rule", grid.table.label, cause)
         loads, source = found, grid
     given = dict(zip(agents.names, loads.tolist(), strict=True))
-    return capacities(
-        agents,
-        given | dict(tables.table("supervisors").changes or {}),
-        everyone,
-        "supervisors.changes",
-    )
+    given.update(tables.table("supervisors").changes or {})
+    return capacities(agents, given, everyone, "supervisors.changes")
 
 
 def _loads_in(tables: RuleTables, grid: Grid, agents: Agents, agent: Array, cells: Array) -> Array:
     everyone, label = str(len(tables.left.agents)), grid.table.label
     texts = [everyone if fold(text) in _NO_LIMIT else text for text in grid.table.texts(cells)]
     if len(blank := np.setdiff1d(np.arange(len(agents)), agent[cells != NOBODY])):
-        cause = (
-            f"there is no load for {some(list(map(quote, agents.named(blank))))}. 0 takes nobody."
-        )
+        who = some(list(map(quote, agents.named(blank))))
+        cause = f"there is no load for {who}. 0 takes nobody."
         tables.doubt("no-load", label, cause, "They have no limit.")
     agent, texts = np.append(agent, blank), texts + [everyone] * len(blank)
     return capacities_from_texts(
@@ -163,9 +159,8 @@ def _rankings(tables: RuleTables, reader: SideReader, unranked: Side) -> Side:
     lefts, label = tables.left.agents, reader.grid.table.label
     if "right_order" in tables.recipe.tables:
         cause = f"it has the supervisors' lists, so {spelt('right_order')} cannot be obeyed."
-        tables.log.problem(
-            "flag", label, cause, Fix("Their own lists count.", {"right_order": None})
-        )
+        fix = Fix("Their own lists count.", {"right_order": None})
+        tables.log.problem("flag", label, cause, fix)
     reader.list_choices(set(map(fold, lefts.names)), lefts.names)
     side = reader.side(unranked.agents, lefts, tables.recipe.cutoff)
     if "last" in (tables.table(role).unlisted for role in ("right", "supervisors")):

@@ -7,8 +7,9 @@ import numpy as np
 
 from allstable.given.side import Agents, Side
 from allstable.io.options import spelt
+from allstable.io.parse.layouts.agents import agents_in
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.layouts.side_reader import SideReader, agents_in
+from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe.fields import Recipe, TableRecipe
 from allstable.io.values import numbers
