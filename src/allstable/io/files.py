@@ -42,20 +42,13 @@ def read_stream(stream: BinaryIO, place: Place) -> bytes:
 
 def check_target(path: Any, suffixes: Iterable[str], inputs: Iterable[Any] = ()) -> str:
     """Refuse a bad output before the work is done. Return its suffix."""
-    file, allowed = Path(path), list(suffixes)
-    for source in inputs:
-        if os.path.exists(file) and os.path.exists(source) and file.samefile(source):
-            raise InputError(
-                f"{plain(path)} is an input, and is never overwritten. Choose another name."
-            )
+    file, name, allowed = Path(path), plain(path), list(suffixes)
+    if os.path.exists(file) and any(map(file.samefile, filter(os.path.exists, inputs))):
+        raise InputError(f"{name} is an input, and is never overwritten. Choose another name.")
     if file.suffix.lower() not in allowed:
-        raise InputError(
-            f"{plain(path)}: this cannot be written. End the name in {', '.join(allowed)}."
-        )
+        raise InputError(f"{name}: this cannot be written. End the name in {', '.join(allowed)}.")
     if os.path.isdir(file) or not os.path.isdir(file.parent):
-        raise InputError(
-            f"{plain(path)} is a folder, or in one that does not exist. Choose another name."
-        )
+        raise InputError(f"{name} is a folder, or in one that does not exist. Choose another name.")
     _refuse_if_read_only(path)
     return file.suffix.lower()
 
@@ -86,15 +79,18 @@ def write_files(contents: Mapping[Any, str | bytes]) -> None:
 
 
 def _draft(draft: Path, file: Path, content: str | bytes) -> None:
-    data = content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
     if file.exists():
         file.open("r+b").close()  # on Windows this fails now if a spreadsheet program holds it
     with draft.open("xb") as stream:
         if file.exists():
             draft.chmod(file.stat().st_mode)
-        stream.write(data)
+        stream.write(content if isinstance(content, bytes) else encoded(content))
         stream.flush()
         os.fsync(stream.fileno())
+
+
+def encoded(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")
 
 
 def _refuse_if_read_only(path: Any) -> None:
@@ -104,7 +100,5 @@ def _refuse_if_read_only(path: Any) -> None:
 
 
 def unwritable(path: Any, error: OSError) -> InputError:
-    return InputError(
-        f"{plain(path)} cannot be written: {error.strerror}. Close it if it is open, or choose"
-        " another place."
-    )
+    cause = f"{plain(path)} cannot be written: {error.strerror}."
+    return InputError(f"{cause} Close it if it is open, or choose another place.")

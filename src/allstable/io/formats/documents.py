@@ -35,12 +35,8 @@ def is_market(document: Any) -> bool:
 
 def check_format(label: Place, version: Any, latest: int = FORMAT) -> None:
     if str(version).removesuffix(".0") not in map(str, range(1, latest + 1)):
-        raise refusal(
-            "format",
-            label,
-            f"it is in format {quote(version)}, and this release reads up to format {latest}."
-            " Upgrade allstable, or correct the number.",
-        )
+        cause = f"it is in format {quote(version)}, and this release reads up to format {latest}."
+        raise refusal("format", label, f"{cause} Upgrade allstable, or correct the number.")
 
 
 def read_market(
@@ -71,9 +67,8 @@ def read_market(
         own = Directory(Agents("right", tuple(document["supervisors"]), "supervisor"), corrections)
         unlimited = {"supervisor_capacity": str(len(lefts.agents))}
         side = _read_side(label, unlimited | document, own, lefts, log)
-        supervisors = supervisors_named(
-            own, side, document["projects"].values(), label.at('"projects"')
-        )
+        owners = document["projects"].values()
+        supervisors = supervisors_named(own, side, owners, label.at('"projects"'))
     if log.doubts:
         return Instance(left, right)
     found = attached(label, left, right, supervisors, document)
@@ -110,12 +105,9 @@ def _read_side(
     if isinstance(given, dict):
         return replace(side, capacity=capacities_by_name(own, given, label.at(f'"{key}"'), log))
     if (places := numbers.capacity(given) if isinstance(given, str) else None) is None:
-        log.problem(
-            "bad-capacity",
-            label,
-            f'"{key}" is {quote(given) if isinstance(given, str) else "no number"}. Give a whole'
-            " number, 0 or more, or map each name to one.",
-        )
+        cause = f'"{key}" is {quote(given) if isinstance(given, str) else "no number"}.'
+        way = "Give a whole number, 0 or more, or map each name to one."
+        log.problem("bad-capacity", label, f"{cause} {way}")
     return replace(side, capacity=np.full(len(agents), places or 0))
 
 
@@ -128,9 +120,8 @@ def market_text(instance: Instance, as_yaml: bool) -> str:
     if not (rules and rules.supervisors):
         document["right"] = right.preferences(left.agents)
     for side in named:
-        document[f"{side.agents.side}_capacity"] = dict(
-            zip(side.agents.names, side.capacity.tolist(), strict=True)
-        )
+        places = zip(side.agents.names, side.capacity.tolist(), strict=True)
+        document[f"{side.agents.side}_capacity"] = dict(places)
     document |= rules.stored(left.agents, right.agents) if rules else {}
     for key, agents in zip(_DETAILS, instance.agents, strict=False):
         if agents.details.columns:
@@ -142,16 +133,13 @@ def market_text(instance: Instance, as_yaml: bool) -> str:
         from allstable.io.sources.yaml_text import dump_yaml
 
         return dump_yaml(document)
+    return _block(document, "") + "\n"
 
-    def block(value: Any) -> str:
-        if not isinstance(value, dict) or not value:
-            return json_text(value)
-        return (
-            "{\n"
-            + ",\n".join(f"  {json_text(k)}: {json_text(v)}" for k, v in value.items())
-            + "\n }"
-        )
 
-    return (
-        "{\n" + ",\n".join(f' "{key}": {block(value)}' for key, value in document.items()) + "\n}\n"
-    )
+def _block(value: Any, indent: str) -> str:
+    """The two outer mappings have a line for each key."""
+    if not isinstance(value, dict) or not value or len(indent) > 1:
+        return json_text(value)
+    inner = indent + " "
+    lines = (f"{inner}{json_text(key)}: {_block(each, inner)}" for key, each in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -26,62 +26,53 @@ from allstable.io.formats.stored_rules import attached
 from allstable.io.problems import Place, Refusal, refusal
 from allstable.io.sources.source import Source
 from allstable.io.sources.workbook import damaged
-from allstable.io.sources.xlsx import opened_archive
+from allstable.io.sources.xlsx import unpacked
 from allstable.rules.instance import KEYWORDS, Instance
 from allstable.rules.supervisors import Supervisors
 from allstable.support.arrays import Array
 from allstable.support.text import quote
 
 _SIDES: tuple[SideName, SideName] = ("left", "right")
+_AGAIN = "Write the file again with convert."
 
 
 def is_npz(source: Source) -> bool:
-    return source.data.startswith(b"PK") and (
-        source.suffix == ".npz" or b".npy" in source.data[:100]
-    )
+    is_named = source.suffix == ".npz" or b".npy" in source.data[:100]
+    return is_named and source.data.startswith(b"PK")
 
 
 def read_npz(source: Source) -> Instance:
-    with damaged(source.label):
-        archive = opened_archive(source.label, source.data)
-        arrays = {
-            name.removesuffix(".npy"): _array(source.label, archive.read(name))
-            for name in archive.namelist()
-        }
-    check_format(source.label, arrays.pop("format", FORMAT), LATEST_MARKET)
+    label = source.label
+    with damaged(label):
+        members = unpacked(label, source.data).items()
+        arrays = {name.removesuffix(".npy"): _array(label, data) for name, data in members}
+    check_format(label, arrays.pop("format", FORMAT), LATEST_MARKET)
     try:
         sides = _from_tables(arrays) if "left" in arrays else _from_flat(arrays)
-        found = _with_rules(source.label, arrays, *sides) if "rules" in arrays else Instance(*sides)
-        if arrays:
-            raise InputError(
-                f"The array {quote(next(iter(arrays)))} is unknown. Remove or rename it."
-            )
+        found = _with_rules(label, arrays, *sides) if "rules" in arrays else Instance(*sides)
     except KeyError as missing:
-        raise refusal(
-            "format",
-            source.label,
-            f"it has no array {missing}. Save two tables named left and right.",
-        ) from None
+        cause = f"it has no array {missing}. Save two tables named left and right."
+        raise refusal("format", label, cause) from None
     except Refusal:
         raise
     except InputError as error:
-        raise refusal("format", source.label, str(error)) from None
+        raise refusal("format", label, str(error)) from None
+    if arrays:
+        cause = f"The array {quote(next(iter(arrays)))} is unknown. Remove or rename it."
+        raise refusal("format", label, cause)
     return found
 
 
 def _array(label: Place, data: bytes) -> Array:
     """The header's claim of a size is checked before anything is allocated for it."""
-    stream = io.BytesIO(data)
-    major, _ = np.lib.format.read_magic(stream)
-    read_header = (
-        np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-    )
+    stream, npy = io.BytesIO(data), np.lib.format
+    major, _ = npy.read_magic(stream)
+    read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
     shape, fortran, dtype = read_header(stream)
     if dtype.kind not in "iu":
         raise refusal("format", label, f"it holds an array of {dtype}. Save arrays of integers.")
-    limits.check(
-        label, "the number of agents", max(shape[:1], default=0), max(len(data), limits.CELLS // 20)
-    )
+    most = max(len(data), limits.CELLS // 20)
+    limits.check(label, "the number of agents", max(shape[:1], default=0), most)
     flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
     return flat.reshape(shape, order="F" if fortran else "C")
 
@@ -102,7 +93,7 @@ def _from_flat(arrays: dict[str, Array]) -> tuple[Side, Side]:
 
 
 def _with_rules(label: Place, arrays: dict[str, Array], left: Side, right: Side) -> Instance:
-    broken = InputError("Its rules are damaged. Write the file again with convert.")
+    broken = InputError(f"Its rules are damaged. {_AGAIN}")
     supervisors = None
     if (of := arrays.pop("right_supervisor", None)) is not None:
         side = _flat_side(arrays, "supervisor", len(left.agents))
@@ -122,25 +113,18 @@ def _with_rules(label: Place, arrays: dict[str, Array], left: Side, right: Side)
 def _flat_side(arrays: dict[str, Array], side: Any, others: int) -> Side:
     start, choices = arrays.pop(f"{side}_start").astype(np.int64), arrays.pop(f"{side}_choices")
     ranks = arrays.pop(f"{side}_ranks", np.arange(choices.size))
-    broken = InputError(
-        f"The {side} side's arrays do not agree. Write the file again with convert."
-    )
+    broken = InputError(f"The {side} side's arrays do not agree. {_AGAIN}")
     if start.ndim != 1 or choices.ndim != 1 or ranks.shape != choices.shape or others < 0:
         raise broken
     if start[:1].tolist() != [0] or start[-1] != len(choices) or (start[1:] < start[:-1]).any():
         raise broken
     agents = _numbered(side, len(start) - 1)
-    capacity = capacities(
-        Agents(side, range(len(agents))), arrays.pop(f"{side}_capacity")[()], others
-    )
+    given = arrays.pop(f"{side}_capacity")[()]
+    capacity = capacities(Agents(side, range(len(agents))), given, others)
     try:
         if (text := arrays.pop(f"{side}_names", None)) is not None:
             names = json.loads(text.tobytes())
-            if (
-                not isinstance(names, list)
-                or len(names) != len(agents)
-                or set(map(type, names)) - {str}
-            ):
+            if not isinstance(names, list) or list(map(type, names)) != [str] * len(agents):
                 raise broken
             agents = agents_named(side, names)
         return ranked_side(agents, others, np.diff(start), choices, ranks, capacity)

@@ -136,8 +136,8 @@ def _parse_group(reading: Reading) -> None:
     if roles not in (["left"], ["market"]):
         raise InputError(f"One group has just one table, left. This has {some(roles) or 'none'}.")
     if "market" in roles:
-        side, places = numbered.read_group(reading.source("market"), recipe.corrections, log)
-        check_no_self(side, places.__getitem__, recipe.accept, log)
+        side, place = numbered.read_group(reading.source("market"), recipe.corrections, log)
+        check_no_self(side, place, recipe.accept, log)
     else:
         _read_grids(reading, roles)
         grid = reading.grids["left"]

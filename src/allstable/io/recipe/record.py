@@ -14,12 +14,12 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from allstable.io.files import read_file
+from allstable.io.files import encoded, read_file
 from allstable.io.problems import Place, refusal
 from allstable.io.recipe.fields import Recipe, recipe_in, recipe_text
 from allstable.io.sources.source import Upload
 from allstable.io.sources.workbook import damaged
-from allstable.io.sources.xlsx import opened_archive
+from allstable.io.sources.xlsx import unpacked
 from allstable.support.text import json_text, plain, quote
 
 FORMAT = 2
@@ -42,8 +42,7 @@ def opened_record(file: Any) -> Record | None:
     else:
         return None
     with damaged(label):
-        archive = opened_archive(label, data)
-        members = {name: archive.read(name) for name in archive.namelist()}
+        members = unpacked(label, data)
     if RECIPE not in members:
         cause = f"it holds no {RECIPE}, so it is no record. Unpack it, and give the files in it."
         raise refusal("format", label, cause)
@@ -78,12 +77,9 @@ def _facts(label: Place, data: bytes) -> dict[str, Any]:
 
 
 def _altered(label: Place, name: str) -> Exception:
-    return refusal(
-        "damaged",
-        label,
-        f"its {quote(name)} is missing, or was changed after the record was written. Use the record"
-        f" as it was; or unpack it, and give its {RECIPE} for a new allocation.",
-    )
+    cause = f"its {quote(name)} is missing, or was changed after the record was written."
+    way = f"Use the record as it was; or unpack it, and give its {RECIPE} for a new allocation."
+    return refusal("damaged", label, f"{cause} {way}")
 
 
 def _digest(data: bytes) -> str:
@@ -101,12 +97,10 @@ def record_bytes(recipe: Recipe, pairs: str, facts: Mapping[str, Any]) -> bytes:
             names[id(file)], members[name] = name, file
     tables = recipe.tables.items()
     digests = {role: _digest(table.file) for role, table in tables if table.file is not None}
-    members[RECIPE] = _encoded(
-        recipe_text(replace(recipe, digests=digests), lambda _, file: names[id(file)])
-    )
-    members[PAIRS] = _encoded(pairs)
+    text = recipe_text(replace(recipe, digests=digests), lambda _, file: names[id(file)])
+    members |= {RECIPE: encoded(text), PAIRS: encoded(pairs)}
     digests = {name: _digest(data) for name, data in members.items()}
-    members[FACTS] = _encoded(json_text({"format": FORMAT, **facts, "digests": digests}) + "\n")
+    members[FACTS] = encoded(json_text({"format": FORMAT, **facts, "digests": digests}) + "\n")
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, data in members.items():
@@ -114,7 +108,3 @@ def record_bytes(recipe: Recipe, pairs: str, facts: Mapping[str, Any]) -> bytes:
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
     return stream.getvalue()
-
-
-def _encoded(text: str) -> bytes:
-    return text.encode(errors="backslashreplace")

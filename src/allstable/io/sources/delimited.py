@@ -90,12 +90,9 @@ def _rows(label: Place, text: str, separator: str) -> Iterator[list[str]]:
             line = reader.line_num
             yield row
     except csv.Error:
-        raise refusal(
-            "quotes",
-            label.at(f"line {line + 1}", line + 1),
-            'a quotation mark is not closed, or text follows it. Close it, and write "" for one'
-            " inside a quoted cell.",
-        ) from None
+        cause = "a quotation mark is not closed, or text follows it."
+        way = 'Close it, and write "" for one inside a quoted cell.'
+        raise refusal("quotes", label.at(f"line {line + 1}", line + 1), f"{cause} {way}") from None
 
 
 def _text_follows_quote(text: str) -> bool:

@@ -31,11 +31,9 @@ def load(label: Place, text: str, is_json: bool) -> Any:
     try:
         return json.loads(text, object_pairs_hook=mapping, parse_int=str, parse_float=str)
     except json.JSONDecodeError as error:
-        raise refusal(
-            "format",
-            label.at(f"line {error.lineno}, column {error.colno}", error.lineno, error.colno),
-            f"this is not valid JSON ({error.msg}). Look for a missing comma, quote or bracket.",
-        ) from None
+        place = label.at(f"line {error.lineno}, column {error.colno}", error.lineno, error.colno)
+        cause = f"this is not valid JSON ({error.msg}). Look for a missing comma, quote or bracket."
+        raise refusal("format", place, cause) from None
     except RecursionError:
         cause = f"it is nested over the limit of {limits.NESTING} levels. A market needs four."
         raise refusal("too-large", label, cause) from None
@@ -60,30 +58,30 @@ def tables(label: Place, document: Any) -> list[Table]:
     """The document as one table, or else a sheet for each key that holds one."""
     parts = document if isinstance(document, dict) else {}
     if columns := _parallel(parts):
-        return [
-            Table(
-                label._replace(sheet=keys[0]),
-                [keys, *zip(*(map(_text, parts[key]) for key in keys), strict=True)],
-            )
-            for keys in columns
-        ]
+        return [_side_by_side(label, keys, parts) for keys in columns]
     sheets = {key: part for key, part in parts.items() if isinstance(part, dict | list)}
-    deep = any(
-        isinstance(each, dict | list)
-        for part in sheets.values()
-        for each in (part.values() if isinstance(part, dict) else part)
-    )
-    keys = [set(part) if isinstance(part, dict) else set() for part in parts.values()]
-    is_records = len(keys) > 1 and any(map(_is_field, set.intersection(*keys)))
-    is_side = is_lists(document) and not all(
-        part and all(isinstance(item, list) for item in part) for part in parts.values()
-    )
-    if is_side or is_records or not deep:
+    inner = (part.values() if isinstance(part, dict) else part for part in sheets.values())
+    is_deep = any(isinstance(each, dict | list) for each in chain.from_iterable(inner))
+    if not is_deep or _is_one_side(parts):
         return [_table(label, document)]
     found = [_table(label._replace(sheet=key), part) for key, part in sheets.items()]
     if unused := [quote(key) for key in parts if key not in sheets]:
         found[0].notes.append(f"{label}: ignored the keys {', '.join(unused)}.")
     return found
+
+
+def _is_one_side(parts: dict[str, Any]) -> bool:
+    """Whether it maps each name to a list, or to a record."""
+    if is_lists(parts):
+        return not all(part and set(map(type, part)) == {list} for part in parts.values())
+    keys = [set(part) if isinstance(part, dict) else set() for part in parts.values()]
+    shared = set.intersection(*keys) if len(keys) > 1 else ()
+    return any(headers.choice(it) or headers.ranks(it) or headers.is_capacity(it) for it in shared)
+
+
+def _side_by_side(label: Place, keys: list[str], parts: dict[str, Any]) -> Table:
+    rows = zip(*(map(_text, parts[key]) for key in keys), strict=True)
+    return Table(label._replace(sheet=keys[0]), [keys, *rows])
 
 
 def _parallel(parts: dict[str, Any]) -> list[list[str]]:
@@ -96,28 +94,18 @@ def _parallel(parts: dict[str, Any]) -> list[list[str]]:
     return runs if is_named and len(runs) <= 2 and any(map(headers.choice, lists)) else []
 
 
-def _is_field(key: str) -> bool:
-    return headers.choice(key) or headers.ranks(key) or headers.is_capacity(key)
-
-
 def _table(label: Place, part: Any) -> Table:
     if is_lists(part):
-        return pairs_table(
-            label, (row for name, each in part.items() for row in pair_rows(name, as_list(each)))
-        )
+        lists = map(as_list, part.values())
+        return pairs_table(label, chain.from_iterable(map(pair_rows, part, lists)))
     if not isinstance(part, dict | list):
         raise refusal("format", label, "it holds no table. Map each name to its list.")
     leads = [[name] for name in part] if isinstance(part, dict) else [[]] * len(part)
     items = list(part.values()) if isinstance(part, dict) else part
     header = []
-    if items and all(isinstance(item, dict) for item in items):
-        fields = {(key, type(value)) for item in items for key, value in item.items()}
-        if not any(kind is list or (kind is str and headers.choice(key)) for key, kind in fields):
-            items = list(map(_spread, items))
-        keys = list(dict.fromkeys(chain.from_iterable(items)))
-        limits.check(label, "the number of cells", len(keys) * len(items), limits.CELLS)
-        header = [["name"] * len(leads[0]) + keys]
-        items = [[item.get(key) for key in keys] for item in items]
+    if set(map(type, items)) == {dict}:
+        keys, items = _records(label, items)
+        header = [["name", *keys] if leads[0] else keys]
     rows = (
         lead + list(map(_text, item if isinstance(item, list) else [item]))
         for lead, item in zip(leads, items, strict=True)
@@ -126,6 +114,16 @@ def _table(label: Place, part: Any) -> Table:
     if isinstance(part, dict) and not header:
         table.preset = {"header_row": 0, "names": (1,)}
     return table
+
+
+def _records(label: Place, items: list[dict[str, Any]]) -> tuple[list[str], list[list[Any]]]:
+    """Their keys, and a row for each."""
+    fields = {(key, type(value)) for item in items for key, value in item.items()}
+    if not any(kind is list or (kind is str and headers.choice(key)) for key, kind in fields):
+        items = list(map(_spread, items))
+    keys = list(dict.fromkeys(chain.from_iterable(items)))
+    limits.check(label, "the number of cells", len(keys) * len(items), limits.CELLS)
+    return keys, [list(map(item.get, keys)) for item in items]
 
 
 def _spread(record: dict[str, Any]) -> dict[str, Any]:

@@ -15,9 +15,8 @@ _ORDER = re.compile(r"([0-9]{1,12}):([0-9,{} \t]*)")
 
 
 def is_preflib(suffix: str, text: str) -> bool:
-    return suffix in (".soc", ".soi", ".toc", ".toi") or bool(
-        text.startswith("#") and _TYPE.search(text[:5000])
-    )
+    is_declared = text.startswith("#") and _TYPE.search(text[:5000])
+    return suffix in (".soc", ".soi", ".toc", ".toi") or bool(is_declared)
 
 
 def table(label: Place, text: str) -> Table:
@@ -52,14 +51,10 @@ def table(label: Place, text: str) -> Table:
             for voter in range(voters + 1, voters + 1 + int(order[1])):
                 yield from pair_rows(str(voter), ties)
             voters += int(order[1])
-        if (stated := re.search(r"NUMBER VOTERS: ([0-9]{1,12})", text)) and voters != int(
-            stated[1]
-        ):
-            raise refusal(
-                "format",
-                label,
-                f"it promises {stated[1]} voters, but holds {voters}. Check that it is whole.",
-            )
+        stated = re.search(r"NUMBER VOTERS: ([0-9]{1,12})", text)
+        if stated and voters != int(stated[1]):
+            cause = f"it promises {stated[1]} voters, but holds {voters}. Check that it is whole."
+            raise refusal("format", label, cause)
 
     found = pairs_table(label, rows())
     found.roster = list(names.values())

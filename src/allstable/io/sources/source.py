@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
@@ -48,18 +49,14 @@ class Upload(bytes):
         return upload
 
 
+@dataclass(eq=False, repr=False)
 class Source:
-    def __init__(
-        self,
-        label: Place,
-        data: bytes,
-        encoding: str | None,
-        frame: Any = None,
-        zeros: bool = False,
-    ) -> None:
-        self.label, self.data, self.encoding, self._frame = label, data, encoding, frame
-        self._zeros = zeros
-        self._split: dict[str, Table] = {}
+    label: Place
+    data: bytes
+    encoding: str | None = None
+    frame: Any = None
+    zeros: bool = False
+    _split: dict[str, Table] = field(default_factory=dict, init=False)
 
     @property
     def suffix(self) -> str:
@@ -69,7 +66,7 @@ class Source:
     def is_text(self) -> bool:
         """Whether it is neither a data frame, a zip archive nor the older Office container."""
         packed = self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-        return self._frame is None and not packed
+        return self.frame is None and not packed
 
     @property
     def is_legacy(self) -> bool:
@@ -80,9 +77,8 @@ class Source:
     def is_document(self) -> bool:
         if not self.is_text or self.suffix in (".csv", ".tsv"):
             return False
-        return self.suffix in (".json", ".yaml", ".yml") or bool(
-            re.match(r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[|(---\s+)?(left|format):\s', self.text)
-        )
+        opening = r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[|(---\s+)?(left|format):\s'
+        return self.suffix in (".json", ".yaml", ".yml") or bool(re.match(opening, self.text))
 
     @property
     def is_plain_text(self) -> bool:
@@ -90,7 +86,7 @@ class Source:
 
     @cached_property
     def digest(self) -> str | None:
-        return None if self._frame is not None else hashlib.sha256(self.data).hexdigest()
+        return None if self.frame is not None else hashlib.sha256(self.data).hexdigest()
 
     @cached_property
     def text(self) -> str:
@@ -112,16 +108,17 @@ class Source:
             tables = delimited.tables(self.label, self.text, separator, self._split)
         if not (tables := [table for table in tables if len(table.rows)]):
             raise text.empty(self.label)
-        if sheet is None or not tables[0].sheet:
-            return tables
+        return tables if sheet is None or not tables[0].sheet else [self._sheet(tables, sheet)]
+
+    def _sheet(self, tables: list[Table], sheet: str | int) -> Table:
         named = [table for table in tables if fold(table.sheet or "") == fold(str(sheet))]
         numbered = [table for number, table in enumerate(tables, 1) if str(number) == str(sheet)]
         if not named and len(parts := str(sheet).split(" + ")) > 1:
-            return [self._stack([self.tables(part)[0] for part in parts])]
+            return self._stack([self._sheet(tables, part) for part in parts])
         if not (named or numbered):
             sheets = some([table.sheet for table in tables], 20)
             raise refusal("no-sheet", self.label, f"it has no sheet {quote(sheet)}, but {sheets}.")
-        return named[:1] or numbered
+        return (named or numbered)[0]
 
     def _stack(self, parts: list[Table]) -> Table:
         name = " + ".join(str(part.sheet) for part in parts)
@@ -139,10 +136,10 @@ class Source:
 
     @cached_property
     def _sheets(self) -> list[Table] | None:
-        if self._frame is not None:
-            return [workbook.frame_table(self.label, self._frame)]
+        if self.frame is not None:
+            return [workbook.frame_table(self.label, self.frame)]
         if not self.is_text:
-            return workbook.tables(self.label, self.data, self._zeros)
+            return workbook.tables(self.label, self.data, self.zeros)
         if self.is_document:
             return documents.tables(self.label, self.document)
         if preflib.is_preflib(self.suffix, self.text):
@@ -154,45 +151,41 @@ class Sources:
     """Opens each file once, however many readings are tried: it may be a pipe."""
 
     def __init__(self) -> None:
-        self._opened: dict[object, dict[object, Source]] = {}
+        self._plain: dict[object, Source] = {}
+        self._versions: dict[tuple[Source, str | None, bool], Source] = {}
 
     def open(
         self, file: Any, role: str, encoding: str | None = None, zeros: bool | None = None
     ) -> Source:
         is_path = isinstance(file, str | os.PathLike)
         key = os.path.realpath(os.fspath(file).replace("\0", "")) if is_path else id(file)
-        if key not in self._opened:
-            if is_path:
-                source = Source(Place(plain(os.fspath(file))), read_file(file), None)
-            elif isinstance(file, bytes | bytearray):
-                source = Source(Place(getattr(file, "name", f"the {role} file")), bytes(file), None)
-            elif is_frame(file):
-                source = Source(Place(f"the {role} data frame"), b"", None, file)
-            else:
-                raise InputError(
-                    f"A {type(file).__name__} cannot be read. Give a path, bytes, an open binary"
-                    " file or a data frame."
-                )
-            self._opened[key] = {None: source}
-        versions = self._opened[key]
-        plainly = versions[None]
-        if plainly.is_text:
-            key, new = encoding, Source(plainly.label, plainly.data, encoding)
-        elif zeros and plainly.data:
-            key, new = True, Source(plainly.label, plainly.data, None, zeros=True)
-        else:
-            return plainly
-        return versions.setdefault(key, new)
+        source = self._plain.get(key) or self._plain.setdefault(key, _loaded(file, role))
+        encoding = encoding if source.is_text else None
+        zeros = bool(zeros and source.data and not source.is_text)
+        if encoding is None and not zeros:
+            return source
+        version = replace(source, encoding=encoding, zeros=zeros)
+        return self._versions.setdefault((source, encoding, zeros), version)
 
     @property
     def padded(self) -> list[Source]:
-        return [each[None] for each in self._opened.values() if each[None].padded]
+        return [each for each in self._plain.values() if each.padded]
 
     @property
     def size(self) -> int:
         """Roughly the bytes of text that one reading goes through."""
-        sources = [versions[None] for versions in self._opened.values()]
         return sum(
-            len(each.data) * (1 if each.is_text else 4) + 8 * getattr(each._frame, "size", 0)
-            for each in sources
+            len(each.data) * (1 if each.is_text else 4) + 8 * getattr(each.frame, "size", 0)
+            for each in self._plain.values()
         )
+
+
+def _loaded(file: Any, role: str) -> Source:
+    if isinstance(file, str | os.PathLike):
+        return Source(Place(plain(os.fspath(file))), read_file(file))
+    if isinstance(file, bytes | bytearray):
+        return Source(Place(getattr(file, "name", f"the {role} file")), bytes(file))
+    if is_frame(file):
+        return Source(Place(f"the {role} data frame"), b"", frame=file)
+    way = "Give a path, bytes, an open binary file or a data frame."
+    raise InputError(f"A {type(file).__name__} cannot be read. {way}")

@@ -44,12 +44,8 @@ def decoded(label: Place, data: bytes, encoding: str | None) -> str:
     except (LookupError, TypeError):
         raise InputError(f"There is no encoding {quote(encoding)}. Try utf-8 or cp1252.") from None
     except ValueError:
-        raise refusal(
-            "encoding",
-            label,
-            f"it is not {encoding} text. Name its encoding with {spelt('encoding')}, or save it as"
-            " UTF-8.",
-        ) from None
+        way = f"Name its encoding with {spelt('encoding')}, or save it as UTF-8."
+        raise refusal("encoding", label, f"it is not {encoding} text. {way}") from None
     if "\0" in text or len(_BINARY.findall(text[:SAMPLE])) > len(text[:SAMPLE]) // 20:
         raise binary(label)
     if not text or text.isspace():
@@ -58,12 +54,8 @@ def decoded(label: Place, data: bytes, encoding: str | None) -> str:
 
 
 def binary(label: Place) -> Refusal:
-    return refusal(
-        "binary",
-        label,
-        "it is binary, or text in an unknown encoding. Give CSV, a workbook, JSON, YAML or .npz,"
-        f" or name the encoding with {spelt('encoding')}.",
-    )
+    cause = "it is binary, or text in an unknown encoding. Give CSV, a workbook, JSON, YAML or .npz"
+    return refusal("binary", label, f"{cause}, or name the encoding with {spelt('encoding')}.")
 
 
 def empty(label: Place) -> Refusal:

@@ -47,17 +47,7 @@ def tables(label: Place, data: bytes, zeros: bool) -> list[Table]:
 def _table(label: Place, sheet: Any, findings: Findings, zeros: bool) -> Table:
     last_row, last_column = sheet.end or (0, 0)
     limits.check(label, "its area in cells", (last_row + 1) * (last_column + 1), limits.SHEET_CELLS)
-    values = sheet.to_python(skip_empty_area=False)
-    rows, padded = [list(map(_shown, row)) for row in values], ""
-    for (row, column), digits in findings.digits.items():
-        text = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
-        if text.isdecimal() and len(text) < digits and not isinstance(values[row][column], str):
-            padded = padded or text.zfill(digits)
-            rows[row][column] = text.zfill(digits) if zeros else text
-    for row, column in findings.broken:
-        rows += [[] for _ in range(row + 1 - len(rows))]
-        rows[row] += [""] * (column + 1 - len(rows[row]))
-        rows[row][column] = numbers.BROKEN
+    rows, padded = _texts(sheet.to_python(skip_empty_area=False), findings, zeros)
     for (top, first), (bottom, last) in sheet.merged_cell_ranges or findings.merged:
         if top < len(rows) and first < len(rows[top]):
             # Text that is merged across is a heading, but a number so merged is a tie.
@@ -74,6 +64,21 @@ def _table(label: Place, sheet: Any, findings: Findings, zeros: bool) -> Table:
         table.notes.append(f"{place} lies far from the table, and was ignored.")
         table.strays += [] if is_text else [place]
     return table
+
+
+def _texts(values: list[list[Any]], findings: Findings, zeros: bool) -> tuple[list[list[str]], str]:
+    """The rows, and a number among them that is shown with leading zeros."""
+    rows, padded = [list(map(_shown, row)) for row in values], ""
+    for (row, column), digits in findings.digits.items():
+        text = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+        if text.isdecimal() and len(text) < digits and not isinstance(values[row][column], str):
+            padded = padded or text.zfill(digits)
+            rows[row][column] = text.zfill(digits) if zeros else text
+    for row, column in findings.broken:
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = numbers.BROKEN
+    return rows, padded
 
 
 def _within(lines: Array, spans: list[range]) -> Mask:
@@ -132,9 +137,5 @@ def damaged(label: Place) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise refusal(
-            "damaged",
-            label,
-            f"it is damaged, has a password, or is no workbook or .npz ({quote(str(error))}). Save"
-            " it again, or as CSV.",
-        ) from None
+        cause = f"it is damaged, has a password, or is no workbook or .npz ({quote(str(error))})."
+        raise refusal("damaged", label, f"{cause} Save it again, or as CSV.") from None

@@ -15,10 +15,9 @@ from allstable.io.sources.findings import Findings, digits_in
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
 _FILLED = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Z]{1,7})([0-9]{1,10})[^>]*(?<!/)>(?!</)")
 _ADDRESS = re.compile(rb"\br=[\"']([A-Z]{1,7})([0-9]{1,10})")
-_FORMULA, _VALUE = (
-    re.compile(rb"<(?:\w+:)?f[ >/]"),
-    re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]*)"),
-)
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]*)")
+_ATTRIBUTE = re.compile(r"(\w+)=([\"'])(.*?)\2")
 _ERROR, _TEXT = re.compile(rb"\bt=[\"']e[\"']"), re.compile(rb"\bt=[\"'](s|str|inlineStr)[\"']")
 _STYLE = re.compile(rb"\bs=[\"']([0-9]{1,9})")
 _HIDDEN_ROW = re.compile(
@@ -27,20 +26,19 @@ _HIDDEN_ROW = re.compile(
 _FAR_ROWS, _FAR_COLUMNS, _MOST_STRAYS = 1000, 200, 5
 
 
-def opened_archive(label: Place, data: bytes) -> zipfile.ZipFile:
+def unpacked(label: Place, data: bytes) -> dict[str, bytes]:
     archive = zipfile.ZipFile(io.BytesIO(data))
     size = sum(member.file_size for member in archive.infolist())
     # Real files pack to a tenth or so, and tables of zeros to a few hundredths.
     limit = min(limits.FILE_BYTES, max(limits.FILE_BYTES // 16, 200 * len(data)))
     limits.check(label, "its unpacked size in bytes", size, limit)
-    return archive
+    # Reading also fails if a member unpacks to more than it claims.
+    return {name: archive.read(name) for name in archive.namelist()}
 
 
 def inspected(label: Place, data: bytes) -> tuple[bytes, dict[str, Findings]]:
     """The reader lays each sheet out in full, so measure them first, and cut out far cells."""
-    archive = opened_archive(label, data)
-    # Reading also fails if a member unpacks to more than it claims.
-    members = {name: archive.read(name) for name in archive.namelist()}
+    members = unpacked(label, data)
     if "content.xml" in members:
         return data, ods.inspected(label, members["content.xml"])
     book = members.get("xl/workbook.xml", b"")
@@ -65,23 +63,17 @@ def inspected(label: Place, data: bytes) -> tuple[bytes, dict[str, Findings]]:
 
 
 def _tags(name: bytes, xml: bytes) -> list[dict[str, str]]:
-    return [
-        {
-            key: html.unescape(value)
-            for key, _, value in re.findall(r"(\w+)=([\"'])(.*?)\2", tag.decode(errors="replace"))
-        }
-        for tag in re.findall(rb"<(?:\w+:)?%s\s(?:[^>\"]|\"[^\"]*\")*+" % name, xml)
-    ]
+    tags = re.findall(rb"<(?:\w+:)?%s\s(?:[^>\"]|\"[^\"]*\")*+" % name, xml)
+    found = (_ATTRIBUTE.findall(tag.decode(errors="replace")) for tag in tags)
+    return [{key: html.unescape(value) for key, _, value in each} for each in found]
 
 
 def _padding_styles(xml: bytes) -> dict[int, int]:
     """The digits of each style that shows leading zeros."""
-    formats = {
-        tag.get("numFmtId"): digits_in(tag.get("formatCode", ""))
-        for tag in _tags(b"numFmt", xml.partition(b"cellXfs")[0])
-    }
-    styles = _tags(b"xf", xml.partition(b"cellXfs")[2])
-    return {at: n for at, tag in enumerate(styles) if (n := formats.get(tag.get("numFmtId")))}
+    before, _, after = xml.partition(b"cellXfs")
+    codes = {tag.get("numFmtId"): tag.get("formatCode", "") for tag in _tags(b"numFmt", before)}
+    digits = (digits_in(codes.get(tag.get("numFmtId"), "")) for tag in _tags(b"xf", after))
+    return {style: count for style, count in enumerate(digits) if count}
 
 
 def _sheet(label: Place, xml: bytes, stale: bool, styles: dict[int, int]) -> tuple[bytes, Findings]:

@@ -15,19 +15,12 @@ def load_yaml(label: Place, text: str) -> Any:
     try:
         return _compose(label, text)
     except (yaml.YAMLError, UnicodeError) as error:
-        mark, problem = (
-            getattr(error, "problem_mark", None),
-            getattr(error, "problem", "a bad character"),
-        )
-        if mark:
+        if mark := getattr(error, "problem_mark", None):
             line, column = mark.line + 1, mark.column + 1
             label = label.at(f"line {line}, column {column}", line, column)
-        raise refusal(
-            "format",
-            label,
-            f"this is not valid YAML ({problem}). Check the indentation, and quote"
-            " names that hold punctuation.",
-        ) from None
+        cause = f"this is not valid YAML ({getattr(error, 'problem', 'a bad character')})."
+        way = "Check the indentation, and quote names that hold punctuation."
+        raise refusal("format", label, f"{cause} {way}") from None
 
 
 def _compose(label: Place, text: str) -> Any:
@@ -43,9 +36,8 @@ def _compose(label: Place, text: str) -> Any:
         elif isinstance(event, yaml.CollectionEndEvent):
             (anchor, before), value = opened.pop(), items.pop()
             seen += 1
-            items[-1].append(
-                _mapping(label, value) if isinstance(event, yaml.MappingEndEvent) else value
-            )
+            is_mapping = isinstance(event, yaml.MappingEndEvent)
+            items[-1].append(_mapping(label, value) if is_mapping else value)
             anchors[anchor] = items[-1][-1], seen - before
         elif isinstance(event, yaml.ScalarEvent):
             seen += 1
@@ -53,19 +45,15 @@ def _compose(label: Place, text: str) -> Any:
             anchors[event.anchor] = items[-1][-1], 1
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
-                raise refusal(
-                    "format", label, f"the alias {quote(event.anchor)} has no anchor before it."
-                )
+                cause = f"the alias {quote(event.anchor)} has no anchor before it."
+                raise refusal("format", label, cause)
             shared, size = anchors[event.anchor]
             seen, aliased = seen + size, aliased + size
-            limits.check(
-                label, "the number of items that aliases expand to", aliased, limits.ALIASED_ITEMS
-            )
+            what = "the number of items that aliases expand to"
+            limits.check(label, what, aliased, limits.ALIASED_ITEMS)
             items[-1].append(shared)
-    if len(items[0]) != 1:
-        raise refusal(
-            "format", label, f"it holds {len(items[0])} YAML documents. Give exactly one."
-        )
+    if (count := len(items[0])) != 1:
+        raise refusal("format", label, f"it holds {count} YAML documents. Give exactly one.")
     return items[0][0]
 
 
