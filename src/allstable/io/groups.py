@@ -63,10 +63,8 @@ def group_of(reading: Reading) -> Roommates:
     listed_back = agents_of(tables, np.flatnonzero(acceptable(tables)))[0]
     group.notes = reading.in_nouns(reading.log.notes)
     if alone := side.agents.named(np.setdiff1d(np.arange(len(side.agents)), listed_back)):
-        group.notes += (
-            f"{side.agents.counted(len(alone))} cannot be paired, as nobody whom they list lists"
-            f" them: {some(alone)}.",
-        )
+        cause = "cannot be paired, as nobody whom they list lists them"
+        group.notes += (f"{side.agents.counted(len(alone))} {cause}: {some(alone)}.",)
     return group
 
 

@@ -11,9 +11,5 @@ ALIASED_ITEMS = 20_000_000
 
 def check(place: Place, what: str, size: int, limit: int) -> None:
     if size > limit:
-        raise refusal(
-            "too-large",
-            place,
-            f"{what} is over the limit of {limit:,}. Check that this is the right file; for a very"
-            " large market, use Market.from_arrays.",
-        )
+        way = "Check that this is the right file; for a very large market, use Market.from_arrays."
+        raise refusal("too-large", place, f"{what} is over the limit of {limit:,}. {way}")

@@ -65,6 +65,5 @@ def read_outcome(path: Readable, market: Market, encoding: str | None) -> Outcom
 def _recorded(path: Readable) -> Outcome:
     """A record of format 1 holds no pairs, so they are found again."""
     objective = default_objective(market := read(path))
-    return origin_of(market).published or Outcome(
-        market.lattice().best(objective), Method(objective)
-    )
+    published = origin_of(market).published
+    return published or Outcome(market.lattice().best(objective), Method(objective))

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
+from itertools import chain
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -146,40 +147,34 @@ def spelt(keyword: str, value: Any = None, side: str = "") -> str:
 
 def python_text(value: Any) -> str:
     value = os.fspath(value) if isinstance(value, os.PathLike) else value
-    return (
-        repr(value)
-        if isinstance(value, str | int | float | tuple | list | dict)
-        else _argument(value)
-    )
+    is_literal = isinstance(value, str | int | float | tuple | list | dict)
+    return repr(value) if is_literal else _argument(value)
 
 
 def arguments(keywords: Mapping[str, Any]) -> Iterator[str]:
     """The command line that says the same as these keywords of `read`."""
     for keyword, value in keywords.items():
-        if keyword not in OPTIONS:
-            yield as_operand(_argument(value))
-            continue
-        flag = OPTIONS[keyword].flag
-        given: list[tuple[Any, ...]]
-        if keyword == "fields":
-            given = [(flag, f"{field}={_field_text(each)}") for field, each in value.items()]
-        elif keyword == "corrections":
-            given = [(flag, *pair) for pair in value.items()]
-        elif OPTIONS[keyword].kind is bool:
-            given = [(flag,)] if value else []
-        elif OPTIONS[keyword].kind is tuple:
-            given = [(flag, *value)]
-        elif OPTIONS[keyword].kind is list:
-            given = [(flag, each) for each in value]
-        elif OPTIONS[keyword].sided and isinstance(value, tuple):
-            given = [
-                (f"--{side}-{flag[2:]}", each)
-                for side, each in zip(SIDES, value, strict=True)
-                if each is not None
-            ]
+        if keyword in OPTIONS:
+            yield from map(_argument, chain.from_iterable(_flags(keyword, value)))
         else:
-            given = [(flag, value)]
-        yield from (_argument(word) for words in given for word in words)
+            yield as_operand(_argument(value))
+
+
+def _flags(keyword: str, value: Any) -> list[tuple[Any, ...]]:
+    """Each use of a flag, with its words."""
+    option, flag = OPTIONS[keyword], OPTIONS[keyword].flag
+    if keyword == "fields":
+        return [(flag, f"{field}={_field_text(each)}") for field, each in value.items()]
+    if keyword == "corrections":
+        return [(flag, *pair) for pair in value.items()]
+    if option.kind is bool:
+        return [(flag,)] if value else []
+    if option.kind is list:
+        return [(flag, each) for each in value]
+    if option.sided and isinstance(value, tuple):
+        sided = zip(SIDES, value, strict=True)
+        return [(f"--{side}-{flag[2:]}", each) for side, each in sided if each is not None]
+    return [(flag, *value) if option.kind is tuple else (flag, value)]
 
 
 def _argument(value: Any) -> str:

@@ -59,9 +59,8 @@ def kept_origin(reading: Reading, rule: TieRule, published: Outcome | None) -> O
         if table.file is not None:
             source = reading.source(role)
             key = source.digest or id(source), source.label
-            tables[role] = table._but(
-                file=copies.get(key) or copies.setdefault(key, _copy(source, role))
-            )
+            copy = copies.get(key) or copies.setdefault(key, _copy(source, role))
+            tables[role] = table._but(file=copy)
     paths = tuple(map(os.path.abspath, reading.paths))
     return Origin(replace(recipe, tables=tables), paths, rule, published)
 
@@ -85,9 +84,8 @@ def as_published(instance: Instance, rule: TieRule, record: Record) -> Outcome:
         method = method._replace(require=_pairs(method.require), forbid=_pairs(method.forbid))
         found, _ = _pairs(facts["found"] or pairs), str(ties)
     except (LookupError, TypeError, ValueError):
-        raise refusal(
-            "damaged", record.label, f"its {FACTS} is damaged. Use another copy."
-        ) from None
+        cause = f"its {FACTS} is damaged. Use another copy."
+        raise refusal("damaged", record.label, cause) from None
     if ties and ties.rule in SEARCHES:
         profile = restored(drawn, ties, _stable_entries(drawn, found))
     else:

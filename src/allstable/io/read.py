@@ -153,10 +153,8 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     """The likeliest reading, and its question. With none, the recipe is saved if that was asked."""
     _tie_rule(Reading(request.fixed, Sources()))  # a bad option is refused before the work
     if "tie_goal" in request.keywords and request.fixed.ties != "most-placed":
-        raise InputError(
-            f"{spelt('tie_goal', request.fixed.tie_goal)} is only for the search. Add"
-            f" {spelt('ties', 'most-placed')}, or drop it."
-        )
+        cause = f"{spelt('tie_goal', request.fixed.tie_goal)} is only for the search."
+        raise InputError(f"{cause} Add {spelt('ties', 'most-placed')}, or drop it.")
     if target := request.keywords.get("save_recipe"):
         check_target(target, [".toml"], request.files)
     reading = attempt(request, Sources())
@@ -177,7 +175,11 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
 
 def _settle_record(reading: Reading, request: Request, record: Record) -> None:
     """A record's allocation stands unless what was asked changes a list, a rule or the ties."""
-    if record.pairs and not request.is_just_a_record:
+    if not record.pairs:
+        cause = "holds no pairs, so its allocation is made again, and may differ"
+        reading.log.warnings.append(f"{record.label} {cause}.")
+        return
+    if not request.is_just_a_record:
         parse(own := Reading(record.recipe, reading.sources))
         if not (own.instance.is_same(reading.instance) and _tie_rule(own) == _tie_rule(reading)):
             reading.log.warnings.append(
@@ -186,11 +188,7 @@ def _settle_record(reading: Reading, request: Request, record: Record) -> None:
                 " required or forbidden there are not so here."
             )
             return
-    if record.pairs:
-        reading.published = record
-    else:
-        cause = "holds no pairs, so its allocation is made again, and may differ"
-        reading.log.warnings.append(f"{record.label} {cause}.")
+    reading.published = record
 
 
 def accepted_reading(request: Request) -> Reading:
@@ -210,9 +208,7 @@ def market_of(reading: Reading) -> Market:
     published = as_published(instance, rule, reading.published) if reading.published else None
     market = Market._with(published.profile, rule) if published else Market._of(instance, rule)
     market._origin = kept_origin(reading, rule, published)
-    sharing = filter(
-        None, (each.sharing_in_words(instance.left.agents) for each in instance.agents)
-    )
+    sharing = filter(None, (it.sharing_in_words(instance.left.agents) for it in instance.agents))
     market.notes = (*reading.in_nouns(reading.log.notes), *sharing, *_unreturned(market._profile))
     return market
 
@@ -221,23 +217,16 @@ def _tie_rule(reading: Reading) -> TieRule:
     recipe = reading.recipe
     order = reading.table("right_order").given
     if isinstance(order, str) and order == "lottery" and recipe.ties in ("order", "error"):
-        raise InputError(
-            f"{spelt('right_order', 'lottery')} needs a draw, but the tie rule is {recipe.ties}."
-            " Drop one."
-        )
+        cause = f"{spelt('right_order', 'lottery')} needs a draw, but the tie rule is {recipe.ties}"
+        raise InputError(f"{cause}. Drop one.")
     left, right = (
         in_groups(reading.sides[ORDERS[role]].agents, reading.levels[role])
         if role in reading.levels
         else reading.table(role).given
         for role in ("left_priority", "right_priority")
     )
-    goal = recipe.tie_goal or (recipe.objective if recipe.objective in GOALS else None)
-    given = {
-        "ties": recipe.ties,
-        "tie_effort": recipe.tie_effort,
-        "tie_goal": goal,
-        "draw": recipe.draw,
-    }
+    given = {key: getattr(recipe, key) for key in ("ties", "tie_effort", "draw")}
+    given["tie_goal"] = recipe.tie_goal or (recipe.objective if recipe.objective in GOALS else None)
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     return TieRule(seed=recipe.seed, left_priority=left, right_priority=right, **options)
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 
 from allstable.io.options import spelt
@@ -39,22 +40,15 @@ def legacy_encoding(sources: Sequence[Source]) -> str:
     data = b"\n".join(islice(lines, 2000))
     foreign = sum(byte > 127 for byte in data)
     # Statistical detectors go astray on a few accents among plain letters.
-    if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data))) <= foreign:
-        likely = _latin(data)
-    else:
-        likely = _other(data, foreign)
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", data)))
+    likely = _latin(data) if 2 * in_runs <= foreign else _other(data, foreign)
     if not likely:
         raise text.binary(sources[0].label)
     if len(likely) > 1:
-        raise refusal(
-            "encoding",
-            sources[0].label,
-            "it is not UTF-8, and there is too little to tell its encoding by.",
-            *(
-                Fix(f"It is {name}, as in {example(data.decode(name))}.", {"encoding": name})
-                for name in likely[:6]
-            ),
-        )
+        shown = {name: example(data.decode(name)) for name in likely[:6]}
+        fixes = [Fix(f"It is {name}, as in {shown[name]}.", {"encoding": name}) for name in shown]
+        cause = "it is not UTF-8, and there is too little to tell its encoding by."
+        raise refusal("encoding", sources[0].label, cause, *fixes)
     return likely[0]
 
 
@@ -68,10 +62,8 @@ def _readings(data: bytes, names: Sequence[str]) -> dict[str, str]:
     """The first encoding that gives each distinct text."""
     found: dict[str, str] = {}
     for name in names:
-        try:
+        with suppress(ValueError):
             found.setdefault(data.decode(name), name)
-        except ValueError:
-            continue
     return {name: decoded for decoded, name in found.items()}
 
 
@@ -82,10 +74,9 @@ def _latin(data: bytes) -> list[str]:
     if "cp1252" in best and not re.search("[ðýþÐÝÞ]", readings["cp1252"]):
         return ["cp1252"]
     # Names from many countries fit no one alphabet, and should not tip the scale alone.
-    close = (
-        "cp1252" in odd and not _oddity(readings["cp1252"]) and odd["cp1252"] - odd[best[0]] < 1.5
-    )
-    return list(dict.fromkeys([*best, *(["cp1252"] if close else [])]))
+    is_close = "cp1252" in odd and odd["cp1252"] - odd[best[0]] < 1.5
+    also = ["cp1252"] if is_close and not _oddity(readings["cp1252"]) else []
+    return list(dict.fromkeys(best + also))
 
 
 def _other(data: bytes, foreign: int) -> list[str]:
@@ -116,12 +107,9 @@ def _refuse_unless_legacy(source: Source) -> None:
     if len(re.findall("[\x80-\ufffc]", as_utf8)) >= max(1, 2 * as_utf8.count("\ufffd")):
         whole = source.data.decode(errors="replace")
         line = whole.count("\n", 0, whole.index("\ufffd")) + 1
-        raise refusal(
-            "encoding",
-            source.label.at(f"line {line}", line),
-            "a byte there is not UTF-8, though the rest of the file is. Retype that line, or name"
-            f" the encoding with {spelt('encoding')}.",
-        )
+        cause = "a byte there is not UTF-8, though the rest of the file is."
+        way = f"Retype that line, or name the encoding with {spelt('encoding')}."
+        raise refusal("encoding", source.label.at(f"line {line}", line), f"{cause} {way}")
 
 
 def _oddity(decoded: str) -> int:

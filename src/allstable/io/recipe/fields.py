@@ -19,6 +19,7 @@ from allstable.support.text import plain, quote, suggestion
 FORMAT = 1
 RULE_ROLES = tuple(INPUTS)
 ROLES = ("market", *SIDES, *TABLES)
+_LAST: tuple[str, ...] = ("corrections", "digests")  # the sections that end the TOML
 
 ColumnRef = str | int  # a header, a number from 1, or a range such as "3..7" or "3.."
 
@@ -179,9 +180,8 @@ class Recipe:
             if not role:
                 recipe = _with_field(recipe, path, name, value)
             elif role not in ROLES:
-                raise InputError(
-                    f"A recipe has no table {quote(role)}. Its tables are {', '.join(ROLES)}."
-                )
+                known = ", ".join(ROLES)
+                raise InputError(f"A recipe has no table {quote(role)}. Its tables are {known}.")
             else:
                 table = _with_field(recipe.tables.get(role, TableRecipe()), path, name, value)
                 recipe = replace(recipe, tables={**recipe.tables, role: _one_role(table, name)})
@@ -263,9 +263,7 @@ def recipe_text(recipe: Recipe, name_of: Callable[[str, Any], str]) -> str:
             section["file"] = name_of(role, section["file"])
         elif list(section) == ["given"] and not isinstance(section["given"], dict):
             settings[role] = sections.pop(role)["given"]
-    last: dict[str, Any] = {
-        key: settings.pop(key) for key in ("corrections", "digests") if key in settings
-    }
+    last = {key: settings.pop(key) for key in _LAST if key in settings}
     return tomlkit.dumps({"format": FORMAT, **settings, **sections, **last})
 
 
@@ -290,10 +288,8 @@ def _fields_in(document: dict[str, Any], located: Callable[[str], Any]) -> dict[
 
 def _relative(folder: Path, role: str, file: Any) -> str:
     if not isinstance(file, str | os.PathLike):
-        raise InputError(
-            f"A recipe names files, but its {role} table is not from one. Save the table, and read"
-            " it from there."
-        )
+        cause = f"A recipe names files, but its {role} table is not from one."
+        raise InputError(f"{cause} Save the table, and read it from there.")
     try:
         # The folder's links are resolved because ".." leaves the real one.
         real = Path(os.path.realpath(Path(file).parent), Path(file).name)
@@ -320,6 +316,7 @@ def _simple(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value  # NumPy's numbers
 
 
+_RIVALS = {"file": "given", "given": "file", "names": "count_from", "count_from": "names"}
 _WORDS = {
     "layout": (*TABLE_LAYOUTS, *TEXT_LAYOUTS),
     "values": ("ranks", "scores", "costs"),
@@ -352,38 +349,40 @@ def _with_field(part: Any, path: str, name: str, value: Any) -> Any:
 
 def _checked(path: str, value: Any, kind: str) -> Any:
     """The value as the type that the field declares."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
     if kind.startswith("tuple["):
         several = isinstance(value, Sequence) and not isinstance(value, str)
         return tuple(_checked(path, each, kind[6:]) for each in (value if several else [value]))
+    if wanted := _unless_it_fits(value, kind):
+        raise InputError(f"{path} is {quote(value)}. Give {wanted}.")
+    if "str, str" in kind:
+        return {str(key): _checked(path, each, "str") for key, each in value.items()}
+    if "str" in kind and isinstance(value, Integral):
+        return int(value) if "int" in kind else str(value)
+    return value
+
+
+def _unless_it_fits(value: Any, kind: str) -> str:
+    """What to give in its place, or nothing."""
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
     if "Mapping" in kind:
         fits, wanted = isinstance(value, Mapping), "a mapping"
-        if fits and "str, str" in kind:
-            value = {str(key): _checked(path, each, "str") for key, each in value.items()}
     elif "bool" in kind:
         fits, wanted = isinstance(value, bool), "true or false"
     elif "float" in kind:
         fits, wanted = isinstance(value, Real) and value == value, "a number"
     elif "str" in kind:
         fits, wanted = whole or isinstance(value, str), "a text or a whole number"
-        value = (int(value) if "int" in kind else str(value)) if whole else value
     else:
         fits, wanted = "Any" in kind or (whole and 0 <= value < 2**31), "a whole number, 0 or more"
-    if not fits:
-        raise InputError(f"{path} is {quote(value)}. Give {wanted}.")
-    return value
+    return "" if fits else wanted
 
 
 def _one_role(table: TableRecipe, name: str) -> TableRecipe:
     """A field that was just set takes the place of those that it contradicts."""
     if getattr(table, name) is None:
         return table
-    if name in ("file", "given"):
-        return table._but(**{"given" if name == "file" else "file": None})
-    if name == "count_from":
-        return table._but(names=None)
-    if name == "names":
-        return table._but(count_from=None)
+    if name in _RIVALS:
+        return table._but(**{_RIVALS[name]: None})
     if name == "ignored":
         single = (each for each in ("value", "capacity") if getattr(table, each) in table.ignored)
         return table._but(**dict.fromkeys(single))

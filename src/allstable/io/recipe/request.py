@@ -18,6 +18,7 @@ _SETTINGS = (
     "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
     "strict",
 )  # fmt: skip
+_COLLECTING = ("ignored", "skip", "blank", "add", "accept", "drop")
 _ASK = "ask"  # it is set as a field is, but says nothing of the files, so no recipe holds it
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
@@ -28,9 +29,7 @@ class Request:
 
     def __init__(self, keywords: Mapping[str, Any], one_group: bool = False) -> None:
         self.one_group = one_group
-        self.keywords = {
-            key: _normal(key, value) for key, value in keywords.items() if _is_set(key, value)
-        }
+        self.keywords = {key: _normal(key, it) for key, it in keywords.items() if _is_set(key, it)}
 
     @property
     def is_possible(self) -> bool:
@@ -89,9 +88,8 @@ class Request:
 
     @property
     def _fields(self) -> dict[str, Any]:
-        return {
-            path: each for path, each in self.keywords.get("fields", {}).items() if path != _ASK
-        }
+        given = self.keywords.get("fields", {})
+        return {path: each for path, each in given.items() if path != _ASK}
 
     @property
     def asks(self) -> bool:
@@ -117,21 +115,22 @@ class Request:
 
     def _reached(self, keyword: str, side: str, files: list[str], recipe: Recipe) -> list[str]:
         """The tables to which an option for one side applies."""
-        about = [role for role in files if role.startswith("left") == (side == "left")]
         if keyword in ("encoding", "decimal"):
-            return [side, *about]
+            return [side, *(role for role in files if role.startswith("left") == (side == "left"))]
         if keyword == "layout" and "market" in files:
             return ["market"]
         if side == "left" or keyword in ("layout", "unlisted"):
             return [side]
+        return [next(filter(files.__contains__, self._for_right(keyword, files, recipe)), side)]
+
+    def _for_right(self, keyword: str, files: list[str], recipe: Recipe) -> list[str]:
+        """The tables that take an option in place of the right side's own, if they are there."""
         if keyword == "values":
-            return [next(filter(files.__contains__, ["right_order", "supervisors"]), side)]
+            return ["right_order", "supervisors"]
         has_no_table = "right" not in files and "right_order" in recipe.tables
-        if keyword == "capacity_column" and "capacities" in files and (has_no_table or self.saved):
-            return ["capacities"]
-        if has_no_table and not self.is_shared(keyword) and keyword != "capacity_column":
-            return [next(filter(files.__contains__, ["right_order", "capacities"]), side)]
-        return [side]
+        if keyword == "capacity_column":
+            return ["capacities"] if has_no_table or self.saved else []
+        return ["right_order", "capacities"] if has_no_table and not self.is_shared(keyword) else []
 
     def changed(self, changes: Mapping[str, Any]) -> "Request":
         """With fields or keywords changed. A field is said by its own flag where it has one."""
@@ -148,21 +147,11 @@ class Request:
                 is_shared = self.one_group or (field == "layout" and pair[0] == pair[1])
                 given[said[0]] = pair[0] if is_shared else tuple(pair)
             elif role or path in ("accept", "drop"):
-                collects = (
-                    field in ("ignored", "skip", "blank", "add", "accept", "drop")
-                    and path in fields
-                )
-                before = fields[path] if collects else ()
-                before = before if isinstance(before, list | tuple) else [before]
-                fields[path] = [*before, *value] if collects else value
-            elif path.startswith("="):  # in place of those given, and not beside them
-                given[path[1:]] = value
-            elif path == "corrections":
-                given[path] = {**given.get(path, {}), **value}
-            else:
-                given[path] = [*given.get(path, ()), *value] if path.endswith("_columns") else value
+                fields[path] = _added(fields, path, value)
+            else:  # a leading "=" puts it in place of those given, and not beside them
+                given[path.removeprefix("=")] = _added(given, path, value)
             given["fields"] = fields
-        first = {key: given[key] for key in ("path", "right_path") if key in given}
+        first = {key: given[key] for key in filter(given.__contains__, ("path", "right_path"))}
         return Request(first | given, self.one_group)
 
     def _as_option(self, field: str, value: Any) -> tuple[str, Any] | None:
@@ -173,6 +162,17 @@ class Request:
         if field == "capacity" and "capacities" in self.keywords:
             return None
         return (_KEYWORD_OF[field], value) if field in _KEYWORD_OF else None
+
+
+def _added(given: Mapping[str, Any], path: str, value: Any) -> Any:
+    """The value, after those that are there already if its field or keyword collects things."""
+    if path == "corrections":
+        return {**given.get(path, {}), **value}
+    collects = path.rpartition(".")[2] in _COLLECTING or path.endswith("_columns")
+    if not collects or path not in given:
+        return value
+    before = given[path]
+    return [*before, *value] if isinstance(before, list | tuple) else [before, *value]
 
 
 def _is_set(keyword: str, value: Any) -> bool:
@@ -192,9 +192,8 @@ def _normal(keyword: str, value: Any) -> Any:
     option = OPTIONS.get(keyword)
     if option and option.sided and isinstance(value, tuple | list):
         if len(value) != 2:
-            raise InputError(
-                f"{keyword} is {quote(value)}. Give one value, or a (left, right) pair."
-            )
+            way = "Give one value, or a (left, right) pair."
+            raise InputError(f"{keyword} is {quote(value)}. {way}")
         return tuple(value)
     if option and option.kind is list:
         return [value] if isinstance(value, str) else list(map(str, value))

@@ -78,13 +78,9 @@ def both_values(text: str) -> list[str]:
 
 def is_value(text: str) -> bool:
     """Whether this could fill a cell of a matrix."""
-    return (
-        bool(_numeral(text))
-        or fold(text) in MISSING
-        or ordinal(text) is not None
-        or text == BROKEN
-        or bool(_OUT_OF.fullmatch(fold(text)))
-    )
+    if _numeral(text) or fold(text) in MISSING or text == BROKEN:
+        return True
+    return ordinal(text) is not None or bool(_OUT_OF.fullmatch(fold(text)))
 
 
 def is_numeral(text: str) -> bool:

@@ -40,9 +40,8 @@ def is_own_name(title: str) -> bool:
     [True, True, False, True]
     """
     words = set(re.findall(r"[^\W\d]+", simple(title)))
-    return bool(words) and words <= _OF_NAMES | APPLICANTS | (
-        _OF_PLACES if words & _NAMES else set()
-    )
+    about = _OF_PLACES if words & _NAMES else set()
+    return bool(words) and words <= _OF_NAMES | APPLICANTS | about
 
 
 def in_nouns(message: str, nouns: Nouns) -> str:
@@ -57,7 +56,7 @@ def in_nouns(message: str, nouns: Nouns) -> str:
         if not (side and (noun := nouns[side.lower() == "right"])):
             return found[0]
         words = plural_of(noun) if kind == "agents" else singular(noun)
-        words += " side" * (kind == "side")
+        words += " side" if kind == "side" else ""
         if article:
             words = f"{'an' if re.match('[aeio]|u(?!ni)', words) else 'a'} {words}"
         return capital(words) if found[0][0].isupper() else words

@@ -62,9 +62,8 @@ def _moment(text: str, order: str) -> datetime | None:
     try:
         month = int(fields["m"]) if fields["m"].isdigit() else _MONTHS.index(fields["m"][:3]) + 1
         hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour or 0)
-        moment = datetime(
-            int(fields["y"]) % 100 + 2000, month, int(fields["d"]), hours, int(minute or 0)
-        )
+        year = int(fields["y"]) % 100 + 2000
+        moment = datetime(year, month, int(fields["d"]), hours, int(minute or 0))
     except ValueError:
         return None
     zone = timedelta(hours=int(zone_hours or 0), minutes=int(zone_minutes or 0))
