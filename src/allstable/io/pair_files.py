@@ -87,8 +87,9 @@ def read_weights(
     pairs = zip(sides[0].named(left), sides[1].named(right), strict=True)
     for pair, text in zip(pairs, texts, strict=True):
         if (weight := numbers.number(text, mark) if mark else None) is None:
-            cause = f"the weight of {pair_text(pair)} is {quote(text)}. Give a plain number,"
-            log.problem("bad-value", table.label, f"{cause} with no thousands mark.")
+            cause = f"the weight of {pair_text(pair)} is {quote(text)}."
+            way = "Give a plain number, with no thousands mark."
+            log.problem("bad-value", table.label, f"{cause} {way}")
         elif weights.setdefault(pair, weight) != weight:
             log.problem("bad-value", table.label, f"{pair_text(pair)} has two weights. Keep one.")
     log.refuse_if_problems()
@@ -221,10 +222,9 @@ def _check_unread(body: Body, sides: Sides) -> None:
     for cell in (unread if is_group and not len(named) else named)[:1].tolist():
         place, text = body.place(cell), quote(body.table.text(cell))
         if is_group and len(named):
-            cause = f"{text} is a third name in its row, but only pairs can be checked. Keep two,"
-            raise refusal(
-                "layout", place, f"{cause} or head the pair's columns member and partner."
-            )
+            cause = f"{text} is a third name in its row, but only pairs can be checked."
+            way = "Keep two, or head the pair's columns member and partner."
+            raise refusal("layout", place, f"{cause} {way}")
         warn(f"{place}: {text} was not read, nor the rest of its column. A row holds one pair.")
 
 
@@ -232,11 +232,9 @@ def _in_rows(body: Body, sides: Sides, log: Log) -> tuple[Array, Array, Array]:
     """The rows that hold a pair, and their two agents. A row with one name is no pair."""
     table, ends = body.table, body.columns(body.named(body.recipe.names))
     left, right = by_row = np.full((2, table.rows[-1] + 1), NOBODY)
-    for found, column, agents in zip(by_row, ends, sides, strict=True):
-        cells = column.cells[~table.among(_ALONE - _roster(agents))[column.cells]]
-        found[table.row[cells]] = Directory(agents).in_cells(
-            table, cells, "pairs", log, body.header
-        )
+    for found, column, directory in zip(by_row, ends, map(Directory, sides), strict=True):
+        cells = column.cells[~table.among(_ALONE - _roster(directory.agents))[column.cells]]
+        found[table.row[cells]] = directory.in_cells(table, cells, "pairs", log, body.header)
     rows = np.flatnonzero((left != NOBODY) & (right != NOBODY))
     return rows, left[rows], right[rows]
 
@@ -254,7 +252,7 @@ def _in_matrix(table: Table, sides: Sides, log: Log) -> list[Array]:
     if NOBODY in ends[0] or NOBODY in ends[1]:
         raise refusal("no-name", table.label, "a row or column of weights has no name. Add it.")
     named = zip(map(Directory, sides), ends, strict=True)
-    return [cells, *(agents.in_cells(table, end, "pairs", log) for agents, end in named)]
+    return [cells, *(directory.in_cells(table, end, "pairs", log) for directory, end in named)]
 
 
 def _rooms(body: Body, titled: list[Column]) -> list[int]:

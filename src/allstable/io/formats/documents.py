@@ -28,9 +28,8 @@ _KEYS = ("format", "left", "right", "left_capacity", "right_capacity")
 
 
 def is_market(document: Any) -> bool:
-    return isinstance(document, dict) and (
-        "format" in document or any(isinstance(document.get(key), dict) for key in _KEYS)
-    )
+    given = document if isinstance(document, dict) else {}
+    return "format" in given or any(isinstance(given.get(key), dict) for key in _KEYS)
 
 
 def check_format(label: Place, version: Any, latest: int = FORMAT) -> None:

@@ -154,8 +154,8 @@ def _promised(source: Source, opening: int, lefts: int, rights: int) -> list[tup
     for (before, _), (place, text) in pairwise(filled[opening + size - 1 :][:2]):
         is_list = re.fullmatch(r"\s*[0-9]+(:[0-9() ]*| [0-9() ]+)", text)
         if is_list or place.row == (before.row or 0) + 1:
-            cause = "there are more lists than the first line says. Correct that line, or put a"
-            raise refusal("layout", place, f"{cause} blank line and some words before any notes.")
+            way = "Correct that line, or put a blank line and some words before any notes."
+            raise refusal("layout", place, f"there are more lists than the first line says. {way}")
     for place, text in texts[lefts:size]:
         if text.count(":") > 2:
             cause = "it has more than a capacity before its list, perhaps a lower quota."

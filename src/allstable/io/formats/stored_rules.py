@@ -31,11 +31,8 @@ def attached(
     label: Place, left: Side, right: Side, supervisors: Supervisors | None, plain: Mapping[str, Any]
 ) -> Instance:
     """The sides with these rules, and the right one with its supervisors' lists."""
-    keywords = {
-        key: _counted(plain[key]) if holds is int else plain[key]
-        for key, holds in KEYWORDS.items()
-        if key in plain
-    }
+    given = filter(plain.__contains__, KEYWORDS)
+    keywords = {key: _counted(plain[key]) if KEYWORDS[key] is int else plain[key] for key in given}
     if supervisors:
         right = supervisors.spread(right.agents, right.capacity)
     try:

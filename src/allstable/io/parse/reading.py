@@ -100,7 +100,10 @@ class Reading:
 
 def parse(reading: Reading) -> None:
     reading.log.dropped = set(map(fold, reading.recipe.drop))
-    (_parse_group if reading.recipe.one_group else _parse_market)(reading)
+    if reading.recipe.one_group:
+        _parse_group(reading)
+    else:
+        _parse_market(reading)
 
 
 def _parse_market(reading: Reading) -> None:
@@ -311,21 +314,20 @@ def _with_capacities(reading: Reading, index: int) -> Side:
         else:
             replaced = f"{own.grid.table.label}: the capacities given separately replace its own."
             log.warnings.append(replaced)
+    places = side.capacity
     if role in reading.grids:
-        side = replace(side, capacity=_capacities_in(reading, reading.grids[role], agents))
+        places = _capacities_in(reading, reading.grids[role], agents)
     elif hasattr(recipe.given, "items"):
         directory = Directory(agents, reading.recipe.corrections)
-        side = replace(
-            side, capacity=capacities_by_name(directory, recipe.given, Place(label), log)
-        )
+        places = capacities_by_name(directory, recipe.given, Place(label), log)
     elif isinstance(recipe.given, Real):
-        side = replace(side, capacity=capacities(agents, recipe.given, others))
+        places = capacities(agents, recipe.given, others)
     elif recipe.given is not None:
         raise InputError(f"{label} are {quote(recipe.given)}. Give a number, a mapping or a file.")
     if recipe.changes:
-        places = dict(zip(agents.names, side.capacity.tolist(), strict=True))
-        side = replace(side, capacity=capacities(agents, places | dict(recipe.changes), others))
-    return side
+        named = dict(zip(agents.names, places.tolist(), strict=True))
+        places = capacities(agents, named | dict(recipe.changes), others)
+    return replace(side, capacity=places)
 
 
 def _capacities_in(reading: Reading, grid: Grid, agents: Agents) -> Array:

@@ -54,8 +54,8 @@ def decoded(label: Place, data: bytes, encoding: str | None) -> str:
 
 
 def binary(label: Place) -> Refusal:
-    cause = "it is binary, or text in an unknown encoding. Give CSV, a workbook, JSON, YAML or .npz"
-    return refusal("binary", label, f"{cause}, or name the encoding with {spelt('encoding')}.")
+    way = f"Give CSV, a workbook, JSON, YAML or .npz, or name the encoding with {spelt('encoding')}"
+    return refusal("binary", label, f"it is binary, or text in an unknown encoding. {way}.")
 
 
 def empty(label: Place) -> Refusal:

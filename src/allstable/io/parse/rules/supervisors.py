@@ -64,9 +64,9 @@ def _owning(projects: Grid | None, own: Grid | None, label: Place) -> Grid:
     listing = own if own and own.value is not None and own.recipe.layout != "pairs" else None
     if owning := projects or listing:
         return owning
-    way = spelt("fields", {"projects.value": "HEADER"})
-    cause = "no table says whose each right agent is. Give theirs a column headed Supervisor,"
-    raise refusal("rule", label, f"{cause} or name that column with {way}.")
+    field = spelt("fields", {"projects.value": "HEADER"})
+    way = f"Give theirs a column headed Supervisor, or name that column with {field}."
+    raise refusal("rule", label, f"no table says whose each right agent is. {way}")
 
 
 def _projects_in(tables: RuleTables, grid: Grid, cells: Array) -> tuple[Array, Array]:
