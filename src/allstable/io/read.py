@@ -17,7 +17,6 @@ from allstable.io.files import check_target
 from allstable.io.options import SIDE_FILES, spelt
 from allstable.io.origin import as_published, kept_origin
 from allstable.io.parse.details import described_instance
-from allstable.io.parse.layouts.master_list import in_groups
 from allstable.io.parse.reading import ORDERS, Reading, parse
 from allstable.io.parse.settled import settled_recipe
 from allstable.io.recipe.fields import Recipe
@@ -219,16 +218,21 @@ def _tie_rule(reading: Reading) -> TieRule:
     if isinstance(order, str) and order == "lottery" and recipe.ties in ("order", "error"):
         cause = f"{spelt('right_order', 'lottery')} needs a draw, but the tie rule is {recipe.ties}"
         raise InputError(f"{cause}. Drop one.")
-    left, right = (
-        in_groups(reading.sides[ORDERS[role]].agents, reading.levels[role])
-        if role in reading.levels
-        else reading.table(role).given
-        for role in ("left_priority", "right_priority")
-    )
+    left, right = _priority(reading, "left_priority"), _priority(reading, "right_priority")
     given = {key: getattr(recipe, key) for key in ("ties", "tie_effort", "draw")}
     given["tie_goal"] = recipe.tie_goal or (recipe.objective if recipe.objective in GOALS else None)
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     return TieRule(seed=recipe.seed, left_priority=left, right_priority=right, **options)
+
+
+def _priority(reading: Reading, role: str) -> Any:
+    """As it was given; or from a file, the names best first, with a list for each level."""
+    if (level := reading.levels.get(role)) is None:
+        return reading.table(role).given
+    names, groups = reading.sides[ORDERS[role]].agents.names, dict[float, list[str]]()
+    for agent in np.argsort(level, kind="stable")[: np.count_nonzero(~np.isnan(level))].tolist():
+        groups.setdefault(level[agent], []).append(names[agent])
+    return list(groups.values())
 
 
 def _unreturned(profile: Profile) -> Iterator[str]:

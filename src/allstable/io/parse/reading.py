@@ -16,10 +16,9 @@ from allstable.io.formats.stored_rules import attached
 from allstable.io.options import SIDES, TEXT_LAYOUTS, spelt
 from allstable.io.parse.layouts.agents import agents_in, capacities_in
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.layouts.master_list import agent_levels
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.layouts.titles import nouns_of
-from allstable.io.parse.layouts.values import Values, read_values
+from allstable.io.parse.layouts.values import MEANINGS, Values, levels, read_values
 from allstable.io.parse.rules.groups import caps_in
 from allstable.io.parse.rules.minimums import minimums_in
 from allstable.io.parse.rules.supervisors import supervisors_in
@@ -37,9 +36,9 @@ from allstable.io.sources.table import Table
 from allstable.io.values.names import fold
 from allstable.io.values.side_nouns import in_nouns
 from allstable.rules.instance import Instance, Rules
-from allstable.support.arrays import Array
+from allstable.support.arrays import NOBODY, Array
 from allstable.support.nouns import Nouns, checked_nouns
-from allstable.support.text import plural, quote, some
+from allstable.support.text import plain, plural, quote, some
 
 CAPACITIES = ("left_capacities", "capacities")  # of the left side, and of the right
 ORDERS = {"right_order": 0, "left_priority": 0, "right_priority": 1}  # the side that each orders
@@ -296,12 +295,25 @@ def _master_list(reading: Reading, lefts: Agents) -> Array:
 
 
 def _read_order(reading: Reading, role: str, agents: Agents) -> Array:
+    """Each agent's level in a master list, or in priorities for ties. NaN for those left out."""
     grid, log = reading.grids[role], reading.log
     if grid.value is not None:
         reading.values[role] = read_values(grid, grid.beside_labels(grid.value), log)
     agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
-    reading.levels[role] = agent_levels(grid, agents, agent, reading.values.get(role), log)
-    return reading.levels[role]
+    level, how = np.arange(len(agent), dtype=float), "in the order of its rows"
+    if grid.value is not None:  # with no cutoff, as a grade of 0 is only the worst
+        level, meaning = levels(grid, reading.values[role], -np.inf, log)
+        how = f"by {grid[grid.value]} ({MEANINGS[meaning]})"
+    known = np.flatnonzero((agent != NOBODY) & ~np.isnan(level))
+    by_agent = reading.levels[role] = np.full(len(agents), np.nan)
+    by_agent[agent[known]] = level[known]
+    for record in known[by_agent[agent[known]] != level[known]][:20].tolist():
+        cause = f"{quote(agents.names[agent[record]])} stands there twice. Keep one row."
+        log.problem("repeated-name", grid.place(grid.labels[record]), cause)
+    if len(known):
+        what = f"{grid.table.label}: one order of {agents.side} agents, {how}"
+        log.notes.append(f"{what}: {plain(agents.names[int(np.nanargmin(by_agent))])} is first.")
+    return by_agent
 
 
 def _with_capacities(reading: Reading, index: int) -> Side:
