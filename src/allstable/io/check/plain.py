@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import Any, NamedTuple
 
 from allstable.errors import InputError
-from allstable.io.detect.traits import Described, Traits
+from allstable.io.detect.described import Described, Traits
 from allstable.io.formats import documents, npz, numbered
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.arrange import columns_named
