@@ -97,6 +97,8 @@ def _of_column(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, 
 def _as_fields(columns: dict[str, list[int]]) -> dict[str, Any]:
     fields: dict[str, Any] = {field: tuple(held) for field, held in columns.items()}
     fields |= {field: next(iter(columns[field]), None) for field in ("value", "capacity")}
+    if len(summed := columns["capacity"]) > 1:
+        fields["capacity"] = f"{min(summed)}..{max(summed)}"
     return fields | {"names": fields["names"] or None}
 
 

@@ -121,6 +121,12 @@ def _parse_market(reading: Reading) -> None:
         _read_order(reading, role, reading.sides[ORDERS[role]].agents)
     if reading.recipe.tables.keys() & RULE_ROLES:
         _read_rules(reading, is_whole)
+    left, right = reading.sides
+    is_given = is_whole or "capacities" in reading.recipe.tables or reading.table("right").capacity
+    is_tight = reading.rules or left.capacity.sum() > len(right.agents)
+    if not is_given and is_tight and (right.capacity == 1).all():
+        note = "No capacities were found, so each right agent has one place."
+        reading.log.notes.append(f"{note} Give them with {spelt('capacities')}.")
 
 
 def _read_grids(reading: Reading, roles: list[str]) -> None:
@@ -174,9 +180,6 @@ def _read_rules(reading: Reading, is_whole: bool) -> None:
     keywords = caps_in(tables) | minimums_in(tables)
     if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
         *reading.sides, reading.rules = attached(label, left, right, supervisors, keywords)
-    has_capacities = any((is_whole, "capacities" in roles, reading.table("right").capacity))
-    if not has_capacities and (right.capacity == 1).all():
-        reading.log.notes.append("No capacities were found, so each right agent has one place.")
 
 
 def table_of(source: Source, recipe: TableRecipe) -> Table:
@@ -320,7 +323,7 @@ def _with_capacities(reading: Reading, index: int) -> Side:
     side, role, log = reading.sides[index], CAPACITIES[index], reading.log
     recipe, agents, label = reading.table(role), side.agents, f"The {SIDES[index]} capacities"
     own, others = reading.readers.get(SIDES[index]), len(reading.sides[1 - index].agents)
-    if own and own.grid.capacity is not None:
+    if own and own.grid.has_capacities:
         if recipe.file is None and recipe.given is None:
             side = own.with_capacities(side)
         else:
@@ -351,7 +354,7 @@ def _capacities_in(reading: Reading, grid: Grid, agents: Agents) -> Array:
         )
         log.problem("no-fit", label, cause)
     agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log)
-    if grid.capacity is None:  # the audit asks which column it is
+    if not grid.has_capacities:  # the audit asks which column it is
         return np.ones(len(agents), np.int64)
     places = capacities_in(grid, agents, agent, log)
     total = plural(sum(places.tolist()), "place")

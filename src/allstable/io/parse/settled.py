@@ -48,7 +48,7 @@ def _settled(grid: Grid, recipe: TableRecipe, is_final: bool) -> TableRecipe:
         names=_refs(grid, table.joined or [grid.names]) if table.counter is None else None,
         choices=None if recipe.layout == "names" else choices,
         value=None if grid.value is None else grid[grid.value].ref,
-        capacity=None if grid.capacity is None else grid[grid.capacity].ref,
+        capacity=grid[grid.places[0]].ref if len(grid.places) == 1 else recipe.capacity,
         time=_refs(grid, grid.time) or None,
         identity=_refs(grid, grid.identity) or None,
         ignored=_refs(grid, sorted(ignored)),

@@ -14,7 +14,7 @@ from allstable.io.sides.directory import Directory
 from allstable.io.values import headers, times
 from allstable.io.values.names import fold, tidy
 from allstable.io.values.numbers import is_numeral
-from allstable.support.arrays import Array, Mask, offsets
+from allstable.support.arrays import NOBODY, Array, Mask, offsets
 from allstable.support.text import plural, quote, some
 
 
@@ -55,12 +55,14 @@ def agents_in(
 
 
 def capacities_in(grid: Grid, agents: Agents, agent: Array, log: Log) -> Array:
-    """From its column of capacities, where record i is of `agent[i]`."""
-    assert grid.capacity is not None
-    cells, adds = grid.beside_labels(grid.capacity), grid.recipe.keep == "sum"
-    texts, label = grid.table.texts(cells), grid.table.label
+    """Record i is of `agent[i]`."""
+    label, columns, adds = grid.table.label, grid.places, grid.recipe.keep == "sum"
+    if not columns:
+        return np.bincount(agent[agent != NOBODY], minlength=len(agents))
+    cells = np.concatenate(list(map(grid.beside_labels, columns)))
+    agent, texts = np.tile(agent, len(columns)), grid.table.texts(cells)
     return capacities_from_texts(
-        agents, agent, texts, lambda at: grid.place(cells[at]), label, log, adds
+        agents, agent, texts, lambda at: grid.place(cells[at]), label, log, adds or len(columns) > 1
     )
 
 

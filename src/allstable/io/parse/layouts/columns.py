@@ -120,6 +120,10 @@ class Column:
         """For each of the first rows, its whole number."""
         return list(map(numbers.capacity, self.texts_in(self.body.rows[:2000])))
 
+    @property
+    def is_counts(self) -> bool:
+        return 2 * sum(numbers.capacity(text) is not None for text in self.texts) > len(self.texts)
+
     def never_above(self, other: "Column") -> bool:
         both = zip(self.counts, other.counts, strict=True)
         gaps = [high - (low or 0) for low, high in both if high is not None]

@@ -7,13 +7,14 @@ import numpy as np
 
 from allstable.io.parse.layouts.arrange import arranged, is_range, needed_columns, with_names
 from allstable.io.parse.layouts.columns import Body
-from allstable.io.problems import Refusal, doubt
-from allstable.io.recipe.fields import ColumnRef, TableRecipe
+from allstable.io.problems import Refusal, doubt, refusal
+from allstable.io.recipe.fields import RULE_ROLES, ColumnRef, TableRecipe
 from allstable.io.sources.table import Table
 from allstable.io.sources.workbook import cell_place
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.support.arrays import Array
+from allstable.support.text import quote
 
 _BROKEN = (
     "it shows an error, or a formula that was never calculated. Mend or clear it in a spreadsheet"
@@ -55,7 +56,11 @@ class Grid(Body):
 
     def _single(self, name: str, wanted: ColumnRef | None) -> int | None:
         found = self.needed(name, [] if wanted is None else [wanted])
-        self.roles |= dict.fromkeys(found[:1], name)
+        is_sum = is_range(wanted or "") and len(found) > 1
+        if is_sum and (name != "capacity" or self.role in RULE_ROLES):
+            cause = f"{self.role}.{name} is {quote(wanted)}, but takes just one column. Name that."
+            raise refusal("bad-field", self.table.label, cause)
+        self.roles |= dict.fromkeys(found if is_sum else found[:1], name)
         return next(iter(found), None)
 
     def _optional(self, name: str, wanted: tuple[ColumnRef, ...] | None) -> list[int]:
@@ -84,6 +89,16 @@ class Grid(Body):
     def titles(self) -> list[str]:
         """Those of the choices."""
         return [self.header.get(at, "") for at in self.choices]
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The columns whose sum is the capacity."""
+        return [at for at, role in self.roles.items() if role == "capacity"]
+
+    @property
+    def has_capacities(self) -> bool:
+        """Where rows add up and no column says more, each is one place."""
+        return bool(self.places) or (self.recipe.keep == "sum" and self.recipe.layout != "pairs")
 
     def beside_labels(self, column: int) -> Array:
         return self.table.at(self.table.row[self.labels], column)

@@ -135,10 +135,9 @@ class SideReader:
             what += f"; {_LAYOUTS[layout][table.turned]}"
             what += ", best first" if layout == "pairs" and grid.value is None else ""
         if table.separator not in ("", ","):
-            what += f", split at {SEPARATORS.get(table.separator, table.separator)}"
-        if grid.capacity is not None:
-            return f"{what}. Capacities are in {grid[grid.capacity]}."
-        return f"{what}."
+            what += f", with cells split at {SEPARATORS.get(table.separator, table.separator)}"
+        places = " plus ".join(map(str, grid.columns(grid.places)))
+        return f"{what}. Capacities are in {places}." if places else f"{what}."
 
 
 def first_choice(side: Side, others: Agents) -> str:
