@@ -53,3 +53,13 @@ def test_with_no_reply_or_with_json_the_flags_are_printed(
         result = run(*FILES, *flags)
     assert (result.status, "Which number?" in result.err) == (2, is_asked)
     assert "    allstable convert pupils.csv classes.csv --left-id-column Pupil" in result.err
+
+
+def test_columns_can_be_typed_in_place_of_an_answer(terminal, run, monkeypatch):
+    keyboard, screen = terminal
+    os.write(keyboard, b"left.names=1\nleft.choices=3\n1\n1\n\n")
+    with open(screen, closefd=False) as stdin:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+        result = run(*FILES, "--set", "ask=true")
+    assert (result.status, result.json["left"]["Ada"]) == (0, ["1"])

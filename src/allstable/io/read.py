@@ -13,6 +13,7 @@ from allstable.given.side import with_nouns
 from allstable.io.check.answers import question
 from allstable.io.check.attempt import attempt
 from allstable.io.check.ledger import ask_to_confirm, ledger_notes, ledger_of
+from allstable.io.check.plain import open_questions
 from allstable.io.files import check_target
 from allstable.io.options import SIDE_FILES, spelt
 from allstable.io.origin import as_published, kept_origin
@@ -159,6 +160,9 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     reading = attempt(request, Sources())
     reading.paths = request.files
     reading.ledger = ledger_of(reading, request)
+    if request.asks and not reading.log.doubts and any(open_questions(reading, request)):
+        label = reading.grids["left"].table.label
+        reading.log.problem("ask", label, "it can be read, and these questions were asked for.")
     if reading.recipe.strict and not (reading.log.doubts or request.is_just_a_record):
         ask_to_confirm(reading, reading.ledger)
     reading.log.notes += [] if request.is_just_a_record else ledger_notes(reading.ledger)

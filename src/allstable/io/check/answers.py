@@ -25,12 +25,14 @@ from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Sources
 from allstable.io.values.side_nouns import in_nouns
 from allstable.support.shell import command_line
-from allstable.support.text import plain
+from allstable.support.text import plain, quote, some
 
 _FOLLOWS, _MAY_FOLLOW = "Another question follows.", "Another question may follow."
 _LARGE = 2_000_000  # bytes of input, over which there is time to try just one answer
 _OF_CELLS = {"bad-capacity", "no-capacity", "no-name"}  # likelier a slip than a wrong column
 _DISOBEYED = {"no-column", "no-sheet", "bad-field"}
+
+Asked = tuple[Question, list[Answer]]
 
 
 def question(reading: Reading, request: Request) -> InputError:
@@ -43,10 +45,11 @@ def question(reading: Reading, request: Request) -> InputError:
         *(Doubt(replace(each, message=in_nouns(each.message, nouns)), ()) for each in problems)
     )
     lines, answers = [str(refused)], []
-    for heading, group in _ways_on(reading, request):
-        lines += [heading] if heading and group else []
+    for asked, group in _ways_on(reading, request):
+        lines += [asked.asks] if asked.asks and group else []
         for answer in group:
             lines += [f"- {plain(answer.says)}", f"    {plain(_call(answer, request))}"]
+        lines += [_own_answer(asked)] if asked.field else []
         answers += group
     if reading.log.unknown:
         lines.append(f"Any name can be corrected with {spelt('corrections', {'WRONG': 'RIGHT'})}.")
@@ -59,31 +62,42 @@ def question(reading: Reading, request: Request) -> InputError:
     return InputError("\n".join(lines), refused.problems, answers)
 
 
-def _ways_on(reading: Reading, request: Request) -> Iterator[tuple[str, list[Answer]]]:
-    """What the search finds, and then a plain question or the way to one. Each has a heading."""
-    wants, request = request.asks, request.asking(False)
-    codes = codes_in(reading)
+def _own_answer(asked: Question) -> str:
+    """Whatever the offers miss, a person can still say."""
+    columns = [f"{each.at + 1} {quote(each.title or each.texts[0])}" for each in asked.columns]
+    first, last = asked.columns[len(columns) // 2].at + 1, asked.columns[-1].at + 1
+    example = f"{first}..{last}" if asked.field.endswith("choices") else last
+    way = spelt("fields", {asked.field: example})
+    return f"Or give the numbers yourself, as in {way}. The columns are {some(columns, 40)}."
+
+
+def _ways_on(reading: Reading, request: Request) -> Iterator[Asked]:
+    """What the search finds, and then a plain question or the way to one."""
+    wants, request, codes = request.asks, request.asking(False), codes_in(reading)
     ties, questions = list(tied_cells(reading, request)), open_questions(reading, request)
     if wants:
-        in_turn = sorted(questions, key=lambda each: each.settles.isdisjoint(codes))
-        if asked := _asked([*ties, *in_turn], request, reading.sources):
+        # What bears on the doubts comes first, unless unknown names cast doubt on everything.
+        at_stake = set() if reading.log.unknown else codes
+        in_turn = sorted(questions, key=lambda each: each.settles.isdisjoint(at_stake))
+        if asked := _asked([*in_turn, *ties], reading, request):
             yield asked
             return
-    if reading.sources.size > _LARGE:
-        found, own = [], [Question("", fixes, frozenset()) for fixes in _slips_first(reading)[:1]]
-        if not reading.log.misread and (asked := _asked([*ties, *own], request, reading.sources)):
-            yield asked
-            found = asked[1]
-    else:
+    if reading.sources.size <= _LARGE:
         found = _offered(working_readings(reading, request), request, reading.sources)
-        yield "This reading works:" if len(found) == 1 else "These readings work:", found
+        heading = "This reading works:" if len(found) == 1 else "These readings work:"
+        yield Question(heading), found
+    else:
+        own = [Question("", fixes) for fixes in _slips_first(reading)[:1]]
+        asked = None if reading.log.misread else _asked([*ties, *own], reading, request)
+        found, ties = asked[1] if asked else [], []
+        yield asked or (Question(""), [])
     is_lost = not found or (not reading.grids and not any(each.example for each in found))
     pressing = (each for each in questions if each.settles & (codes - _OF_CELLS))
-    if asked := _asked(chain(ties, pressing if is_lost else ()), request, reading.sources):
+    if asked := _asked(chain(ties, pressing if is_lost else ()), reading, request):
         yield asked
     elif may_be_asked(reading) and not wants and any(open_questions(reading, request)):
         says = f"{'None of these: say' if found else 'Say'} what each table holds. {_FOLLOWS}"
-        yield "", [_answer(says, request.asking(True))]
+        yield Question(""), [_answer(says, request.asking(True))]
 
 
 def _slips_first(reading: Reading) -> list[Sequence[Fix]]:
@@ -96,13 +110,11 @@ def _is_no_correction(fix: Fix) -> bool:
     return "corrections" not in fix.changes
 
 
-def _asked(
-    questions: Iterable[Question], request: Request, sources: Sources
-) -> tuple[str, list[Answer]] | None:
+def _asked(questions: Iterable[Question], reading: Reading, request: Request) -> Asked | None:
     """The first question to which some answer leads on."""
     for each in questions:
-        count = 1 if sources.size > _LARGE else 2 * MOST_ANSWERS
-        tried = (_tried(fix, request, sources) for fix in each.fixes[:count])
+        count = 1 if reading.sources.size > _LARGE else 2 * MOST_ANSWERS
+        tried = (_tried(fix, reading, request, bool(each.asks)) for fix in each.fixes[:count])
         untried = (
             _answer(
                 f"{fix.says} {_MAY_FOLLOW}", request.changed(fix.changes).asking(bool(each.asks))
@@ -110,25 +122,29 @@ def _asked(
             for fix in each.fixes[count:MOST_ANSWERS]
         )
         if answers := list(islice(chain(filter(None, tried), untried), MOST_ANSWERS)):
-            return each.asks, answers
+            return each, answers
     return None
 
 
-def _tried(fix: Fix, request: Request, sources: Sources) -> Answer | None:
+def _tried(fix: Fix, before: Reading, request: Request, is_plain: bool) -> Answer | None:
     """Nothing if it cannot be obeyed, or if the tables still do not fit and all has been said."""
     changed = request.changed(fix.changes)
     try:
-        reading = attempt(changed, sources)
+        reading = attempt(changed, before.sources)
     except InputError:
         return None
     is_refused = any(each.problem.code == "flag" and not each.fixes for each in reading.log.doubts)
     if is_refused or not changed.is_possible or codes_in(reading) & _DISOBEYED:
         return None
+    # Whoever asked for the questions though nothing was in doubt gets them all.
+    goes_on = (
+        may_be_asked(reading) or "ask" in codes_in(before) or (is_plain and reading.log.unknown)
+    )
+    if goes_on and any(open_questions(reading, changed)):
+        return _answer(f"{fix.says} {_FOLLOWS}", changed.asking(True))
     if not reading.log.doubts:
         example = _example(reading)
         return _answer(f"{fix.says} {example}", changed, example)
-    if may_be_asked(reading) and any(open_questions(reading, changed)):
-        return _answer(f"{fix.says} {_FOLLOWS}", changed.asking(True))
     return None if "no-fit" in codes_in(reading) else _answer(f"{fix.says} {_FOLLOWS}", changed)
 
 

@@ -166,17 +166,19 @@ class _Search:
             self._left -= 1
             with suppress(InputError):
                 changed = so_far.request.changed(fix.changes)
-                if changed.is_possible and _obeys(reading := attempt(changed, self._sources), fix):
-                    yield reading, Found((*so_far.fixes, fix), changed)
+                step = Found((*so_far.fixes, fix), changed)
+                if changed.is_possible and _obeys(reading := attempt(changed, self._sources), step):
+                    yield reading, step
 
 
 def _has_excuses(fixes: Sequence[Fix]) -> bool:
     return len(fixes) > 1 and any(fix.kind != "settles" for fix in fixes)
 
 
-def _obeys(reading: Reading, fix: Fix) -> bool:
+def _obeys(reading: Reading, found: Found) -> bool:
     """The option for turning is let pass where it plainly does not apply. A fix is not."""
-    turned = (role for role in reading.grids if fix.changes.get(f"{role}.turned"))
+    changes = {key: value for fix in found.fixes for key, value in fix.changes.items()}
+    turned = (role for role in reading.grids if changes.get(f"{role}.turned"))
     return all(reading.grids[role].table.turned for role in turned)
 
 

@@ -176,7 +176,7 @@ def _without_names(
         says = f"{label} has no header: its columns are ranks or scores, in the other side's order."
         yield "bare", Fix(says, {f"{side}.layout": "matrix", f"{side}.header_row": 0})
     elif not (is_headed and headers.agent(corner)) and not _has_names(table):
-        from_zero = any(map(_ZERO.search, (other or table).keys[:5000]))
+        from_zero = has_zero(other or table)
         for kind, what, first, layout in (
             ("lists", "a list", int(not from_zero), "columns" if table.width > 1 else "cell"),
             ("values", "ranks or scores", 1, "matrix"),
@@ -188,6 +188,11 @@ def _without_names(
             if fixed.turned is not False:
                 down = changes | {f"{side}.turned": True}
                 yield f"{kind} down", Fix(f"{label} has no names: each column {says}", down)
+
+
+def has_zero(table: Table) -> bool:
+    """Then agents without names may be counted from 0."""
+    return any(map(_ZERO.search, table.keys[:5000]))
 
 
 def _has_names(table: Table) -> bool:
@@ -262,7 +267,8 @@ def _splits(table: Table) -> Iterator[Fix]:
     for each in Body(table, TableRecipe(header_row=top + 1)).columns(header)[:12]:
         kinds = list(dict.fromkeys(table.texts(each.cells[:2000])))
         is_twofold = len(kinds) == 2 and len(table.rows) > 4 and each.at < table.width / 2
-        for left, right in (kinds, kinds[::-1]) if is_twofold else ():
+        is_full = len(each.cells) == len(table.rows) - 1
+        for left, right in (kinds, kinds[::-1]) if is_twofold and is_full else ():
             only = {"left.only": [each.ref, left], "right.only": [each.ref, right]}
             yield Fix(
                 f"{quote(each.title)} tells the sides apart: {quote(left)} is the left.", only
