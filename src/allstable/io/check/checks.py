@@ -1,68 +1,66 @@
 """The audit from start to end."""
 
-from allstable.io.check.absent import check_absent
-from allstable.io.check.blocks import check_blocks
-from allstable.io.check.columns import check_columns
-from allstable.io.check.flags import check_flags
-from allstable.io.check.hidden import check_hidden
-from allstable.io.check.inquiry import Inquiry
+from allstable.io.check import choices, columns, flags, market, names, rows, sheets
+from allstable.io.check import rule_columns as rules
+from allstable.io.check.causes import Findings
+from allstable.io.check.inquiry import Inquiry, Subject
 from allstable.io.check.listed import check_listed
-from allstable.io.check.market import check_market
-from allstable.io.check.names import check_names
-from allstable.io.check.people import check_people
-from allstable.io.check.rows import check_left_out, check_rows
-from allstable.io.check.rule_columns import check_rule_tables
-from allstable.io.check.sheets import check_sheets
 from allstable.io.check.unknown import check_unknown
-from allstable.io.check.values import check_meaning
-from allstable.io.detect.encoding import example
-from allstable.io.options import spelt
-from allstable.io.sources.text import unicode_encoding
+from allstable.io.options import SIDES
+from allstable.io.parse.reading import CAPACITIES, DETAILS, ORDERS
+from allstable.io.recipe.fields import RULE_ROLES
+from allstable.io.values import headers
 
 
 def audit(inquiry: Inquiry) -> None:
     """Add its doubts to the reading's log, with the likeliest causes of others first."""
-    reading, log = inquiry.reading, inquiry.reading.log
+    log, subjects, record = inquiry.reading.log, inquiry.subjects.values(), inquiry.record
+    questioned = list(filter(_is_questioned, subjects))
     of_parsing, log.doubts = log.doubts, []
-    check_flags(inquiry)
-    for grid in inquiry.grids:
-        if not check_blocks(inquiry, grid):
-            check_rows(inquiry, grid)
-            check_columns(inquiry, grid)
-            check_absent(inquiry, grid)
-        if grid.role in reading.readers:
-            check_people(inquiry, reading.readers[grid.role])
-            check_names(inquiry, reading.readers[grid.role])
-    check_rule_tables(inquiry)
+    record(flags.check_flags(inquiry))
+    log.doubts += flags.wrong_layouts(inquiry)
+    for subject in questioned:
+        record(list(choices.check_blocks(subject)) or _check_table(subject))
+        record(names.check_names(subject))
+    record(rules.check_rule_tables(inquiry))
+    record(sheets.check_rule_sheets(inquiry))
     log.doubts += of_parsing
     check_unknown(inquiry)
-    for grid in reading.grids.values():
-        check_meaning(inquiry, grid)
-    for source in dict.fromkeys(grid.table.source for grid in reading.grids.values()):
+    for subject in subjects:
+        record(market.check_meaning(subject))
+    for source in dict.fromkeys(each.table.source for each in subjects):
         log.notes += source.notes
-        check_left_out(inquiry, source)
-        check_hidden(inquiry, source)
-    if "left" in reading.grids:
-        check_sheets(inquiry)
+        sharing = [each for each in subjects if each.table.source is source]
+        record(sheets.check_source(inquiry, source, sharing))
+    record(sheets.check_sheets(inquiry))
     if inquiry.lists_its_own:
-        check_listed(inquiry, reading.readers["left"])
-    if not log.doubts and any(grid.role in reading.readers for grid in inquiry.grids):
-        check_market(inquiry)
-    _warn_of_encoding(inquiry)
+        record(check_listed(inquiry.subjects["left"]))
+    if not log.doubts and any(each.role in SIDES for each in questioned):
+        record(market.check_market(inquiry))
+    flags.warn_of_encoding(inquiry)
 
 
-def _warn_of_encoding(inquiry: Inquiry) -> None:
-    reading = inquiry.reading
-    guessed = [
-        reading.source(role)
-        for role, table in reading.recipe.tables.items()
-        if table.file is not None and table.encoding and inquiry.fixed(role).encoding is None
-    ]
-    if guessed := [each for each in dict.fromkeys(guessed) if not unicode_encoding(each.data)]:
-        names = " ".join(name for side in reading.sides for name in side.agents.names[:5000])
-        shown = example(guessed[0].text if names.isascii() else names)
-        reading.log.warnings.append(
-            f"{' and '.join(str(each.label) for each in guessed)}: not UTF-8, so read as"
-            f" {guessed[0].encoding}, which gives {shown}. If that is wrong, name the encoding with"
-            f" {spelt('encoding')}."
-        )
+def _check_table(subject: Subject) -> Findings:
+    yield from rows.check_rows(subject)
+    if subject.role in ORDERS:
+        yield from columns.check_order(subject)
+        return
+    yield from rules.check_rule_columns(subject)
+    yield from names.check_sections(subject)
+    if subject.role in CAPACITIES:
+        yield from columns.check_table_of_capacities(subject)
+    else:
+        yield from columns.check_unread_choices(subject)
+        yield from choices.check_choices(subject)
+        yield from columns.check_unread_numbers(subject)
+    yield from rows.check_absent(subject)
+
+
+def _is_questioned(subject: Subject) -> bool:
+    """All tables are, but for the rules, the details, and the ones that we wrote."""
+    titles = [title for title in subject.grid.header.values() if title != "Capacity"]
+    is_ours = titles[:1] == [subject.role] and (
+        titles[1:] in (["left", "Rank"], ["right", "Rank"])
+        or all(map(headers.is_numbered_choice, titles[1:4]))
+    )
+    return not is_ours and subject.role not in (*RULE_ROLES, *DETAILS)

@@ -1,164 +1,174 @@
-"""Rows that were taken for agents and may be none, and cells that were left out."""
+"""Rows that were taken for agents, and may be none, or may no longer take part."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from allstable.io.check.inquiry import Inquiry
-from allstable.io.detect.rows import odd_rows, row_in_recipe
+from allstable.io.check import causes
+from allstable.io.check.causes import Findings
+from allstable.io.check.inquiry import Subject, table_in
+from allstable.io.detect.rows import odd_rows, row_in_recipe, rows_in_recipe
 from allstable.io.options import SIDES, spelt
+from allstable.io.parse.layouts.agents import repeated
+from allstable.io.parse.layouts.arrange import columns_named
 from allstable.io.parse.layouts.cell_lists import ListParser
-from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.reading import Reading
 from allstable.io.problems import Fix
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
-from allstable.io.values.names import fold
-from allstable.support.text import quote
+from allstable.io.values.names import fold, tidy
+from allstable.support.arrays import NOBODY, Mask
+from allstable.support.text import quote, some
+
+# How Qualtrics marks the answers of whoever tried the survey out, by its own names of columns.
+_TRIALS = {"DistributionChannel": {"preview", "test"}, "Status": {"1", "2", "17", "survey test"}}
 
 
-def check_rows(inquiry: Inquiry, grid: Grid) -> None:
-    table, role = grid.table, grid.role
-    if table.preset:
-        return
-    for odd in odd_rows(table, grid.names, grid.first_row, *_tests(inquiry.reading, grid)):
-        name = table.in_row(odd.row).get(grid.names, "")
-        if odd.kind == "row of capacities" and grid.recipe.layout == "matrix":
-            continue  # there they can be read: see below
-        if odd.kind == "row of capacities" and "capacities" not in inquiry.reading.recipe.tables:
-            cause = f"it seems to hold capacities. Give them with {spelt('capacities')}."
-            as_it_is = Fix(f"{quote(name)} is an agent.", {f"{role}.add": [name]}, "accepts")
-            inquiry.ask("row-of-capacities", table.row_place(odd.row), cause, as_it_is)
+def check_rows(subject: Subject) -> Findings:
+    if not subject.table.preset:
+        yield from _check_odd_rows(subject)
+        if subject.role in SIDES:
+            yield from _check_margin(subject)
+            yield from _check_header(subject)
+
+
+def _check_odd_rows(subject: Subject) -> Findings:
+    grid, table = subject.grid, subject.table
+    side = "right" if subject.role == "capacities" else subject.role
+    for odd in odd_rows(table, grid.names, grid.first_row, *_tests(subject)):
+        name, place = table.in_row(odd.row).get(grid.names, ""), table.row_place(odd.row)
+        says, of_places = f"{quote(name)} is an agent.", odd.kind == "row of capacities"
+        if of_places and subject.layout == "matrix":
+            continue  # there they can be read, as its margin
+        if of_places and "capacities" not in subject.reading.recipe.tables:
+            as_it_is = subject.fix(says, "accepts", add=[name])
+            yield causes.ROW_OF_CAPACITIES(place, as_it_is, option=spelt("capacities"))
         elif name:
-            inquiry.ask(
-                "odd-row",
-                table.row_place(odd.row),
-                f"{quote(name)} may be a {odd.kind}, and no agent.",
-                Fix(
-                    f"{quote(name)} is a {odd.kind}.",
-                    {f"{role}.skip": [row_in_recipe(table, odd.row)]},
-                ),
-                Fix(
-                    f"{quote(name)} is an agent.",
-                    {f"{'right' if role == 'capacities' else role}.add": [name]},
-                ),
+            skip = subject.fix(
+                f"{quote(name)} is a {odd.kind}.", skip=[row_in_recipe(table, odd.row)]
             )
-    if role in SIDES:
-        _check_row_of_capacities(inquiry, grid)
-        _check_header(inquiry, grid)
+            as_it_is = Fix(says, {f"{side}.add": [name]})
+            yield causes.ODD_ROW(place, skip, as_it_is, name=name, kind=odd.kind)
 
 
-def _tests(reading: Reading, grid: Grid) -> tuple[Callable[[str], bool], Callable[[str], bool]]:
+def _tests(subject: Subject) -> tuple[Callable[[str], bool], Callable[[str], bool]]:
     """Whether a name is surely an agent's, and whether a text is a choice."""
-    role, reader, left = grid.role, reading.readers.get(grid.role), reading.readers.get("left")
+    reading, role, left = subject.reading, subject.role, subject.reading.readers.get("left")
     agents = {fold(name) for each in (role, "right") for name in reading.table(each).add}
-    if reader is None:
-        side = reading.sides[role in ("capacities", "right_priority")]
-        agents.update(
-            map(fold, left.choices if left and role == "capacities" else side.agents.names)
-        )
+    if role not in SIDES:
+        names = reading.sides[role in ("capacities", "right_priority")].agents.names
+        agents.update(map(fold, left.choices if left and role == "capacities" else names))
         return lambda name: fold(name) in agents, lambda _: False
-    parser, is_open = ListParser(reader.known or set()), reader.known is None
-    return (
-        lambda name: fold(name) in agents or reader.mentioned(name),
-        lambda text: (
-            grid.recipe.layout != "matrix" and len(text) < 40
-            if is_open
-            else parser.is_mostly_known(text)
-        ),
-    )
+    reader = subject.reader
+    parser = ListParser(reader.known or set())
+
+    def is_choice(text: str) -> bool:
+        if reader.known is None:
+            return subject.layout != "matrix" and len(text) < 40
+        return parser.is_mostly_known(text)
+
+    return lambda name: fold(name) in agents or reader.mentioned(name), is_choice
 
 
-def _check_row_of_capacities(inquiry: Inquiry, grid: Grid) -> None:
-    """Above or below a matrix whose columns are the right agents."""
-    source, role = grid.table.source, grid.role
-    across = grid.recipe.layout == "matrix" and (role == "right") == grid.table.turned
+def _check_margin(subject: Subject) -> Findings:
+    """Capacities may stand above or below a matrix whose columns are the right agents."""
+    grid, source = subject.grid, subject.table.source
+    is_across = subject.layout == "matrix" and (subject.role == "right") == grid.table.turned
     top = grid.names if grid.table.turned else grid.header_row
-    if not across or top is None or grid.capacity is not None:
+    if not is_across or top is None or grid.capacity is not None:
         return
     for row in np.union1d(source.rows[:5], source.rows[-3:]).tolist():
         title, *texts = source.in_row(row).values()
-        if row == top or not (headers.is_capacity(title) and numbers.are_numbers(texts)):
-            continue
         is_agent = fold(title) in grid.roster
-        skip = {f"{role}.skip": [title]} if is_agent else {}
-        if "capacities" in inquiry.reading.recipe.tables and not is_agent:
-            continue
-        places = {
-            "capacities": grid.recipe.file, "capacities.turned": True,
-            "capacities.names": [top + 1], "capacities.capacity": row + 1,
-        }  # fmt: skip
-        inquiry.doubt(
-            "row-of-capacities",
-            source.row_place(row),
-            "it seems to hold the right side's capacities.",
-            "It holds no capacities.",
-            Fix("Leave it out.", skip)
-            if "capacities" in inquiry.request.keywords
-            else Fix("It holds them.", skip | places),
-        )
+        is_open = row != top and (is_agent or "capacities" not in subject.reading.recipe.tables)
+        if is_open and headers.is_capacity(title) and numbers.are_numbers(texts):
+            fix = Fix("Leave it out.", {f"{subject.role}.skip": [title]} if is_agent else {})
+            if "capacities" not in subject.inquiry.request.keywords:
+                where = {"turned": True, "names": [top + 1], "capacity": row + 1}
+                places = table_in(grid.recipe.file, "capacities", **where)
+                fix = Fix("It holds them.", fix.changes | places)
+            yield causes.MARGIN(source.row_place(row), fix)
 
 
-def _check_header(inquiry: Inquiry, grid: Grid) -> None:
+def _check_header(subject: Subject) -> Findings:
     """With no list of the right agents, a header in unknown words is just like an agent's row."""
-    if not inquiry.lists_its_own or inquiry.fixed("left").header_row is not None:
+    grid, titles = subject.grid, subject.grid.header.values()
+    if not subject.inquiry.lists_its_own or subject.inquiry.fixed("left").header_row is not None:
         return
-    titles = list(grid.header.values())
     hints = (headers.choice, headers.is_value, headers.is_about_agent, headers.name)
-    numbered = len({grid[at].stem for at in grid.choices}) < len(grid.choices)
-    is_worded = numbered or any(hint(title) for hint in hints for title in titles)
-    if titles and grid.recipe.layout in ("columns", "cell") and not is_worded:
-        inquiry.ask(
-            "header",
-            grid.table.row_place(row := grid.header_row or 0),
-            "it may be a header, or the list of an agent whose choices nobody shares.",
-            Fix(f"Row {row + 1} is the header.", {"left.header_row": row + 1}),
-            Fix(f"Row {row + 1} is an agent.", {"left.header_row": 0}),
-        )
+    is_numbered = len({each.stem for each in subject.choices}) < len(subject.choices)
+    is_worded = is_numbered or any(hint(title) for hint in hints for title in titles)
+    if titles and subject.layout in ("columns", "cell") and not is_worded:
+        row = grid.header_row or 0
+        as_header = Fix(f"Row {row + 1} is the header.", {"left.header_row": row + 1})
+        as_agent = Fix(f"Row {row + 1} is an agent.", {"left.header_row": 0})
+        yield causes.HEADER(grid.table.row_place(row), as_header, as_agent)
 
 
-def check_left_out(inquiry: Inquiry, source: Table) -> None:
-    """Ask about the rows that no table reads, if they name agents."""
-    reading = inquiry.reading
-    grids = [grid for grid in reading.grids.values() if grid.table.source is source]
-    read = np.zeros(len(source.row), bool)
-    for grid in grids:
-        table = grid.table
-        headers_at = [
-            row - 1 for row in (grid.recipe.header_row, grid.recipe.upper_header_row) if row
-        ]
-        read[
-            table.origin(
-                np.flatnonzero((table.row >= grid.first_row) | np.isin(table.row, headers_at))
-            )
-        ] = True
-    for place in source.strays:
-        cause = "it holds a number, far outside the area of the table."
-        inquiry.doubt("stray-cell", place, cause, "Leave it out.")
-    if read.all() or source.preset:
+def check_absent(subject: Subject) -> Findings:
+    """Agents who may no longer take part, and choices that may not be meant."""
+    if subject.inquiry.is_saved or subject.table.turned or subject.role == "left_capacities":
         return
-    names = {fold(name) for side in reading.sides for name in side.agents.names}
-    top = source.row[read].min(initial=len(source.row))
-    fixed = inquiry.fixed(grids[0].role)
-    is_settled = not inquiry.changed and (
-        fixed.header_row is not None or fixed.rows or fixed.columns
-    )
-    for row in np.setdiff1d(source.row[~read], source.row[read])[:50].tolist():
-        texts = list(source.in_row(row).values())
-        shown = quote(" ".join(texts))
-        agents = [text for text in texts if fold(text) in names]
-        least = 1 if row > top else max(2, len(texts) // 2 + 1)
-        is_data = len(agents) >= least and not headers.total(texts[0])
-        by_text = fold(texts[0]) in (
-            fold(str(each)) for grid in grids for each in grid.recipe.skip if isinstance(each, str)
-        )
-        if is_data and not by_text and (inquiry.changed or (row < top and not is_settled)):
-            cause = f"it names agents, but would be left out: {shown}."
-            grid = grids[0]
-            name = source.in_row(row).get(grid.names) if row + 1 in grid.recipe.skip else None
-            fixes = (
-                [Fix(f"{quote(name)} is an agent.", {f"{grid.role}.add": [name]})] if name else []
-            )
-            inquiry.doubt(
-                "left-out", source.row_place(row), cause, f"Leave out row {row + 1}.", *fixes
-            )
+    yield from _check_marked(subject)
+    yield from _check_categories(subject)
+    if subject.role in SIDES and subject.layout != "pairs" and not subject.grid.recipe.keep:
+        yield from _check_blank_answers(subject)
+
+
+def _check_marked(subject: Subject) -> Findings:
+    grid, table, right = subject.grid, subject.table, subject.reading.sides[1]
+    # To ignore the column is an answer, but not for the files of another year.
+    unread = [*subject.spare, *(subject.ignored if subject.inquiry.changed else ())]
+    cells, is_trial = grid.cells_in([each.at for each in unread[:200]]), _trials(table)
+    is_marked = table.where(lambda text: len(text) < 20 and headers.absent(text), cells)
+    cells = cells[is_marked | is_trial[cells]]
+    cells = cells[table.at(table.row[cells], grid.names) != NOBODY]
+    marked = dict(zip(cells, map(tidy, subject.names.texts_in(table.row[cells])), strict=True))
+    if subject.role != "left":
+        placeless = set(map(fold, right.agents.named(np.flatnonzero(right.capacity == 0))))
+        marked = {cell: name for cell, name in marked.items() if fold(name) not in placeless}
+    if not marked:
+        return
+    first, who = next(iter(marked)), list(dict.fromkeys(marked.values()))
+    says = "marks a trial" if is_trial[first] else f"says {quote(table.text(first))}"
+    if subject.role == "left":
+        rows = rows_in_recipe(table, np.unique(table.row[cells]).tolist())
+        fix = subject.fix(f"Leave out {some(who)}.", skip=rows)
+        yield causes.WITHDRAWN(grid.place(first), fix, says=says, who=who)
+    else:
+        fix = Fix(f"Give {some(who)} no places.", {"capacities.changes": dict.fromkeys(who, 0)})
+        yield causes.CANCELLED(grid.place(first), fix, says=says, who=who)
+
+
+def _trials(table: Table) -> Mask:
+    found = np.zeros(len(table.row), bool)
+    if "ResponseId" in table.words and any(word.startswith("R_") for word in table.words):
+        for title, marks in _TRIALS.items():
+            found |= np.isin(table.column, columns_named(table, title, None)) & table.among(marks)
+    return found
+
+
+def _check_categories(subject: Subject) -> Findings:
+    """PrefLib ranks categories such as Yes, Maybe and No, and calls none unacceptable."""
+    names = list(map(quote, subject.table.categories))
+    if len(names) > 1 and not subject.grid.recipe.blank:
+        ranks = [str(rank + 1) for rank in range(len(names))]
+        fixes = [
+            subject.fix(f"Acceptable: {some(names[:kept])}.", blank=ranks[kept:])
+            for kept in range(len(names) - 1, 0, -1)
+        ]
+        yield causes.CATEGORIES(subject.label, *fixes[:5], names=names)
+
+
+def _check_blank_answers(subject: Subject) -> Findings:
+    """A form that was opened again and abandoned looks like a withdrawal."""
+    grid, table, reader = subject.grid, subject.table, subject.reader
+    if not (groups := repeated(reader.agent)):
+        return
+    rows = table.row[grid.labels]
+    is_filled = np.isin(rows, table.row[grid.cells_in(grid.choices)])
+    counts = is_filled & reader.stands
+    if emptied := [each for each in groups if is_filled[each].any() and not counts[each].any()]:
+        blank = [int(rows[at]) for each in emptied for at in each if not is_filled[at]]
+        fix = subject.fix("The earlier answer counts.", skip=rows_in_recipe(table, blank))
+        who = [reader.names[reader.agent[each[0]]] for each in emptied]
+        yield causes.BLANK_ANSWER(table.row_place(blank[0]), fix, who=who)
