@@ -150,9 +150,7 @@ def _check_pairs_are_whole(subject: Subject) -> Findings:
     """Names given only in their first row look like choices before a column of names."""
     grid, table, other = subject.grid, subject.table, subject.choices[0]
     is_blank = grid.beside_labels(other.at) == NOBODY
-    columns = [
-        at for at, title in grid.header.items() if at == grid.value or headers.is_value(title)
-    ]
-    is_valued = np.any([grid.beside_labels(at) != NOBODY for at in columns], axis=0)
+    valued = (at for at in grid.header if at == grid.value or headers.is_value(grid[at].title))
+    is_valued = np.any([grid.beside_labels(at) != NOBODY for at in valued], axis=0)
     for cell in grid.labels[np.flatnonzero(is_blank & is_valued)[:1]].tolist():
         yield causes.HALF_A_PAIR(table.row_place(table.row[cell]), column=other)

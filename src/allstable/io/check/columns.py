@@ -1,6 +1,7 @@
 """Columns that were left without a role, though they look like data."""
 
 from itertools import pairwise
+from operator import attrgetter
 
 from allstable.io.check import causes
 from allstable.io.check.causes import Finding, Findings
@@ -121,12 +122,9 @@ def _check_order_of_pairs(subject: Subject) -> Findings:
     """The order of the rows must not stand in for a column that says the order."""
 
     def may_order(column: Column) -> bool:
-        is_placed = column.at > subject.names.at or fold(column.title) in (
-            "rank",
-            "score",
-            "points",
-        )
-        return column.is_grades and is_placed and column.varies(subject.names)
+        is_headed = fold(column.title) in ("rank", "score", "points")
+        is_likely = column.is_grades and (is_headed or column.at > subject.names.at)
+        return is_likely and column.varies(subject.names)
 
     if columns := subject.claim(may_order):
         yield causes.ORDERS_PAIRS(columns[0].place, *subject.as_values(columns))
@@ -195,13 +193,11 @@ def _check_first_choice(subject: Subject) -> Findings:
 
 
 def _check_rivals(subject: Subject, capacity: Column) -> Findings:
-    rivals = [
-        each
-        for each in subject.unclaimed
-        if each.is_numbers
-        and (each.heads_capacities(subject.names) or headers.places_left(each.title))
-    ]
-    if rivals:
+    def is_rival(column: Column) -> bool:
+        is_headed = column.heads_capacities(subject.names) or headers.places_left(column.title)
+        return is_headed and column.is_numbers
+
+    if rivals := list(filter(is_rival, subject.unclaimed)):
         fixes = map(subject.as_capacity, (capacity, *rivals))
         yield causes.RIVAL_CAPACITY(rivals[0].place, *fixes, column=capacity)
 
@@ -245,9 +241,7 @@ def check_order(subject: Subject) -> Findings:
         return
     columns = subject.claim(may_order)
     if columns and not (value is None and len(columns) == 1 and _sorts_rows(subject, columns[0])):
-        rivals = grid.columns(
-            sorted(at for at in (value, *(c.at for c in columns)) if at is not None)
-        )
+        rivals = columns if value is None else sorted([*columns, grid[value]], key=attrgetter("at"))
         cause = causes.ORDERS_AGENTS if columns[0].is_grades else causes.ORDERS_IN_WORDS
         scale = spelt("fields", {f"{subject.role}.scale": ["Top", "Next"]})
         yield cause(columns[0].place, *subject.as_values(rivals), option=scale)

@@ -81,13 +81,10 @@ def _has_effect(reading: Reading, keyword: str, value: object, side: str) -> boo
 
 def _check_titles(inquiry: Inquiry, keyword: str, label: Place) -> Findings:
     given, of_choices = inquiry.request.keywords.get(keyword, ()), keyword == "choice_columns"
-    grids = [
-        grid for grid in inquiry.reading.grids.values() if grid.role in SIDES or not of_choices
-    ]
+    all_grids = inquiry.reading.grids.values()
+    grids = [grid for grid in all_grids if grid.role in SIDES or not of_choices]
     is_read = {title: at in grid.roles for grid in grids for at, title in grid.header.items()}
-    keys = {
-        fold(str(each)) for grid in grids for each in (*grid.header.values(), *grid.recipe.skip)
-    }
+    keys = {*map(fold, is_read), *(fold(str(each)) for grid in grids for each in grid.recipe.skip)}
     for wanted in (each for each in given if fold(each) not in keys):
         near, option = closest(wanted, is_read, 0.75), spelt(keyword, [wanted])
         if (grids and of_choices) or (near is not None and is_read[near]):
@@ -114,12 +111,10 @@ def _check_fields(inquiry: Inquiry) -> Findings:
         role, _, field = path.rpartition(".")
         if role not in ("", "market", *reading.grids) and field not in fileless:
             yield causes.NO_SUCH_TABLE(Place(path), role=role)
-        elif field == "skip":
+        elif field == "skip" and role in reading.grids:
             table = reading.grids[role].table
-            keys, given = (
-                set(table.source.keys),
-                value if isinstance(value, list | tuple) else [value],
-            )
+            given = value if isinstance(value, list | tuple) else [value]
+            keys = set(table.source.keys)
             for each in inquiry.fixed(role).skip:
                 if isinstance(each, str) and each in given and fold(each) not in keys:
                     yield causes.NO_SUCH_ROW(table.label, text=each)

@@ -168,10 +168,8 @@ class Subject:
 
     def as_values(self, columns: Sequence[Column]) -> list[Fix]:
         """Each of them may give the order, or none."""
-        fixes = [
-            self.fix(f"Order by {each}.", self._kind(each), value=each.ref) for each in columns
-        ]
-        return [*fixes, self.leave_out(*columns, says="The order is that of the rows.")]
+        ways = (self.fix(f"Order by {each}.", self._kind(each), value=each.ref) for each in columns)
+        return [*ways, self.leave_out(*columns, says="The order is that of the rows.")]
 
     def as_right_order(self, *columns: Column) -> list[Fix]:
         """Each of them may be the right side's master list, if that side needs one."""

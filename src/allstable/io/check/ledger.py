@@ -10,7 +10,7 @@ import numpy as np
 from allstable.io.detect.rule_sheets import roles_in_tables
 from allstable.io.detect.side_files import spare_sheets
 from allstable.io.detect.values import meaning_in
-from allstable.io.parse.layouts.arrange import columns_named, skipped_rows
+from allstable.io.parse.layouts.arrange import skipped_rows
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.values import MEANINGS
 from allstable.io.parse.reading import DETAILS, ORDERS, Reading
@@ -28,10 +28,7 @@ Verdict = tuple[State, str]
 
 _STRONGEST_FIRST = ("used", "assumed", "dismissed", "carried")
 _CONFIRMED: dict[State, State] = {"assumed": "used", "carried": "dismissed"}
-_EXAMPLES, _EXAMPLE_LENGTH, _MOST_IN_A_NOTE = 4, 30, 30
-_UNREAD = "It plays no part in matching."
-_HEADER: Verdict = "used", "It is the header."
-_REPLACED = "It is an answer that another of the same name replaces."
+_EXAMPLES, _LONGEST, _MOST_IN_A_NOTE = 4, 30, 30
 
 
 @dataclass(frozen=True)
@@ -72,15 +69,15 @@ class LedgerEntry:
 
 
 def ledger_of(reading: Reading, request: Request) -> list[LedgerEntry]:
-    said, by_source = _said(request), dict[Table, list[Grid]]()
-    for grid in reading.grids.values():
-        by_source.setdefault(grid.table.source, []).append(grid)
-    entries = [
-        e for source, own in by_source.items() for e in _of_table(reading, said, source, own)
-    ]
-    for _, sheet in spare_sheets(reading, roles_in_tables(reading)) if by_source else ():
+    said, grids, entries = _said(request), reading.grids.values(), list[LedgerEntry]()
+    for source in dict.fromkeys(grid.table.source for grid in grids):
+        own = [grid for grid in grids if grid.table.source is source]
+        entries.append(_entry(source, _read_for(own), []))
+        if not source.preset:  # else its format has no rows and columns of its own
+            entries += _of_lines([_View(reading, grid, said) for grid in own])
+    for _, sheet in spare_sheets(reading, roles_in_tables(reading)) if grids else ():
         first = sheet.texts(np.arange(min(_EXAMPLES, len(sheet.row))))
-        entries.append(_entry(sheet, None, "", ("carried", _UNREAD), first))
+        entries.append(_entry(sheet, _unread(False), first))
     if "unconfirmed" not in reading.recipe.accept:
         return entries
     return [replace(each, state=_CONFIRMED.get(each.state, each.state)) for each in entries]
@@ -94,58 +91,58 @@ def _said(request: Request) -> Recipe:
     return Request(request.keywords | {"path": Recipe(bare)}, request.one_group).fixed
 
 
-def _entry(
-    table: Table, line: Line | None, header: str, verdict: Verdict, examples: Sequence[str]
-) -> LedgerEntry:
-    column, row = (line[1] + 1 if line and line[0] == kind else None for kind in ("column", "row"))
-    return LedgerEntry(*table.label[:2], column, row, header.strip(), *verdict, tuple(examples))
+def _entry(table: Table, verdict: Verdict, shown: list[str], line: Line = ("", 0)) -> LedgerEntry:
+    column, row = (line[1] + 1 if line[0] == kind else None for kind in ("column", "row"))
+    return LedgerEntry(*table.label[:2], column, row, "", *verdict, tuple(shown))
 
 
-def _of_table(
-    reading: Reading, said: Recipe, source: Table, grids: list[Grid]
-) -> Iterator[LedgerEntry]:
-    roles = ", ".join(grid.role.replace("_", " ") for grid in grids)
-    yield _entry(source, None, "", ("used", f"It is read for: {roles}."), ())
-    if source.preset:  # its format has no rows and columns of its own
-        return
-    views = [_View(grid, said.tables.get(grid.role, TableRecipe())) for grid in grids]
-    found: dict[Line, LedgerEntry] = {}
+def _unread(is_said: object) -> Verdict:
+    return "dismissed" if is_said else "carried", "It plays no part in matching."
+
+
+def _read(says: str, is_sure: object = True) -> Verdict:
+    return "used" if is_sure else "assumed", says
+
+
+def _read_for(grids: list[Grid]) -> Verdict:
+    return _read(f"It is read for: {', '.join(grid.role.replace('_', ' ') for grid in grids)}.")
+
+
+def _of_lines(views: list["_View"]) -> list[LedgerEntry]:
+    """The columns and then the rows, each with the most that any table makes of it."""
+    found: dict[tuple[int, int], list[LedgerEntry]] = {}
     for view in views:
         # A row that one table skips may be an agent of another.
-        strays = (each for each in view.strays() if not any(it.has_agent(each[0]) for it in views))
-        for line, entry in (*view.fields(reading), *strays, *view.replaced(reading)):
-            found[line] = min(found.get(line, entry), entry, key=_weakness)
-    yield from (found[line] for line in sorted(found))
-
-
-def _weakness(entry: LedgerEntry) -> int:
-    return _STRONGEST_FIRST.index(entry.state)
+        strays = (each for each in view.strays() if not any(it.has_agent(each) for it in views))
+        for entry in (*view.fields(), *strays, *view.replaced()):
+            found.setdefault((entry.row or 0, entry.column or 0), []).append(entry)
+    return [min(found[at], key=lambda it: _STRONGEST_FIRST.index(it.state)) for at in sorted(found)]
 
 
 class _View:
     """A grid in its source. A *record* is a row and a *field* a column, unless it is turned."""
 
-    def __init__(self, grid: Grid, said: TableRecipe) -> None:
-        self._grid, self._said, table = grid, said, grid.table
-        self._source = source = table.source
-        axes = [("column", source.column), ("row", source.row)][:: -1 if table.turned else 1]
-        (self._across, self._fields), (self._down, self._records) = axes
-        body = grid.body
+    def __init__(self, reading: Reading, grid: Grid, said: Recipe) -> None:
+        self._reading, self._grid, table, body = reading, grid, grid.table, grid.body
+        self._said, self._source = said.tables.get(grid.role, TableRecipe()), table.source
+        self._across, self._down = ("row", "column") if table.turned else ("column", "row")
+        self._fields: Array = getattr(table.source, self._across)
+        self._records: Array = getattr(table.source, self._down)
         if table.counter is not None:
             body = body[table.column[body] != table.counter]
-        self._body = table.origin(body)
+        cells = table.origin(body)
         self._column_of = np.full(self._fields.max() + 1, NOBODY)
-        self._column_of[self._fields[self._body]] = table.column[body]
+        self._column_of[self._fields[cells]] = table.column[body]
         self._is_agent = np.zeros(self._records.max() + 1, bool)
-        self._is_agent[self._records[self._body]] = True
+        self._is_agent[self._records[cells]] = True
 
-    def has_agent(self, line: Line) -> bool:
-        return line[0] == self._down and bool(self._is_agent[line[1]])
+    def has_agent(self, entry: LedgerEntry) -> bool:
+        record = getattr(entry, self._down)
+        return record is not None and bool(self._is_agent[record - 1])
 
-    def fields(self, reading: Reading) -> Iterator[tuple[Line, LedgerEntry]]:
-        grid, by_column = self._grid, _verdicts(reading, self._said, self._grid)
-        cropped: Verdict = "dismissed" if self._said.columns else "carried", _UNREAD
-        verdicts = [by_column.get(column, cropped) for column in self._column_of.tolist()]
+    def fields(self) -> Iterator[LedgerEntry]:
+        by_column, cropped = _verdicts(self._reading, self._said, self._grid), self._said.columns
+        verdicts = [by_column.get(at, _unread(cropped)) for at in self._column_of.tolist()]
         # Only a column that nobody reads is worth going through to its end.
         is_unread = np.array([state == "carried" for state, _ in verdicts])
         is_early = self._is_agent & (np.cumsum(self._is_agent) <= _EXAMPLES)
@@ -154,38 +151,35 @@ class _View:
             is_wanted |= is_unread[self._fields] & self._is_agent[self._records]
         cells = _grouped(self._fields, np.flatnonzero(is_wanted))
         for field in sorted({*cells, *np.flatnonzero(self._column_of != NOBODY).tolist()}):
-            line, header = (self._across, field), grid[int(self._column_of[field])].title
-            examples = _telling(self._source, cells.get(field, self._body[:0]))
-            yield line, _entry(self._source, line, header, verdicts[field], examples)
+            header = self._grid.header.get(int(self._column_of[field]), "")
+            shown = _telling(self._source, cells[field]) if field in cells else []
+            entry = _entry(self._source, verdicts[field], shown, (self._across, field))
+            yield replace(entry, header=header.strip())
 
-    def strays(self) -> Iterator[tuple[Line, LedgerEntry]]:
+    def strays(self) -> Iterator[LedgerEntry]:
         said, recipe = self._said, self._grid.recipe
-        in_header = {(row or 0) - 1 for row in (recipe.header_row, recipe.upper_header_row)}
         skipped = set(skipped_rows(self._source, recipe, said.skip) if said.skip else ())
-        is_cropped = said.rows or said.only or said.first_row
-        for record, cells in self._cells_of(~self._is_agent).items():
-            verdict: Verdict = (
-                "dismissed" if is_cropped or record in skipped else "carried",
-                _UNREAD,
-            )
-            yield self._record(record, cells, _HEADER if record in in_header else verdict)
+        for record, shown in self._beginnings(~self._is_agent):
+            verdict = _unread(said.rows or said.only or said.first_row or record in skipped)
+            if record + 1 in (recipe.header_row, recipe.upper_header_row):
+                verdict = _read("It is the header.")
+            yield _entry(self._source, verdict, shown, (self._down, record))
 
-    def replaced(self, reading: Reading) -> Iterator[tuple[Line, LedgerEntry]]:
-        reader = reading.readers.get(self._grid.role)
+    def replaced(self) -> Iterator[LedgerEntry]:
+        reader = self._reading.readers.get(self._grid.role)
         adds_up = self._grid.recipe.keep == "sum"
         if reader and hasattr(reader, "stands") and not (adds_up or reader.stands.all()):
             is_replaced = np.zeros(len(self._is_agent), bool)
             is_replaced[self._records[reader.superseded]] = True
-            verdict: Verdict = "dismissed" if self._said.keep else "assumed", _REPLACED
-            for record, cells in self._cells_of(is_replaced).items():
-                yield self._record(record, cells, verdict)
+            says = "It is an answer that another of the same name replaces."
+            verdict: Verdict = "dismissed" if self._said.keep else "assumed", says
+            for record, shown in self._beginnings(is_replaced):
+                yield _entry(self._source, verdict, shown, (self._down, record))
 
-    def _cells_of(self, is_wanted: Mask) -> dict[int, Array]:
-        return _grouped(self._records, np.flatnonzero(is_wanted[self._records]))
-
-    def _record(self, record: int, cells: Array, verdict: Verdict) -> tuple[Line, LedgerEntry]:
-        line, examples = (self._down, record), self._source.texts(cells[:_EXAMPLES])
-        return line, _entry(self._source, line, "", verdict, examples)
+    def _beginnings(self, is_wanted: Mask) -> Iterator[tuple[int, list[str]]]:
+        """These records, with their first texts."""
+        found = _grouped(self._records, np.flatnonzero(is_wanted[self._records]))
+        return ((record, self._source.texts(cells[:_EXAMPLES])) for record, cells in found.items())
 
 
 def _grouped(lines: Array, cells: Array) -> dict[int, Array]:
@@ -205,30 +199,24 @@ def _telling(source: Table, cells: Array) -> list[str]:
 
 def _verdicts(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verdict]:
     """By the grid's own columns."""
-    header_row = grid.recipe.header_row
-    dismissed = {at for each in said.ignored for at in columns_named(grid.table, each, header_row)}
-    found: dict[int, Verdict] = {
-        at: ("dismissed" if at in dismissed else "carried", _UNREAD)
-        for at in range(grid.table.width)
-    }
+    dismissed = set(grid.named(said.ignored))
+    found = {at: _unread(at in dismissed) for at in range(grid.table.width)}
     if grid.role in DETAILS:
-        found = dict.fromkeys(found, ("used", "It holds details."))
-    found |= {
-        at: ("used", "It names the agents.") for at, role in grid.roles.items() if role == "name"
-    }
+        found = dict.fromkeys(found, _read("It holds details."))
+    found |= {at: _read("It names the agents.") for at in grid.roles if grid.roles[at] == "name"}
     if grid.role in RULE_ROLES and grid.role != "supervisors":
         read = (at for at in (grid.value, grid.capacity, *grid.choices) if at is not None)
-        return found | dict.fromkeys(
-            read, ("used", f"It is read for: {grid.role.replace('_', ' ')}.")
-        )
+        return found | dict.fromkeys(read, _read_for([grid]))
     if grid.capacity is not None:
         is_plain = said.capacity is not None or headers.is_load(grid[grid.capacity].title)
-        found[grid.capacity] = "used" if is_plain else "assumed", "It holds the capacities."
+        found[grid.capacity] = _read("It holds the capacities.", is_plain)
     if grid.value is not None:
         found[grid.value] = _of_values(reading, said, grid)
     elif grid.role in ORDERS:
         found[grid.names] = "assumed", "The order of its rows is the order of merit."
-    return found | _of_choices(reading, said, grid)
+    if verdict := _of_all_choices(reading, said, grid):
+        return found | dict.fromkeys(grid.choices, verdict)
+    return found | _of_columns_of_choices(said, grid)
 
 
 def _of_values(reading: Reading, said: TableRecipe, grid: Grid) -> Verdict:
@@ -236,44 +224,38 @@ def _of_values(reading: Reading, said: TableRecipe, grid: Grid) -> Verdict:
     guessed = (meaning_in(reading, grid.role) or (None,))[0]
     meaning = reading.table(grid.role).values or guessed
     if meaning not in MEANINGS:
-        return "used", "It holds the values that give the order."
+        return _read("It holds the values that give the order.")
     title = "" if grid.value is None else grid[grid.value].title
     is_plain = said.values or guessed is None or headers.ranks(title) or headers.scores(title)
-    return "used" if is_plain else "assumed", f"It holds {MEANINGS[str(meaning)]}."
+    return _read(f"It holds {MEANINGS[str(meaning)]}.", is_plain)
 
 
-def _of_choices(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verdict]:
+def _of_all_choices(reading: Reading, said: TableRecipe, grid: Grid) -> Verdict | None:
+    """None where the order of the columns is that of the choices."""
     layout, reader = grid.recipe.layout, reading.readers.get(grid.role)
     if layout == "matrix":
         state, says = _of_values(reading, said, grid)
-        if reader and getattr(reader, "known", ()) is None and not said.choices:
-            state, says = "assumed", f"Its header is a right agent. {says}"
-        return dict.fromkeys(grid.choices, (state, says))
-    entries = len(getattr(reader, "kept", ()))
-    is_listed = len(grid.choices) == 1 and entries > grid.filled[grid.choices[0]]
-    verdict: Verdict = "assumed", "It holds choices, in the order of the columns."
+        is_guessed = reader and getattr(reader, "known", ()) is None and not said.choices
+        return ("assumed", f"Its header is a right agent. {says}") if is_guessed else (state, says)
     if grid.recipe.tied:
-        return dict.fromkeys(grid.choices, ("used", "It holds choices that are all as good."))
+        return _read("It holds choices that are all as good.")
+    if layout == "pairs" and grid.value is None:
+        return "assumed", "It holds choices, in the order of the rows."
     if layout == "pairs":
-        verdict = "assumed", "It holds choices, in the order of the rows."
-        verdict = verdict if grid.value is None else ("used", "It names the other of each pair.")
-    elif is_listed:
-        verdict = (
-            "used" if said.layout or said.tied is False else "assumed",
-            "Each cell is a list, best first.",
-        )
-    elif said.choices:
-        verdict = "used", "It holds choices."
-    found = dict.fromkeys(grid.choices, verdict)
-    numbered = {at: headers.numbered(grid[at].title) for at in grid.choices}
-    series = Counter(stem for stem, number in numbered.values() if number is not None)
-    if layout != "pairs" and series and not is_listed:
-        [(main, _)] = series.most_common(1)
-        in_series = (at for at, (stem, number) in numbered.items() if stem == main and number)
-        found |= dict.fromkeys(
-            in_series, ("used", "It holds choices, by the number in its header.")
-        )
-    return found
+        return _read("It names the other of each pair.")
+    if len(grid.choices) == 1 and len(getattr(reader, "kept", ())) > grid.filled[grid.choices[0]]:
+        return _read("Each cell is a list, best first.", said.layout or said.tied is False)
+    return None
+
+
+def _of_columns_of_choices(said: TableRecipe, grid: Grid) -> dict[int, Verdict]:
+    says = "It holds choices." if said.choices else "It holds choices, in the order of the columns."
+    numbered = [each for each in grid.columns(grid.choices) if each.number is not None]
+    series = Counter(each.stem for each in numbered)
+    main = max(series, key=series.__getitem__, default=None)
+    in_series = (each.at for each in numbered if each.stem == main and each.number)
+    found = dict.fromkeys(grid.choices, _read(says, said.choices))
+    return found | dict.fromkeys(in_series, _read("It holds choices, by the number in its header."))
 
 
 def ledger_notes(ledger: Sequence[LedgerEntry]) -> list[str]:
@@ -282,9 +264,8 @@ def ledger_notes(ledger: Sequence[LedgerEntry]) -> list[str]:
     for each in ledger:
         if each.state in _CONFIRMED:
             kind = "column" if each.column else "row" if each.row else ""
-            groups.setdefault(
-                (str(Place(each.file, each.sheet)), each.state, kind, each.says), []
-            ).append(each)
+            place = str(Place(each.file, each.sheet))
+            groups.setdefault((place, each.state, kind, each.says), []).append(each)
     notes = []
     for (place, state, kind, says), entries in groups.items():
         shown = [_shown(each) for each in entries[:_MOST_IN_A_NOTE]]
@@ -301,9 +282,7 @@ def ledger_notes(ledger: Sequence[LedgerEntry]) -> list[str]:
 
 def _shown(entry: LedgerEntry) -> str:
     texts = (plain(" ".join(text.split())) for text in entry.examples)
-    short = (
-        text if len(text) <= _EXAMPLE_LENGTH else f"{text[:_EXAMPLE_LENGTH]}..." for text in texts
-    )
+    short = (text[:_LONGEST] + "..." if len(text) > _LONGEST else text for text in texts)
     name = quote(entry.header) if entry.header else entry.column or entry.row or ""
     return f"{name} ({' | '.join(short)})".lstrip()
 

@@ -1,5 +1,8 @@
 """A right side whose agents are whoever is listed, so that a slip or a "none" would become one."""
 
+from collections import Counter
+from itertools import chain
+
 import numpy as np
 
 from allstable.io.check import causes
@@ -54,11 +57,8 @@ def _check_columns_agree(left: Subject) -> Findings:
     if left.has_given_choices or not 1 < len(left.choices) < 200:
         return
     keys = {each: each.keys - no_choices(set()) for each in left.choices}
-    apart = [
-        each
-        for each, own in keys.items()
-        if own and all(own.isdisjoint(keys[other]) for other in keys if other is not each)
-    ]
+    homes = Counter(chain.from_iterable(keys.values()))
+    apart = [each for each, own in keys.items() if own and all(homes[key] == 1 for key in own)]
     stems = [each.stem for each in left.choices if each.stem]
     unlike = (each for each in apart if stems.count(each.stem) < 2)
     odd = [each for each in unlike if not headers.is_numbered_choice(each.title)]
@@ -84,11 +84,8 @@ def _check_attributes(left: Subject, matrix: Array) -> Findings:
     if 2 * _strict_rows(matrix) >= len(matrix):
         return
     for width in range(1, min(_MARGIN, matrix.shape[1] - 2) + 1):
-        for kept, rest in (
-            (slice(width, None), slice(width)),
-            (slice(-width), slice(-width, None)),
-        ):
-            core, odd = matrix[:, kept], left.choices[rest]
+        first, last = left.choices[:width], left.choices[-width:]
+        for odd, core in ((first, matrix[:, width:]), (last, matrix[:, :-width])):
             if _strict_rows(core) == len(core) and np.count_nonzero(core > 1) >= _BY_CHANCE:
                 as_it_is = left.as_choices(left.choices, "It is a right agent.")
                 yield causes.SPOILS_RANKS(odd[0].place, left.leave_out(*odd), as_it_is)

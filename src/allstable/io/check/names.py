@@ -171,11 +171,8 @@ def _check_shared_identity(subject: Subject) -> Findings:
         for text, agent in zip(subject.texts_by_row(column), reader.agent.tolist(), strict=True):
             agents.setdefault(fold(text), set()).add(agent)
         shared = [key for key, found in agents.items() if len(found) > 1 and len(key) > 3]
-        if (
-            shared
-            and 2 * len(agents) > len(reader.names)
-            and not headers.someone_else(column.title)
-        ):
+        is_personal = 2 * len(agents) > len(reader.names) and not headers.someone_else(column.title)
+        if shared and is_personal:
             sharing = sorted(agents[shared[0]])
             first, *others = names = [reader.names[each] for each in sharing]
             who, merged = some(names), {"corrections": dict.fromkeys(others, first)}
@@ -189,11 +186,12 @@ def _check_spacing(subject: Subject) -> Findings:
     names, spelling = subject.reader.names, dict[str, int]()
     for at, name in enumerate(names):
         if (like := spelling.setdefault(fold(name).replace(" ", ""), at)) != at:
-            fix = Fix(
-                f"{quote(name)} is {quote(names[like])}.", {"corrections": {name: names[like]}}
-            )
-            fixes = [] if _have_own_ids(subject, [like, at]) else [fix]
+            fixes = [] if _have_own_ids(subject, [like, at]) else [_same_as(name, names[like])]
             yield causes.SPACED_APART(subject.label, *fixes, first=names[like], name=name)
+
+
+def _same_as(wrong: str, name: str, kind: str = "settles") -> Fix:
+    return Fix(f"{quote(wrong)} is {quote(name)}.", {"corrections": {wrong: name}}, kind)
 
 
 def _check_corrections(subject: Subject) -> Findings:
@@ -202,9 +200,7 @@ def _check_corrections(subject: Subject) -> Findings:
     for wrong, name in subject.reading.recipe.corrections.items():
         if wrong not in fresh and len({fold(wrong), fold(name)} & subject.grid.roster) == 2:
             own = Fix(f"{quote(wrong)} is a name of its own.", {"corrections": {wrong: wrong}})
-            same = Fix(
-                f"{quote(wrong)} is {quote(name)}.", {"corrections": {wrong: name}}, "yields"
-            )
+            same = _same_as(wrong, name, "yields")
             yield causes.OLD_SLIP(subject.label, own, same, wrong=wrong, name=name)
 
 

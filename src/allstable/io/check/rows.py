@@ -43,10 +43,8 @@ def _check_odd_rows(subject: Subject) -> Findings:
             as_it_is = subject.fix(says, "accepts", add=[name])
             yield causes.ROW_OF_CAPACITIES(place, as_it_is, option=spelt("capacities"))
         elif name:
-            skip = subject.fix(
-                f"{quote(name)} is a {odd.kind}.", skip=[row_in_recipe(table, odd.row)]
-            )
-            as_it_is = Fix(says, {f"{side}.add": [name]})
+            rows, as_it_is = [row_in_recipe(table, odd.row)], Fix(says, {f"{side}.add": [name]})
+            skip = subject.fix(f"{quote(name)} is a {odd.kind}.", skip=rows)
             yield causes.ODD_ROW(place, skip, as_it_is, name=name, kind=odd.kind)
 
 

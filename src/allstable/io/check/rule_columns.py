@@ -91,19 +91,16 @@ def _check_supervisors(subject: Subject) -> Findings:
     """What their table leaves unread may be their loads, their rankings or a rule."""
     lefts, loads = subject.inquiry.rosters[0], []
     for column in subject.claim(lambda each: not subject.read_by_others(each).any()):
-        may_be_loads = (
-            column.is_numbers and subject.grid.capacity is None and may_be_amounts(column)
-        )
+        are_amounts = column.is_numbers and may_be_amounts(column)
         if column.is_numbers and headers.least(column.title):
             yield _unapplied(subject, column)
-        elif may_be_loads or headers.is_load(column.title):
+        elif (are_amounts and subject.grid.capacity is None) or headers.is_load(column.title):
             loads.append(column)
         elif headers.choice(column.title) or (not column.is_numbers and lefts & column.keys):
             yield causes.SUPERVISORS_RANK(column.place, subject.leave_out(column))
     if loads:
-        fixes = [
-            subject.as_capacity(c, f"The most students of each are in {c}.") for c in loads[:6]
-        ]
+        says = "The most students of each are in"
+        fixes = (subject.as_capacity(each, f"{says} {each}.") for each in loads[:6])
         yield causes.MAYBE_LOADS(loads[0].place, *fixes, subject.leave_out(*loads))
 
 

@@ -28,9 +28,8 @@ def check_source(inquiry: Inquiry, source: Table, subjects: list[Subject]) -> Fi
     if not source.preset:
         yield from _check_left_out(inquiry, source, subjects)
     if source.hidden.any():
-        yield from _check_hidden(
-            inquiry, source, [each for each in subjects if each.role not in DETAILS]
-        )
+        but_details = [each for each in subjects if each.role not in DETAILS]
+        yield from _check_hidden(inquiry, source, but_details)
 
 
 def _check_left_out(inquiry: Inquiry, source: Table, subjects: list[Subject]) -> Findings:
@@ -44,17 +43,14 @@ def _check_left_out(inquiry: Inquiry, source: Table, subjects: list[Subject]) ->
         return
     names, top = set().union(*inquiry.rosters), source.row[read].min(initial=len(source.row))
     is_settled = first.fixed.header_row is not None or first.fixed.rows or first.fixed.columns
-    skipped = {
-        fold(ref) for each in subjects for ref in each.grid.recipe.skip if isinstance(ref, str)
-    }
+    skips = (ref for each in subjects for ref in each.grid.recipe.skip)
+    skipped = {fold(ref) for ref in skips if isinstance(ref, str)}
     for row in np.setdiff1d(source.row[~read], source.row[read])[:50].tolist():
         texts = list(source.in_row(row).values())
         least = 1 if row > top else max(2, len(texts) // 2 + 1)
-        is_data = sum(fold(text) in names for text in texts) >= least and not headers.total(
-            texts[0]
-        )
+        is_data = sum(fold(text) in names for text in texts) >= least
         is_open = inquiry.changed or (row < top and not is_settled)
-        if is_data and is_open and fold(texts[0]) not in skipped:
+        if is_data and is_open and not headers.total(texts[0]) and fold(texts[0]) not in skipped:
             name = row + 1 in first.grid.recipe.skip and source.in_row(row).get(first.names.at)
             fixes = [first.fix(f"{quote(name)} is an agent.", add=[name])] if name else []
             yield causes.LEFT_OUT(source.row_place(row), *fixes, text=" ".join(texts), row=row + 1)
@@ -69,9 +65,7 @@ def _check_hidden(inquiry: Inquiry, source: Table, subjects: list[Subject]) -> F
         who = list(dict.fromkeys(filter(None, first.names.texts_in(found))))
         count = plural(len(found), "hidden column" if first.table.turned else "hidden row")
         inquiry.reading.log.notes.append(f"{source.label}: {count} counted: {some(who)}.")
-        skip = {
-            f"{each.role}.skip": rows_in_recipe(each.table, rows[each].tolist()) for each in rows
-        }
+        skip = {f"{it.role}.skip": rows_in_recipe(it.table, rows[it].tolist()) for it in rows}
         if not inquiry.is_saved:
             fix = Fix(f"Leave out the {count}.", skip)
             yield causes.HIDDEN_AGENT(first.table.row_place(found[0]), fix, count=count, who=who)
@@ -118,13 +112,10 @@ def _check_capacities_agree(inquiry: Inquiry) -> Findings:
         if not (own and other) or own.grid.capacity is None or role in inquiry.request.fixed.tables:
             continue
         if not np.array_equal(own.with_capacities(side).capacity, side.capacity):
-            fixes = (
-                Fix(
-                    f"Those on {quote(each.sheet)} count.",
-                    table_in(each.file, role, sheet=each.sheet),
-                )
-                for each in (other.recipe, own.grid.recipe)
-            )
+            fixes = []
+            for each in (other.recipe, own.grid.recipe):
+                changes = {role: each.file, f"{role}.sheet": each.sheet}
+                fixes.append(Fix(f"Those on {quote(each.sheet)} count.", changes))
             yield causes.OTHER_CAPACITIES(other.table.label, *fixes)
 
 
@@ -135,10 +126,9 @@ def _check_numbers_of_agents(inquiry: Inquiry, file: object, sheet: Table) -> Fi
         return
     valued = Body(found.table, found.recipe).columns(found.valued)
     right, label = inquiry.reading.grids.get("right"), found.table.label
-    has_places = "capacities" in inquiry.reading.recipe.tables or (
-        right and right.capacity is not None
-    )
-    if side == 0 and inquiry.subjects["left"].is_unordered and any(c.may_order for c in valued):
+    has_own = right is not None and right.capacity is not None
+    has_places = has_own or "capacities" in inquiry.reading.recipe.tables
+    if side == 0 and inquiry.subjects["left"].is_unordered and any(it.may_order for it in valued):
         fix = Fix("It goes by this sheet.", table_in(file, "right_order", sheet=sheet.sheet))
         yield causes.GRADES(label, fix, LOTTERY, these="this")
     if side == 1 and not has_places and (likely := list(filter(may_be_amounts, valued))):

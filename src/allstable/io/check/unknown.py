@@ -66,9 +66,7 @@ def _other_people(subject: Subject, meant: Mapping[str, str]) -> Iterator[str]:
     """
     if not (facts := list(_facts(subject))):
         return
-    homes = (
-        subject.inquiry.subjects[side] for side in subject.reading.readers if side != subject.role
-    )
+    homes = (subject.inquiry.subjects[side] for side in {*subject.reading.readers} - {subject.role})
     for here, there in product(facts, (each for home in homes for each in _facts(home))):
         agree = [here[name] == there[name] for name in islice(here, 500) if name in there]
         if 2 * sum(agree) > len(agree) and len(set(there.values())) > 0.9 * len(there):
@@ -126,9 +124,7 @@ def _misreadings(subject: Subject, unknown: list[Unknown]) -> Iterator[Fix]:
 
 
 def _strange_columns(subject: Subject, parser: ListParser) -> Iterator[Fix]:
-    unnumbered = (
-        each for each in subject.choices[:50] if not headers.is_numbered_choice(each.title)
-    )
+    unnumbered = (it for it in subject.choices[:50] if not headers.is_numbered_choice(it.title))
     strange = [each for each in unnumbered if not any(map(parser.is_mostly_known, each.texts))]
     if 0 < len(strange) < len(subject.choices):
         if len(strange) == 1 and strange[0].is_grades:
