@@ -38,7 +38,7 @@ def _is_group(inquiry: Inquiry, name: str) -> bool:
     if (left := inquiry.reading.grids.get("left")) is None:
         return False
     unread = [at for at in range(left.table.width) if left.roles.get(at, "ignored") == "ignored"]
-    return any(fold(name) in groups_in(left, at) for at in unread[:50])
+    return any(fold(name) in groups_in(left[at]) for at in unread[:50])
 
 
 def _unapplied(subject: Subject, column: Column) -> Finding:

@@ -11,7 +11,6 @@ from allstable.io.detect.rows import rows_in_recipe
 from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.side_files import sheet_subject, spare_sheets
 from allstable.io.options import OPTIONS, SIDES
-from allstable.io.parse.layouts.columns import Body
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import CAPACITIES, DETAILS
 from allstable.io.problems import Fix
@@ -124,7 +123,7 @@ def _check_numbers_of_agents(inquiry: Inquiry, file: object, sheet: Table) -> Fi
     side, found, share = sheet_subject(sheet, inquiry.rosters)
     if share <= 0.5:
         return
-    valued = Body(found.table, found.recipe).columns(found.valued)
+    valued = found.valued
     right, label = inquiry.reading.grids.get("right"), found.table.label
     has_own = right is not None and right.capacity is not None
     has_places = has_own or "capacities" in inquiry.reading.recipe.tables
