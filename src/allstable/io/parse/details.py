@@ -27,7 +27,7 @@ _TABLES_OF = {
     "right": ("right", "capacities", "projects", "right_details"),
     "supervisor": ("supervisors", "loads"),
 }
-_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.veto)
+_PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.veto, headers.response)
 _FRACTION = re.compile(r"-?[0-9]+([.,][0-9]+ ?%?| ?%)")
 # What these read is not handed out.
 _PRIVATE_ROLES = (*ORDERS, "minimums", "must_run", "group_caps")
