@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import allstable
+from allstable.io.check import causes
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,7 +54,7 @@ def codes_in(path):
     for call in (node for node in nodes if isinstance(node, ast.Call)):
         method = getattr(call.func, "attr", None)
         name = method or getattr(call.func, "id", None)
-        if name not in {"Problem", "ask", "doubt", "problem", "refusal", "unless_accepted"}:
+        if name not in {"Problem", "doubt", "problem", "refusal", "unless_accepted"}:
             continue
         code = call.args[1 if name == "unless_accepted" else 0]
         codes = texts_in(code)
@@ -69,6 +70,8 @@ def test_the_table_of_codes_has_just_those_of_the_source():
     package = ROOT / "src" / "allstable"
     paths = [package / "errors.py", *(package / "io").rglob("*.py")]
     used = {found for path in paths for found in codes_in(path)}
+    of_audit = (each for each in vars(causes).values() if isinstance(each, causes.Cause))
+    used |= {(each.code, bool(each.as_it_is)) for each in of_audit}
     section = (ROOT / "docs" / "recipes.md").read_text("utf-8").split("\n## Codes\n")[1]
     rows = re.findall(r"(?m)^\| `([\w-]+)` \| [^|]+ \|([^|]+)\|$", section.split("\n## ")[0])
     assert sorted(code for code, _ in rows) == sorted({code for code, _ in used})

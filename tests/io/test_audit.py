@@ -18,6 +18,10 @@ def log_of(*files, **keywords):
     return attempt(Request(paths | keywords), Sources()).log
 
 
+def by_lottery(left, **keywords):
+    return log_of(left, right_order="lottery", **keywords)
+
+
 def doubt_in(log, code, words):
     """The row and column of the one such doubt, and what its fixes change."""
     [(problem, fixes)] = (each for each in log.doubts if words in each.problem.message)
@@ -26,7 +30,9 @@ def doubt_in(log, code, words):
 
 
 def test_lists_side_by_side_with_no_header():
-    log = log_of("Ann,Art,Law,,Cy,Law,Art\nBob,Law,Art,,Di,Art,Law\n", capacities=PLACES.encode())
+    log = by_lottery(
+        "Ann,Art,Law,,Cy,Law,Art\nBob,Law,Art,,Di,Art,Law\n", capacities=PLACES.encode()
+    )
     place, (stacked, whole) = doubt_in(log, "blocks", "a second block")
     assert place == (None, 5)
     assert (stacked["left.columns"], whole["left.columns"]) == (["1..4", "5..7"], ["1.."])
@@ -40,7 +46,11 @@ def test_a_second_grid():
 
 def test_a_column_like_the_preferences_beside_it():
     left = "Name,Art,Law,Maths,Code Club\nAnn,1,2,3,3\nBob,2,1,3,1\nCy,3,2,1,2\n"
-    found = doubt_in(log_of(left), "unused-column", "like the preferences beside it")
+    found = doubt_in(
+        by_lottery(left, layout=("matrix", None)),
+        "unused-column",
+        "like the preferences beside it",
+    )
     assert found == ((None, 5), [{"left.choices": [2, 3, 4, 5]}, {"ignore_columns": ["Code Club"]}])
 
 
@@ -51,7 +61,6 @@ def test_a_column_like_the_preferences_beside_it():
         ({"fields": {"groups.header_row": 1}}, "no groups table is read", []),
         ({"fields": {"left.skip": ["Zed"]}}, 'no row to skip begins with "Zed"', []),
         ({"corrections": {"Zed": "Ann"}}, '"Zed", which is to be corrected', []),
-        ({"right_order": "lottery"}, "has the right side's lists", [{"right_order": None}]),
     ],
 )
 def test_an_option_that_cannot_be_obeyed(keywords, words, changes):
@@ -59,7 +68,7 @@ def test_an_option_that_cannot_be_obeyed(keywords, words, changes):
 
 
 def test_a_column_of_capacities_with_no_table():
-    log = log_of(LEFT, capacity_column=(None, "Seats"))
+    log = by_lottery(LEFT, capacity_column=(None, "Seats"))
     assert doubt_in(log, "flag", "the right side has no table")[1] == []
 
 
@@ -84,7 +93,7 @@ def test_an_option_for_both_sides_that_fits_one():
 
 
 def test_an_encoding_that_garbles_a_name():
-    log = log_of(LEFT.replace("Ann", "Zoë"), encoding="cp1252")
+    log = by_lottery(LEFT.replace("Ann", "Zoë"), encoding="cp1252")
     _, changes = doubt_in(log, "encoding", '"ZoÃ«"')
     assert changes == [{"left.encoding": "utf-8"}, {"accept": ["encoding"]}]
 
@@ -97,7 +106,7 @@ def test_two_sheets_with_different_capacities():
 
 
 def test_a_row_of_minimums():
-    log = log_of("Name,Art,Law\nAnn,1,2\nBob,2,1\nMinimum,1,1\n")
+    log = by_lottery("Name,Art,Law\nAnn,1,2\nBob,2,1\nMinimum,1,1\n")
     (row, _), changes = doubt_in(log, "odd-row", "seems to hold minimums")
     assert (row, changes) == (4, [{"left.skip": ["Minimum"]}, {"accept": ["odd-row"]}])
 
@@ -112,7 +121,7 @@ def test_a_row_of_minimums():
 def test_unread_numbers_about_supervisors(title, code, words):
     projects = b"Project,Supervisor,Capacity\nArt,Kim,1\nLaw,Lee,1\n"
     supervisors = f"Supervisor,{title},Other\nKim,1,4\nLee,2,3\n".encode()
-    log = log_of(LEFT, capacities=projects, supervisors=supervisors)
+    log = by_lottery(LEFT, capacities=projects, supervisors=supervisors)
     assert doubt_in(log, code, words)[0] == (None, 2)
 
 

@@ -12,10 +12,10 @@ from allstable.errors import InputError, warn
 from allstable.given.side import with_nouns
 from allstable.io.check.answers import question
 from allstable.io.check.attempt import attempt
-from allstable.io.check.ledger import ask_to_confirm, ledger_notes, ledger_of
+from allstable.io.check.ledger import LedgerEntry, ask_to_confirm, ledger_notes, ledger_of
 from allstable.io.check.plain import open_questions
 from allstable.io.files import check_target
-from allstable.io.options import SIDE_FILES, spelt
+from allstable.io.options import COMMAND, SIDE_FILES, spelt
 from allstable.io.origin import as_published, kept_origin
 from allstable.io.parse.details import described_instance
 from allstable.io.parse.reading import ORDERS, Reading, parse
@@ -166,6 +166,8 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     if reading.recipe.strict and not (reading.log.doubts or request.is_just_a_record):
         ask_to_confirm(reading, reading.ledger)
     reading.log.notes += [] if request.is_just_a_record else ledger_notes(reading.ledger)
+    if COMMAND.get() and not request.saved and any(_is_unread(each) for each in reading.ledger):
+        reading.log.notes.append(f"To give a column a role, add {spelt('fields', {'ask': True})}.")
     if request.record and not reading.log.doubts:
         _settle_record(reading, request, request.record)
     if reading.log.doubts:
@@ -174,6 +176,10 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
         recipe = settled_recipe(reading)
         replace(recipe, objective=request.objective or recipe.objective).save(target)
     return reading, None
+
+
+def _is_unread(entry: LedgerEntry) -> bool:
+    return entry.state == "carried" and entry.column is not None
 
 
 def _settle_record(reading: Reading, request: Request, record: Record) -> None:

@@ -152,7 +152,8 @@ class Subject:
             if other is not self.grid and other.roles.get(at, "name") != "name"
         }
         titles = [fold(ref) for ref in refs if isinstance(ref, str)]
-        says = says or f"Leave out {' and '.join(map(str, columns[:4]))}."
+        more = f" and {len(columns) - 4:,} more" if columns[4:] else ""
+        says = says or f"Leave out {' and '.join(map(str, columns[:4]))}{more}."
         if len(titles) < len(refs):
             return self.fix(says, "yields", ignored=refs)
         by_flag = elsewhere.isdisjoint(titles) and not self.table.turned

@@ -28,7 +28,8 @@ Verdict = tuple[State, str]
 
 _STRONGEST_FIRST = ("used", "assumed", "dismissed", "carried")
 _CONFIRMED: dict[State, State] = {"assumed": "used", "carried": "dismissed"}
-_EXAMPLES, _LONGEST, _MOST_IN_A_NOTE = 4, 30, 30
+_EXAMPLES, _LONGEST = 4, 30
+_MOST_IN_A_NOTE = {"assumed": 4, "carried": 30}  # one thing is assumed of them all
 
 
 @dataclass(frozen=True)
@@ -209,7 +210,7 @@ def _verdicts(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verd
         return found | dict.fromkeys(read, _read_for([grid]))
     if grid.capacity is not None:
         is_plain = said.capacity is not None or headers.is_load(grid[grid.capacity].title)
-        found[grid.capacity] = _read("It holds the capacities.", is_plain)
+        found |= dict.fromkeys(grid.places, _read("It holds the capacities.", is_plain))
     if grid.value is not None:
         found[grid.value] = _of_values(reading, said, grid)
     elif grid.role in ORDERS:
@@ -268,7 +269,7 @@ def ledger_notes(ledger: Sequence[LedgerEntry]) -> list[str]:
             groups.setdefault((place, each.state, kind, each.says), []).append(each)
     notes = []
     for (place, state, kind, says), entries in groups.items():
-        shown = [_shown(each) for each in entries[:_MOST_IN_A_NOTE]]
+        shown = [_shown(each) for each in entries[: _MOST_IN_A_NOTE[state]]]
         more = f", and {len(entries) - len(shown):,} more" if len(entries) > len(shown) else ""
         lines = f"{kind}{'s' if len(entries) > 1 else ''} {', '.join(shown)}{more}"
         if not kind:
@@ -284,7 +285,7 @@ def _shown(entry: LedgerEntry) -> str:
     texts = (plain(" ".join(text.split())) for text in entry.examples)
     short = (text[:_LONGEST] + "..." if len(text) > _LONGEST else text for text in texts)
     name = quote(entry.header) if entry.header else entry.column or entry.row or ""
-    return f"{name} ({' | '.join(short)})".lstrip()
+    return f"{name} ({' | '.join(short) or 'blank at the top'})".lstrip()
 
 
 def ask_to_confirm(reading: Reading, ledger: Sequence[LedgerEntry]) -> None:

@@ -48,13 +48,16 @@ def _unapplied(subject: Subject, column: Column) -> Finding:
     if subject.role not in _HOSTS:
         return causes.RULE(place, without)
     if headers.may_say_must_run(title):
-        must_run = Fix("Those with a yes must run.", {"must_run.value": ref})
+        must_run = Fix(f"Those with a yes in {column} must run.", {"must_run.value": ref})
         return causes.RULE(place, *([] if "cancel" in fold(title) else [must_run]), without)
     if headers.least(title):
-        as_minimum = Fix("It is the fewest with which each runs.", {"minimums.value": ref})
+        as_minimum = Fix(
+            f"The fewest with which each runs is in {column}.", {"minimums.value": ref}
+        )
         return causes.RULE(place, without, as_minimum)
     if _is_group(subject.inquiry, group or title):
-        as_cap = Fix(f"It caps the group {quote(group or title)}.", {"group_caps.choices": [ref]})
+        says = f"The caps on the group {quote(group or title)} are in {column}."
+        as_cap = Fix(says, {"group_caps.choices": [ref]})
         return causes.RULE(place, as_cap, without)
     if group and not headers.is_load(group) and not headers.is_rule(title, subject.names.title):
         return causes.CAP(place, without, option=spelt("groups"))
@@ -105,7 +108,7 @@ def _check_supervisors(subject: Subject) -> Findings:
 
 
 def _check_row_of_minimums(left: Subject) -> Findings:
-    for cell in [*left.grid.labels[:3], *left.grid.labels[-3:]]:
+    for cell in sorted({*left.grid.labels[:3], *left.grid.labels[-3:]}):
         name = left.table.text(cell)
         if headers.least_size(name) and fold(name) != "min":  # which is a name too
             place, fix = left.grid.place(cell), left.fix("Leave it out.", skip=[name])

@@ -22,7 +22,6 @@ from allstable.io.parse.reading import Reading, are_two_documents, grid_of
 from allstable.io.problems import Fix, Refusal, doubt, refusal
 from allstable.io.recipe.fields import Recipe, TableRecipe
 from allstable.io.recipe.request import Request
-from allstable.io.sources import text
 from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
@@ -67,7 +66,7 @@ def _with_encodings(request: Request, sources: Sources) -> Recipe:
     for role, table in recipe.tables.items():
         if table.file is not None and table.encoding is None:
             source = sources.open(table.file, role)
-            if source.is_text and not text.unicode_encoding(source.data):
+            if source.is_legacy:
                 legacy[role] = source
     if not legacy:
         return recipe
