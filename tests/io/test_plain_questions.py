@@ -44,9 +44,9 @@ def test_what_was_said_is_not_asked_again():
 
 
 def test_numbers_under_the_options_and_which_way_they_run():
-    keywords = {"path": b"Wer,Oak,Elm\nAda,5,2\nAda,3,4\n", "right_path": b"Was\nOak\nElm\n"}
-    keywords = picked(keywords | {"fields": {"ask": True}}, "number them from 1", "lowest")
-    assert read_quietly(**keywords).preferences() == {"1": ["Elm", "Oak"], "2": ["Oak", "Elm"]}
+    files = b"Wer,Oak,Elm\nAda,5,2\nAda,3,4\n", b"Was\nOak\nElm\n"
+    market = answered(files, "choose: number them from 1", "or score", "lowest", *USUAL)
+    assert market.preferences() == {"1": ["Elm", "Oak"], "2": ["Oak", "Elm"]}
 
 
 def test_a_large_file_is_not_read_again_for_each_answer(monkeypatch):
@@ -133,3 +133,15 @@ def test_a_question_about_columns_says_how_to_give_any_others():
 def test_a_market_with_too_few_options_says_that_each_has_one_place():
     notes = read_quietly(path=PUPILS, right_order="lottery").notes
     assert any("No capacities were found" in note for note in notes)
+
+
+def test_a_title_stays_out_of_a_table_with_no_header():
+    market = answered(
+        [b"Ranks by row\n2,3,1\n1,2,3\n"], "no header", "from 1", "one option each", "lottery"
+    )
+    assert market.preferences() == {"1": ["3", "1", "2"], "2": ["1", "2", "3"]}
+
+
+def test_lists_may_be_split_at_spaces_where_no_file_names_the_options():
+    lists = b"Wer,Was\nAda,Oak Elm Ash\nBo,Elm Ash Oak\n"
+    assert answered([lists], "with spaces", *USUAL).preferences()["Bo"] == ["Elm", "Ash", "Oak"]

@@ -137,10 +137,11 @@ def _tried(fix: Fix, before: Reading, request: Request, is_plain: bool) -> Answe
     if is_refused or not changed.is_possible or codes_in(reading) & _DISOBEYED:
         return None
     # Whoever asked for the questions though nothing was in doubt gets them all.
-    goes_on = (
-        may_be_asked(reading) or "ask" in codes_in(before) or (is_plain and reading.log.unknown)
-    )
-    if goes_on and any(open_questions(reading, changed)):
+    goes_on = may_be_asked(reading) or "ask" in codes_in(before)
+    goes_on = goes_on or (is_plain and bool(reading.log.unknown))
+    # Once a guess has failed, the next may stand by chance: the choices are asked for anyway.
+    still_open = open_questions(reading, changed) if goes_on or is_plain else ()
+    if any(goes_on or each.field == "left.choices" for each in still_open):
         return _answer(f"{fix.says} {_FOLLOWS}", changed.asking(True))
     if not reading.log.doubts:
         example = _example(reading)
@@ -190,7 +191,9 @@ def _offered(found: list[Found], request: Request, sources: Sources) -> list[Ans
     return [
         Answer(
             in_nouns(
-                " ".join([*(fix.says for fix in each.fixes), *each.examples[at : at + 1]]),
+                " ".join(
+                    [*dict.fromkeys(it.says for it in each.fixes), *each.examples[at : at + 1]]
+                ),
                 each.nouns,
             ),
             tuple(arguments(_on_one_line(each.request, sources).keywords)),

@@ -161,7 +161,10 @@ def _which_cells(interview: Interview) -> Question | None:
             Fix(f"The header of {label} is row {row}: {some([*texts.values()], 4)}.", {path: row})
             for row, texts in list(own.full_rows.items())[:3]
         ]
-        fixes.insert(1, Fix(f"{label} has no header.", {path: 0}))
+        first, texts = next(iter(own.full_rows.items()))
+        below_title = {f"{role}.first_row": first} if first > own.table.rows[0] + 1 else {}
+        has_words = sum(map(numbers.is_numeral, texts.values())) * 2 < len(texts)
+        fixes.insert(has_words, Fix(f"{label} has no header.", {path: 0} | below_title))
         return Question(f"Which row of {label} is its header?", fixes, _OF_TABLES)
     return None
 
@@ -218,6 +221,12 @@ def _as_lists(own: Subject, known: set[str]) -> Iterator[Scored]:
             layout = "columns" if len(columns) > 1 else "pairs" if is_pairs else "cell"
             says = f"{_LAYOUTS[layout]} in {shown(*columns)}."
             yield share + bonus, own.fix(says, layout=layout, choices=refs(columns))
+    for each in () if known else own.free[:MOST_COLUMNS]:  # known names show where each ends
+        words = [word for text in each.texts for word in text.split()]
+        if not each.is_times and len(words) > 2 * max(len(each.texts), len(set(words)) * 0.6):
+            says = f"{_LAYOUTS['cell']} in {shown(each)}, with spaces between them."
+            score = min(0.25, len(words) / len(each.texts) / 50)
+            yield score, own.fix(says, layout="cell", choices=[each.ref], split=" ")
 
 
 def _as_matrix(own: Subject, known: set[str]) -> Iterator[Scored]:
@@ -230,7 +239,8 @@ def _as_matrix(own: Subject, known: set[str]) -> Iterator[Scored]:
         [headed] if known else [[each for each in valued if each.texts], valued, valued[1:]]
     ):
         if len(columns) > 1:
-            says = f"The numbers in {shown(*columns)} rank or score those in the header."
+            whom = "those in the header" if own.header else "one option each"
+            says = f"The numbers in {shown(*columns)} rank or score {whom}."
             yield 1.4 if known else 0.25, own.fix(says, layout="matrix", choices=refs(columns))
 
 

@@ -91,7 +91,7 @@ def standing_answers(listing: Listing, agent: Array, log: Log) -> Mask:
     for records, latest in zip(groups, _latest(grid, groups), strict=True):
         replaced.append(name := tidy(table.text(grid.labels[records[0]])))
         if len({(_answer(listing, at), places and fold(places[at])) for at in latest.tolist()}) > 1:
-            cause = f"{quote(name)} has different lists, and no timestamp shows which is the later."
+            cause = f"{quote(name)} has different lists, and no time was read to tell the later."
             cause += " If these are two people, give them two names."
             log.problem("repeated-name", records_place(grid, records), cause, *fixes)
         kept[records], kept[latest[-1]] = False, True
