@@ -145,3 +145,9 @@ def test_a_title_stays_out_of_a_table_with_no_header():
 def test_lists_may_be_split_at_spaces_where_no_file_names_the_options():
     lists = b"Wer,Was\nAda,Oak Elm Ash\nBo,Elm Ash Oak\n"
     assert answered([lists], "with spaces", *USUAL).preferences()["Bo"] == ["Elm", "Ash", "Oak"]
+
+
+def test_a_header_with_nothing_under_it_leads_to_no_question():
+    with pytest.raises(allstable.InputError, match="just one row") as error:
+        allstable.read(b"Wer,Zug 1,Zug 2\n", PLACES, fields={"ask": True})
+    assert "Which" not in str(error.value)

@@ -49,7 +49,7 @@ def question(reading: Reading, request: Request) -> InputError:
         lines += [asked.asks] if asked.asks and group else []
         for answer in group:
             lines += [f"- {plain(answer.says)}", f"    {plain(_call(answer, request))}"]
-        lines += [_own_answer(asked)] if asked.field else []
+        lines += [_own_answer(asked)] if asked.columns else []
         answers += group
     if reading.log.unknown:
         lines.append(f"Any name can be corrected with {spelt('corrections', {'WRONG': 'RIGHT'})}.")
@@ -139,14 +139,21 @@ def _tried(fix: Fix, before: Reading, request: Request, is_plain: bool) -> Answe
     # Whoever asked for the questions though nothing was in doubt gets them all.
     goes_on = may_be_asked(reading) or "ask" in codes_in(before)
     goes_on = goes_on or (is_plain and bool(reading.log.unknown))
-    # Once a guess has failed, the next may stand by chance: the choices are asked for anyway.
-    still_open = open_questions(reading, changed) if goes_on or is_plain else ()
+    is_unchecked = is_plain and _has_unchecked_choices(reading)
+    still_open = open_questions(reading, changed) if goes_on or is_unchecked else ()
     if any(goes_on or each.field == "left.choices" for each in still_open):
         return _answer(f"{fix.says} {_FOLLOWS}", changed.asking(True))
     if not reading.log.doubts:
         example = _example(reading)
         return _answer(f"{fix.says} {example}", changed, example)
     return None if "no-fit" in codes_in(reading) else _answer(f"{fix.says} {_FOLLOWS}", changed)
+
+
+def _has_unchecked_choices(reading: Reading) -> bool:
+    """With no names to check them by, and no numbered headers, a guess may stand by chance."""
+    if (left := reading.readers.get("left")) is None or getattr(left, "known", ()) is not None:
+        return False
+    return any(each.number is None for each in left.grid.columns(left.grid.choices))
 
 
 def _example(reading: Reading) -> str:

@@ -98,6 +98,8 @@ def _questions(interview: Interview) -> Iterator[Question]:
     if first := _which_sheets(interview) or _which_cells(interview):  # the rest depend on these
         yield first
         return
+    if not all(own.all for own in interview.tables.values()):  # a header, and nothing under it
+        return
     for role, own in interview.tables.items():
         yield _which_names(own)
         if role in SIDES:

@@ -361,6 +361,9 @@ def _preferring(options: list[T], test: Callable[[T], bool]) -> list[T]:
 
 
 def _no_fit(left: Table, right: Table) -> Refusal:
+    if len(left.rows) == 1 < len(right.rows):
+        cause = f"it has just one row, which names nobody in {right.label}."
+        return refusal("no-fit", left.label, f"{cause} Check that it was saved in full.")
     starts = [some(list(each.in_row(each.rows[:2][-1]).values()), 4) for each in (left, right)]
     return refusal(
         "no-fit",
