@@ -39,6 +39,7 @@ __all__ = [
     "TimeLimitExceeded",
     "__version__",
     "allocate",
+    "amend",
     "analyze",
     "assign_files",
     "batch_statistics",
@@ -61,6 +62,7 @@ __all__ = [
 if TYPE_CHECKING:
     from allstable import generate, theory
     from allstable.allocation import Allocation, allocate
+    from allstable.amendment import amend
     from allstable.choose.objectives import NAMES as OBJECTIVES
     from allstable.errors import (
         AllstableError,
@@ -101,6 +103,7 @@ else:
     # Each is imported on first use, so that the command can take charge of Ctrl-C at once.
     _HOMES = {
         "allocation": ("Allocation", "allocate"),
+        "amendment": ("amend",),
         "errors": (
             "AllstableError",
             "AllstableWarning",

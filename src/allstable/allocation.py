@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
+from allstable.after.filling import with_filling
 from allstable.choose.objectives import check_name
 from allstable.choose.weights import Weights
 from allstable.errors import InputError, TimeLimitExceeded, warn
@@ -27,7 +28,7 @@ from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching
-from allstable.model.outcome import Method, Outcome
+from allstable.model.outcome import Change, Method, Outcome
 from allstable.model.profile import TieBreaking
 from allstable.support.collector import collector_paused
 from allstable.support.notebook import html_table
@@ -93,14 +94,77 @@ class Allocation:
 
     @property
     def unplaced(self) -> tuple[Name, ...]:
-        """The left agents who have no partner.
+        """The left agents who have no partner, but for those who are withdrawn.
 
         Examples
         --------
         >>> allocate(Market({"Ann": ["Art"], "Bob": []})).unplaced
         ('Bob',)
         """
-        return self.matching.unmatched()
+        return tuple(self._outcome.profile.left.agents.named(self._outcome.unplaced))
+
+    @property
+    def filled(self) -> tuple[Pair, ...]:
+        """Those of the `pairs` that `fill` added.
+
+        Examples
+        --------
+        >>> allocate(Market({"Ann": ["Art"], "Bob": []}, right_capacity=2), fill=True).filled
+        (('Bob', 'Art'),)
+        """
+        return self._outcome.profile.pairs(self._outcome.filled)
+
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """After `amend`, `(left, before, after)` for everyone whose place differs.
+
+        `None` is no place. Those who have gone come last.
+
+        Examples
+        --------
+        >>> import allstable
+        >>> allstable.amend(Market({"Bob": ["Art"]}), []).changes
+        (('Bob', None, 'Art'),)
+        """
+        return tuple(self._outcome.amendment.changes) if self._outcome.amendment else ()
+
+    @property
+    def complaints(self) -> tuple[Pair, ...]:
+        """Each left agent and right agent who would both rather be together.
+
+        After `amend` there may be some, as holders keep their places. A move by hand counts here as
+        any other pair does, though it is fixed.
+
+        Examples
+        --------
+        >>> import allstable
+        >>> market = Market({"Ann": ["Art"], "Bob": ["Art"]}, {"Art": ["Ann", "Bob"]})
+        >>> allstable.amend(market, [("Bob", "Art")]).complaints
+        (('Ann', 'Art'),)
+        """
+        return self._outcome.profile.pairs(self._outcome.complaints)
+
+    def waiting_list(self, right: Name) -> list[Name]:
+        """Those who would strictly rather be with a right agent, and are acceptable to it.
+
+        Parameters
+        ----------
+        right : name
+
+        Returns
+        -------
+        list of names
+            In its order, with ties by the priorities and then the lottery.
+
+        Examples
+        --------
+        >>> allocate(Market({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]})).waiting_list("x")
+        ['a']
+        """
+        profile = self._outcome.profile
+        return profile.left.agents.named(
+            self._outcome.waiting.of(profile.right.agents.index(right))
+        )
 
     @property
     def method(self) -> dict[str, Any]:
@@ -159,7 +223,9 @@ class Allocation:
         """
         return account(self._outcome)
 
-    def letters(self, side: SideName = "left", ranks: bool = True) -> list[Letter]:
+    def letters(
+        self, side: SideName = "left", ranks: bool = True, *, changed: bool = False
+    ) -> list[Letter]:
         """Each agent's result, addressed to them. `allstable.write_letters` saves them.
 
         Parameters
@@ -167,6 +233,8 @@ class Allocation:
         side : "left" or "right"
         ranks : bool
             Without, a letter tells nothing of anyone else's list.
+        changed : bool
+            After `amend`: only for those whose partners have changed.
 
         Returns
         -------
@@ -181,8 +249,10 @@ class Allocation:
         >>> allocation.letters(ranks=False)[0].text
         'You are not placed. Your first choice, x, was not offered to you.'
         """
+        if changed and not self._outcome.amendment:
+            raise InputError("This allocation amends none, so nobody's place has changed.")
         with collector_paused():
-            return list(letters(self._outcome, side, ranks))
+            return list(letters(self._outcome, side, ranks, changed))
 
     def explain(self, agent: Name, side: SideName = "left") -> Explanation:
         """For the coordinator: why one agent got nothing better, and who else would have to move.
@@ -293,6 +363,7 @@ def allocate(
     forbid: Iterable[Pair] = (),
     stability: str = "weak",
     time_limit: float | None = 60,
+    fill: bool = False,
     **ties: Unpack[TieOptions],
 ) -> Allocation:
     """Choose the result to publish, as `allstable match` does.
@@ -315,6 +386,9 @@ def allocate(
     time_limit : float or None
         Seconds for an objective that can take exponential time. After them the result is the best
         found, with a warning, and `method["proved"]` is false.
+    fill : bool
+        Afterwards, give as many of the unplaced as possible a free place that is open to them,
+        listed or not. The emptiest places are filled first, and nobody else moves.
     **ties
         As in `Market.with_ties`. With `ties="most-placed"`, `tie_goal` follows `by`.
 
@@ -347,7 +421,8 @@ def allocate(
     method = Method(objective, True, _pairs(market, require), _pairs(market, forbid), stability)
     is_chosen = weights is not None or closest_to is not None
     if published := _published(market, None if is_chosen else method, is_asked=by is not None):
-        return published
+        is_done = not fill or published._outcome.was_filled
+        return published if is_done else _filled(market, published._outcome)
     if stability == "super":
         lattice = market.super_stable().restrict(method.require, method.forbid)
     else:
@@ -361,7 +436,14 @@ def allocate(
     outcome = Outcome(matching, method, is_ours=True)
     if could_run := could_run_words(outcome):
         warn(f"{could_run} {_advice_on_closures(market)}")
-    return Allocation(market, outcome)
+    return _filled(market, outcome) if fill else Allocation(market, outcome)
+
+
+def _filled(market: Market, outcome: Outcome) -> Allocation:
+    if outcome.amendment:
+        raise InputError("To fill an amended allocation, amend it again with that option.")
+    ties = outcome.profile.tie_breaking
+    return Allocation(market, with_filling(outcome, ties.seed if ties else market._rule.seed))
 
 
 def _advice_on_closures(market: Market) -> str:
@@ -372,9 +454,22 @@ def _advice_on_closures(market: Market) -> str:
     return f"{search} looks for the closures that place the most, and {keep_open}."
 
 
-def adopted(market: Market, path: str | os.PathLike[str]) -> Allocation:
-    """The pairs in a file, which need not be stable."""
-    return Allocation(market, read_outcome(path, market, encoding_of(market)))
+def adopted(market: Market, path: str | os.PathLike[str], fill: bool = False) -> Allocation:
+    """The pairs in a file, which need not be stable. With `fill`, they need not be listed."""
+    return Allocation(market, read_outcome(path, market, encoding_of(market), fill))
+
+
+def json_of(allocation: Allocation, details: bool) -> dict[str, Any]:
+    matching, later = allocation.matching, matchings.later_json(allocation._outcome)
+    more = matchings.details_json(matching) if details else {}
+    return matchings.matching_json(matching) | allocation.method | later | more
+
+
+def blocking_in(allocation: Allocation, stability: str) -> list[Pair]:
+    """Before any filling."""
+    outcome = allocation._outcome
+    chosen = np.setdiff1d(outcome.entries, outcome.filled)
+    return list(outcome.profile.pairs(outcome.profile.blocking(chosen, stability)))
 
 
 def files_of(
@@ -406,7 +501,7 @@ def _published(market: Market, method: Method | None, is_asked: bool) -> Allocat
     """The record's allocation, unless another is asked for."""
     if (published := origin_of(market).published) is None or published.method is None:
         return None
-    if method and published.profile is market._profile:
+    if method and origin_of(market).profile is market._profile:
         is_default = not is_asked and method == Method(method.objective, True, [], [])
         if is_default or method._replace(proved=published.method.proved) == published.method:
             return Allocation(market, published)

@@ -11,7 +11,6 @@ import numpy as np
 from allstable.choose import objectives, tradeoff
 from allstable.choose.constraints import Constraint, constraints_on, restricted
 from allstable.choose.weights import Weights, whole_weights
-from allstable.core.tables import entries_of
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.explain.explanation import Explanation
 from allstable.explain.letters import Letter, letters
@@ -858,7 +857,7 @@ class Lattice:
         >>> generate.cyclic(3).lattice().closest([(0, 2), (1, 0), (2, 2)])
         Matching((0, 2), (1, 0), (2, 1))
         """
-        wished = entries_of(self._profile.tables, *self._profile.indices(pairs))
+        wished = self._profile.entries_of(*self._profile.indices(pairs))
         kept = np.isin(self._graph.pairs.entries, wished)
         return self._matching(objectives.cheapest(self._graph, -kept.astype(np.int64)))
 

@@ -72,6 +72,9 @@ class Market:
         For "most-placed": the objective sought among the matchings that place the most, which
         `lattice().best(tie_goal)` then gives. One of "left", "right", "egalitarian", "min-regret",
         "generous" and "rank-maximal".
+    even : bool
+        For "most-placed" where the right side does not rank. Left agents with several places get as
+        equal a number as possible, before the goal. Right agents do so after it.
     draw : str
         "side" draws one order of a whole side, and "list" one for each list.
     left_priority, right_priority : sequence, optional
@@ -89,6 +92,11 @@ class Market:
         - `right_minimum`: a right agent ends with at least this many, or is closed. One number, or
           a mapping that is 0 where it is silent.
         - `must_run`: right agents that may not be closed.
+        - `fixed`: (left, right) pairs that were agreed beforehand, listed or not. They are in every
+          matching, count towards every limit, and make their right agents run.
+        - `barred`: (left, right) pairs that are not acceptable, whatever the lists say.
+        - `open_to`: from a right agent to the `groups` whose members alone may go there.
+        - `withdrawn`, `cancelled`: left agents, and right agents, that take no part.
 
     Raises
     ------
@@ -131,9 +139,12 @@ class Market:
         nouns: Nouns | None = None,
         left_details: DetailRows = None,
         right_details: DetailRows = None,
+        even: bool = False,
         **rules: Any,
     ) -> None:
-        self._rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
+        self._rule = TieRule(
+            ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal, even
+        )
         sides = arguments.from_mappings(left, right, left_capacity, right_capacity)
         self._profile = _profile_of(sides, nouns, (left_details, right_details), rules, self._rule)
 
@@ -203,6 +214,7 @@ class Market:
         nouns: Nouns | None = None,
         left_details: DetailRows = None,
         right_details: DetailRows = None,
+        even: bool = False,
         **rules: Any,
     ) -> Self:
         """A market from scores. Higher is better, equal scores tie, and NaN is unacceptable.
@@ -217,7 +229,7 @@ class Market:
         left_capacity, right_capacity : int, mapping or array
             How many partners an agent may have: one number, a mapping that names every agent of the
             side, or an array for numbered agents. `math.inf` is no limit.
-        ties, seed, tie_effort, tie_goal, draw, left_priority, right_priority
+        ties, seed, tie_effort, tie_goal, even, draw, left_priority, right_priority
             As in `Market`.
         nouns, left_details, right_details, **rules
             Likewise.
@@ -236,7 +248,7 @@ class Market:
         >>> Market.from_scores([[0.2, 0.9]], [[1, 1]]).preferences()
         {0: [1, 0]}
         """
-        rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal)
+        rule = TieRule(ties, seed, tie_effort, draw, left_priority, right_priority, tie_goal, even)
         sides = scores.from_scores(left, right, cutoff, left_capacity, right_capacity)
         if cutoff is not None:
             said = Said(cutoff=cutoff)
@@ -318,7 +330,7 @@ class Market:
         Parameters
         ----------
         **options
-            Any of `ties`, `seed`, `tie_effort`, `tie_goal`, `draw`, `left_priority` and
+            Any of `ties`, `seed`, `tie_effort`, `tie_goal`, `even`, `draw`, `left_priority` and
             `right_priority`, as in `Market`. The others stay as they are.
 
         Returns
@@ -332,6 +344,8 @@ class Market:
         (('b', 'x'),)
         """
         rule = _changed(self._rule, options, "with_ties")
+        if options.get("even"):
+            rule.check_even(self._profile.right)
         market = self._of(self._profile.instance, rule)
         market.notes, market._origin = self.notes, self._origin
         return market
@@ -560,7 +574,7 @@ class Market:
         tables = self._profile.tables
         if self._profile.sides(proposer)[0] is self._profile.left:
             return Matching(self._profile, self._profile.left_optimal())
-        if self._profile.rules:
+        if self._profile.rules or self._profile.season:
             return self.lattice().top
         turned = swapped(tables)
         right, left = agents_of(turned, deferred_acceptance(turned)[0])
@@ -718,7 +732,7 @@ class Market:
         left, right = self._profile.left.agents, self._profile.right.agents
         lefts = left.counted(len(left)) if left.noun else f"{len(left):,} left"
         ties = f", ties broken {self.tie_breaking}" if self.tie_breaking else ""
-        rules = f", with {self._profile.rules}" if self._profile.rules else ""
+        rules = f", with {words}" if (words := self._profile.instance.rules_in_words) else ""
         return f"Market of {lefts} and {right.counted(len(right))}{rules}{ties}"
 
     def __repr__(self) -> str:
@@ -752,8 +766,9 @@ def _profile_of(
         side if own is None else replace(side, agents=arguments.described(side.agents, own))
         for side, own in zip(with_nouns(*sides, nouns), details, strict=True)
     )
+    rule.check_even(right)
     profile = break_ties(with_rules(left, right, rules, supervisors), rule)
     has_agents = len(profile.left.agents) and len(profile.right.agents)
-    if has_agents and not any_acceptable(profile.tables):
+    if has_agents and not len(profile.fixed) and not any_acceptable(profile.tables):
         warn("No left agent and right agent list each other, so nobody can be matched.")
     return profile

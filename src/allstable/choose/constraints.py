@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allstable.core.tables import entries_of
 from allstable.errors import NoStableMatching
 from allstable.given.side import Pair, Side
 from allstable.model.graph import Graph, Held
@@ -57,7 +56,7 @@ def restricted(graph: Graph, constraints: Sequence[Constraint]) -> Graph:
 
 def _obeying(graph: Graph, constraints: Sequence[Constraint]) -> Contraction | None:
     required, left, right = np.array(constraints, np.int64).reshape(-1, 3).T
-    pair = graph.pairs.find(entries_of(graph.profile.tables, left, right))
+    pair = graph.pairs.find(graph.profile.entries_of(left, right))
     # A pair that is not stable acts as one that is never made.
     maker = np.append(graph.pairs.maker, NEVER)[pair]
     breaker = np.append(graph.pairs.breaker, NEVER)[pair]
@@ -112,7 +111,8 @@ def plain_reason(profile: Profile, conflict: Sequence[Constraint]) -> str | None
     required, left, right = conflict[0]
     if len(conflict) > 1 and len({each[1:] for each in conflict}) == 1:
         return "the same pair is both required and forbidden"
-    if required and entries_of(profile.tables, np.array([left]), np.array([right]))[0] == NOBODY:
+    [entry] = profile.entries_of(np.array([left]), np.array([right])).tolist()
+    if entry == NOBODY if required else entry in profile.fixed:
         return profile.why_unacceptable(left, right)
     for side, agent in _in_all(profile, conflict):
         if sum(each.required for each in conflict) > side.capacity[agent]:

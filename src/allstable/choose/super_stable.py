@@ -22,8 +22,10 @@ def super_stable(graph: Graph) -> Graph:
     entries = np.flatnonzero(acceptable(profile.tables))
     left, right = profile.members(entries)
     left_held, right_held = profile.members(graph.bottom)
-    sinks = _turning_point(left, graph.members[0], left_held, pairs.maker, NEVER, ALWAYS)
-    rises = _turning_point(right, graph.members[1], right_held, pairs.breaker, ALWAYS, NEVER)
+    free = pairs.entries < profile.first_extra  # a fixed pair never gives way
+    own, other = profile.members(pairs.entries[free])
+    sinks = _turning_point(left, own, left_held, pairs.maker[free], NEVER, ALWAYS)
+    rises = _turning_point(right, other, right_held, pairs.breaker[free], ALWAYS, NEVER)
     pair = pairs.find(entries)
     is_stable, stable = pair != NOBODY, pair[pair != NOBODY]
     # Between those two rotations a stable pair must be matched, and no other can be.

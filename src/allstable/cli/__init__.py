@@ -10,6 +10,7 @@ import click
 
 from allstable.cli import (
     accounting,
+    amending,
     answering,
     experimenting,
     inspecting,
@@ -43,6 +44,7 @@ _COMMANDS = {
     ),
     "Pair people within one group": (pairing.pair,),
     "Account for a result": (accounting.check, accounting.explain, writing.lottery),
+    "After publishing": (amending.waiting, amending.amend),
     "Make markets": (writing.convert, experimenting.generate, experimenting.simulate),
 }
 _STATUS = {NoStableMatching: 1, InputError: 2, TimeLimitExceeded: 3}

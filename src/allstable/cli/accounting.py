@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from allstable.allocation import Allocation, adopted, allocate
+from allstable.allocation import Allocation, adopted, allocate, blocking_in
 from allstable.cli import flags
 from allstable.cli.answering import allocated
 from allstable.cli.flags import at_most_one
@@ -15,7 +15,6 @@ from allstable.cli.terminal import note, say, say_json, say_wrapped, working
 from allstable.errors import InputError
 from allstable.explain.letters import Letter
 from allstable.given.side import Name, Pair, SideName
-from allstable.io.matchings import read_matching
 from allstable.io.write.letters import SUFFIXES, letter_rows, write_letters
 from allstable.io.write.matching import ties_json
 from allstable.io.write.sheets import csv_lines
@@ -35,25 +34,27 @@ _SIDES: dict[str, tuple[SideName, ...]] = {
     "--matching", help="What `match -o` writes, or any table of pairs. A record has its own."
 )
 @flags.stability("weak", "strong", "super", help="Stricter kinds count ties as blocking too.")
+@flags.switch("--fill", help="Pairs that the lists do not allow were filled afterwards.")
 @reads_market
-def check(given: Input, matching: Path | None, stability: str, json: bool) -> None:
+def check(given: Input, matching: Path | None, stability: str, fill: bool, json: bool) -> None:
     """Whether a matching is stable. Exit status 0 if so, 1 if not, 2 if it is not valid."""
     if not (matching or given.request.record):
         raise InputError("No matching was given. Pass --matching FILE, or a record as the market.")
     market = given.read(drawn=False)
-    held = (
-        read_matching(matching, market, encoding=given.encoding)
-        if matching
-        else allocate(market).matching
-    )
+    allocation = adopted(market, matching, fill) if matching else allocate(market)
+    held = allocation.matching
     if given.is_published and (moved := set(held) ^ set(allocate(market).pairs)):
         names = some(sorted({str(left) for left, _ in moved}))
         note(f"Warning: this is not the allocation that the record holds. It differs for {names}.")
     places = {"left": market.capacities("left"), "right": market.capacities("right")}
-    blocking = market.blocking_pairs(held, stability)
+    blocking = blocking_in(allocation, stability)
     if market.tie_breaking and market.tie_breaking.priority:
         note("Warning: stability is on the lists as given, so the priorities are not checked.")
-    strictly = set(blocking if stability == "weak" else market.blocking_pairs(held))
+    strictly = set(blocking if stability == "weak" else blocking_in(allocation, "weak"))
+    if filled := len(allocation.filled):
+        note(f"Stability is judged without the {plural(filled, 'pair')} that filling made.")
+    if blocking and allocation.method.get("objective") == "amended":
+        note("This is an amendment, in which holders kept their places whatever their ranks.")
     kind = _KINDS[stability]
     partners: dict[tuple[SideName, Name], list[Name]] = {}
     for left, right in held:
@@ -107,9 +108,11 @@ def check(given: Input, matching: Path | None, stability: str, json: bool) -> No
 @flags.switch("--all", "everyone", help="A letter to each, as rows for a mail merge.")
 @click.option("--side", type=click.Choice(list(_SIDES)), help="With --all: whose letters (left).")
 @flags.switch("--no-ranks", help="With --all: tell nothing of anyone else's list.")
+@flags.switch("--changed", help="With --all, for an amended record: only those it changed.")
 @flags.output("With --all: .csv or .xlsx; by default CSV to standard output.")
 @flags.by
 @flags.file("--matching", help="Explain this matching instead.")
+@flags.fill
 @flags.time_limit(60)
 @reads_market
 def explain(
@@ -119,37 +122,36 @@ def explain(
     everyone: bool,
     side: str | None,
     no_ranks: bool,
+    changed: bool,
     output: Path | None,
     by: str | None,
     matching: Path | None,
+    fill: bool,
     time_limit: float,
     json: bool,
 ) -> None:
     """Why one agent got nothing better, or a letter of that to everyone."""
     at_most_one(left=left, right=right, all=everyone or None)
-    at_most_one(by=by, matching=matching)
     own: SideName = "right" if left is None else "left"
     if (name := right if left is None else left) is None and not everyone:
         raise InputError("No agent was named. Pass --left NAME, --right NAME or --all.")
-    if (output or side or no_ranks) and not everyone:
+    if (output or side or no_ranks or changed) and not everyone:
         raise InputError(
-            "-o, --side and --no-ranks are for letters. Pass --all in place of a name."
+            "-o, --side, --no-ranks and --changed are for letters. Pass --all in place of a name."
         )
     suffix = (
         given.check_output(output, SUFFIXES, matching) if output else ".json" if json else ".csv"
     )
     if side == "both" and suffix == ".csv":
         raise InputError("CSV holds the letters of one side. Pass -o letters.xlsx for both.")
-    given.objective(by)
-    market = given.read()
+    market, allocation = to_account_for(given, by, matching, fill, time_limit)
     agent = None if name is None else agent_named(market, own, name, f"--{own}")
-    allocation = adopted(market, matching) if matching else allocated(given, market, by, time_limit)
     if everyone:
         with working("Explaining"):
             letters = [
                 each
                 for one in _SIDES[side or "left"]
-                for each in allocation.letters(one, not no_ranks)
+                for each in allocation.letters(one, not no_ranks, changed=changed)
             ]
         _send(market, allocation, letters, output, json)
     elif json:
@@ -163,11 +165,23 @@ def explain(
         raise SystemExit(3)
 
 
+def to_account_for(
+    given: Input, by: str | None, matching: Path | None, fill: bool, time_limit: float
+) -> tuple[Market, Allocation]:
+    """The pairs in a file, or else the allocation that `match` gives."""
+    at_most_one(by=by, matching=matching)
+    given.objective(by)
+    market = given.read()
+    if matching:
+        return market, adopted(market, matching, fill)
+    return market, allocated(given, market, by, time_limit, fill=fill)
+
+
 def _send(
     market: Market, allocation: Allocation, letters: list[Letter], output: Path | None, json: bool
 ) -> None:
     note_ties(market, allocation.tie_breaking)
-    if not allocation.method and (blocking := market.blocking_pairs(allocation.matching)):
+    if not allocation.method and (blocking := allocation.complaints):
         note(
             f"Warning: the matching has {plural(len(blocking), 'blocking pair')}, and the letters"
             " of those involved may say that it is not stable. See `allstable check`."

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from allstable.allocation import SUFFIXES, Allocation, allocate, files_of, rows_of
+from allstable.allocation import SUFFIXES, Allocation, allocate, files_of, json_of, rows_of
 from allstable.choose.constraints import SEEING_ALL
 from allstable.choose.objectives import EXPONENTIAL, check_name
 from allstable.cli import flags
@@ -19,7 +19,7 @@ from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_files
-from allstable.io.write.matching import closed_json, details_json, matching_json, ties_json
+from allstable.io.write.matching import closed_json, matching_json, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.matching import Matching, costs_in_words
@@ -36,19 +36,8 @@ _NARROWING = "narrowing the lattice with --require or --forbid"
 @flags.by
 @flags.file("--weights", help="Least total weight: rows of left, right, weight.")
 @flags.file("--closest-to", help="Keep the most of these pairs.")
-@flags.file(
-    "-o",
-    "--output",
-    multiple=True,
-    help="The workbook (.xlsx), the record (.zip), .csv or .json. Repeatable.",
-)
-@click.option(
-    "--roster-by",
-    multiple=True,
-    metavar="COLUMN",
-    help="A roster for each of its values, such as Class.",
-)
-@flags.details
+@flags.fill
+@flags.results
 @flags.constraints
 @flags.super_stability
 @flags.time_limit(60)
@@ -58,6 +47,7 @@ def match(
     by: str | None,
     weights: Path | None,
     closest_to: Path | None,
+    fill: bool,
     output: tuple[Path, ...],
     roster_by: tuple[str, ...],
     details: bool,
@@ -70,9 +60,7 @@ def match(
     """The allocation: one stable matching, chosen by an objective."""
     at_most_one(by=by, weights=weights, closest_to=closest_to)
     check_name(given.objective(by) or "left")
-    suffixes = [given.check_output(path, SUFFIXES, weights, closest_to) for path in output]
-    if roster_by and ".xlsx" not in suffixes:
-        raise InputError("--roster-by adds sheets to a workbook. Name one with -o result.xlsx.")
+    check_outputs(given, output, roster_by, weights, closest_to)
     if weights or closest_to:
         given.by = "left"
     market = given.read(drawn=stability == "weak", searched=stability == "weak")
@@ -88,15 +76,16 @@ def match(
         weights=weights,
         closest_to=closest_to,
         stability=stability,
+        fill=fill,
         **wishes,
     )
-    how, matching = allocation.method, allocation.matching
-    if how["stability"] == "weak":
+    how = allocation.method
+    if how["stability"] == "weak" and how["objective"] != "amended":
         _note_scope(market, allocation.tie_breaking, bool(how["require"] or how["forbid"]))
     with working("Writing"):
         write_files(files_of(allocation, output, details, roster_by))
     if json:
-        say_json(matching_json(matching) | how | (details_json(matching) if details else {}))
+        say_json(json_of(allocation, details))
     else:
         say(
             *([] if output else [*_result_table(allocation, details), ""]),
@@ -113,9 +102,18 @@ def match(
         raise SystemExit(3)
 
 
+def check_outputs(
+    given: Input, output: Iterable[Path], roster_by: Iterable[str], *also_read: Path | None
+) -> None:
+    suffixes = [given.check_output(path, SUFFIXES, *also_read) for path in output]
+    if roster_by and ".xlsx" not in suffixes:
+        raise InputError("--roster-by adds sheets to a workbook. Name one with -o result.xlsx.")
+
+
 def _result_table(allocation: Allocation, details: bool) -> list[str]:
-    rows = rows_of(allocation, details)
-    return table(((a, "(unmatched)" if b is None else b, *rest) for a, b, *rest in rows), 2)
+    rows, unplaced = rows_of(allocation, details), set(allocation.unplaced)
+    none = {True: "(unmatched)", False: "(withdrawn)"}
+    return table(((a, none[a in unplaced] if b is None else b, *rest) for a, b, *rest in rows), 2)
 
 
 def _in_a_line(market: Market, allocation: Allocation) -> str:
@@ -125,7 +123,11 @@ def _in_a_line(market: Market, allocation: Allocation) -> str:
     ties = allocation.tie_breaking
     is_partial = any(market.minimums().values()) and not (ties and ties.goal_proved)
     chosen += " among those found" if is_partial else _among(ties, by, stability)
-    return f"{plural(len(allocation), 'pair')}, by {chosen}: {costs_in_words(allocation.matching)}."
+    how = "as amended" if by == "amended" else f"by {chosen}"
+    line = f"{plural(len(allocation), 'pair')}, {how}: {costs_in_words(allocation.matching)}."
+    if filled := len(allocation.filled):
+        line += f" Filling made {filled:,} of them, and left {len(allocation.unplaced):,} unplaced."
+    return line
 
 
 @click.command("list")

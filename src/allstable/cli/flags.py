@@ -33,6 +33,10 @@ def output(help: str, required: bool = False) -> Flag:
     return file("-o", "--output", required=required, help=help)
 
 
+def pairs(flag: str, takes: str, help: str) -> Flag:
+    return click.option(flag, nargs=2, multiple=True, metavar=takes, help=f"{help} Repeatable.")
+
+
 def time_limit(default: float) -> Flag:
     return click.option(
         "--time-limit",
@@ -53,21 +57,25 @@ by: Flag = click.option(
         f"One of: {', '.join(OBJECTIVES)}. By default left.", 44, break_on_hyphens=False
     ),
 )
+fill: Flag = switch("--fill", help="The unplaced get any free place that is open to them.")
+results = together(
+    file(
+        "-o",
+        "--output",
+        multiple=True,
+        help="The workbook (.xlsx), the record (.zip), .csv or .json. Repeatable.",
+    ),
+    click.option(
+        "--roster-by",
+        multiple=True,
+        metavar="COLUMN",
+        help="A roster for each of its values, such as Class.",
+    ),
+    details,
+)
 constraints = together(
-    click.option(
-        "--require",
-        nargs=2,
-        multiple=True,
-        metavar="LEFT RIGHT",
-        help="Only matchings with this pair. Repeatable.",
-    ),
-    click.option(
-        "--forbid",
-        nargs=2,
-        multiple=True,
-        metavar="LEFT RIGHT",
-        help="Only matchings without it. Repeatable.",
-    ),
+    pairs("--require", "LEFT RIGHT", "Only matchings with this pair."),
+    pairs("--forbid", "LEFT RIGHT", "Only matchings without it."),
 )
 
 

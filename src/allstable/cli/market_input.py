@@ -16,6 +16,7 @@ from allstable.errors import InputError, warn
 from allstable.given.side import Agents, Name, Pair, SideName
 from allstable.io.files import check_target
 from allstable.io.groups import group_of
+from allstable.io.matchings import called_so
 from allstable.io.options import COMMAND, GROUP_OPTIONS, OPTIONS, SIDES, field_value
 from allstable.io.origin import encoding_in
 from allstable.io.parse.reading import Reading
@@ -30,7 +31,7 @@ from allstable.ties.tie_rule import GOALS, SEARCHES
 
 Made = TypeVar("Made", Market, Roommates)
 
-_UNSAVED = ("--require", "--forbid", "--weights", "--closest-to")
+_UNSAVED = ("--require", "--forbid", "--weights", "--closest-to", "--fill")
 
 
 class Input:
@@ -57,6 +58,12 @@ class Input:
         self.by = by or (goal if is_flag else recipe.objective or goal)
         return self.by
 
+    def amend(self, draw: dict[str, Any], fields: dict[str, Any]) -> None:
+        """Read it for an amendment: with the published `draw`, and some newer files."""
+        given = self.request.keywords
+        self.request = Request(draw | given | {"fields": given.get("fields", {}) | fields})
+        self.request.is_amended = True
+
     def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
         """Unless `drawn`, a missing seed is not warned of. Unless `searched`, no search runs."""
         return self._read(market_of, drawn, searched)
@@ -70,7 +77,7 @@ class Input:
         if not drawn and recipe.seed is None:
             recipe = replace(recipe, seed=0)
         if not searched and recipe.ties in SEARCHES:
-            recipe = replace(recipe, ties="lottery")
+            recipe = replace(recipe, ties="lottery", even=None)
         with working("Breaking ties"):
             market = make(reading if reading.published else replace(reading, recipe=recipe))
         self.encoding, self.is_published = encoding_in(recipe), bool(reading.published)
@@ -104,7 +111,7 @@ def _reading(command: Callable[..., None], one_group: bool) -> Callable[..., Non
         kind = str if several or option.kind is tuple else option.kind
         options[name] = click.option(
             *option.flags.split(), name, type=kind, multiple=several, metavar=option.takes,
-            nargs=2 if name in ("corrections", "nouns") else 1, help=option.help,
+            nargs=2 if name == "corrections" or option.kind is tuple else 1, help=option.help,
             is_flag=kind is bool, default=None,
         )  # fmt: skip
         for side in SIDES if option.sided and not one_group else ():
@@ -188,6 +195,9 @@ def agent_named(market: Market, side: SideName, text: str, flag: str) -> Name:
     names = market.left_agents if side == "left" else market.right_agents
     agents = Agents(side, names, market.nouns[side == "right"])
     index = Directory(agents).find(text)
+    if index < 0:  # an id, an address or a title that only one has
+        found = called_so(market, side, text)
+        index = found[0] if len(found) == 1 else index
     return agents.names[index if index >= 0 else agents.index(text, flag)]
 
 

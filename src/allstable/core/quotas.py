@@ -38,11 +38,19 @@ class Holding(NamedTuple):
     cutoff: Array
 
 
-def build_quotas(tables: Tables, innermost: Array, parent: Array, capacity: Array) -> Quotas:
-    """`innermost` is each entry's limit. Right agents under one limit have the same list."""
+def build_quotas(
+    tables: Tables, innermost: Array, parent: Array, capacity: Array, turns: Array | None = None
+) -> Quotas:
+    """`innermost` is each entry's limit.
+
+    Right agents under one limit have the same list, unless `turns` orders the entries.
+    """
     owner, entries = owners(tables.left.start), np.flatnonzero(acceptable(tables))
-    _, positions = positions_of(
-        tables, entries, owner[entries], tables.left.choices[entries].astype(np.int64)
+    rights = tables.left.choices[entries].astype(np.int64)
+    positions = (
+        positions_of(tables, entries, owner[entries], rights)[1]
+        if turns is None
+        else turns[entries]
     )
     order = np.argsort(
         positions.astype(np.min_scalar_type(positions.max(initial=0))), kind="stable"

@@ -53,6 +53,12 @@ def build_tables(left: Lists, right: Lists, left_capacity: Array, right_capacity
     return Tables(left, right, left_capacity, right_capacity, positions, dense)
 
 
+def strike(tables: Tables, left: Array, entries: Array) -> None:
+    """Make these pairs unacceptable, in tables that nothing else has seen yet."""
+    cells = tables.left.choices[entries].astype(np.int64) * tables.left.agents + left
+    tables.positions[cells if tables.dense else entries] = np.iinfo(tables.positions.dtype).max
+
+
 def swapped(tables: Tables) -> Tables:
     """The same market with the right side proposing."""
     return build_tables(tables.right, tables.left, tables.right_capacity, tables.left_capacity)

@@ -11,7 +11,6 @@ import numpy as np
 
 from allstable.choose import objectives
 from allstable.choose.constraints import Constraint, constraints_on, restricted
-from allstable.core.tables import agents_of, build_tables
 from allstable.errors import NoStableMatching, TimeLimitExceeded
 from allstable.experiments.workers import Progress, Workers
 from allstable.given.arguments import whole_number
@@ -244,22 +243,18 @@ class _Job:
             for orderer in self._orderers
         )
         profile = self._profile
-        tables = build_tables(
-            left, self._spread(right), profile.left.capacity, profile.right.capacity
-        )
+        tables = profile.tables_for(left, self._spread(right))
         if (ties := profile.tie_breaking) and (ties.rule in SEARCHES or profile.rules):
             ties = replace(ties, seed=int(chance.integers(2**63)))
         drawn = replace(profile, tables=tables, tie_breaking=ties, closed_with=None, shortfall=None)
         profile = decided(drawn, self._constraints)
-        tables = profile.tables
         if self._by == "left" and not self._constraints:
-            return agents_of(tables, profile.left_optimal())
+            return profile.agents_of(profile.left_optimal())
         graph = Graph.of(profile)
         graph = restricted(graph, self._constraints) if self._constraints else graph
         try:
-            return agents_of(
-                tables, graph.matching(objectives.best(graph, self._by, Clock(self._time_limit)))
-            )
+            best = objectives.best(graph, self._by, Clock(self._time_limit))
+            return profile.agents_of(graph.matching(best))
         except TimeLimitExceeded as error:
             raise TimeLimitExceeded(
                 f"In one lottery, {self._by} was not found. {error}",

@@ -23,9 +23,11 @@ def account(outcome: Outcome) -> dict[str, str]:
     left, right = outcome.profile.left, outcome.profile.right
     topics = {
         "Result": _result(outcome),
+        "Changes": _amendment(outcome),
         f"{capital(left.agents.label)} choices": _choices(outcome, left),
         f"{capital(right.agents.label)} choices": _choices(outcome, right),
         "Free places": _free_places(outcome),
+        "Under the minimum": [short_words(outcome)],
         "Not running": _not_running(outcome),
         "Method": _method(outcome),
         "Ties": _ties(outcome),
@@ -49,16 +51,66 @@ def could_run_words(outcome: Outcome) -> str:
     )
 
 
+def short_words(outcome: Outcome) -> str:
+    rights, rules, held = (
+        outcome.profile.right.agents,
+        outcome.profile.rules,
+        outcome.members[1].held,
+    )
+    short = [
+        f"{rights.names[at]} ({held[at]:,} of {rules.minimum[at]:,})"
+        for at in outcome.short().tolist()
+        if rules
+    ]
+    return f"Kept running, though under the minimum: {some(short, 12)}." if short else ""
+
+
+def complaint_words(outcome: Outcome) -> str:
+    if not (pairs := outcome.profile.pairs(outcome.complaints)):
+        return "Nobody has a fair complaint."
+    lefts, rights = outcome.profile.left.agents, outcome.profile.right.agents
+    each = [f"{called(lefts, a)} at {called(rights, b, titled=False)}" for a, b in pairs[:12]]
+    more = f"; and {len(pairs) - 12:,} more" if pairs[12:] else ""
+    return (
+        f"A fair complaint, as the {rights.kind} has room or holds someone with less of a claim:"
+        f" {'; '.join(each)}{more}."
+    )
+
+
+def _amendment(outcome: Outcome) -> Iterator[str]:
+    if not (amendment := outcome.amendment):
+        return
+    kinds = Counter((old is not None, new is not None) for _, old, new in amendment.changes)
+    names = {
+        (True, True): "Moved",
+        (False, True): "Newly placed",
+        (True, False): "Places given up or lost",
+    }
+    yield from (f"{name}: {kinds[kind]:,}." for kind, name in names.items() if kinds[kind])
+    if not kinds:
+        yield "Nobody's place has changed."
+    if amendment.by_hand:
+        yield f"By hand: {some([f'{a} to {b}' for a, b in amendment.by_hand], 12)}."
+    yield complaint_words(outcome)
+
+
 def _result(outcome: Outcome) -> Iterator[str]:
     left, right = outcome.profile.left, outcome.profile.right
     lefts, placed = left.agents, int(np.count_nonzero(outcome.members[0].held))
-    places, wanting = sum(right.capacity.tolist()), int(np.count_nonzero(left.capacity))
-    yield f"Placed: {placed:,} of {lefts.counted(len(lefts))}."
-    if placed < len(lefts):
-        yield f"Not placed: {len(lefts) - placed:,}."
+    takes_part, is_offered = (~outcome.is_absent(side) for side in ("left", "right"))
+    places = sum(right.capacity[is_offered].tolist())
+    wanting = int(np.count_nonzero(left.capacity[takes_part]))
+    yield f"Placed: {placed:,} of {lefts.counted(int(takes_part.sum()))}."
+    if filled := len(outcome.filled):
+        yield f"Given a place that was still free, as they had none: {filled:,}."
+    if len(outcome.unplaced):
+        yield f"Not placed: {len(outcome.unplaced):,}."
+    if not takes_part.all():
+        yield f"That leaves out {int((~takes_part).sum()):,} withdrawn."
     if len(outcome.entries) > placed:
         yield f"Some have several places, and there are {len(outcome.entries):,} pairs in all."
-    yield f"On offer: {right.agents.counted(len(right.agents))}, with {plural(places, 'place')}."
+    offered = right.agents.counted(int(is_offered.sum()))
+    yield f"On offer: {offered}, with {plural(places, 'place')}."
     if places < wanting:
         yield "There are too few places for everyone."
 
@@ -91,7 +143,7 @@ def _free_places(outcome: Outcome) -> Iterator[str]:
         yield f"{plural(total, 'place')} can still be taken, with {rights.counted(at)}."
     else:
         yield "No place can still be taken."
-    empty = outcome.profile.right.capacity - outcome.members[1].held
+    empty = (outcome.profile.right.capacity - outcome.members[1].held) * ~outcome.is_absent("right")
     closed = sum(empty[outcome.is_closed].tolist())
     over = sum(empty.tolist()) - closed - total
     for count, cause in ((closed, "a closure"), (over, "a supervisor's limit")):
@@ -114,14 +166,24 @@ def _not_running(outcome: Outcome) -> Iterator[str]:
 def _method(outcome: Outcome) -> Iterator[str]:
     profile, method = outcome.profile, outcome.method
     lefts, rights = profile.left.agents, profile.right.agents
+    if outcome.amendment:
+        yield (
+            "It amends an allocation that was published. Nobody was given a worse place, unless"
+            " theirs was cancelled, cut or barred, or they were moved by hand."
+        )
+        is_up = outcome.amendment.moves == "up"
+        to = "down the waiting lists" if is_up else "only to those without one"
+        yield f"Free places went {to}."
+        return
+    subject = "Before the free places were given out, the" if len(outcome.filled) else "The"
     pair = (
         f"{lefts.kind} and {rights.kind} who would both rather be together than keep what they have"
     )
     if count := len(outcome.blocking):
-        yield f"The allocation is not stable: it has {plural(count, 'case')} of a {pair}."
+        yield f"{subject} allocation is not stable: it has {plural(count, 'case')} of a {pair}."
     else:
-        allowed = ", within the rules" if profile.rules else ""
-        yield f"The allocation is stable: there is no {pair}{allowed}."
+        allowed = ", within the rules" if profile.rules or profile.season else ""
+        yield f"{subject} allocation is stable: there is no {pair}{allowed}."
     if method is None:
         return
     if method.stability == "super":
@@ -143,7 +205,9 @@ def _method(outcome: Outcome) -> Iterator[str]:
 def _ties(outcome: Outcome) -> Iterator[str]:
     ties, lefts = outcome.profile.tie_breaking, outcome.profile.left.agents
     is_super = outcome.method and outcome.method.stability == "super"
-    if ties and not is_super and outcome.is_ours:
+    if ties and outcome.amendment:
+        yield f"On the waiting lists, ties were broken {ties}."
+    elif ties and not is_super and outcome.is_ours:
         yield f"Ties were broken {ties}."
         yield from search_findings(outcome)
         if ties.seed is not None and not (ties.proved and ties.goal_proved):
@@ -164,7 +228,7 @@ def search_findings(outcome: Outcome) -> list[str]:
 
 def _rules(outcome: Outcome) -> Iterator[str]:
     profile = outcome.profile
-    for rule in profile.rules.each if profile.rules else ():
+    for rule in profile.instance.every_rule:
         yield rule.in_words(profile.left.agents, profile.right.agents)
 
 

@@ -10,12 +10,15 @@ from allstable.core.tables import acceptable, agents_of
 from allstable.explain import reasons
 from allstable.explain.claims import (
     Blocking,
+    Cancelled,
+    Changed,
     Choice,
     Claim,
     Closed,
     CutShort,
     Forbidden,
     Full,
+    Kept,
     LostTie,
     Missed,
     Needed,
@@ -23,18 +26,21 @@ from allstable.explain.claims import (
     NoPlaces,
     NotListed,
     NotOffered,
+    NotOpen,
     NotPlaced,
     Outranked,
     PassedOver,
     Placed,
     Room,
     TiesBroken,
+    Unmoved,
+    Waiting,
     Why,
     Withheld,
 )
 from allstable.explain.reasons import Misses
 from allstable.given.said import UNLISTED
-from allstable.given.side import Side, SideName
+from allstable.given.side import Name, Side, SideName
 from allstable.model.outcome import Outcome
 from allstable.support.arrays import NOBODY, Array, maxima, offsets
 
@@ -49,24 +55,30 @@ def claims_of(outcome: Outcome, side: SideName, ranks: bool) -> Iterator[list[Cl
 def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
     side, mine = outcome.profile.left, outcome.members[0]
     own = _own_lengths(side)
-    wanted = np.minimum(mine.wanted, own)
+    withdrawn = outcome.is_absent("left")
+    wanted = np.minimum(mine.wanted, own) * ~withdrawn
     misses = Misses(outcome, "left", np.arange(len(own)), np.minimum(wanted, MOST_CHOICES))
     choices = _choices(side, outcome.profile.right, misses.agents, misses.chosen, misses.ranks)
     missed = list(map(Missed, choices, _causes(outcome, misses, ranks)))
     ties = TiesBroken(bool(outcome.against_lottery and not outcome.against_lottery[1]))
-    is_refused_elsewhere = (mine.wanted > own) & ranks
+    is_refused_elsewhere = (mine.wanted > own) & ranks & ~withdrawn
     is_refused_elsewhere[mine.agents[mine.numbers == UNLISTED]] = False
     is_refused_elsewhere[agents_of(outcome.profile.tables, outcome.blocking)[0]] = False
     bounds, supervisors = _worst_numbers(outcome, "left"), _supervisors(outcome)
     rights = outcome.profile.right.agents
-    for agent, (placed, rows) in enumerate(
-        zip(_placed(outcome, "left"), _by_agent(missed, misses.agents, len(own)), strict=True)
-    ):
+    changes, lines = _changes(outcome, "left"), _waiting(outcome, misses, missed, ranks)
+    of_each = _placed(outcome, "left", ranks), _by_agent(missed, misses.agents, len(own)), lines
+    for agent, (placed, rows, turns) in enumerate(zip(*of_each, strict=True)):
+        if withdrawn[agent]:
+            yield [NotPlaced("withdrawn")]
+            continue
         if placed and supervisors:
             placed = placed._replace(
                 supervisor=supervisors[rights.indices[placed.partners[0].name]]
             )
         claims: list[Claim] = [placed or _not_placed(side, agent)]
+        if changes and agent in changes:
+            claims.append(changes[agent])
         goes_on = wanted[agent] > MOST_CHOICES
         if agent in side.said.struck:
             bound = rows[-1].choice.number + 1 if goes_on and rows else bounds[agent]
@@ -78,18 +90,55 @@ def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
             claims.append(CutShort())
         if is_refused_elsewhere[agent]:
             claims.append(NoOtherPlace())
+        if turns:
+            claims.append(Waiting(tuple(turns)))
         yield claims
+
+
+def _waiting(
+    outcome: Outcome, misses: Misses, missed: list[Missed], ranks: bool
+) -> Iterator[list[tuple[Name, int]]]:
+    """Each agent's turns at the choices that a letter says were full. A turn tells of a list."""
+    turns = outcome.waiting.turns_of(misses.agents, misses.chosen) if ranks else 0 * misses.agents
+    is_full = np.fromiter((type(why) is Full for _, why in missed), bool, len(missed))
+    at = np.flatnonzero(is_full & (turns > 0))
+    names = outcome.profile.right.agents.named(misses.chosen[at])
+    lines = list(zip(names, turns[at].tolist(), strict=True))
+    return _by_agent(lines, misses.agents[at], len(outcome.profile.left.agents))
+
+
+def changed_agents(outcome: Outcome, side: SideName) -> set[int]:
+    return set(_changes(outcome, side))
+
+
+def _changes(outcome: Outcome, side: SideName) -> dict[int, Changed]:
+    """By agent, for those who are still in the market."""
+    found, indices = dict[int, Changed](), dict[Name, int]()
+    for left, *places in outcome.amendment.changes if outcome.amendment else ():
+        indices = indices or outcome.profile.sides(side)[0].agents.indices
+        for field, place in zip(Changed._fields, places, strict=True):
+            own, other = (left, place) if side == "left" else (place, left)
+            if place is not None and own in indices:
+                old = found.get(indices[own], Changed((), ()))
+                found[indices[own]] = old._replace(**{field: (*getattr(old, field), other)})
+    return found
 
 
 def _right_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
     side, closures = outcome.profile.right, _closures(outcome, ranks)
     free = outcome.free_places("right").tolist()
     passed = _passed_over(outcome) if ranks and side.has_own_lists else {}
-    for agent, placed in enumerate(_placed(outcome, "right")):
+    cancelled, changes = outcome.is_absent("right"), _changes(outcome, "right")
+    for agent, placed in enumerate(_placed(outcome, "right", ranks)):
+        if cancelled[agent]:
+            yield [Cancelled()]
+            continue
         if agent in closures and side.capacity[agent]:
             yield [closures[agent]]
             continue
         claims: list[Claim] = [placed or NotPlaced(None if side.capacity[agent] else "no-places")]
+        if agent in changes:
+            claims.append(changes[agent])
         if free[agent]:
             claims.append(Room(free[agent]))
         if agent in passed:
@@ -97,16 +146,26 @@ def _right_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
         yield claims
 
 
-def _placed(outcome: Outcome, label: SideName) -> Iterator[Placed | None]:
+def _placed(outcome: Outcome, label: SideName, ranks: bool) -> Iterator[Placed | None]:
     mine, theirs = outcome.halves(label)
     is_ranked = label == "left" or mine.side.has_own_lists
     # Any finer order would give away the merit, or how the ties were broken.
-    order = np.lexsort((theirs.agents, mine.ranks * is_ranked, mine.agents))
+    order = np.lexsort(
+        (theirs.agents, mine.ranks * is_ranked, (mine.ranks == 0) & is_ranked, mine.agents)
+    )
     agents, partners = mine.agents[order], theirs.agents[order]
     if is_ranked:
         choices = _choices(mine.side, theirs.side, agents, partners, mine.ranks[order])
     else:
         choices = [Choice(name, None) for name in theirs.side.agents.named(partners)]
+    if len(outcome.profile.extra.left):
+        # To a right agent, that a pair was filled would tell that the other did not list it.
+        untold = None if ranks or label == "left" else "filled"
+        origins = (outcome.origins[at] for at in order.tolist())
+        choices = [
+            choice if origin in (None, untold) else choice._replace(origin=origin)
+            for choice, origin in zip(choices, origins, strict=True)
+        ]
     groups = _by_agent(choices, agents, len(mine.side.agents))
     return (Placed(tuple(group)) if group else None for group in groups)
 
@@ -137,7 +196,7 @@ def _worst_numbers(outcome: Outcome, label: SideName) -> Array:
     """Each agent would rather have just the choices with a number under this."""
     mine, endless = outcome.halves(label)[0], np.iinfo(np.int32).max
     numbers = np.where(mine.numbers == UNLISTED, endless, mine.numbers)
-    worst = maxima(mine.agents, numbers, len(mine.held))
+    worst = maxima(mine.agents, numbers * (mine.stakes > 0), len(mine.held))
     return np.where(mine.held < mine.side.capacity, endless, worst)
 
 
@@ -167,7 +226,7 @@ def _number(missed: Missed) -> int:
 
 
 def _causes(outcome: Outcome, misses: Misses, ranks: bool) -> Iterator[Why]:
-    """Closures and a lack of places are there for all to see, so they come first."""
+    """Closures, cancellations and a lack of places are there for all to see."""
     right = outcome.profile.right
     public: dict[int, Why] = dict(_closures(outcome, ranks))
     public |= dict.fromkeys(np.flatnonzero(right.capacity == 0).tolist(), NoPlaces())
@@ -175,13 +234,19 @@ def _causes(outcome: Outcome, misses: Misses, ranks: bool) -> Iterator[Why]:
         reasons.NOT_LISTED: NotListed(right.said.cutoff),
         reasons.NEEDED: Needed(),
         reasons.BLOCKING: Blocking(),
+        reasons.UNMOVED: Unmoved(),
     }
+    public |= dict.fromkeys(np.flatnonzero(outcome.is_absent("right")).tolist(), Cancelled())
+    open_to = outcome.profile.season and outcome.profile.season.open_to
+    not_open = {at: NotOpen(open_to.audience(at)) for at in open_to.wanted} if open_to else {}
     forbidden = outcome.profile.indices(outcome.method.forbid if outcome.method else ())
     ruled_out = set(zip(*(each.tolist() for each in forbidden), strict=True))
     columns = (each.tolist() for each in (misses.agents, misses.chosen, misses.reason))
     for agent, chosen, reason, full in zip(*columns, _limits_reached(outcome, misses), strict=True):
         if chosen in public:
             yield public[chosen]
+        elif reason in (reasons.BARRED, reasons.NOT_OPEN):
+            yield Forbidden() if reason == reasons.BARRED else not_open[chosen]
         elif not ranks:
             yield Withheld()
         else:
@@ -196,18 +261,20 @@ def _limits_reached(outcome: Outcome, misses: Misses) -> Iterator[Full]:
     is_drawn = (misses.cutoff == 1) & (misses.settled_by() == "lottery")
     columns = (
         chosen, misses.reason, misses.limit, misses.capacity, misses.their_rank, misses.cutoff,
-        among, is_unlisted, is_drawn, misses.is_settled,
+        among, is_unlisted, is_drawn, misses.is_settled, misses.fixed,
     )  # fmt: skip
     limits = misses.limit_names()
-    for agent, reason, limit, most, rank, cutoff, length, unlisted, drawn, settled in zip(
+    for agent, reason, limit, most, rank, cutoff, length, unlisted, drawn, settled, fixed in zip(
         *(column.tolist() for column in columns), strict=True
     ):
         standing = (
             LostTie(drawn, settled)
             if reason == reasons.LOST_TIE
+            else Kept()
+            if reason == reasons.KEPT
             else Outranked(None if unlisted else rank, cutoff, length or None, owners[agent])
         )
-        yield Full(*limits[limit], most, standing if most else None)
+        yield Full(*limits[limit], most, standing if most > fixed else None, fixed)
 
 
 def _supervisors(outcome: Outcome) -> list[Any]:
@@ -243,9 +310,15 @@ def _passed_over(outcome: Outcome) -> dict[int, PassedOver]:
     limited = reasons.NO_PLACES, reasons.CLOSED, reasons.NEEDED
     by_rule = (misses.limit != NOBODY) | np.isin(misses.reason, limited)
     not_listing = (misses.reason == reasons.NOT_LISTED) | (misses.their_numbers() == UNLISTED)
-    causes = ("unknown", "blocking", "not_listing", "limited", "content")
+    causes = ("unknown", "unavailable", "blocking", "not_listing", "limited", "content")
     *tested, otherwise = map(PassedOver._fields.index, causes[1:])
-    cause = np.select([misses.reason == reasons.BLOCKING, not_listing, by_rule], tested, otherwise)
+    tests = [
+        misses.reason > reasons.NEEDED,
+        misses.reason == reasons.BLOCKING,
+        not_listing,
+        by_rule,
+    ]
+    cause = np.select(tests, tested, otherwise)
     counts = np.zeros((size, len(causes)), np.int64)
     np.add.at(counts, (misses.agents, cause), 1)
     bounds = _worst_numbers(outcome, "right")

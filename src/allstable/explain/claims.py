@@ -12,6 +12,7 @@ class Choice(NamedTuple):
     name: Name
     number: int | None  # `None` on a side that does not rank
     is_tied: bool = False  # whether its owner gave another choice the same number
+    origin: str | None = None  # of a partner: "fixed" or "filled", if the lists did not decide
 
 
 # Why a choice was missed
@@ -23,6 +24,20 @@ class NotOffered(NamedTuple):
 
 class Forbidden(NamedTuple):
     """The coordinator ruled the pair out."""
+
+
+class Cancelled(NamedTuple):
+    """The right agent takes no part."""
+
+
+class NotOpen(NamedTuple):
+    """It is only for some groups, and the reader is in none of them."""
+
+    audience: str
+
+
+class Unmoved(NamedTuple):
+    """It has room, but an amendment moved nobody who had a place."""
 
 
 class NoPlaces(NamedTuple):
@@ -79,16 +94,24 @@ class LostTie(NamedTuple):
     by_rule: bool  # or else the pairs came from elsewhere, and nothing is known of why
 
 
+class Kept(NamedTuple):
+    """An amendment took nobody's place away to make room, whatever the reader's rank."""
+
+
 class Full(NamedTuple):
     """A limit was reached: its "places", or the "load" or the "cap" of this `name`."""
 
     limit: str
     name: Name | None
     most: int
-    standing: Outranked | LostTie | None  # `None` if the limit is 0
+    standing: Outranked | LostTie | Kept | None  # `None` if the fixed pairs leave nothing of it
+    fixed: int = 0  # how much of it those take. The standing is among the others
 
 
-Why = NotOffered | Forbidden | NoPlaces | NotListed | Closed | Needed | Blocking | Withheld | Full
+Why = (
+    NotOffered | Forbidden | Cancelled | NotOpen | NoPlaces | NotListed | Closed | Needed | Blocking
+    | Unmoved | Withheld | Full
+)  # fmt: skip
 
 
 # The claims
@@ -102,10 +125,23 @@ class Placed(NamedTuple):
 
 
 class NotPlaced(NamedTuple):
-    """The reader has no partner, and perhaps "no-places", or "no-choices" over any `cutoff`."""
+    """The reader has no partner, perhaps for a cause. "no-choices" is none over any `cutoff`."""
 
-    cause: Literal["no-places", "no-choices"] | None = None
+    cause: Literal["no-places", "no-choices", "withdrawn"] | None = None
     cutoff: float | None = None
+
+
+class Changed(NamedTuple):
+    """Since the allocation that was published, the reader has lost and gained these partners."""
+
+    lost: tuple[Name, ...]
+    gained: tuple[Name, ...]
+
+
+class Waiting(NamedTuple):
+    """The reader's turn on the waiting list of each of these right agents."""
+
+    turns: tuple[tuple[Name, int], ...]
 
 
 class Missed(NamedTuple):
@@ -143,8 +179,10 @@ class PassedOver(NamedTuple):
     content: int  # they hold what they rank no lower
     limited: int  # a rule kept them away, or they have no places
     blocking: int
+    unavailable: int = 0  # by a rule of the season, or as an amendment moved nobody for them
 
 
 Claim = (
-    Placed | NotPlaced | Missed | TiesBroken | CutShort | NoOtherPlace | Closed | Room | PassedOver
-)
+    Placed | NotPlaced | Changed | Missed | TiesBroken | CutShort | NoOtherPlace | Waiting | Closed
+    | Cancelled | Room | PassedOver
+)  # fmt: skip

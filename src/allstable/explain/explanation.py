@@ -9,7 +9,18 @@ from allstable.model.profile import TieBreaking
 from allstable.support.nouns import capital
 from allstable.support.text import plain, plural, some
 
-Reason = Literal["not-listed", "no-places", "full", "lost-tie", "blocking", "closed", "needed"]
+Reason = Literal[
+ "not-listed", "no-places", "full", "lost-tie", "blocking", "closed", "needed",
+ "withdrawn", "cancelled", "barred", "not-open", "fixed", "kept", "unmoved"]  # fmt: skip
+
+
+_RULED_OUT = {
+    "withdrawn": "is withdrawn.",
+    "cancelled": "is cancelled.",
+    "barred": "is ruled out, as the pair is barred.",
+    "not-open": "is ruled out by whom the place is open to.",
+    "fixed": "is fixed elsewhere.",
+}
 
 
 class Move(NamedTuple):
@@ -32,7 +43,8 @@ class MissedChoice:
     agent `capacity` is its minimum, and `reached` how many it had when the closing rule took it.
     `number` is which choice it is as the agent counted: 0 if they did not list it, and `None` if
     their side does not rank. `has_room` tells whether it has a place of its own free, and `among`
-    the length of its list, where its ranks are not just those that it gave.
+    the length of its list, where its ranks are not just those that it gave. `fixed` counts the
+    fixed pairs within the limit, which the cut-off leaves out.
     """
 
     name: Name
@@ -50,6 +62,7 @@ class MissedChoice:
     number: int | None = None
     has_room: bool = False
     among: int | None = None
+    fixed: int = 0
 
 
 @dataclass(frozen=True)
@@ -95,6 +108,10 @@ class Explanation:
         How many of the `listed` were put on the list because it left them out.
     lost_to_lottery : int
         After "improve", how many left agents have less in this matching than the lottery gave.
+    is_absent : bool
+        Whether the agent is withdrawn or cancelled.
+    fixed : tuple of names
+        Those of the partners that are fixed.
 
     Examples
     --------
@@ -122,6 +139,8 @@ class Explanation:
     struck: tuple[tuple[int, str], ...] = ()
     added: int = 0
     lost_to_lottery: int = 0
+    is_absent: bool = False
+    fixed: tuple[Name, ...] = ()
 
     def __str__(self) -> str:
         lines = [self._outcome()]
@@ -143,11 +162,13 @@ class Explanation:
 
     def _outcome(self) -> str:
         who = f"{capital(self.nouns[self.side == 'right'])} {plain(self.agent)}"
+        if self.is_absent:
+            return f"{who} is {'withdrawn' if self.side == 'left' else 'cancelled'}."
         if not self.capacity:
             return f"{who} is unmatched, having no places."
         if self.closed_for:
             return f"{who} is closed. Its minimum is {self.closed_for:,}."
-        if not self.listed:
+        if not (self.listed or self.partners):
             return f"{who} is unmatched, with nobody on the list that was matched on."
         if not self.partners:
             return f"{who} is unmatched."
@@ -158,15 +179,27 @@ class Explanation:
         ]
         listed = self.listed - self.added + len(self.struck)
         text = f"{who} is matched with {some(held, 30)}, from a list of {listed:,}."
+        if self.fixed:
+            text += f" Fixed by the organisers: {some(self.fixed, 30)}."
         if free := self.capacity - len(self.partners):
             text += f" That leaves {plural(free, 'place')} free."
-        is_content = not (self.choices or self.struck)
+        is_content = not (self.choices or self.struck or self.fixed)
         return f"{text} No choice that they rank higher was missed." if is_content else text
 
     def _why(self, choice: MissedChoice) -> str:
         me = self._called(self.agent, own=True)
+        if choice.reason in _RULED_OUT:
+            return _RULED_OUT[choice.reason]
+        is_counted = choice.fixed and choice.reason in ("full", "lost-tie")
+        if (
+            is_counted
+            and choice.fixed == choice.capacity
+            and (self.side == "left" or choice.limit != "places")
+        ):
+            return f"is out of reach, as fixed pairs take up the whole of the {choice.limit}."
+        aside = f" That leaves aside {plural(choice.fixed, 'fixed pair')}." if is_counted else ""
         if choice.reason in ("closed", "needed") or choice.limit != "places":
-            return self._by_rule(choice, me)
+            return self._by_rule(choice, me) + aside
         places = "its one place" if choice.capacity == 1 else f"all {choice.capacity:,} places"
         ranking = f"It ranks {me} at {_standing(choice)}"
         tie = self._tie(choice.settled_by)
@@ -179,7 +212,7 @@ class Explanation:
             ),
             "lost-tie": f"filled {places}. {ranking}, level with its cut-off: {me} lost {tie}.",
             "blocking": f"would take {me}: the two are a blocking pair, so this is unstable.",
-        }[choice.reason]
+        }[choice.reason] + aside * (self.side == "left")
 
     def _by_rule(self, choice: MissedChoice, me: str) -> str:
         """From the right side, the choice is the left agent whom the rule kept away."""
@@ -250,6 +283,8 @@ class Explanation:
         return kind_of_matching(self.stability) + found + obeying
 
     def _scope(self) -> list[str]:
+        if self.is_absent:
+            return []
         if not self.in_lattice:
             return [
                 "This matching is not in the lattice, so this comes from the lists alone and says"
@@ -279,7 +314,7 @@ class Explanation:
 
 
 def _place(rank: int, number: int | None) -> str:
-    if number is None:
+    if number is None and rank:
         return f"rank {rank}"
     return f"choice {number}" if number else "not listed"
 

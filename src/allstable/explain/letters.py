@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from allstable.explain.claiming import claims_of
+from allstable.explain.claiming import changed_agents, claims_of
 from allstable.explain.claims import Placed
 from allstable.explain.wording import wording
 from allstable.given.side import Name, SideName
@@ -53,7 +53,10 @@ class Letter:
     identifying: tuple[str, ...] | None = None
 
 
-def letters(outcome: Outcome, side: SideName = "left", ranks: bool = True) -> Iterator[Letter]:
+def letters(
+    outcome: Outcome, side: SideName = "left", ranks: bool = True, changed: bool = False
+) -> Iterator[Letter]:
+    wanted = changed_agents(outcome, side) if changed else None
     mine, theirs = outcome.halves(side)
     agents, others, words = mine.side.agents, theirs.side.agents, wording(outcome.profile, side)
     own, far = (outcome.details(each.side, shared=True) for each in (agents, others))
@@ -65,10 +68,13 @@ def letters(outcome: Outcome, side: SideName = "left", ranks: bool = True) -> It
         held = claims[0].partners if isinstance(claims[0], Placed) else ()
         partners = tuple([choice.name for choice in held])
         numbers = tuple([choice.number for choice in held if choice.number is not None])
+        own_ranks = tuple([next(ranked) for _ in numbers])
+        if wanted is not None and agent not in wanted:
+            continue
         yield Letter(
             agents.names[agent],
             partners,
-            tuple([next(ranked) for _ in numbers]),
+            own_ranks,
             words(agent, claims),
             {title: texts[agent] for title, texts in own.items()},
             side,

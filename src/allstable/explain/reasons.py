@@ -1,13 +1,12 @@
 """Why agents got nothing better: one, with who would have to move, or all of a side at once."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from allstable.core.tables import entries_of
-from allstable.explain.explanation import Explanation, MissedChoice, Move
+from allstable.explain.explanation import Explanation, MissedChoice, Move, Reason
 from allstable.given.said import UNLISTED
 from allstable.given.side import Name, SideName
 from allstable.model.graph import Graph
@@ -15,12 +14,14 @@ from allstable.model.loads import Loads
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
 from allstable.poset.dag import with_predecessors, with_successors
+from allstable.rules.season import Season
 from allstable.support.arrays import NOBODY, Array, Mask, spans
 
-_REASONS = np.array(
-    ["not-listed", "no-places", "full", "lost-tie", "blocking", "closed", "needed"], object
-)
-NOT_LISTED, NO_PLACES, FULL, LOST_TIE, BLOCKING, CLOSED, NEEDED = range(len(_REASONS))
+_REASONS = np.array(get_args(Reason), object)
+(
+    NOT_LISTED, NO_PLACES, FULL, LOST_TIE, BLOCKING, CLOSED, NEEDED,
+    WITHDRAWN, CANCELLED, BARRED, NOT_OPEN, FIXED, KEPT, UNMOVED,
+) = range(len(_REASONS))  # fmt: skip
 
 # The last matching explained in each graph, so that explaining every agent takes linear time.
 _last: WeakKeyDictionary[Graph, tuple[Outcome, Mask | None]] = WeakKeyDictionary()
@@ -43,7 +44,8 @@ def explain(
     mine, theirs = outcome.halves(side)
     held = mine.of(agent)
     closed_for = int(outcome.loads.closed_for[agent]) if outcome.loads and side == "right" else 0
-    wanted = 0 if closed_for else mine.wanted[agent]
+    is_absent = bool(outcome.is_absent(side)[agent])
+    wanted = 0 if closed_for or is_absent else mine.wanted[agent]
     misses = Misses(outcome, side, np.array([agent]), np.array([wanted]))
     is_shared = side == "right" and profile.rules and profile.rules.supervisors
     choices = []
@@ -77,6 +79,8 @@ def explain(
         struck=tuple((each.number, each.name) for each in own.said.struck.get(agent, ())),
         added=int(np.count_nonzero(numbers == UNLISTED)),
         lost_to_lottery=outcome.against_lottery[1] if outcome.against_lottery else 0,
+        is_absent=is_absent,
+        fixed=tuple(other.agents.named(theirs.agents[held[mine.stakes[held] == 0]])),
     )
 
 
@@ -91,7 +95,7 @@ class Misses:
         self._own, self._other = own, _ = profile.sides(side)
         agents, positions = np.repeat(agents, lengths), spans(0 * lengths, lengths)
         chosen = own.lists.choices[own.lists.start[agents] + positions].astype(np.int64)
-        entries = entries_of(profile.tables, *((agents, chosen)[:: 1 if side == "left" else -1]))
+        entries = profile.entries_of(*((agents, chosen)[:: 1 if side == "left" else -1]))
         lacks = np.searchsorted(outcome.entries, entries) == np.searchsorted(
             outcome.entries, entries, side="right"
         )
@@ -100,6 +104,10 @@ class Misses:
         self._judge_by_places()
         if outcome.loads:
             self._judge_by_rules(outcome.loads)
+        if profile.season:
+            self._judge_by_season(profile.season)
+        if outcome.amendment or len(outcome.filled):
+            self._excuse_blocking()
 
     def _judge_by_places(self) -> None:
         theirs, chosen = self._outcome.members[self._judge], self.chosen
@@ -133,7 +141,9 @@ class Misses:
             [CLOSED, BLOCKING, NEEDED, LOST_TIE],
             FULL,
         )
-        shut, full = minimum > 0, np.isin(self.reason[at], (FULL, LOST_TIE))
+        if outcome.amendment:
+            self.reason[at[accepts & (limit != NOBODY) & (minimum == 0)]] = KEPT
+        shut, full = minimum > 0, np.isin(self.reason[at], (FULL, LOST_TIE, KEPT))
         self.cutoff[at[shut]], self.capacity[at[shut]] = NOBODY, minimum[shut]
         if profile.closed_with is not None and outcome.is_ours:
             self._reached[at[shut]] = profile.closed_with[right.agents[shut]]
@@ -143,6 +153,31 @@ class Misses:
         if self._has_priorities and (refined := outcome.prioritised.loads):
             ranks = self._their_ranks(outcome.prioritised, 1)[at]
             self._by_priority[at] = ranks > refined.answers(left.agents, right.agents, ranks).cutoff
+
+    def _judge_by_season(self, season: Season) -> None:
+        causes = season.causes(*((self.chosen, self.agents)[:: -1 if self._judge else 1]))
+        for at, rule in enumerate(season.each):
+            self.reason[causes == at] = get_args(Reason).index(rule.reason)
+
+    def _excuse_blocking(self) -> None:
+        """What is done after a matching is chosen moves nobody out, and may ease a minimum."""
+        outcome, is_blocking = self._outcome, self.reason == BLOCKING
+        if not outcome.amendment:
+            self.reason[is_blocking & ~np.isin(self.entries, outcome.blocking)] = NEEDED
+            return
+        self.reason[is_blocking] = UNMOVED
+        if outcome.loads:
+            left = self.agents if self._judge else self.chosen
+            self.reason[is_blocking & outcome.loads.is_needed[left]] = NEEDED
+        else:
+            self.reason[is_blocking & ~self._has_room] = KEPT
+
+    @property
+    def fixed(self) -> Array:
+        """How many fixed pairs the `limit` holds, or else the right agent."""
+        at = np.where(self.limit == NOBODY, self.chosen if self._judge else self.agents, self.limit)
+        fixed: Array = self._outcome.profile.fixed_loads[at]
+        return fixed
 
     @property
     def _has_priorities(self) -> bool:
@@ -203,16 +238,16 @@ class Misses:
             _REASONS[self.reason].tolist(), _or_none(self.their_rank), _or_none(self.cutoff),
             self.capacity.tolist(), self.settled_by().tolist(), self.limit.tolist(),
             _or_none(self._reached), _or_none(numbers), self._has_room.tolist(),
-            self.among().tolist(), strict=True,
+            self.among().tolist(), self.fixed.tolist(), strict=True,
         )  # fmt: skip
         return [
             MissedChoice(
                 name, rank, reason, theirs, cutoff, most, None, (), settler, *limits[limit],
-                reached, number, room, among or None,
+                reached, number, room, among or None, fixed,
             )
             for (
                 name, rank, reason, theirs, cutoff, most, settler, limit, reached, number, room,
-                among,
+                among, fixed,
             ) in columns
         ]  # fmt: skip
 

@@ -15,6 +15,8 @@ from allstable.support.text import in_a_list, ordinal, plain
 _REACHED = {kind.limit: kind.reached for kind in KINDS}
 _PLAIN_REASONS: dict[type, str] = {
     claims.Forbidden: "was ruled out for you by the organisers",
+    claims.Cancelled: "was cancelled",
+    claims.Unmoved: "has room, but those who already had a place were not moved",
     claims.NoPlaces: "has no places",
     claims.Needed: "had room, but without you your own would have fallen under its minimum",
     claims.Blocking: "would have taken you, so this allocation is not stable",
@@ -27,11 +29,11 @@ def wording(profile: Profile, side: SideName) -> Callable[[int, Sequence[Claim]]
     return (_ToLeft if side == "left" else _ToRight)(profile).letter
 
 
-def called(agents: Agents, name: Name) -> str:
+def called(agents: Agents, name: Name, titled: bool = True) -> str:
     """A number gets its noun before it, or it would read as a rank. A code gets its title."""
     is_number = str(name).isdigit()
     words = f"{agents.kind} {name}" if is_number else plain(name)
-    if not (titles := agents.details.titles):
+    if not (titled and (titles := agents.details.titles)):
         return words
     agent, columns = agents.indices[name], agents.details.columns
     title = " ".join(filter(None, (columns[each][agent] for each in titles)))
@@ -73,9 +75,11 @@ def _unlisted(side: Side, others: Agents) -> str:
 
 
 def _described(words: str, choice: Choice, unlisted: str) -> str:
-    if choice.number is None:
-        return words
-    return f"{words}, {_which(choice) if choice.number else f'from among {unlisted}'}"
+    if choice.number:
+        words = f"{words}, {_which(choice)}"
+    elif choice.number == 0 and not choice.origin:
+        words = f"{words}, from among {unlisted}"
+    return f"{words}, as fixed by the organisers" if choice.origin == "fixed" else words
 
 
 class _ToLeft:
@@ -84,10 +88,13 @@ class _ToLeft:
         self._ties, self._their_cutoff = profile.tie_breaking, profile.right.said.cutoff
         self._unlisted = _unlisted(profile.left, self._rights)
         self._called = cache(lambda name: called(self._rights, name))
+        self._named = cache(lambda name: called(self._rights, name, titled=False))
         self._sentences: dict[type, Callable[[Any], str]] = {
             claims.Placed: self._placed,
             claims.NotPlaced: self._not_placed,
+            claims.Changed: self._changed,
             claims.Missed: self._missed,
+            claims.Waiting: self._waiting,
             claims.TiesBroken: self._ties_broken,
             claims.CutShort: lambda _: "Your further choices are not explained here.",
             claims.NoOtherPlace: lambda _: f"None of {self._unlisted} had a place for you.",
@@ -102,11 +109,31 @@ class _ToLeft:
             for choice in claim.partners
         )
         words = f"You are placed with {'; and with '.join(held)}."
+        if (first := claim.partners[0]).origin == "filled":
+            unlisted = "" if first.number else "It was not among your choices. "
+            words += f" {unlisted}You had been left without a place, and this one was still free."
         if claim.supervisor is None:
             return words
         return f"{words} Your supervisor is {plain(claim.supervisor)}."
 
+    def _changed(self, claim: claims.Changed) -> str:
+        if not claim.lost:
+            return "That place is new since the allocation was first published."
+        lost = [
+            self._called(name) if name in self._rights.indices else plain(name)
+            for name in claim.lost
+        ]
+        return f"This is a change: you no longer have your place with {in_a_list(lost)}."
+
+    def _waiting(self, claim: claims.Waiting) -> str:
+        (name, turn), *others = claim.turns
+        lines = [f"{ordinal(turn)} in line for {self._named(name)}"]
+        lines += [f"{ordinal(turn)} for {self._named(name)}" for name, turn in others]
+        return f"Should a place come free, you are {in_a_list(lines)}."
+
     def _not_placed(self, claim: claims.NotPlaced) -> str:
+        if claim.cause == "withdrawn":
+            return "You are not placed, as you have been withdrawn."
         if claim.cause == "no-places":
             return "You are not placed, as you were entered for no places."
         if claim.cause and claim.cutoff is not None:
@@ -132,10 +159,12 @@ class _ToLeft:
             return why_closed(why, self._rights)
         if isinstance(why, claims.NotListed):
             return _left_off(why.cutoff, "you")
+        if isinstance(why, claims.NotOpen):
+            return f"was not open to you: it is for {why.audience}"
         return _PLAIN_REASONS[type(why)]
 
     def _full(self, why: Full) -> str:
-        limit, name, most, standing = why
+        limit, name, most, standing, fixed = why
         if limit == "places":
             full = "filled " + {1: "its one place", 2: "both places"}.get(
                 most, f"all {most:,} places"
@@ -143,6 +172,11 @@ class _ToLeft:
         else:
             full = _REACHED[limit].format(name=plain(name), most=most)
         taken = "taken from that group" if limit == "cap" else "taken"
+        if fixed:
+            full += f" ({'all' if fixed == most > 1 else f'{fixed:,}'} fixed by the organisers)"
+            taken = f"{taken} otherwise"
+        if isinstance(standing, claims.Kept):
+            return f"{full}, and nobody was moved out to make room"
         if isinstance(standing, Outranked):
             return f"{full}: {self._outranked(standing, taken)}"
         if isinstance(standing, LostTie) and standing.draw:
@@ -205,20 +239,30 @@ class _ToRight:
         match claim:
             case claims.Placed(partners):
                 held = "; ".join(
-                    _described(called(lefts, each.name), each, self._unlisted) for each in partners
+                    _described(called(lefts, each.name), each, self._unlisted)
+                    + (", given a place that was still free" if each.origin == "filled" else "")
+                    for each in partners
                 )
                 are = "is" if len(partners) == 1 else "are"
                 return f"{lefts.counted(len(partners))} {are} placed with {you}: {held}."
             case claims.NotPlaced(cause):
                 because = ", as no places were offered" if cause else ""
                 return f"No {lefts.kind} is placed with {you}{because}."
-            case Closed():
+            case Closed() | claims.Cancelled():
                 bare = name.removeprefix(f"{self._rights.kind} ")
-                return f"The {self._rights.kind} {bare} {why_closed(claim, self._rights)}."
-            case claims.Room(places):
-                return f"There is room for {places:,} more."
+                why = (
+                    why_closed(claim, self._rights) if isinstance(claim, Closed) else "is cancelled"
+                )
+                return f"The {self._rights.kind} {bare} {why}."
+            case claims.Changed(lost, gained):
+                both = ("New since it was published", gained), ("No longer there", lost)
+                return " ".join(f"{verb}: {self._all(names)}." for verb, names in both if names)
         assert isinstance(claim, claims.PassedOver)
         return self._passed_over(claim, you)
+
+    def _all(self, names: Sequence[Name]) -> str:
+        """One who has gone has no title."""
+        return in_a_list([called(self._lefts, each, each in self._lefts.indices) for each in names])
 
     def _passed_over(self, claim: claims.PassedOver, you: str) -> str:
         causes = (
@@ -227,6 +271,7 @@ class _ToRight:
             "did at least as well elsewhere",
             "could not come within the limits and minimums",
             "would have come, so this allocation is not stable",
+            "could not come under the organisers’ rules",
         )
         parts = [f"{count:,} {cause}" for count, cause in zip(claim, causes, strict=True) if count]
         if sum(claim) == 1:

@@ -138,9 +138,11 @@ class Side:
         return self.said.source == "own" and (self.ranks is None or bool((self.ranks > 1).any()))
 
     def numbers_of(self, agents: Array, ranks: Array) -> Array:
+        """The rank 0, of one who is not listed, gives UNLISTED."""
         if self.ranks is None and self.said.numbers is None:
             return ranks
-        numbers: Array = self.numbers[self.lists.start[agents] + ranks - 1]
+        numbers, is_listed = np.full_like(ranks, UNLISTED), ranks > 0
+        numbers[is_listed] = self.numbers[(self.lists.start[agents] + ranks - 1)[is_listed]]
         return numbers
 
     def are_tied(self, agents: Array, ranks: Array) -> Mask:
@@ -148,7 +150,7 @@ class Side:
         if self.ranks is None:
             return np.zeros(len(agents), bool)
         after = self.lists.start[agents] + ranks
-        is_tied: Mask = after < self.lists.start[agents + 1]
+        is_tied: Mask = (after < self.lists.start[agents + 1]) & (ranks > 0)
         is_tied[is_tied] = self.ranks[after[is_tied]] == ranks[is_tied]
         return is_tied
 

@@ -1,18 +1,22 @@
 """allstable.read_matching: the pairs in a table, a document or a record."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
-from allstable.given.side import Pair
-from allstable.io.origin import default_objective, origin_of
-from allstable.io.pair_files import opened, pairs_in
+from allstable.given.side import Pair, SideName
+from allstable.io.origin import default_objective, encoding_of, origin_of
+from allstable.io.pair_files import opened, pairs_in, published_pairs
 from allstable.io.read import read
-from allstable.io.recipe.record import opened_record
+from allstable.io.recipe.record import Record, opened_record
 from allstable.io.sources.source import Readable, rereadable
+from allstable.io.values.names import fold
 from allstable.io.write.sheets import csv_text
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Method, Outcome
 from allstable.support.slips import check_type
+from allstable.ties.lottery import Seed
 
 
 def read_matching(path: Readable, market: Market, *, encoding: str | None = None) -> Matching:
@@ -49,17 +53,58 @@ def read_matching(path: Readable, market: Market, *, encoding: str | None = None
 def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> list[Pair]:
     """The same file's pairs, which need not be a valid matching."""
     if record := opened_record(path := rereadable(path)):
-        path = record.pairs or csv_text([("left", "right"), *_recorded(path).matching]).encode()
+        path = _pairs_of(record, path)
     return pairs_in(opened(path, encoding), market._profile, "matching")
 
 
-def read_outcome(path: Readable, market: Market, encoding: str | None) -> Outcome:
-    """A record of the same lists and rules also tells how their ties were broken."""
+def read_outcome(path: Readable, market: Market, encoding: str | None, fill: bool) -> Outcome:
+    """A record of the same lists and rules also tells how their ties were broken.
+
+    With `fill`, a pair that the lists do not allow is taken to have been filled.
+    """
     own = market._profile
     if opened_record(path) and own.instance.is_same((found := _recorded(path)).profile.instance):
         profile = replace(found.profile, left=own.left, right=own.right, rules=own.rules)
-        return Outcome(Matching(profile, found.entries), found.method)
-    return Outcome(read_matching(path, market, encoding=encoding))
+        filled = found.filled if found.was_filled else None
+        return Outcome(
+            Matching(profile, found.entries), found.method, None, filled, found.amendment
+        )
+    pairs = read_pairs(path, market, encoding)
+    profile = own.admitting(*own.indices(pairs)) if fill else own
+    entries = profile.valid_matching(pairs)
+    filled = entries[entries >= own.first_extra + len(own.extra.left)] if fill else None
+    return Outcome(Matching(profile, entries), filled=filled)
+
+
+class Published(NamedTuple):
+    """What an amendment needs of an allocation. `roles` are those of a record's tables."""
+
+    pairs: Sequence[Pair]
+    seed: Seed | None = None
+    draw: str | None = None
+    is_constrained: bool = False
+    roles: Sequence[str] = ()
+
+
+def read_published(path: Readable, market: Market) -> Published:
+    """A record's own market is not read, unless it holds no pairs."""
+    if not (record := opened_record(path := rereadable(path))):
+        return Published(published_pairs(opened(path, encoding_of(market)), market._profile))
+    pairs = published_pairs(opened(_pairs_of(record, path), None), market._profile)
+    is_constrained = bool(record.facts.get("require") or record.facts.get("forbid"))
+    seed, draw = record.recipe.seed, record.recipe.draw or "side"
+    return Published(pairs, seed, draw, is_constrained, tuple(record.recipe.tables))
+
+
+def recorded_draw(record: Record) -> dict[str, Any]:
+    """The keywords of `read` that give everyone the same ticket again."""
+    recipe = record.recipe
+    ties = recipe.ties if recipe.ties == "order" else None
+    return {"seed": recipe.seed, "draw": recipe.draw, "ties": ties}
+
+
+def _pairs_of(record: Record, path: Readable) -> bytes:
+    return record.pairs or csv_text([("left", "right"), *_recorded(path).matching]).encode()
 
 
 def _recorded(path: Readable) -> Outcome:
@@ -67,3 +112,12 @@ def _recorded(path: Readable) -> Outcome:
     objective = default_objective(market := read(path))
     published = origin_of(market).published
     return published or Outcome(market.lattice().best(objective), Method(objective))
+
+
+def called_so(market: Market, side: SideName, text: str) -> list[int]:
+    """The agents who have this text as an id, an address or a title."""
+    details, key = market._profile.sides(side)[0].agents.details, fold(text)
+    columns = (details.columns[title] for title in {*details.identifying, *details.titles})
+    return sorted(
+        {at for texts in columns for at, own in enumerate(texts) if own and fold(own) == key}
+    )

@@ -58,6 +58,7 @@ TABLES = {
         Input("right_priority", "FILE", "The same for ties among right agents.", plain=True),
         Input("left_details", "FILE", "More columns about left agents.", plain=True),
         Input("right_details", "FILE", "More columns about right agents.", plain=True),
+        Input("roster", "FILE", "Everyone who should be there, whether or not they answered."),
         *INPUTS.values(),
     )
 }  # fmt: skip
@@ -70,9 +71,10 @@ FILE_PARTS = MappingProxyType(
 
 
 def _option_for(table: Input) -> Option:
-    flag = f"--{table.name.replace('_', '-')}"
+    flag = table.flag or f"--{table.name.replace('_', '-')}"
     flags = f"--priority {flag}" if table.name == "left_priority" else flag
-    return Option(flags, table.takes, table.help, list if table.takes == "NAME" else str)
+    kind = list if table.takes.startswith("NAME") else tuple if " " in table.takes else str
+    return Option(flags, table.takes, table.help, kind)
 
 
 OPTIONS = {name: _option_for(each) for name, each in SIDE_FILES.items()} | {
@@ -81,6 +83,7 @@ OPTIONS = {name: _option_for(each) for name, each in SIDE_FILES.items()} | {
     "draw": Option("--draw", "side|list", "One lottery for a whole side, or one for each list."),
     "tie_effort": Option("--tie-effort", "N", "For most-placed: about N seconds (10).", float),
     "tie_goal": Option("--tie-goal", "GOAL", "For most-placed: the next aim. It follows --by."),
+    "even": Option("--even", "", "For most-placed: even out the numbers too.", bool),
     "priority_values": Option(
         "--priority-values", "ranks|scores", "What a priority file's numbers are."
     ),

@@ -1,6 +1,7 @@
 """Where a market came from, and the allocation that a record holds for it."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from allstable.io.recipe.record import FACTS, Record
 from allstable.io.sources.source import Source, Upload
 from allstable.market import Market
 from allstable.model.matching import Matching
-from allstable.model.outcome import Method, Outcome
+from allstable.model.outcome import Amendment, Method, Outcome
 from allstable.model.profile import Profile, TieBreaking
 from allstable.rules.instance import Instance
 from allstable.support.arrays import Array
@@ -31,6 +32,7 @@ class Origin(NamedTuple):
     paths: tuple[str, ...] = ()
     rule: TieRule = TieRule()
     published: Outcome | None = None
+    profile: Profile | None = None  # the one that was read, for which that allocation stands
 
 
 def origin_of(market: Market) -> Origin:
@@ -74,15 +76,17 @@ def _copy(source: Source, role: str) -> Any:
     return Upload.named(source.data, name)
 
 
-def as_published(instance: Instance, rule: TieRule, record: Record) -> Outcome:
-    """The record's own pairs, in the market as its search left it. No search runs again."""
+def as_published(instance: Instance, rule: TieRule, record: Record) -> tuple[Profile, Outcome]:
+    """The market as the record's search left it, and its own pairs. No search runs again."""
     drawn, facts = before_search(instance, rule), record.facts
     pairs = pairs_in(opened(record.pairs, None), drawn, "matching")
     try:
         method = Method(*(facts[key] for key in Method._fields))
         ties = facts["ties"] and TieBreaking(**facts["ties"])
         method = method._replace(require=_pairs(method.require), forbid=_pairs(method.forbid))
-        found, _ = _pairs(facts["found"] or pairs), str(ties)
+        filled, amendment = _pairs(facts.get("filled", ())), _amendment(facts)
+        chosen = list(set(pairs) - set(filled))
+        found, _ = _pairs(facts["found"] or chosen), str(ties)
     except (LookupError, TypeError, ValueError):
         cause = f"its {FACTS} is damaged. Use another copy."
         raise refusal("damaged", record.label, cause) from None
@@ -90,7 +94,20 @@ def as_published(instance: Instance, rule: TieRule, record: Record) -> Outcome:
         profile = restored(drawn, ties, _stable_entries(drawn, found))
     else:
         profile = decided(drawn)
-    return Outcome(Matching(profile, profile.valid_matching(pairs)), method)
+    own = drawn if amendment else profile
+    own = own.admitting(*own.indices(pairs if amendment else filled))
+    matching = Matching(own, own.valid_matching(pairs, minimums=not amendment))
+    entries = own.entries_of(*own.indices(filled)) if "filled" in facts else None
+    return profile, Outcome(matching, method, None, entries, amendment)
+
+
+def _amendment(facts: Mapping[str, Any]) -> Amendment | None:
+    if "changes" not in facts:
+        return None
+    changes = tuple(
+        (str(left), old and str(old), new and str(new)) for left, old, new in facts["changes"]
+    )
+    return Amendment(str(facts["moves"]), changes, _pairs(facts["by_hand"]))
 
 
 def _pairs(stored: Any) -> list[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """Files of pairs: a matching, weights, or a pairing of one group, perhaps by its rooms."""
 
+from dataclasses import replace
 from decimal import Decimal
 from itertools import permutations
 from typing import Any
@@ -50,7 +51,16 @@ def opened(path: Any, encoding: str | None) -> Source:
 def pairs_in(
     source: Source, profile: Profile, what: str, tables: list[Table] | None = None
 ) -> list[Pair]:
-    log, sides = Log(), (profile.left.agents, profile.right.agents)
+    return _pairs_among(source, (profile.left.agents, profile.right.agents), what, tables)
+
+
+def published_pairs(source: Source, profile: Profile) -> list[Pair]:
+    """These may name agents who have gone."""
+    return _pairs_among(source, (profile.left.agents, profile.right.agents), "published", None)
+
+
+def _pairs_among(source: Source, sides: Sides, what: str, tables: list[Table] | None) -> list[Pair]:
+    log = Log()
     if source.is_document:
         left, right = _in_document(source, sides, log)
     else:
@@ -62,6 +72,12 @@ def pairs_in(
             _check_unread(body, sides)
             if what == "pairing" and not (len(left) or log.unknown):
                 raise refusal("layout", source.label, _NO_PAIRS)
+    if what == "published" and log.unknown:
+        one, other = (
+            replace(it, names=(*it.names, *(e.text for e in log.unknown if e.names is it.names)))
+            for it in sides
+        )
+        return _pairs_among(source, (one, other), "matching", tables)
     _refuse_unknown(log, f"Not a valid {what}: ")
     return list(zip(sides[0].named(left), sides[1].named(right), strict=True))
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from allstable.core.tables import acceptable
+from allstable.core.tables import acceptable, build_tables
 from allstable.errors import InputError, warn
 from allstable.given.side import with_nouns
 from allstable.io.check.answers import question
@@ -26,7 +26,7 @@ from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable, Sources
 from allstable.market import Market
 from allstable.model.profile import Profile
-from allstable.rules.instance import INPUTS, Instance
+from allstable.rules.instance import INPUTS
 from allstable.support.nouns import Nouns
 from allstable.support.slips import naming_slips, taking
 from allstable.support.text import plural, some
@@ -77,6 +77,8 @@ def read(
     left_details: "Mapping[str, Mapping[str, Any]] | Readable | None" = None,
     right_details: "Mapping[str, Mapping[str, Any]] | Readable | None" = None,
     strict: bool | None = None,
+    roster: "Readable | None" = None,
+    even: bool | None = None,
     **rules: Any,
 ) -> Market:
     """Read a market from tables or documents. Names are strings.
@@ -103,7 +105,7 @@ def read(
         Scores at or under this are unacceptable; by default 0.
     right_order : file or "lottery"
         How a right side without lists chooses: by one master list, or by the draw.
-    ties, seed, tie_effort, tie_goal, draw
+    ties, seed, tie_effort, tie_goal, even, draw
         As in `Market`.
     left_priority, right_priority : sequence or file
         As in `Market`.
@@ -121,6 +123,8 @@ def read(
         More columns about the agents, such as rooms. The sides' own tables give theirs unasked.
     strict : bool
         Ask for all that was assumed or left unread to be confirmed. See `Preview.ledger`.
+    roster : file
+        Everyone who should be there. Those who did not answer join with an empty list.
     **rules
         Columns and sheets that plainly state a rule need no argument.
 
@@ -128,6 +132,10 @@ def read(
         - `minimums`: the fewest partners with which a right agent runs, as a number, a mapping or
           a file.
         - `must_run`: the names of right agents that may not be closed.
+        - `fixed`, `barred`: a file of pairs, the header of a column, or (left, right) pairs.
+        - `open_to`: the headers of a column of the right side and of one of the left, such as
+          `("Years", "Class")`; or with `groups`, a mapping as in `Market`.
+        - `withdrawn`, `cancelled`: names, or a file of them.
 
     Returns
     -------
@@ -155,6 +163,9 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     if "tie_goal" in request.keywords and request.fixed.ties != "most-placed":
         cause = f"{spelt('tie_goal', request.fixed.tie_goal)} is only for the search."
         raise InputError(f"{cause} Add {spelt('ties', 'most-placed')}, or drop it.")
+    if request.keywords.get("even") and request.fixed.ties != "most-placed":
+        cause = f"{spelt('even', True)} is only for the search."
+        raise InputError(f"{cause} Add {spelt('ties', 'most-placed')}, or drop it.")
     if target := request.keywords.get("save_recipe"):
         check_target(target, [".toml"], request.files)
     reading = attempt(request, Sources())
@@ -168,7 +179,7 @@ def examined(request: Request) -> tuple[Reading, InputError | None]:
     reading.log.notes += [] if request.is_just_a_record else ledger_notes(reading.ledger)
     if COMMAND.get() and not request.saved and any(_is_unread(each) for each in reading.ledger):
         reading.log.notes.append(f"To give a column a role, add {spelt('fields', {'ask': True})}.")
-    if request.record and not reading.log.doubts:
+    if request.record and not (reading.log.doubts or request.is_amended):
         _settle_record(reading, request, request.record)
     if reading.log.doubts:
         return reading, question(reading, request)
@@ -210,13 +221,17 @@ def accepted_reading(request: Request) -> Reading:
 def market_of(reading: Reading) -> Market:
     if reading.recipe.one_group:
         raise InputError("This recipe is for one group. Use `allstable pair`, or read_roommates.")
-    left, right, rules = described_instance(reading)
+    described = described_instance(reading)
     for message in reading.in_nouns(reading.log.warnings):
         warn(message)
-    instance, rule = Instance(*with_nouns(left, right, reading.nouns), rules), _tie_rule(reading)
-    published = as_published(instance, rule, reading.published) if reading.published else None
-    market = Market._with(published.profile, rule) if published else Market._of(instance, rule)
-    market._origin = kept_origin(reading, rule, published)
+    left, right = with_nouns(described.left, described.right, reading.nouns)
+    instance, rule = described._replace(left=left, right=right), _tie_rule(reading)
+    if reading.published:
+        profile, published = as_published(instance, rule, reading.published)
+        market = Market._with(profile, rule)
+    else:
+        market, published = Market._of(instance, rule), None
+    market._origin = kept_origin(reading, rule, published)._replace(profile=market._profile)
     sharing = filter(None, (it.sharing_in_words(instance.left.agents) for it in instance.agents))
     market.notes = (*reading.in_nouns(reading.log.notes), *sharing, *_unreturned(market._profile))
     return market
@@ -229,7 +244,7 @@ def _tie_rule(reading: Reading) -> TieRule:
         cause = f"{spelt('right_order', 'lottery')} needs a draw, but the tie rule is {recipe.ties}"
         raise InputError(f"{cause}. Drop one.")
     left, right = _priority(reading, "left_priority"), _priority(reading, "right_priority")
-    given = {key: getattr(recipe, key) for key in ("ties", "tie_effort", "draw")}
+    given = {key: getattr(recipe, key) for key in ("ties", "tie_effort", "draw", "even")}
     given["tie_goal"] = recipe.tie_goal or (recipe.objective if recipe.objective in GOALS else None)
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     return TieRule(seed=recipe.seed, left_priority=left, right_priority=right, **options)
@@ -247,7 +262,13 @@ def _priority(reading: Reading, role: str) -> Any:
 
 def _unreturned(profile: Profile) -> Iterator[str]:
     """Notes on listings that lead nowhere: legal, but often a slip or a row of totals."""
-    mutual = int(np.count_nonzero(acceptable(profile.tables)))
+    left, right = profile.left, profile.right
+    tables = (
+        build_tables(left.lists, right.lists, left.capacity, right.capacity)
+        if profile.season
+        else profile.tables
+    )
+    mutual = int(np.count_nonzero(acceptable(tables)))
     by_left, by_right = (len(side.lists.choices) - mutual for side in (profile.left, profile.right))
     if profile.rules and profile.rules.supervisors:
         by_right = 0  # a project has all of its supervisor's list
@@ -261,5 +282,7 @@ def _unreturned(profile: Profile) -> Iterator[str]:
         times = np.bincount(other.lists.choices, minlength=len(side.agents))
         if side is profile.left and not by_right:  # they list just their applicants
             times += np.diff(side.lists.start) == 0
+        if profile.season:
+            times += getattr(profile.season, "withdrawn" if side is left else "cancelled")
         if unlisted := side.agents.named(np.flatnonzero(times == 0)):
             yield f"Nobody lists {side.agents.counted(len(unlisted))}: {some(unlisted)}."

@@ -6,20 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from allstable.given.side import Side
-from allstable.support.arrays import Array, maxima, owners
+from allstable.support.arrays import Array, Mask, maxima, owners
 
 
 @dataclass(frozen=True, eq=False)
 class Members:
     """One side's half of some pairs: who, and how each ranks the other half.
 
-    `ranks` are from the lists as given, and `positions` from the lists with ties broken.
+    `ranks` are from the lists as given, and `positions` from the lists with ties broken. A
+    partner who is not listed has the rank 0.
     """
 
     side: Side
     agents: Array
     ranks: Array
     positions: Array
+    is_fixed: Mask | None = None  # `None` if all the pairs are from the tables
 
     def of(self, agent: int) -> Array:
         """The indices of one agent's pairs, best first."""
@@ -37,6 +39,14 @@ class Members:
         """Which choice each partner is, as its owner counted."""
         return self.side.numbers_of(self.agents, self.ranks)
 
+    @cached_property
+    def stakes(self) -> Array:
+        """The rank that a newcomer must beat to take each pair's place."""
+        if self.is_fixed is None:
+            return self.ranks
+        last = np.diff(self.side.lists.start)[self.agents] + 1
+        return np.where(self.is_fixed, 0, np.where(self.ranks == 0, last, self.ranks))
+
     @property
     def only_ranks(self) -> Array:
         """For agents of one place, the rank of each one's partner. To have none ranks last."""
@@ -53,10 +63,10 @@ class Members:
     def cutoff(self) -> Array:
         """In a matching, an agent would accept just those whom it ranks strictly better than this.
 
-        It is the rank of a full agent's worst partner, 0 for an agent with no places, and past the
-        end of the list for one with a free place.
+        It is the rank of a full agent's worst partner, 0 for an agent with no places but fixed
+        ones, and past the end of the list for one with a free place.
         """
-        worst = maxima(self.agents, self.ranks, len(self.side.agents))
+        worst = maxima(self.agents, self.stakes, len(self.side.agents))
         return np.where(self.held < self.side.capacity, np.diff(self.side.lists.start) + 1, worst)
 
     @cached_property

@@ -71,8 +71,10 @@ class Graph:
         profile.check_minimums()
         tables = profile.tables
         if (quotas := profile.quotas(tables.right_capacity)) is None:
-            return cls(profile, *walk(tables))
-        graph = cls(profile, *walk_within(quotas, tables.left_capacity))
+            bottom, rotations = walk(tables)
+            return cls(profile, profile.with_fixed(bottom), rotations)
+        bottom, rotations = walk_within(quotas, tables.left_capacity)
+        graph = cls(profile, profile.with_fixed(bottom), rotations)
         return (
             graph._keeping(profile.rules.minimum)
             if profile.rules and profile.has_minimums
@@ -83,7 +85,7 @@ class Graph:
         """Without the rotations that take from a project which could fall under its minimum."""
         rotation, size = owners(self.rotations.move_start).astype(np.int64), len(minimum)
         held, broken, made = (
-            self.profile.tables.left.choices[entries].astype(np.int64)
+            self.profile.agents_of(entries)[1]
             for entries in (self.bottom, self.rotations.broken, self.rotations.made)
         )
         keys, of = np.unique(

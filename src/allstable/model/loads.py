@@ -20,9 +20,18 @@ class Answers(NamedTuple):
 
 
 class Loads:
-    def __init__(self, rules: Rules, limits: Limits, left: Members, right: Members) -> None:
+    """A right agent with a minimum and nobody is closed, unless it `is_open`."""
+
+    def __init__(
+        self,
+        rules: Rules,
+        limits: Limits,
+        left: Members,
+        right: Members,
+        is_open: Mask | None = None,
+    ) -> None:
         self.limits, parent = limits, limits.parent
-        around, ranks = limits.innermost(left.agents, right.agents), right.ranks
+        around, ranks = limits.innermost(left.agents, right.agents), right.stakes
         self.load = sums_within(parent, np.bincount(around, minlength=len(parent)))
         self._worst = np.zeros(len(parent), np.int64)
         while len(around):
@@ -32,6 +41,8 @@ class Loads:
                 parent[around][parent[around] != NOBODY],
             )
         self.closed_for = rules.minimum * (right.held == 0)  # the minimums of those that are closed
+        if is_open is not None:
+            self.closed_for[is_open] = 0
         self._is_full = self.load >= limits.capacity
         self._is_full[: limits.rights] |= self.closed_for > 0
         self._partner = filled(len(left.side.agents), NOBODY)

@@ -56,7 +56,7 @@ class Matching(_Frozen):
         >>> m.pairs
         (('b', 'x'),)
         """
-        return self._profile.pairs(self._entries)
+        return self._profile.pairs(self._in_order)
 
     @property
     def left_cost(self) -> int:
@@ -127,6 +127,8 @@ class Matching(_Frozen):
     def ranks(self, side: SideName = "left") -> tuple[int, ...]:
         """The rank that one side gives each of the `pairs`. Rank 1 is a first choice.
 
+        A fixed or filled pair has 0 from a side that did not list it.
+
         Parameters
         ----------
         side : "left" or "right"
@@ -186,14 +188,18 @@ class Matching(_Frozen):
 
     @cached_property
     def _members(self) -> tuple[Members, Members]:
-        return self._profile.members(self._entries)
+        return self._profile.members(self._in_order)
+
+    @cached_property
+    def _in_order(self) -> Array:
+        return self._profile.in_order(self._entries)
 
     def _held(self, side: SideName) -> Array:
         """How many partners each agent has."""
         return self._members[side == "right"].held
 
     def _rows(self, most: int | None = None) -> list[tuple[Name, Name, int, int]]:
-        pairs = self._profile.pairs(self._entries[:most])
+        pairs = self._profile.pairs(self._in_order[:most])
         ranks = (members.ranks[:most].tolist() for members in self._members)
         return [(*pair, a, b) for pair, a, b in zip(pairs, *ranks, strict=True)]
 
@@ -217,7 +223,8 @@ class Matching(_Frozen):
         if not isinstance(other, Matching):
             return NotImplemented
         theirs = entries_in(self._profile, other)
-        if not np.array_equal(self._members[0].agents, self._profile.members(theirs)[0].agents):
+        own, its = (self._profile.agents_of(each)[0] for each in (self._entries, theirs))
+        if not np.array_equal(own, its):
             raise InputError(
                 "These matchings place different agents, so they are not of one lattice."
                 " Compare matchings of one market and one tie-breaking."
@@ -228,7 +235,7 @@ class Matching(_Frozen):
         return self <= other and self != other
 
     def __repr__(self) -> str:
-        return f"Matching({_abridged(self._profile, self._entries)})"
+        return f"Matching({_abridged(self._profile, self._in_order)})"
 
     def _repr_html_(self) -> str:
         caption = f"Matching of {plural(len(self), 'pair')}: {costs_in_words(self)}"

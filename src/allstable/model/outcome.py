@@ -13,6 +13,7 @@ from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
 from allstable.model.loads import Loads
 from allstable.model.matching import Matching
+from allstable.model.waiting import WaitingLists
 from allstable.support.arrays import NOBODY, Array, Mask
 
 
@@ -33,26 +34,90 @@ class Method(NamedTuple):
     stability: str = "weak"
 
 
+Change = tuple[Name, Name, Name]  # a left agent, its place before, and after; `None` is no place
+
+
+class Amendment(NamedTuple):
+    """How a matching differs from the one that was published."""
+
+    moves: str
+    changes: Sequence[Change]
+    by_hand: Sequence[Pair]  # the fixed pairs that are new
+
+
 class Outcome:
-    """`is_ours` says whether the lattice holds the matching, for a caller who knows already."""
+    """`is_ours` says whether the lattice holds the matching, for a caller who knows already.
+
+    `filled` are the entries that were added afterwards. Stability is that of the rest.
+    """
 
     def __init__(
-        self, matching: Matching, method: Method | None = None, is_ours: bool | None = None
+        self,
+        matching: Matching,
+        method: Method | None = None,
+        is_ours: bool | None = None,
+        filled: Array | None = None,
+        amendment: Amendment | None = None,
     ) -> None:
         self.matching, self.method, self._is_ours = matching, method, is_ours
         self.profile, self.entries = matching._profile, matching._entries
-        self.members = matching._members
+        self.members, self.amendment = matching._members, amendment
+        self.filled = self.entries[:0] if filled is None else self.profile.in_order(filled)
+        self.was_filled = filled is not None
+        self._chosen = self.entries if filled is None else np.setdiff1d(self.entries, filled)
 
     @cached_property
     def is_ours(self) -> bool:
         """Whether the market's own tie-breaking and closures account for it."""
-        if self._is_ours is not None or self.profile.shortfall:
+        if self._is_ours is not None or self.profile.shortfall or self.amendment:
             return bool(self._is_ours)
-        return Graph.of(self.profile).closed_set(self.entries) is not None
+        return Graph.of(self.profile).closed_set(self._chosen) is not None
 
     @cached_property
     def blocking(self) -> Array:
-        return self.entries[:0] if self._is_ours else self.profile.blocking(self.entries)
+        return self.entries[:0] if self._is_ours else self.profile.blocking(self._chosen)
+
+    @cached_property
+    def complaints(self) -> Array:
+        """The pairs that block, or that would if the moves by hand were not fixed."""
+        if not self.amendment:
+            return self.blocking
+        profile, by_hand = self.profile, self.profile.indices(self.amendment.by_hand)
+        is_fixed = profile.extra.is_fixed.copy()
+        is_fixed[profile.extra.find(*by_hand)] = False
+        return replace(profile, extra=profile.extra._replace(is_fixed=is_fixed)).blocking(
+            self.entries
+        )
+
+    @cached_property
+    def waiting(self) -> WaitingLists:
+        return WaitingLists(self.profile, *self.members)
+
+    def is_absent(self, side: SideName) -> Mask:
+        """For each agent, whether it is withdrawn or cancelled."""
+        if season := self.profile.season:
+            return season.withdrawn if side == "left" else season.cancelled
+        return np.zeros(len(self.profile.sides(side)[0].agents), bool)
+
+    @cached_property
+    def unplaced(self) -> Array:
+        """The left agents who take part, and have no partner."""
+        return np.flatnonzero((self.members[0].held == 0) & ~self.is_absent("left"))
+
+    @cached_property
+    def origins(self) -> list[str | None]:
+        """Beside the `members`: "fixed" or "filled", for a pair that the lists did not decide."""
+        entries, found = self.matching._in_order, np.full(len(self.entries), None)
+        found[np.isin(entries, self.profile.fixed)] = "fixed"
+        found[np.isin(entries, self.filled)] = "filled"
+        return list(found)
+
+    def short(self) -> Array:
+        """The right agents that run under their minimums, as they may once amended."""
+        held, rules = self.members[1].held, self.profile.rules
+        return np.flatnonzero(
+            (held < rules.minimum) & ((held > 0) | rules.must_run) if rules else []
+        )
 
     def halves(self, side: SideName) -> tuple[Members, Members]:
         """That side's half of the pairs, and then the other's."""
@@ -88,7 +153,7 @@ class Outcome:
             return self.entries[:0]
         tables, limits = self.profile.tables, self.loads.limits
         left, right = agents_of(tables, np.flatnonzero(acceptable(tables)))
-        is_open = (self.members[0].held < tables.left_capacity)[left] & self.is_closed[right]
+        is_open = (self.free_places("left") > 0)[left] & self.is_closed[right]
         left, right = left[is_open], right[is_open]
         parent, room = limits.parent.tolist(), (limits.capacity - self.loads.load).tolist()
         taken: dict[tuple[int, int], int] = {}  # by each closed agent, under each limit
@@ -106,7 +171,7 @@ class Outcome:
     def free_places(self, side: SideName) -> Array:
         """How many more each agent could really take, if nobody else took any."""
         mine = self.halves(side)[0]
-        free: Array = mine.side.capacity - mine.held
+        free: Array = (mine.side.capacity - mine.held) * ~self.is_absent(side)
         if side == "right" and self.loads:
             free[self.is_closed] = 0
             around = self.loads.limits.parent[: len(free)]

@@ -17,7 +17,7 @@ _MOST_BYTES = 4 << 30
 def partner_table(graph: Graph, limit: int | None) -> Array:
     tables = graph.profile.tables
     width = tables.left.agents
-    if (tables.left_capacity > 1).any():
+    if (graph.profile.left.capacity > 1).any():
         raise InputError(
             "to_array has one column for each left agent, but some have several places."
             " Iterate over the lattice instead."
@@ -34,7 +34,7 @@ def partner_table(graph: Graph, limit: int | None) -> Array:
                 " iterate over the lattice, or use count, sample or best, which do not list."
             )
     rows = np.empty((count, width), np.int32)
-    lefts, rights = agents_of(tables, graph.bottom)
+    lefts, rights = graph.profile.agents_of(graph.bottom)
     rows[0] = NOBODY
     rows[0, lefts] = rights
     movers, targets = agents_of(tables, graph.rotations.made)

@@ -1,25 +1,29 @@
 """Both sides with their ties broken: all that a matching or a lattice needs of its market."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, cast
 
 import numpy as np
 
 from allstable.core.deferred import deferred_acceptance
+from allstable.core.lists import Lists
 from allstable.core.quotas import Quotas, build_quotas, deferred_within, pairs_held
 from allstable.core.stability import wanted_by_both
-from allstable.core.tables import Tables, agents_of, entries_of, positions_of
+from allstable.core.tables import Tables, agents_of, build_tables, entries_of, positions_of, strike
 from allstable.errors import InputError, NoStableMatching
 from allstable.given.scores import is_frame
 from allstable.given.side import Agents, Pair, Side, SideName
 from allstable.model.acceptance import Members
+from allstable.model.extra import NO_EXTRA, Extra
 from allstable.model.loads import Loads
 from allstable.rules.instance import Instance, Rules
 from allstable.rules.limits import Limits
-from allstable.support.arrays import NOBODY, Array, owners, run_starts
+from allstable.rules.pairs import indices_in
+from allstable.rules.season import Season
+from allstable.support.arrays import NOBODY, Array, Mask, owners, run_starts
 from allstable.support.text import plain, plural, quote
 
 
@@ -55,6 +59,8 @@ class TieBreaking:
         lottery gave them.
     constrained : bool
         Whether the search, and so what it proved, was subject to required and forbidden pairs.
+    even : bool
+        Whether the search also evened out the numbers of partners.
 
     Examples
     --------
@@ -75,6 +81,7 @@ class TieBreaking:
     goal_proved: bool | None = None
     gained: int | None = None
     constrained: bool = False
+    even: bool = False
 
     def __str__(self) -> str:
         how = {
@@ -84,6 +91,7 @@ class TieBreaking:
             "improve": f"to improve on a lottery with seed {plain(self.seed)}",
             "most-placed": f"to place the most, from a lottery with seed {plain(self.seed)}",
         }[self.rule]
+        how = how.replace("the most,", "the most and even out the numbers,") if self.even else how
         how += ", drawn for each list" if self.draw == "list" else ""
         return ", then ".join(
             filter(None, [("by the priorities given" if self.priority else ""), how])
@@ -114,7 +122,7 @@ def verdict(ties: TieBreaking, lefts: Agents) -> list[str]:
     return [
         f"{obeying} places {ties.placed:,}{placed}.",
         f"Its {ties.goal} matching is {best} among all {'such' if ties.constrained else 'stable'}"
-        " matchings that place as many.",
+        f" matchings that place as many{', shared out as evenly' if ties.even else ''}.",
     ]
 
 
@@ -127,15 +135,51 @@ class Profile:
     undecided: tuple[Side, Side]  # the sides with only the ties that priorities left to the rule
     rules: Rules | None = None
     limits: Limits | None = None  # if there are rules
+    # The tables lack the pairs that this rules out, and the places that its fixed pairs take.
+    season: Season | None = None
+    extra: Extra = NO_EXTRA
     # Minimums close an agent by leaving it no places in the tables.
     closed_with: Array | None = None  # the load that each had then, or -1
     shortfall: str | None = None  # why no matching meets the minimums
     found: tuple[Array, Array] | None = None  # the pairs for which a search broke the ties
     lottery_ranks: Array | None = None  # what each left agent had before `improve`
+    drawn: Tables | None = None  # as the lottery left them, if a search has ordered the ties anew
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        lists: tuple[Lists, Lists],
+        record: TieBreaking | None,
+        undecided: tuple[Side, Side],
+    ) -> "Profile":
+        """From the two sides' lists with their ties broken."""
+        left, right, rules, season = instance
+        extra = NO_EXTRA
+        if season:
+            extra = Extra.of((left, right), season.fixed.left, season.fixed.right, fixed=True)
+        tables, limits = _open_tables(instance, *lists), instance.limits() if rules else None
+        return cls(left, right, tables, record, undecided, rules, limits, season, extra)
+
+    def tables_for(self, left: Lists, right: Lists) -> Tables:
+        """Those of another way to break the ties."""
+        return _open_tables(self.instance, left, right)
+
+    def admitting(self, left: Array, right: Array) -> "Profile":
+        """The same, but a matching may hold these pairs, whatever the lists say."""
+        is_new = self.entries_of(left, right) == NOBODY
+        if self.season:
+            is_new &= ~self.season.rules_out(left, right)
+        if not is_new.any():
+            return self
+        more = Extra.of((self.left, self.right), left[is_new], right[is_new], fixed=False)
+        extra = self.extra.then(more)
+        limits = self.instance.limits(extra.left, extra.right) if self.rules else None
+        return replace(self, extra=extra, limits=limits)
 
     @property
     def instance(self) -> Instance:
-        return Instance(self.left, self.right, self.rules)
+        return Instance(self.left, self.right, self.rules, self.season)
 
     @property
     def has_minimums(self) -> bool:
@@ -145,7 +189,73 @@ class Profile:
     def closed(self) -> Array:
         self.check_minimums()
         minimum = self.rules.minimum if self.rules else 0
-        return np.flatnonzero((self.tables.right_capacity == 0) & (minimum > 0))
+        places = self.tables.right_capacity + self.fixed_loads[: len(self.right.agents)]
+        return np.flatnonzero((places == 0) & (minimum > 0))
+
+    @property
+    def first_extra(self) -> int:
+        return len(self.tables.left.choices)
+
+    @property
+    def fixed(self) -> Array:
+        """The entries that every matching holds."""
+        return self.first_extra + np.flatnonzero(self.extra.is_fixed)
+
+    def with_fixed(self, entries: Array) -> Array:
+        return np.append(entries, self.fixed) if self.season else entries
+
+    @cached_property
+    def fixed_loads(self) -> Array:
+        """How many fixed pairs each limit holds, or with no rules each right agent."""
+        left, right = self.agents_of(self.fixed)
+        if self.limits:
+            return self.limits.loads(left, right)
+        return np.bincount(right, minlength=len(self.right.agents))
+
+    def room(self, right_capacity: Array) -> Array:
+        """What the fixed pairs leave of each limit, with these places for the right agents."""
+        assert self.limits
+        further = (self.limits.capacity - self.fixed_loads)[len(right_capacity) :]
+        return np.append(right_capacity, further)
+
+    @property
+    def still_needed(self) -> Array:
+        """What the fixed pairs leave of each minimum."""
+        assert self.rules
+        return np.maximum(self.rules.minimum - self.fixed_loads[: len(self.right.agents)], 0)
+
+    def agents_of(self, entries: Array) -> tuple[Array, Array]:
+        """The left and the right agent of each pair."""
+        if not len(self.extra.left):
+            return agents_of(self.tables, entries)
+        left, right = self._joined(entries, partial(agents_of, self.tables), self.extra[:2])
+        return left, right
+
+    def entries_of(self, left: Array, right: Array) -> Array:
+        """The entry of each pair, or NOBODY where no matching may hold it."""
+        entries = entries_of(self.tables, left, right)
+        if len(self.extra.left):
+            at = np.flatnonzero((entries == NOBODY) & np.isin(left, self.extra.left))
+            found = self.extra.find(left[at], right[at])
+            entries[at] = np.where(found == NOBODY, NOBODY, self.first_extra + found)
+        return entries
+
+    def _joined(
+        self, entries: Array, of_tables: Callable[[Array], Iterable[Array]], extra: Iterable[Array]
+    ) -> list[Array]:
+        """Columns beside the entries, from those of the tables' pairs and of the extra ones."""
+        is_extra, columns = entries >= self.first_extra, list[Array]()
+        for own, more in zip(of_tables(entries[~is_extra]), extra, strict=True):
+            columns.append(column := np.empty(len(entries), np.int64))
+            column[~is_extra], column[is_extra] = own, more[entries[is_extra] - self.first_extra]
+        return columns
+
+    def in_order(self, entries: Array) -> Array:
+        """By their left agents, each one's best first."""
+        if not len(self.extra.left):
+            return entries
+        left, _ = self.members(entries)
+        return entries[np.lexsort((left.positions, left.agents))]
 
     def check_minimums(self) -> None:
         if self.shortfall:
@@ -158,8 +268,7 @@ class Profile:
     def quotas(self, right_capacity: Array) -> Quotas | None:
         if not (self.limits and self.rules and self.rules.has_quotas):
             return None
-        capacity = np.append(right_capacity, self.limits.capacity[len(right_capacity) :])
-        return self._quotas._replace(capacity=capacity)
+        return self._quotas._replace(capacity=self.room(right_capacity))
 
     @cached_property
     def _quotas(self) -> Quotas:
@@ -176,13 +285,13 @@ class Profile:
         else:
             tables = tables._replace(right_capacity=right_capacity)
         if quotas := self.quotas(tables.right_capacity):
-            return pairs_held(deferred_within(quotas, tables.left_capacity))
-        return deferred_acceptance(tables)[0]
+            return self.with_fixed(pairs_held(deferred_within(quotas, tables.left_capacity)))
+        return self.with_fixed(deferred_acceptance(tables)[0])
 
-    def loads(self, entries: Array) -> Loads:
+    def loads(self, entries: Array, is_open: Mask | None = None) -> Loads:
         assert self.rules
         assert self.limits
-        return Loads(self.rules, self.limits, *self.members(entries))
+        return Loads(self.rules, self.limits, *self.members(entries), is_open)
 
     def sides(self, side: SideName) -> tuple[Side, Side]:
         """The side of this name, and then the other."""
@@ -192,46 +301,47 @@ class Profile:
 
     def members(self, entries: Array, first: SideName = "left") -> tuple[Members, Members]:
         """The two halves of these pairs, with ranks from the lists as given."""
-        left, right = agents_of(self.tables, entries)
-        in_left, in_right = positions_of(self.tables, entries, left, right)
-        lefts = Members(self.left, left, self.left.ranks_at(left, in_left), in_left)
-        rights = Members(self.right, right, self.right.ranks_at(right, in_right), in_right)
+        is_fixed, extra = None, self.extra
+        if len(extra.left):
+            last = np.iinfo(np.int32).max
+            positions = (np.where(ranks > 0, ranks - 1, last) for ranks in extra[2:4])
+            columns = self._joined(entries, self._columns, (*extra[:4], *positions))
+            is_fixed = np.isin(entries, self.fixed)
+        else:
+            columns = self._columns(entries)
+        lefts = Members(self.left, columns[0], columns[2], columns[4], is_fixed)
+        rights = Members(self.right, columns[1], columns[3], columns[5], is_fixed)
         return (lefts, rights) if self.sides(first)[0] is self.left else (rights, lefts)
 
-    def pairs(self, entries: Array) -> tuple[Pair, ...]:
+    def _columns(self, entries: Array) -> list[Array]:
+        """The agents, the ranks and the positions of pairs in the tables."""
         left, right = agents_of(self.tables, entries)
+        in_left, in_right = positions_of(self.tables, entries, left, right)
+        ranks = self.left.ranks_at(left, in_left), self.right.ranks_at(right, in_right)
+        return [left, right, *ranks, in_left, in_right]
+
+    def pairs(self, entries: Array) -> tuple[Pair, ...]:
+        left, right = self.agents_of(entries)
         return tuple(zip(self.left.agents.named(left), self.right.agents.named(right), strict=True))
 
     def indices(self, pairs: Iterable[Pair], place: str = "") -> tuple[Array, Array]:
         """The agents of named pairs. A mapping is read as its items."""
-        if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
-            raise InputError(f"{quote(pairs)} is not a collection. Give (left, right) pairs.")
         if is_frame(frame := cast(Any, pairs)) and {"left", "right"} <= set(frame.columns):
             pairs = zip(frame["left"], frame["right"], strict=True)
-        numbered = []
-        pair: Any
-        for pair in pairs.items() if isinstance(pairs, Mapping) else pairs:
-            if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
-                raise InputError(
-                    f"{quote(pair)} is not a pair. Give a list of (left, right) pairs."
-                )
-            left, right = pair
-            numbered.append(
-                (self.left.agents.index(left, place), self.right.agents.index(right, place))
-            )
-        lefts, rights = np.array(numbered, np.int64).reshape(-1, 2).T
-        return lefts, rights
+        return indices_in(self.left.agents, self.right.agents, pairs, place)
 
-    def valid_matching(self, pairs: Iterable[Pair]) -> Array:
+    def valid_matching(self, pairs: Iterable[Pair], minimums: bool = True) -> Array:
         """The sorted entries of these pairs. Raises `InputError` unless they are a matching."""
         left, right = self.indices(pairs, "Not a valid matching")
-        entries = entries_of(self.tables, left, right)
+        entries = self.entries_of(left, right)
         order = np.argsort(entries, kind="stable")
         faults = [
             self.why_unacceptable(left[i], right[i]) for i in np.flatnonzero(entries == NOBODY)[:9]
         ]
         twice = order[~run_starts(entries[order]) & (entries[order] != NOBODY)]
         faults += [f"{pair_text(pair)} stands twice" for pair in self.pairs(entries[twice[:9]])]
+        lacking = self.pairs(np.setdiff1d(self.fixed, entries)[:9])
+        faults += [f"{pair_text(pair)} is fixed, but missing" for pair in lacking]
         for side, agents in ((self.left, left), (self.right, right)):
             held = np.bincount(agents, minlength=len(side.agents))
             faults += [
@@ -243,7 +353,8 @@ class Profile:
                 for agent in np.flatnonzero(held > side.capacity)[:9].tolist()
             ]
         if self.rules and not faults:
-            broken = (rule.faults(self.right.agents, left, right) for rule in self.rules.each)
+            binding = (rule for rule in self.rules.each if minimums or rule.limit)
+            broken = (rule.faults(self.right.agents, left, right) for rule in binding)
             faults += (fault for each in broken for fault in islice(each, 9))
         if faults:
             raise InputError(
@@ -253,6 +364,8 @@ class Profile:
         return entries[order]
 
     def why_unacceptable(self, left: int, right: int) -> str:
+        if why := self.season and self.season.why(self.left.agents, self.right.agents, left, right):
+            return why
         one, other = self.left.agents.describe(left), self.right.agents.describe(right)
         if right in self.left.lists.of(left):
             one, other = other, one
@@ -283,6 +396,21 @@ class Profile:
                 f"There is no stability {quote(stability)}. Use weak, strong or super."
             )
         return wanted[~np.isin(wanted, entries)]
+
+
+def _open_tables(instance: Instance, left: Lists, right: Lists) -> Tables:
+    """What a season's rules leave to be chosen."""
+    tables = build_tables(left, right, instance.left.capacity, instance.right.capacity)
+    if not (season := instance.season):
+        return tables
+    owner = owners(left.start)
+    entries = np.flatnonzero(season.rules_out(owner, left.choices))
+    strike(tables, owner[entries], entries)
+    return tables._replace(
+        left_capacity=tables.left_capacity - np.bincount(season.fixed.left, minlength=left.agents),
+        right_capacity=tables.right_capacity
+        - np.bincount(season.fixed.right, minlength=right.agents),
+    )
 
 
 def pair_text(pair: Pair) -> str:

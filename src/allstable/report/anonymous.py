@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from allstable.core.lists import Lists
-from allstable.core.tables import build_tables
 from allstable.given.side import Agents, Pair, Side
 from allstable.market import Market
 from allstable.model.profile import Profile
-from allstable.rules.instance import Rules
-from allstable.rules.limits import Limits
+from allstable.rules.instance import Instance
 from allstable.rules.rule import Shuffle
 from allstable.ties.tie_rule import TieRule
 
@@ -41,24 +39,22 @@ def anonymised(market: Market, pairs: Iterable[Pair]) -> tuple[Market, list[Pair
 
     left = renamed(replace(profile.left, lists=profile.tables.left))
     right = renamed(replace(profile.right, lists=profile.tables.right))
-    places = profile.tables.right_capacity[order["right"]]
-    tables = build_tables(left.lists, right.lists, left.capacity, places)
-    left, right = without_order_in_ties(left), without_order_in_ties(right)
-    rules = limits = None
-    if profile.rules:
-        shuffle = Shuffle(order["left"], order["right"], chance)
-        rules = Rules((rule.anonymised(shuffle) for rule in profile.rules.each), len(places))
-        limits = Limits(left, right, rules.each)
+    strict, places = (left.lists, right.lists), profile.tables.right_capacity[order["right"]]
+    shuffle = Shuffle(order["left"], order["right"], chance)
+    rules = [rule.anonymised(shuffle) for rule in profile.instance.every_rule]
+    instance = Instance.of(without_order_in_ties(left), without_order_in_ties(right), rules)
     # With the seed, the order within a tie could be traced back to names.
     record = profile.tie_breaking
     record = replace(record, seed="(withheld)") if record and record.seed is not None else record
     undecided = renamed(profile.undecided[0]), renamed(profile.undecided[1])
     closed_with, before = profile.closed_with, profile.lottery_ranks
-    hidden = Profile(
-        left, right, tables, record, undecided, rules, limits,
+    hidden = Profile.of(instance, strict, record, undecided)
+    hidden = replace(
+        hidden,
+        tables=hidden.tables._replace(right_capacity=places),
         closed_with=None if closed_with is None else closed_with[order["right"]],
         lottery_ranks=None if before is None else before[order["left"]],
-    )  # fmt: skip
+    )
     halves = (
         side.agents.named(np.argsort(order[side.agents.side])[old])
         for side, old in zip((left, right), profile.indices(pairs), strict=True)

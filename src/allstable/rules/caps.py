@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from allstable.errors import InputError, warn
+from allstable.errors import warn
 from allstable.given.arguments import mapping_in, places_in
 from allstable.given.side import Agents, Name, Side
-from allstable.rules.rule import Input, Rule, Shuffle, Within, agents_in
+from allstable.rules.rule import Input, Rule, Shuffle, Within, check_group, groups_in
 from allstable.support.arrays import Array
-from allstable.support.text import quote, some, suggestion
+from allstable.support.text import quote, some
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +34,9 @@ class Caps(Rule):
 
     @classmethod
     def given(cls, left: Side, right: Side, keywords: Mapping[str, Any]) -> Self | None:
-        named = mapping_in(keywords.get("groups"), "groups", "each group's name to its left agents")
-        groups = {
-            name: agents_in(left.agents, members, f"The group {quote(name)}")
-            for name, members in named.items()
-        }
+        groups = groups_in(left.agents, keywords)
         most = _caps(right.agents, groups, keywords.get("group_caps"), len(left.agents))
-        if groups and not most:
+        if groups and not (most or keywords.get("open_to")):
             warn("Groups were given but no caps on them, so they change nothing.")
         return cls(groups, most) if most else None
 
@@ -100,11 +96,7 @@ def _caps(
         right = rights.index(name, "group_caps")
         place = f"The caps of {rights.describe(right)}"
         for group, most in mapping_in(own, place, "groups to numbers").items():
-            if group not in groups:
-                known = f"The groups are {some(list(groups))}." if groups else "Give groups too."
-                raise InputError(
-                    f"{place}: there is no group {quote(group)}.{suggestion(group, groups)} {known}"
-                )
+            check_group(group, groups, place)
             cap = places_in(most, f"The cap on {quote(group)} at {quote(name)}", lefts)
             found.setdefault(group, {})[right] = cap
     return found

@@ -2,24 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from allstable.errors import InputError
+from allstable.given.arguments import mapping_in
 from allstable.given.side import Agents, Name, Side
 from allstable.support.arrays import Array, distinct
-from allstable.support.text import quote
+from allstable.support.text import quote, some, suggestion
 
 
 class Input(NamedTuple):
     """A table of a recipe. If it `takes` something, also a keyword of `read` and a flag."""
 
     name: str
-    takes: str = ""  # on the command line: "FILE", "FILE|N", or "NAME", which may be repeated
+    takes: str = ""  # on the command line, such as "FILE|N". What takes a NAME may be repeated
     help: str = ""
     label: str = ""  # what the app calls such a file
     plain: bool = False  # whether `read` takes a number, a mapping or a list in place of a file
+    flag: str = ""  # unless it is the name
 
 
 class Around(NamedTuple):
@@ -82,6 +84,10 @@ class Rule(ABC):
     def within(self) -> Iterable[Within]:
         return ()
 
+    def kinds_of(self, left: Array) -> list[Array]:
+        """Labels of these left agents. It treats alike those who share them all."""
+        return [np.isin(left, each.members) for each in self.within()]
+
     @abstractmethod
     def faults(self, rights: Agents, left: Array, right: Array) -> Iterator[str]:
         """How the pairs of these agents break it."""
@@ -91,7 +97,26 @@ class Rule(ABC):
         """A sentence for someone who has not seen the files."""
 
 
+R = TypeVar("R", bound=Rule)
+
+
 def agents_in(agents: Agents, names: Any, place: str) -> Array:
     if isinstance(names, str | bytes) or not isinstance(names, Iterable):
         raise InputError(f"{place} is {quote(names)}. Give a list of {agents.side} agents.")
     return distinct(np.array([agents.index(name, place) for name in names], np.int64))
+
+
+def groups_in(lefts: Agents, keywords: Mapping[str, Any]) -> dict[Name, Array]:
+    named = mapping_in(keywords.get("groups"), "groups", "each group's name to its left agents")
+    return {name: agents_in(lefts, own, f"The group {quote(name)}") for name, own in named.items()}
+
+
+def check_group(name: Name, groups: Mapping[Name, Array], place: str) -> Name:
+    if isinstance(name, Hashable) and name in groups:
+        return name
+    known = f"The groups are {some(list(groups))}." if groups else "Give groups too."
+    raise InputError(f"{place}: there is no group {quote(name)}.{suggestion(name, groups)} {known}")
+
+
+def of_kind(rules: Iterable[Rule], kind: type[R]) -> R | None:
+    return next((rule for rule in rules if isinstance(rule, kind)), None)

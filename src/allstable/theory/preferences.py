@@ -16,7 +16,9 @@ Pick = Callable[[Sequence[Name]], Name]
 class Preferences:
     def __init__(self, market: Market) -> None:
         self._profile = profile = market._profile
-        profile.refuse_rules("The paper's walk", "The lattice itself, and explain, work with them.")
+        if rules := profile.instance.rules_in_words:
+            way_out = "The lattice itself, and explain, work with them."
+            raise InputError(f"The paper's walk cannot take account of {rules}. {way_out}")
         for side in (profile.left, profile.right):
             if (side.capacity != 1).any():
                 agent = int((side.capacity != 1).argmax())

@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.core.tables import build_tables
 from allstable.errors import InputError, warn
 from allstable.given.side import Side
 from allstable.model.profile import Profile, TieBreaking
 from allstable.rules.instance import Instance, as_choosers
-from allstable.rules.limits import Limits
 from allstable.support.text import some
 from allstable.ties.lottery import drawn_lists
 from allstable.ties.searching import decided
@@ -22,7 +20,7 @@ def break_ties(instance: Instance, rule: TieRule) -> Profile:
 
 def before_search(instance: Instance, rule: TieRule) -> Profile:
     """The ties as the priorities and then the lottery, or the order listed, break them."""
-    given_left, given_right, rules = instance
+    given_left, given_right, rules, _ = instance
     left, right = rule.prioritised(given_left, given_right)
     priority = left is not given_left or right is not given_right
     lists, record = (left.lists, right.lists), None
@@ -43,14 +41,14 @@ def before_search(instance: Instance, rule: TieRule) -> Profile:
         record = TieBreaking(rule.ties, seed, rule.draw, priority)
         if rule.ties == "most-placed":
             record = replace(record, effort=float(rule.tie_effort), goal=rule.tie_goal)
+            record = replace(record, even=rule.even)
+            rule.check_even(right)
         own, spread = as_choosers(right, rules)
         lists = (
             drawn_lists(left, right.agents, seed, rule.draw),
             spread(drawn_lists(own, left.agents, seed, rule.draw)),
         )
-    limits = Limits(given_left, given_right, rules.each) if rules else None
-    tables = build_tables(*lists, left.capacity, right.capacity)
-    return Profile(given_left, given_right, tables, record, (left, right), rules, limits)
+    return Profile.of(instance, lists, record, (left, right))
 
 
 def _refusal(side: Side, other: Side) -> InputError:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from allstable.core.tables import acceptable, agents_of
+from allstable.core.tables import acceptable
 from allstable.model.profile import Profile
 from allstable.rules.instance import Rules
 from allstable.support import interrupts
@@ -27,7 +27,7 @@ def with_closures(profile: Profile, rules: Rules) -> Profile:
     while True:
         interrupts.check()
         entries = profile.left_optimal(capacity)
-        left, right = agents_of(tables, entries)
+        left, right = profile.agents_of(entries)
         load = np.bincount(right, minlength=rights)
         short = np.flatnonzero((load < rules.minimum) & ~rules.must_run & (closed_with < 0))
         if len(short) == 0:
@@ -62,7 +62,7 @@ def shortfall(
             for each in short.tolist()
         ]
     )
-    if proved or not _can_fill(profile, rules.minimum * rules.must_run):
+    if proved or not _can_fill(profile, profile.still_needed * rules.must_run):
         return (
             f"The minimums are impossible to meet: {who}, and no matching fills all that must run."
             " Lower a minimum, let one close, or have more apply to them."

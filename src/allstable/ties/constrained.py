@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.choose.constraints import Constraint, least_conflict, plain_reason, refusal, wishes
-from allstable.core.tables import entries_of
 from allstable.errors import TimeLimitExceeded
 from allstable.model.profile import Profile
 from allstable.support.arrays import Array, Mask
@@ -75,9 +74,10 @@ def best_obeying(
 
 def _root(drawn: Profile, network: Network, constraints: Sequence[Constraint]) -> _Branch | None:
     required, left, right = np.array(constraints, np.int64).reshape(-1, 3).T
-    entries = entries_of(drawn.tables, left, right)
+    entries = drawn.entries_of(left, right)
     needed, unwanted = entries[required == 1], entries[required == 0]
-    if not np.isin(needed, network.entry[: network.pairs]).all():
+    is_open = np.isin(needed, drawn.with_fixed(network.entry[: network.pairs]))
+    if not is_open.all() or np.isin(unwanted, drawn.fixed).any():
         return None
     nobody = np.zeros(len(network.capacity), bool)
     return _Branch(network.pairs_at(needed), network.pairs_at(unwanted), nobody)

@@ -11,7 +11,7 @@ from allstable.model.profile import Profile
 from allstable.poset.contract import strong_components
 from allstable.poset.dag import make_dag
 from allstable.support import interrupts
-from allstable.support.arrays import NOBODY, Array, Mask, filled, offsets
+from allstable.support.arrays import NOBODY, Array, Mask, filled, offsets, spans
 from allstable.support.kernels import kernel
 from allstable.ties.network import Network
 
@@ -25,14 +25,16 @@ class Tree(NamedTuple):
     parent: Array
     least: Array
     most: Array
+    place: Array  # for each pair, the limit that is its right agent's own
 
 
 def tree_of(profile: Profile, network: Network, most: Array, least: Array | None = None) -> Tree:
     """The limits of a market with rules, with these bounds for the right agents."""
     limits = profile.limits
     assert limits
-    leaf = limits.innermost(*agents_of(profile.tables, network.entry[: network.pairs]))
-    most = np.minimum(np.append(most, limits.capacity[limits.rights :]), network.lefts)
+    left, right = agents_of(profile.tables, network.entry[: network.pairs])
+    leaf = limits.innermost(left, right)
+    most = np.minimum(profile.room(most), network.lefts)
     lower = np.zeros_like(most)
     lower[: limits.rights] = 0 if least is None else least
     # Limits are numbered by their first pairs, so that the order of a file's rows plays no part.
@@ -45,7 +47,9 @@ def tree_of(profile: Profile, network: Network, most: Array, least: Array | None
         )
     order = np.argsort(first, kind="stable")
     number = np.append(np.argsort(order), NOBODY)
-    return Tree(number[leaf], number[limits.parent[order]], lower[order], most[order])
+    return Tree(
+        number[leaf], number[limits.parent[order]], lower[order], most[order], number[right]
+    )
 
 
 class Flows:
@@ -58,9 +62,12 @@ class Flows:
     def __init__(self, network: Network, matched: Mask, tree: Tree | None = None) -> None:
         lefts, self._pairs = network.lefts, network.pairs
         places = network.capacity[lefts:]
-        leaf, parent, least, most = tree or Tree(
-            network.other[: self._pairs] - lefts, filled(len(places), NOBODY), 0 * places, places
+        own = network.other[: self._pairs] - lefts
+        leaf, parent, least, most, place = tree or Tree(
+            own, filled(len(places), NOBODY), 0 * places, places, own
         )
+        self._node = np.arange(len(network.capacity))  # of each of the network's agents
+        self._node[own + lefts], self._least = lefts + place, np.append(filled(lefts, 0), least)
         self._source, self._sink = lefts + len(parent), lefts + len(parent) + 1
         onward = np.where(parent == NOBODY, self._sink, lefts + parent)
         owner, nodes = network.owner[: self._pairs], np.arange(self._source)
@@ -86,7 +93,7 @@ class Flows:
 
     def keep(self, pairs: Mask, agents: Mask) -> Self:
         """Fix these pairs as they are, in or out, and the number of these agents' partners."""
-        self._open = self._open[~np.append(pairs, agents)[self._open]]
+        self._open = self._open[self._beside_arcs(np.append(pairs, agents))[self._open] == 0]
         return self
 
     def place_most(self) -> None:
@@ -105,11 +112,32 @@ class Flows:
     def minimise(self, cost: Array) -> None:
         """Keep the matchings with the least sum of whole costs, given for the pairs."""
         self._narrow()
-        cost = np.append(cost, np.zeros(self._source, np.int64))
+        cost = self._beside_arcs(cost)
         self.effort += (300 + len(cost) / 100) * self._per_arc
         if cost[self._open].any():
             self._solve(cost)
             self._minimised = cost
+
+    def level(self, agents: Array, base: Array) -> None:
+        """Keep those with the least sum of the squares of these agents' numbers of partners.
+
+        Each one's arc gives way to arcs for one partner, which cost more and more.
+        """
+        self._narrow()
+        agents, degree = np.unique(agents, return_counts=True)
+        arcs = self._pairs + self._node[agents]
+        units = np.minimum(self._high[arcs], degree) * np.isin(arcs, self._open)
+        old, turn = np.repeat(arcs, units), spans(0 * units, units)
+        cost = np.repeat(base[agents] + self._least[self._node[agents]], units) + turn
+        new = len(self._high) + np.arange(len(old))
+        self._tail, self._head = (np.append(it, it[old]) for it in (self._tail, self._head))
+        self._flow = np.append(self._flow, turn < self._flow[old])
+        self._high = np.append(self._high, filled(len(old), 1))
+        self._open = np.append(np.setdiff1d(self._open, arcs), new)
+        self.minimise(np.append(np.zeros(len(self._high) - len(old), np.int64), cost))
+
+    def _beside_arcs(self, first: Array) -> Array:
+        return np.append(first, np.zeros(len(self._high) - len(first), np.int64))
 
     def avoid(self, pairs: Mask) -> bool:
         """Keep the matchings without these pairs if there are any, and say whether there are."""

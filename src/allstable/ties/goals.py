@@ -17,6 +17,7 @@ class Matchings(Protocol):
     def place_most(self) -> None: ...
     def minimise(self, cost: Array) -> None: ...
     def avoid(self, pairs: Mask) -> bool: ...
+    def level(self, agents: Array, base: Array) -> None: ...
 
 
 class Goal:
@@ -24,16 +25,23 @@ class Goal:
 
     That comes last so that no place stays free which a left agent would rather have. Where
     the left agents are indifferent, the right cost does that job.
+
+    With a `base`, which is each agent's number of fixed partners, the numbers of partners are
+    evened out too: the left side's before the objective, and the right side's last.
     """
 
-    def __init__(self, network: Network, name: str) -> None:
-        pairs, self.name = network.pairs, name
+    def __init__(self, network: Network, name: str, base: Array | None = None) -> None:
+        pairs, self.name, self._base = network.pairs, name, base
+        self._ends = network.owner[:pairs], network.other[:pairs]
         left = self._left = network.rank[:pairs].astype(np.int64)
         right = self._right = network.rank[network.twin[:pairs]].astype(np.int64)
         self._worse = np.maximum(left, right)
         self._sum = {"left": left, "right": right, "egalitarian": left + right}.get(name)
         self._last = [] if name == "left" else [left]
         self.is_sum = self._sum is not None
+        self._is_shared = not network.has_single_places or bool(
+            base is not None and base[: network.lefts].any()
+        )
         owner, tie = network.owner[:pairs], network.tie[:pairs]
         if (run_starts(tie) & ~run_starts(left) & ~run_starts(owner)).any():
             self._last.append(tie - network.start[owner])  # priorities have split a left tie
@@ -50,15 +58,28 @@ class Goal:
             ranks = np.append(self._left[matched], self._right[matched])
             profile = np.bincount(ranks, minlength=self._worse.max(initial=0) + 1)
             own = (profile[::-1] if self.name == "generous" else -profile).tolist()
-        return -int(matched.sum()), *own
+        return -int(matched.sum()), *self._squares(matched, 0), *own
+
+    def _squares(self, matched: Mask, side: int) -> list[int]:
+        if self._base is None:
+            return []
+        held = np.bincount(self._ends[side][matched], minlength=len(self._base))
+        return [int((held * (held + 2 * self._base)).sum())]
+
+    def worth(self, matched: Mask) -> tuple[int, ...]:
+        """All that a proof is to be about."""
+        return self.value(matched) if self._base is None else self.key(matched)
 
     def key(self, matched: Mask) -> tuple[int, ...]:
         """The value, and then what settles equal values."""
-        return *self.value(matched), *(int(cost[matched].sum()) for cost in self._last)
+        costs = (int(cost[matched].sum()) for cost in self._last)
+        return *self.value(matched), *costs, *self._squares(matched, 1)
 
     def pursue(self, matchings: Matchings) -> Mask:
         """The best of these matchings. A profile takes a round for each rank."""
         matchings.place_most()
+        if self._base is not None and self._is_shared:
+            matchings.level(self._ends[0], self._base)
         if self._sum is not None:
             matchings.minimise(self._sum)
         elif self.name == "rank-maximal":
@@ -71,6 +92,8 @@ class Goal:
                 matchings.minimise(self._count(rank))
         for cost in self._last:
             matchings.minimise(cost)
+        if self._base is not None:
+            matchings.level(self._ends[1], self._base)
         return matchings.matched
 
     def guide(self, matched: Mask) -> Array:

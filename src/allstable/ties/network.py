@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allstable.core.lists import Lists
-from allstable.core.tables import acceptable, agents_of, build_tables, positions_of
+from allstable.core.tables import acceptable, positions_of
 from allstable.given.side import Side
 from allstable.model.profile import Profile
 from allstable.support.arrays import Array, Mask, offsets, owners, run_starts
@@ -107,7 +107,7 @@ def network_of(drawn: Profile) -> Network:
     tie, other = offsets(lengths)[owner] + ranks(drawn.undecided), np.roll(owner, len(left))
     return _network(
         len(left_order),
-        np.concatenate([side.capacity for side in sides])[order],
+        np.append(tables.left_capacity, tables.right_capacity)[order],
         np.argsort(tie * len(order) + other),
         owner,
         np.roll(np.arange(len(owner)), len(left)),
@@ -165,5 +165,5 @@ def partners_first(drawn: Profile, network: Network, matched: Mask) -> Profile:
         keys = 2 * side.tie_starts() + 1
         keys[network.entry[arcs]] -= 1
         lists.append(Lists(strict.start, strict.choices[np.argsort(keys, kind="stable")]))
-    tables = build_tables(lists[0], lists[1], drawn.left.capacity, drawn.right.capacity)
-    return replace(drawn, tables=tables, found=agents_of(drawn.tables, network.entry[pairs]))
+    found = drawn.agents_of(drawn.with_fixed(network.entry[pairs]))
+    return replace(drawn, tables=drawn.tables_for(*lists), found=found, drawn=drawn.tables)

@@ -37,6 +37,19 @@ class Program:
         self._lowered(cost)
         self.model.add(self._sum(cost) <= int(cost[self.matched].sum()))
 
+    def level(self, agents: Array, base: Array) -> None:
+        """This comes last: the least sum of the squares of these agents' numbers of partners."""
+        trial, costs = self.model.clone(), list[Any]()
+        for agent in np.unique(agents).tolist():
+            own = [self.pairs[pair] for pair in np.flatnonzero(agents == agent).tolist()]
+            units = [trial.new_bool_var("") for _ in own]
+            trial.add(sum(units) == sum(own))
+            costs += [(int(base[agent]) + at) * unit for at, unit in enumerate(units)]
+        held = np.bincount(agents[self.matched], minlength=len(base))
+        trial.add(sum(costs) < int((held * base + held * (held - 1) // 2).sum()))
+        trial.minimize(sum(costs))
+        self._solve(trial)
+
     def avoid(self, pairs: Mask) -> bool:
         without = self._sum(pairs.astype(np.int64)) == 0
         if (self.matched & pairs).any():

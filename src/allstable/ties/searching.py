@@ -62,7 +62,9 @@ def _is_indifferent(side: Side) -> bool:
 def _improved(drawn: Profile, record: TieBreaking) -> Profile:
     network = network_of(drawn)
     if not network.has_single_places:
-        agent = int(np.argmax((drawn.left.capacity > 1) & (np.diff(drawn.left.lists.start) > 1)))
+        agent = int(
+            np.argmax((drawn.tables.left_capacity > 1) & (np.diff(drawn.left.lists.start) > 1))
+        )
         raise InputError(
             "The tie rule improve needs left capacities of 1, and"
             f" {drawn.left.agents.describe(agent)} has {drawn.left.capacity[agent]:,} places."
@@ -72,7 +74,8 @@ def _improved(drawn: Profile, record: TieBreaking) -> Profile:
     start = network.pairs_at(entries)
     *_, (matched, _) = descent(network, start, Goal(network, "left"), no_losers=True)
     before, after = (
-        _ranks(drawn, each) for each in (entries, network.entry[: network.pairs][matched])
+        _ranks(drawn, each)
+        for each in (entries, drawn.with_fixed(network.entry[: network.pairs][matched]))
     )
     record = replace(record, gained=int((after < before).sum()))
     profile = partners_first(drawn, network, matched)
@@ -89,14 +92,15 @@ def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Cons
         way_out = "It can where each right list is one tie after the priorities. Use lottery."
         drawn.refuse_rules("Where the right side ranks, the tie rule most-placed", way_out)
     network, found = network_of(drawn), None
+    goal = Goal(network, name, _fixed_partners(drawn, network) if record.even else None)
     if drawn.rules:
-        profile, found = best_within_rules(drawn, drawn.rules, network, Goal(network, name), effort)
+        profile, found = best_within_rules(drawn, drawn.rules, network, goal, effort)
         return _recorded(profile, record, found) if found else profile
     if constraints:
         record = replace(record, constrained=True)
-        found = best_obeying(drawn, network, Goal(network, name), constraints, effort)
+        found = best_obeying(drawn, network, goal, constraints, effort)
     elif any(network.indifferent):
-        found = best_flow(network, Goal(network, name))
+        found = best_flow(network, goal)
     if found is None:
         network = pruned(network)
         start = _lottery_best(drawn, network, name)
@@ -104,14 +108,28 @@ def _most_placed(drawn: Profile, record: TieBreaking, constraints: Sequence[Cons
     return _recorded(partners_first(drawn, network, found.matched), record, found)
 
 
+def _fixed_partners(drawn: Profile, network: Network) -> Array:
+    """How many each of the network's agents has."""
+    counts, pairs = np.zeros(len(network.capacity), np.int64), slice(network.pairs)
+    for members, agents, ends in zip(
+        drawn.members(drawn.fixed),
+        drawn.agents_of(network.entry[pairs]),
+        (network.owner, network.other),
+        strict=True,
+    ):
+        counts[ends[pairs]] = members.held[agents]
+    return counts
+
+
 def _recorded(profile: Profile, record: TieBreaking, found: Found) -> Profile:
-    placed = int(found.matched.sum())
+    fixed = len(profile.fixed)
+    placed, bound = int(found.matched.sum()) + fixed, found.bound + fixed
     record = replace(
         record,
         placed=placed,
-        upper_bound=found.bound,
-        proved=placed == found.bound,
-        goal_proved=found.goal_proved and placed == found.bound,
+        upper_bound=bound,
+        proved=placed == bound,
+        goal_proved=found.goal_proved and placed == bound,
     )
     return replace(profile, tie_breaking=record)
 

@@ -31,6 +31,7 @@ class TieRule:
     left_priority: Sequence[Any] | None = None
     right_priority: Sequence[Any] | None = None
     tie_goal: str = "left"
+    even: bool = False
 
     def __post_init__(self) -> None:
         if self.ties not in RULES:
@@ -53,6 +54,19 @@ class TieRule:
                 copy = [list(item) if isinstance(item, list) else item for item in given]
                 object.__setattr__(self, name, copy)
 
+    def check_even(self, right: Side) -> None:
+        """Where it was asked for: another rule that is tried for comparison just lets it lie."""
+        if self.even and self.ties != "most-placed":
+            raise InputError(
+                f"Evening out is part of the tie rule most-placed, but the rule is {self.ties}."
+                " Choose that rule too."
+            )
+        if self.even and not right.first_choices().all():
+            raise InputError(
+                f"The numbers cannot be evened out where the {right.agents.kinds} rank, or follow"
+                " priorities: every stable matching gives each as many. Leave out one or the other."
+            )
+
     def prioritised(self, left: Side, right: Side) -> tuple[Side, Side]:
         """The sides with only the ties that the priorities leave."""
         return (
@@ -66,6 +80,7 @@ class TieOptions(TypedDict, total=False):
     seed: Seed | None
     tie_effort: float
     tie_goal: str
+    even: bool
     draw: str
     left_priority: Sequence[Name] | None
     right_priority: Sequence[Name] | None

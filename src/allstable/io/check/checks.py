@@ -57,10 +57,10 @@ def _check_table(subject: Subject) -> Findings:
 
 
 def _is_questioned(subject: Subject) -> bool:
-    """All tables are, but for the rules, the details, and the ones that we wrote."""
+    """All tables are, but for the rules, the details, a roster, and the ones that we wrote."""
     titles = [title for title in subject.grid.header.values() if title != "Capacity"]
     is_ours = titles[:1] == [subject.role] and (
         titles[1:] in (["left", "Rank"], ["right", "Rank"])
         or all(map(headers.is_numbered_choice, titles[1:4]))
     )
-    return not is_ours and subject.role not in (*RULE_ROLES, *DETAILS)
+    return not is_ours and subject.role not in (*RULE_ROLES, *DETAILS, "roster")

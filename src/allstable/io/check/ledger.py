@@ -202,9 +202,11 @@ def _verdicts(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verd
     """By the grid's own columns."""
     dismissed = set(grid.named(said.ignored))
     found = {at: _unread(at in dismissed) for at in range(grid.table.width)}
-    if grid.role in DETAILS:
+    if grid.role in (*DETAILS, "roster"):
         found = dict.fromkeys(found, _read("It holds details."))
     found |= {at: _read("It names the agents.") for at in grid.roles if grid.roles[at] == "name"}
+    if grid.role == "left" and reading.roster:
+        found |= {it.at: _read("It links to the roster.") for it in reading.roster.links.values()}
     if grid.role in RULE_ROLES and grid.role != "supervisors":
         read = (at for at in (grid.value, grid.capacity, *grid.choices) if at is not None)
         return found | dict.fromkeys(read, _read_for([grid]))

@@ -188,7 +188,7 @@ def fingerprint(reading: Reading) -> int:
     )
     arrays = (array.tobytes() for array in (*sides, *reading.levels.values()))
     names = (tuple(side.agents.names) for side in reading.sides)
-    return hash((*names, reading.rules and reading.rules.key, *arrays))
+    return hash((*names, reading.instance.key, *arrays))
 
 
 def _examples(reading: Reading, fixes: Sequence[Fix]) -> Iterator[str]:

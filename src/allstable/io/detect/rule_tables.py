@@ -2,25 +2,31 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import permutations
 
 from allstable.io.detect.keyed import best_keyed, only
 from allstable.io.detect.lists import Lists
 from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.side_files import ARRANGEMENT, roster_of, spare_sheets
-from allstable.io.options import SIDES
+from allstable.io.options import SIDES, spelt
+from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.layouts.columns import Body, Column
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading, grid_of
 from allstable.io.parse.rules.groups import groups_named
+from allstable.io.parse.rules.season import aliases_in
+from allstable.io.problems import Place, refusal
 from allstable.io.recipe.fields import RULE_ROLES, ColumnRef, Recipe, TableRecipe
 from allstable.io.recipe.request import Request
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
+from allstable.rules.instance import SEASON_ROLES
+from allstable.support.text import quote, some, suggestion
 
 _MOST_GROUPS = 300
+_HOMES = ("left", "roster", "left_details"), ("right", "capacities", "right_details")
 
 
 def with_rule_tables(given: Reading, request: Request) -> Recipe:
@@ -40,14 +46,21 @@ class _Guess(Reading):
         for role, guess in (
             ("minimums", self._minimums), ("supervisors", self._supervisors),
             ("loads", self._supervisors), ("group_caps", self._caps), ("groups", self._groups),
+            ("fixed", self._pairs), ("barred", self._pairs),
+            ("withdrawn", partial(self._names, 0)), ("cancelled", partial(self._names, 1)),
         ):  # fmt: skip
             fixed = self.table(role)
             if fixed.file is not None and fixed.layout is None and role in new:
                 sheets, rules = self.source(role).tables(fixed.sheet, fixed.separator), self._rules
                 own = [sheet for sheet in sheets if rules.get(sheet) == role]
                 self._set(role, guess(own or sheets, fixed))
-        if self._hosts and (saved is None or new & _roles(self.recipe)):
+        if self._hosts and (saved is None or new & _roles(self.recipe) - {*SEASON_ROLES}):
             self._find_columns()
+        for role in SEASON_ROLES:
+            if self._is_open(role) and (
+                ref := self.table(role).value or (self.table(role).only or [None])[0]
+            ):
+                self._take_column(role, ref)
 
     def _set(self, role: str, table: TableRecipe) -> None:
         self.recipe = replace(self.recipe, tables={**self.recipe.tables, role: table})
@@ -130,6 +143,53 @@ class _Guess(Reading):
         columns = [each for each in found.others if groups_in(each) & capped] or found.others
         return found.recipe._but(layout="columns")._filled(choices=tuple(e.at + 1 for e in columns))
 
+    def _called(self, side: int) -> set[str]:
+        """A side's folded names, and whatever else its own rows call its agents."""
+        grids = list(filter(None, map(self._grid, _HOMES[side])))
+        return roster_of(self, side).union(*(it.roster | aliases_in(it).keys() for it in grids))
+
+    def _names(self, side: int, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
+        found = best_keyed(sheets, fixed._filled(turned=False), "names", self._called(side))
+        marks = [each for each in found.others if headers.are_flags(each.texts)]
+        return found.recipe._filled(value=only(marks))
+
+    def _pairs(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
+        """Of two columns that name the same agents, as an id and a title do, one is enough."""
+        fixed, parser = fixed._filled(turned=False), ListParser(self._called(1))
+        found = best_keyed(sheets, fixed, "pairs", roster_of(self, 0))
+        found = found if found.known else best_keyed(sheets, fixed, "pairs", self._called(0))
+        if fixed.value is not None:
+            return found.recipe
+        own, others = ListParser(roster_of(self, 1)), found.others[:50]
+        columns = [each for each in others if own.knows_most(each.texts)]
+        columns = columns or [each for each in others if parser.knows_most(each.texts)]
+        if len({each.stem for each in columns}) > 1 or not columns:  # no series, so ask which
+            return found.recipe._filled(value=only(columns or others))
+        return found.recipe._but(layout="columns")._filled(choices=_refs(columns))
+
+    def _take_column(self, role: str, ref: ColumnRef) -> None:
+        """From the first table that has it, of those with a row for each agent."""
+        sides = {"open_to": [1], "cancelled": [1], "fixed": [0, 1], "barred": [0, 1]}.get(role, [0])
+        grids = [(side, grid) for side in sides for grid in map(self._grid, _HOMES[side]) if grid]
+        for side, grid in grids:
+            for at in grid.named([ref])[:1]:
+                self._take(role, grid)
+                if side and sides[1:]:  # it lists left agents, beside each right one's name
+                    turned = {"names": (grid[at].ref,), "value": grid[grid.names].ref}
+                    self._set(role, self.table(role)._but(**turned))
+                return
+        titles = [title for _, grid in grids for title in grid.header.values()]
+        known = (
+            f"The headers are {some(list(map(quote, titles)), 20)}."
+            if titles
+            else "Give its table."
+        )
+        whose = " or ".join(SIDES[side] for side in sides)
+        cause = (
+            f"the {whose} side has no column {quote(ref)}.{suggestion(str(ref), titles)} {known}"
+        )
+        raise refusal("no-column", Place(spelt(role.replace("open_by", "open_to"))), cause)
+
     def _capped(self) -> set[str]:
         """Texts of the table of caps, among which are the groups' names."""
         if (grid := self._grid("group_caps")) is None:
@@ -144,7 +204,10 @@ class _Guess(Reading):
         """Read some columns of another table as a table of their own."""
         fields = {key: getattr(grid.recipe, key) for key in (*ARRANGEMENT, "file", "encoding")}
         table = self.table(role)._filled(**{**fields, "layout": "names", **roles})
-        self._set(role, table._but(skip=grid.recipe.skip))
+        self._set(
+            role,
+            table._but(skip=(*grid.recipe.skip, *(table.skip if role in SEASON_ROLES else ()))),
+        )
 
     def _find_columns(self) -> None:
         if self._request.saved is None and "minimums" not in self.recipe.tables:

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from allstable.io.detect.keyed import Keyed, best_keyed
+from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options
 from allstable.io.detect.rule_sheets import roles_in_tables, rule_sheets
 from allstable.io.options import SIDES
 from allstable.io.parse.reading import (
@@ -24,7 +24,14 @@ from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.io.values.names import fold
 
-_SIDE_OF = {"capacities": 1, "left_capacities": 0, **ORDERS, "left_details": 0, "right_details": 1}
+_SIDE_OF = {
+    "capacities": 1,
+    "left_capacities": 0,
+    **ORDERS,
+    "left_details": 0,
+    "right_details": 1,
+    "roster": 0,
+}
 ARRANGEMENT = (
     "sheet", "separator", "rows", "columns", "turned", "header_row", "upper_header_row",
     "first_row", "only", "fill_down", "names", "join", "count_from",
@@ -46,7 +53,7 @@ def roster_of(given: Reading, side: int) -> set[str]:
     """The folded names of a side; of a right side with no table, all that the left one holds."""
     role, tables = SIDES[side], given.recipe.tables
     if "market" in tables or are_two_documents(given):
-        left, right, _ = whole_market(Reading(given.recipe, given.sources))
+        left, right, *_ = whole_market(Reading(given.recipe, given.sources))
         return set(map(fold, (right if side else left).agents.names))
     if given.table(role).file is None:
         return set(grid_of(given.source("left"), "left", tables["left"]).table.keys)
@@ -75,6 +82,8 @@ def _side_file(given: Reading, role: str, side: int, roster: set[str]) -> TableR
         fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
         fixed = fixed._but(skip=left.skip)
     sheets = given.source(role).tables(fixed.sheet, fixed.separator)
+    if role == "roster":
+        return _roster(given, sheets, fixed, roster)
     if role in DETAILS:
         return best_keyed(sheets, fixed._filled(turned=False), role, roster).recipe
     if orders_left and _has_joined_names(sheets, left):
@@ -84,6 +93,27 @@ def _side_file(given: Reading, role: str, side: int, roster: set[str]) -> TableR
     else:  # of sheets that name as many, not that of the lists
         sheets = sorted(sheets, key=lambda sheet: sheet.sheet == left.sheet)
     return best_keyed(sheets, fixed, role, roster).with_numbers(role, roster)
+
+
+def _roster(
+    given: Reading, sheets: list[Table], fixed: TableRecipe, names: set[str]
+) -> TableRecipe:
+    """With the columns that tell its people apart better than their names do."""
+    left = given.table("left")
+    if left.file is None:
+        return fixed._but(layout="names")
+    own = grid_of(given.source("left"), "left", left)
+    if _has_joined_names(sheets, left):
+        fixed = fixed._filled(names=left.names, join=left.join)
+    options = keyed_options(sheets, fixed._filled(turned=False), "roster", names, [own.table])
+    found = max(options, key=lambda it: (it.known, headers.name(it.names.title)))
+    ids = [
+        each.ref
+        for each in found.others[:50]
+        if each.is_distinct
+        and (headers.identity(each.title) or all("@" in it for it in each.texts))
+    ]
+    return found.recipe._filled(identity=tuple(ids) or None)
 
 
 def _capacities_on(given: Reading, sheet: Table, roster: Callable[[int], set[str]]) -> int | None:

@@ -1,4 +1,4 @@
-"""The JSON market, and the same in YAML: format 1; with rules, 2; with details, 3."""
+"""The JSON market, and the same in YAML: format 1; with limits or minimums, 2; with more, 3."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -112,16 +112,16 @@ def _read_side(
 
 def market_text(instance: Instance, as_yaml: bool) -> str:
     """One line for each agent."""
-    *sides, rules = instance
+    *sides, rules, _ = instance
     left, right = named = [replace(side, agents=side.agents.as_text()) for side in sides]
-    document: dict[str, Any] = {"format": rules.format if rules else FORMAT}
+    document: dict[str, Any] = {"format": instance.format}
     document["left"] = left.preferences(right.agents)
     if not (rules and rules.supervisors):
         document["right"] = right.preferences(left.agents)
     for side in named:
         places = zip(side.agents.names, side.capacity.tolist(), strict=True)
         document[f"{side.agents.side}_capacity"] = dict(places)
-    document |= rules.stored(left.agents, right.agents) if rules else {}
+    document |= instance.stored()
     for key, agents in zip(_DETAILS, instance.agents, strict=False):
         if agents.details.columns:
             document["format"] = max(document["format"], _WITH_DETAILS)

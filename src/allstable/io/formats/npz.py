@@ -4,8 +4,8 @@ Format 1 holds `format`, and for each side `<side>_start`, `<side>_choices` and 
 with ties also `<side>_ranks`, and with names `<side>_names` as JSON bytes. An archive of just two
 padded tables, `left` and `right`, is read too.
 
-Format 2 adds `rules`, as JSON bytes. With supervisors, it has their arrays under `supervisor_`, and
-`right_supervisor`; the right side's own lists are then empty.
+Formats 2 and 3 add `rules`, as JSON bytes. With supervisors, it has their arrays under
+`supervisor_`, and `right_supervisor`; the right side's own lists are then empty.
 """
 
 import io
@@ -137,11 +137,11 @@ def _numbered(side: SideName, size: int) -> Agents:
 
 
 def npz_bytes(instance: Instance) -> bytes:
-    left, right, rules = instance
-    arrays: dict[str, Any] = {"format": np.array(rules.format if rules else FORMAT)}
+    left, right, rules, _ = instance
+    arrays: dict[str, Any] = {"format": np.array(instance.format)}
     sides = {"left": left, "right": right}
-    if rules:
-        text = json.dumps(rules.stored(left.agents, right.agents, supervisors=False))
+    if instance.every_rule:
+        text = json.dumps(instance.stored(supervisors=False))
         arrays["rules"] = np.frombuffer(text.encode(), np.uint8)
     if rules and (supervisors := rules.supervisors):
         arrays["right_supervisor"], sides["supervisor"] = supervisors.of, supervisors.side

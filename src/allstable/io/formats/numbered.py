@@ -214,7 +214,7 @@ def merits(source: Source) -> dict[str, int]:
         return {"numbered": 1}
     found = {}
     for layout in ("algmatch-marriage", "algmatch-hospitals")[: 1 + (int(sizes[2]) > 0)]:
-        left, right, _ = read_numbered(source, layout, {}, log := Log())
+        left, right, *_ = read_numbered(source, layout, {}, log := Log())
         mutual = acceptable(build_tables(left.lists, right.lists, left.capacity, right.capacity))
         returned = mutual.all() and len(mutual) == len(right.lists.choices)
         found[layout] = 0 if log.doubts or log.unknown else 1 + int(returned)
@@ -234,7 +234,7 @@ def _parsed(texts: list[tuple[Place, str]], log: Log) -> list[_Line]:
 
 
 def numbered_text(instance: Instance, layout: str) -> str:
-    left, right, rules = instance
+    left, right, rules, _ = instance
     sizes, mark = [len(left.agents), len(right.agents)], ":" if layout == "numbered" else ""
     lines = _lines(left, right, mark, False)
     if rules and (supervisors := rules.supervisors):

@@ -1,6 +1,6 @@
 """From the rules of a stored market, as plain data, to checked ones."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from allstable.io.problems import Place, refusal
 from allstable.io.sides.directory import Directory
 from allstable.io.values import numbers
 from allstable.rules.instance import KEYWORDS, Instance, with_rules
+from allstable.rules.season import Contradiction
 from allstable.rules.supervisors import Supervisors
 from allstable.support.text import quote, suggestion
 
@@ -28,15 +29,27 @@ def supervisors_named(
 
 
 def attached(
-    label: Place, left: Side, right: Side, supervisors: Supervisors | None, plain: Mapping[str, Any]
+    label: Place,
+    left: Side,
+    right: Side,
+    supervisors: Supervisors | None,
+    plain: Mapping[str, Any],
+    placed: Callable[[Contradiction, Place], Exception] | None = None,
 ) -> Instance:
-    """The sides with these rules, and the right one with its supervisors' lists."""
+    """The sides with these rules, and the right one with its supervisors' lists.
+
+    `placed` says where the pairs of a contradiction were given.
+    """
     given = filter(plain.__contains__, KEYWORDS)
     keywords = {key: _counted(plain[key]) if KEYWORDS[key] is int else plain[key] for key in given}
     if supervisors:
         right = supervisors.spread(right.agents, right.capacity)
     try:
         return with_rules(left, right, keywords, supervisors)
+    except Contradiction as error:
+        raise (
+            placed(error, label) if placed else refusal("contradiction", label, str(error))
+        ) from None
     except InputError as error:
         raise refusal("rule", label, str(error)) from None
 

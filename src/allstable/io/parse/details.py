@@ -23,14 +23,23 @@ from allstable.support.arrays import NOBODY, Array
 from allstable.support.text import some
 
 _TABLES_OF = {
-    "left": ("left", "left_capacities", "left_details"),
+    "left": ("left", "left_capacities", "roster", "left_details"),
     "right": ("right", "capacities", "projects", "right_details"),
     "supervisor": ("supervisors", "loads"),
 }
 _PRIVATE_HEADERS = (headers.rival, headers.remark, headers.birth, headers.veto, headers.response)
 _FRACTION = re.compile(r"-?[0-9]+([.,][0-9]+ ?%?| ?%)")
 # What these read is not handed out.
-_PRIVATE_ROLES = (*ORDERS, "minimums", "must_run", "group_caps")
+_PRIVATE_ROLES = (
+    *ORDERS,
+    "minimums",
+    "must_run",
+    "group_caps",
+    "fixed",
+    "barred",
+    "withdrawn",
+    "cancelled",
+)
 
 
 def described_instance(reading: Reading) -> Instance:
@@ -45,6 +54,11 @@ def _described(reading: Reading, agents: Agents) -> Agents:
     columns, private = dict(agents.details.columns), list(agents.details.private)
     identifying, cleared = list[str](), list[str]()
     for grid, column, title, texts, is_wanted in _columns(reading, who, agents):
+        if reading.roster and grid.role == "roster":
+            links = {own.at: theirs.title.strip() for own, theirs in reading.roster.links.items()}
+            if (same := links.get(column, title)) in columns:
+                columns[same] = [a or b for a, b in zip(columns[same], texts, strict=True)]
+                continue
         if columns.get(title) == texts:
             continue
         while title in columns:
@@ -80,6 +94,8 @@ def _columns(
 
 def _agents_of(reading: Reading, grid: Grid, agents: Agents) -> Array:
     """The agent of each named row, or NOBODY if another answer replaces it."""
+    if reading.roster and grid.role == "roster":
+        return reading.roster.agent
     if reader := reading.readers.get(grid.role):
         return np.where(reader.stands, reader.agent, NOBODY)
     agent = agents_in(grid, grid.labels, agents, reading.recipe.corrections, log := Log())
@@ -133,15 +149,19 @@ def _is_private(reading: Reading, grid: Grid, column: int) -> bool:
     )
 
 
+def _is_of_left(grid: Grid) -> bool:
+    return grid.role in _TABLES_OF["left"]
+
+
 def _holds_marks(grid: Grid, column: int) -> bool:
     title, texts = grid[column].title, map(tidy, grid[column].texts)
     is_marked = headers.is_value(title) or headers.merit(title)
-    return grid.role.startswith("left") and (is_marked or any(map(_FRACTION.fullmatch, texts)))
+    return _is_of_left(grid) and (is_marked or any(map(_FRACTION.fullmatch, texts)))
 
 
 def _tells_of_the_other_side(reading: Reading, grid: Grid, column: int) -> bool:
     """As a choice or a score does that was left out of the matching."""
-    other = reading.sides[grid.role.startswith("left")].agents
+    other = reading.sides[_is_of_left(grid)].agents
     parser = ListParser({fold(name) for name in other.names if not name.isdigit()})
     title = grid[column].title
     parts = headers.grid_name(title)[1], title.rpartition(" - ")[0]  # "Rate [Art]", "Art - Text"

@@ -19,8 +19,11 @@ from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.layouts.titles import nouns_of
 from allstable.io.parse.layouts.values import MEANINGS, Values, levels, read_values
+from allstable.io.parse.roster import Roster
+from allstable.io.parse.rules.eligibility import open_to_in
 from allstable.io.parse.rules.groups import caps_in
 from allstable.io.parse.rules.minimums import minimums_in
+from allstable.io.parse.rules.season import SeasonTables
 from allstable.io.parse.rules.supervisors import supervisors_in
 from allstable.io.parse.rules.tables import RuleTables
 from allstable.io.problems import Fix, Log, Place, refusal
@@ -35,7 +38,8 @@ from allstable.io.sources.source import Source, Sources
 from allstable.io.sources.table import Table
 from allstable.io.values.names import fold
 from allstable.io.values.side_nouns import in_nouns
-from allstable.rules.instance import Instance, Rules
+from allstable.rules.instance import SEASON_ROLES, Instance, Rules, merged
+from allstable.rules.season import Season
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.nouns import Nouns, checked_nouns
 from allstable.support.text import plain, plural, quote, some
@@ -59,13 +63,15 @@ class Reading:
     levels: dict[str, Array] = field(default_factory=dict)
     sides: list[Side] = field(default_factory=list)
     rules: Rules | None = None
+    season: Season | None = None
+    roster: Roster | None = None
     paths: Sequence[Any] = ()  # of all that was read
     published: Record | None = None
     ledger: Sequence[Any] = ()
 
     @property
     def instance(self) -> Instance:
-        return Instance(self.sides[0], self.sides[1], self.rules)
+        return Instance(self.sides[0], self.sides[1], self.rules, self.season)
 
     def table(self, role: str) -> TableRecipe:
         return self.recipe.tables.get(role, TableRecipe())
@@ -111,7 +117,11 @@ def _parse_market(reading: Reading) -> None:
         raise InputError("The recipe names no file for the left side. Give left.file.")
     roles = [role for role, table in reading.recipe.tables.items() if table.file is not None]
     _read_grids(reading, [role for role in roles if not (is_whole and role in ("market", *SIDES))])
-    *reading.sides, reading.rules = whole_market(reading) if is_whole else _tables(reading)
+    if is_whole and (roster := reading.grids.get("roster")):
+        cause = "a roster adds to a table of choices. In a whole market, give those empty lists."
+        raise refusal("rule", roster.table.label, cause)
+    found = whole_market(reading) if is_whole else _tables(reading)
+    *reading.sides, reading.rules, reading.season = found
     for index, side in enumerate(SIDES):
         if reading.table(side).unlisted == "last" and reading.right_ranks:
             others = len(reading.sides[1 - index].agents)
@@ -164,11 +174,13 @@ def _parse_group(reading: Reading) -> None:
 
 def _read_rules(reading: Reading, is_whole: bool) -> None:
     left, right = reading.sides
-    tables = RuleTables(reading.recipe, reading.grids, reading.log, left, right, reading.readers)
+    tables = RuleTables(
+        reading.recipe, reading.grids, reading.log, left, right, reading.readers, reading.roster
+    )
     roles, right_ranks = reading.recipe.tables, is_whole or reading.right_ranks
     grids = filter(None, map(reading.grids.get, RULE_ROLES))
     label, supervisors = next((grid.table.label for grid in grids), Place("The rules")), None
-    if reading.rules:
+    if reading.rules and roles.keys() & {*RULE_ROLES} - {*SEASON_ROLES}:
         cause = "the market's file has rules of its own. Put these there too, or drop them."
         raise refusal("rule", label, cause)
     if roles.keys() & {"projects", "supervisors", "loads"}:
@@ -177,9 +189,14 @@ def _read_rules(reading: Reading, is_whole: bool) -> None:
         if reader and reader.values:
             reading.values["supervisors"] = reader.values
             reading.owners["supervisors"] = reader.owner
-    keywords = caps_in(tables) | minimums_in(tables)
+    supervisors = reading.rules.supervisors if reading.rules else supervisors
+    season, keywords = SeasonTables(tables), reading.instance.stored(supervisors=False)
+    keywords["fixed"] = [it for it in keywords.get("fixed", ()) if it[0] not in season.released]
+    for more in (caps_in(tables), minimums_in(tables), open_to_in(tables), season.keywords):
+        keywords = merged(keywords, more)
     if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
-        *reading.sides, reading.rules = attached(label, left, right, supervisors, keywords)
+        found = attached(label, left, right, supervisors, keywords, season.refusal)
+        *reading.sides, reading.rules, reading.season = found
 
 
 def table_of(source: Source, recipe: TableRecipe) -> Table:
@@ -235,7 +252,7 @@ def _tables(reading: Reading) -> Instance:
         if grid := grids.get(role):
             reading.readers[role] = SideReader(grid, grids.get(other), recipe.corrections, log)
     left, right = reading.readers["left"], reading.readers.get("right")
-    lefts = Agents("left", tuple(distinct_names(left.names, reading.table("left").add)))
+    lefts = Agents("left", tuple(_left_names(reading)))
     names = right.names if right else _with_places(reading) or left.grid.table.roster
     if names:
         names = distinct_names(names, reading.table("right").add)
@@ -260,6 +277,14 @@ def _tables(reading: Reading) -> Instance:
         everyone = with_unlisted_last(right_side, len(lefts))
         return Instance(left_side, replace(everyone, said=Said(source="nobody")))
     return Instance(left_side, ordered_side(left_side, rights, _master_list(reading, lefts)))
+
+
+def _left_names(reading: Reading) -> list[str]:
+    left = reading.readers["left"]
+    names = distinct_names(left.names, reading.table("left").add)
+    if grid := reading.grids.get("roster"):
+        reading.roster = Roster(grid, left, names, reading.recipe, reading.log)
+    return [*names, *(reading.roster.joiners if reading.roster else ())]
 
 
 def _with_places(reading: Reading) -> list[str]:

@@ -86,7 +86,7 @@ class TableRecipe:
     keep: str | None = None
     add: tuple[str, ...] = ()
     unlisted: str | None = None
-    changes: Mapping[str, int] | None = None
+    changes: Mapping[str, int | str] | None = None
     mutual: bool | None = None
     details: tuple[ColumnRef, ...] | None = None
     tied: bool | None = None
@@ -110,12 +110,12 @@ class Recipe:
     tables : mapping of str to TableRecipe
         By role: "left" and "right", or "market" for a file in a whole-market format; and any of
         "capacities", "left_capacities", "right_order", "left_priority", "right_priority",
-        "left_details" and "right_details", and the tables of rules.
+        "left_details", "right_details" and "roster", and the tables of rules.
     corrections : mapping of str to str
         Misspelt names, and what each should be.
     accept : tuple of str
         The codes of doubts that were looked at and accepted. They lapse when an input changes.
-    unknown, cutoff, ties, seed, tie_effort, tie_goal, draw, nouns, strict
+    unknown, cutoff, ties, seed, tie_effort, tie_goal, even, draw, nouns, strict
         As in `allstable.read`. The seed is not used once an input has changed.
     objective : str or None
         What the command's `--by` is, unless it is given. Without `tie_goal`, it is that too.
@@ -153,6 +153,7 @@ class Recipe:
     drop: tuple[str, ...] = ()
     strict: bool | None = None
     zeros: bool | None = None
+    even: bool | None = None
 
     def with_fields(self, changes: Mapping[str, Any]) -> "Recipe":
         """A copy with some fields set.
@@ -313,6 +314,8 @@ def _simple(value: Any) -> Any:
         return {str(key): _simple(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_simple, value))
+    if isinstance(value, set | frozenset):
+        return sorted(map(_simple, value), key=str)
     return value.item() if hasattr(value, "item") else value  # NumPy's numbers
 
 

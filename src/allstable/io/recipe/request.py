@@ -16,9 +16,11 @@ from allstable.support.text import quote
 
 _SETTINGS = (
     "unknown", "cutoff", "corrections", "ties", "seed", "tie_effort", "tie_goal", "draw", "nouns",
-    "strict",
+    "strict", "even",
 )  # fmt: skip
 _COLLECTING = ("ignored", "skip", "blank", "add", "accept", "drop")
+_ADDING = {"withdrawn", "cancelled"}  # their keywords add to a saved recipe's
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _ASK = "ask"  # it is set as a field is, but says nothing of the files, so no recipe holds it
 _FIELD_OF = {"id_column": "names", "capacity_column": "capacity", "orientation": "turned"}
 _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() if option.sided}
@@ -26,6 +28,7 @@ _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() i
 
 class Request:
     objective: str | None = None  # for the recipe to hold, if it is saved
+    is_amended = False  # a record then gives just its files, and its allocation does not stand
 
     def __init__(self, keywords: Mapping[str, Any], one_group: bool = False) -> None:
         self.one_group = one_group
@@ -76,15 +79,17 @@ class Request:
     def fixed(self) -> Recipe:
         """All that is not open to a guess."""
         recipe, given = self.saved or Recipe(), self.keywords
-        kept = {role: table for role, table in recipe.tables.items() if role not in given}
+        replaced = given.keys() - _ADDING | ({"open_by"} if "open_to" in given else set())
+        kept = {role: table for role, table in recipe.tables.items() if role not in replaced}
         fields = {key: given[key] for key in _SETTINGS if key in given}
         fields |= {"one_group": True} if self.one_group else {}
         if self.saved is None:
             fields |= {"left.file": given.get("path"), "right.file": given.get("right_path")}
         for role in filter(given.__contains__, SIDE_FILES):
-            fields[f"{role}.{'file' if _is_file(role, given[role]) else 'given'}"] = given[role]
+            fields |= _as_fields(role, given[role])
         recipe = replace(recipe, tables=kept).with_fields(fields)
-        return recipe.with_fields(dict(self._table_fields(recipe)) | self._fields)
+        recipe = recipe.with_fields(dict(self._table_fields(recipe)) | self._fields)
+        return _without_columns_of_rules(recipe)
 
     @property
     def _fields(self) -> dict[str, Any]:
@@ -182,6 +187,44 @@ def _is_set(keyword: str, value: Any) -> bool:
     return value is not None
 
 
+def _as_fields(role: str, value: Any) -> dict[str, Any]:
+    """A keyword may hold a file, what stands in place of one, or the headers of columns."""
+    takes = SIDE_FILES[role].takes
+    if role in _ADDING:
+        files = [each for each in value if _may_be_file(each)]
+        if len(files) > 1:
+            raise InputError(f"{spelt(role)} takes any names, but just one file. Join them.")
+        names = [each for each in value if not _may_be_file(each)]
+        return {f"{role}.add": names} | {f"{role}.file": file for file in files}
+    if role == "open_to" and not hasattr(value, "items"):
+        if not isinstance(value, tuple | list) or len(value) != 2:
+            raise InputError(
+                f"open_to is {quote(value)}. Give a column of each side: (right, left)."
+            )
+        return {
+            "open_to.value": _as_field("_column", value[0]),
+            "open_by.value": _as_field("_column", value[1]),
+        }
+    if takes == "FILE|COLUMN" and isinstance(value, str) and not _may_be_file(value):
+        return {f"{role}.value": value}
+    return {f"{role}.{'file' if _is_file(role, value) else 'given'}": value}
+
+
+def _may_be_file(value: Any) -> bool:
+    """A name or a header is none, even where a file happens to be called so."""
+    if isinstance(value, str):
+        return value.lower().endswith(_TABLE_ENDINGS)
+    return isinstance(value, os.PathLike | bytes) or is_frame(value)
+
+
+def _without_columns_of_rules(recipe: Recipe) -> Recipe:
+    """A column of agreed places would pass for one more choice."""
+    tables = (recipe.tables.get(role) for role in ("fixed", "barred", "open_to"))
+    titles = [it.value for it in tables if it and it.file is None and isinstance(it.value, str)]
+    hosts = [role for role in (*SIDES, "capacities") if role in recipe.tables and titles]
+    return recipe.with_fields({f"{role}.ignored": titles for role in hosts})
+
+
 def _is_file(role: str, value: Any) -> bool:
     if isinstance(value, str):
         return (role, value) != ("right_order", "lottery")
@@ -196,7 +239,9 @@ def _normal(keyword: str, value: Any) -> Any:
             raise InputError(f"{keyword} is {quote(value)}. {way}")
         return tuple(value)
     if option and option.kind is list:
-        return [value] if isinstance(value, str) else list(map(str, value))
+        if isinstance(value, str) or _may_be_file(value := rereadable(value)):
+            return [value]
+        return [each if _may_be_file(each) else str(each) for each in value]
     if option and option.kind is dict and not isinstance(value, Mapping):
         raise InputError(f"{keyword} is {quote(value)}. Give a mapping.")
     return rereadable(value)

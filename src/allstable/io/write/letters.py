@@ -50,20 +50,23 @@ def write_letters(
     ...     path.read_text("utf-8").splitlines()[1]
     'Ann,Art,1,"You are placed with Art, your first choice."'
     """
-    suffix, sides = check_target(path, SUFFIXES), dict[str, list[Letter]]()
+    write_file(path, letters_file(letters, check_target(path, SUFFIXES), nouns))
+
+
+def letters_file(letters: Iterable[Letter], suffix: str, nouns: Nouns | None) -> str | bytes:
+    sides = dict[str, list[Letter]]()
     for letter in letters:
         check_type(letter, Letter, "Each letter")
         sides.setdefault(letter.side, []).append(letter)
     groups = list(sides.values()) or [[]]
     if suffix == ".csv":
-        write_file(path, csv_text(letter_rows([each for group in groups for each in group])))
-        return
+        return csv_text(letter_rows([each for group in groups for each in group]))
     named, sheets = checked_nouns(nouns), list[tuple[str, Sheet]]()
     for group in groups:
         rows = _with_long_texts_first(letter_rows(group, named))
         title = f"Explanations, {rows[0][0]}" if sheets else "Explanations"
         sheets.append((title, Sheet(rows, is_prose=True)))
-    write_file(path, xlsx_bytes(sheets))
+    return xlsx_bytes(sheets)
 
 
 def letter_rows(letters: Sequence[Letter], nouns: Nouns = ("", "")) -> list[Sequence[Any]]:

@@ -93,7 +93,7 @@ def _instance(market: Market, renumber: bool, details: bool) -> Instance:
 
 def _write_instance(instance: Instance, paths: list[Path], text_format: str | None) -> None:
     """`paths` is one file, or for CSV the left side's and the right side's."""
-    left, right, rules = instance
+    left, right, rules = instance.left, instance.right, instance.rules_in_words
     suffix, layout = paths[0].suffix.lower(), None
     if text_format and suffix != ".txt":
         raise InputError(f"The format {text_format} is text. End the name in .txt.")
@@ -124,15 +124,16 @@ def _write_instance(instance: Instance, paths: list[Path], text_format: str | No
 
 
 def _text_layout(instance: Instance, text_format: str) -> str:
-    left, right, rules = instance
+    left, right, rules, _ = instance
     hospitals = (right.capacity != 1).any()
     supervisors = rules.supervisors.side.agents.names if rules and rules.supervisors else ()
     if text_format == "algmatch":
         text_format += "-projects" if supervisors else "-hospitals" if hospitals else "-marriage"
     has_projects = text_format == "algmatch-projects"
-    if rules and not (has_projects and rules.each == (rules.supervisors,)):
+    if len(instance.every_rule) > (has_projects and bool(supervisors)):
         raise InputError(
-            f"The format {text_format} would lose the {rules}. --format algmatch holds supervisors"
+            f"The format {text_format} would lose the {instance.rules_in_words}."
+            " --format algmatch holds supervisors"
             " alone; .json and .npz hold every rule."
         )
     if has_projects and not supervisors:

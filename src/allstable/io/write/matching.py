@@ -1,7 +1,7 @@
 """One matching as CSV, JSON or a workbook."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -23,7 +23,10 @@ SUFFIXES = (".csv", ".json", ".xlsx")
 
 
 def ties_json(ties: TieBreaking | None) -> dict[str, Any] | None:
-    return None if ties is None else asdict(ties)
+    """The key `even` is there only where it holds."""
+    if ties is None:
+        return None
+    return {key: each for key, each in asdict(ties).items() if each or key != "even"}
 
 
 def matching_json(matching: Matching) -> dict[str, Any]:
@@ -43,6 +46,23 @@ def closed_json(matching: Matching) -> dict[str, Any]:
         return {}
     closed = np.flatnonzero(Outcome(matching).is_closed)
     return {"closed": list(map(str, profile.right.agents.named(closed)))}
+
+
+def later_json(outcome: Outcome, as_text: bool = False) -> dict[str, Any]:
+    """The keys that only a filled or an amended allocation has."""
+
+    def plainly(rows: Iterable[Iterable[Any]]) -> list[list[Any]]:
+        kept = (type(None),) if as_text else (type(None), int)
+        return [[each if isinstance(each, kept) else str(each) for each in row] for row in rows]
+
+    profile, found = outcome.profile, dict[str, Any]()
+    if outcome.was_filled:
+        found["filled"] = plainly(profile.pairs(outcome.filled))
+    if amendment := outcome.amendment:
+        found |= {"moves": amendment.moves, "changes": plainly(amendment.changes)}
+        found["by_hand"] = plainly(amendment.by_hand)
+        found["complaints"] = plainly(profile.pairs(outcome.complaints))
+    return found
 
 
 def details_json(matching: Matching) -> dict[str, Any]:
@@ -65,6 +85,7 @@ def matching_file(
     matching = outcome.matching
     pairs = [[each if isinstance(each, int) else str(each) for each in pair] for pair in matching]
     document = {"format": FORMAT, **matching_json(matching), "pairs": pairs, **how}
+    document |= later_json(outcome)
     document |= details_json(matching) if details else {}
     return json_text(document | {"version": __version__}) + "\n"
 

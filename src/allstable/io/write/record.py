@@ -13,7 +13,7 @@ from allstable.io.recipe.fields import Recipe, TableRecipe
 from allstable.io.recipe.record import opened_record, record_bytes
 from allstable.io.sources.source import Sources, Upload
 from allstable.io.sources.table import Table
-from allstable.io.write.matching import ties_json
+from allstable.io.write.matching import later_json, ties_json
 from allstable.io.write.sheets import csv_text
 from allstable.io.write.tables import result_rows
 from allstable.market import Market
@@ -32,9 +32,11 @@ def record_of(market: Market, outcome: Outcome) -> bytes:
             profile.right.agents.named(profile.found[1]),
         )
         found = list(zip(lefts, rights, strict=True))
+    chosen = set(outcome.matching) - set(profile.pairs(outcome.filled))
     facts = method._asdict() | {
         "ties": ties_json(profile.tie_breaking),
-        "found": None if found is None or set(found) == set(outcome.matching) else found,
+        "found": None if found is None or set(found) == chosen else found,
+        **later_json(outcome, as_text=True),
         "version": __version__,
     }
     data = record_bytes(_recipe(market, outcome), csv_text(result_rows(outcome)), facts)
@@ -66,6 +68,7 @@ def _recipe(market: Market, outcome: Outcome) -> Recipe:
         tie_effort=rule.tie_effort if is_searched else None,
         tie_goal=rule.tie_goal if is_searched and not follows else None,
         objective=objective,
+        even=(is_searched and rule.even) or None,
     )
 
 

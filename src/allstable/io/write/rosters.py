@@ -78,8 +78,11 @@ def _roster(
 
 
 def _with_reasons_for_none(outcome: Outcome, side: SideName, rows: Pairs, names: list[Any]) -> Any:
+    is_absent = outcome.is_absent(side)
     for at in np.flatnonzero(rows.partners == NOBODY).tolist():
-        if side == "left":
+        if is_absent[rows.agents[at]]:
+            names[at] = "(withdrawn)" if side == "left" else "(cancelled)"
+        elif side == "left":
             names[at] = "(not placed)"
         else:
             names[at] = "(not running)" if outcome.is_closed[rows.agents[at]] else "(nobody)"

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from allstable.given.side import SideName
+from allstable.model.acceptance import Members
 from allstable.model.outcome import Outcome
 from allstable.support.arrays import NOBODY, Array
 
@@ -28,7 +29,10 @@ def pairs_by(outcome: Outcome, side: SideName) -> Pairs:
     mine, theirs = outcome.halves(side)
     alone = np.flatnonzero(mine.held == 0)
     none = np.full(len(alone), NOBODY)
-    agents, ranks = np.append(mine.agents, alone), np.append(mine.ranks, none)
+    agents, ranks = (
+        np.append(mine.agents, alone),
+        np.append(np.where(mine.ranks, mine.ranks, 2**31), none),
+    )
     pairs = np.append(np.arange(len(mine.agents)), none)
     return Pairs(agents, np.append(theirs.agents, none), pairs).ordered(np.lexsort((ranks, agents)))
 
@@ -45,9 +49,14 @@ def pair_columns(outcome: Outcome, side: SideName, rows: Pairs) -> Columns:
     return [
         (side, picked(own.names, rows.agents)),
         (other.side, picked(other.names, rows.partners)),
-        (f"{side}_rank", picked(mine.ranks, rows.pairs)),
-        (f"{other.side}_rank", picked(theirs.ranks, rows.pairs)),
+        (f"{side}_rank", picked(_ranks(mine), rows.pairs)),
+        (f"{other.side}_rank", picked(_ranks(theirs), rows.pairs)),
     ]
+
+
+def _ranks(half: Members) -> Sequence[Any] | Array:
+    """Blank for a partner who was not listed."""
+    return half.ranks if half.ranks.all() else [each or None for each in half.ranks.tolist()]
 
 
 def with_details(

@@ -22,11 +22,12 @@ from allstable.io.write.tables import (
 )
 from allstable.io.write.xlsx import Sheet, xlsx_bytes
 from allstable.model.outcome import Outcome
+from allstable.support.arrays import NOBODY
 from allstable.support.nouns import singular
 from allstable.support.text import plain
 from allstable.support.version import __version__
 
-_MOST_CHOICES_SHOWN = 10
+_MOST_CHOICES_SHOWN, _MOST_WAITING_SHOWN = 10, 30
 
 
 def workbook_bytes(outcome: Outcome, how: dict[str, Any], roster_by: Sequence[str] = ()) -> bytes:
@@ -45,10 +46,12 @@ def workbook_bytes(outcome: Outcome, how: dict[str, Any], roster_by: Sequence[st
     return xlsx_bytes(
         [
             ("Overview", Sheet(overview, is_prose=True)),
+            *_changes(outcome),
             (f"By {left.kind}", _by(outcome, "left")),
             (f"By {right.kind}", _by(outcome, "right")),
             ("Unmatched and free places", _free_places(outcome)),
             *_not_placed(outcome),
+            *_waiting(outcome),
             *_rule_sheets(outcome),
             *rosters(outcome, roster_by),
             ("Summary", Sheet(_summary(outcome, how), is_prose=True)),
@@ -68,7 +71,59 @@ def _by(outcome: Outcome, side: SideName) -> Rows:
         if is_ranking and not np.array_equal(half.numbers, half.ranks):
             numbers = [each or "not listed" for each in half.numbers.tolist()]
             columns.append((f"{half.side.agents.kind}'s own choice", picked(numbers, rows.pairs)))
+    is_absent = outcome.is_absent(side)[rows.agents].tolist()
+    if any(is_absent) or len(outcome.profile.extra.left):
+        absent = "withdrawn" if side == "left" else "cancelled"
+        origins = zip(picked(outcome.origins, rows.pairs), is_absent, strict=True)
+        columns.append(("note", [absent if gone else origin for origin, gone in origins]))
     return as_rows(with_all_details(outcome, side, rows, columns))
+
+
+def _changes(outcome: Outcome) -> Iterator[tuple[str, Rows]]:
+    if not (amendment := outcome.amendment):
+        return
+    profile, details = outcome.profile, outcome.details("left", shared=False)
+    lefts, by_hand = profile.left.agents, {left for left, _ in amendment.by_hand}
+    agents = np.array([lefts.indices.get(each[0], NOBODY) for each in amendment.changes], np.int64)
+    titles = lefts.label, "before", "after"
+    columns = [(title, [each[at] for each in amendment.changes]) for at, title in enumerate(titles)]
+    notes = [
+        "no longer in the files" if agent == NOBODY
+        else "withdrawn" if outcome.is_absent("left")[agent]
+        else "by hand" if name in by_hand
+        else None
+        for agent, name in zip(agents.tolist(), columns[0][1], strict=True)
+    ]  # fmt: skip
+    yield (
+        "Changes",
+        as_rows(with_details([*columns, ("note", notes)], details, agents, lefts.label)),
+    )
+    if len(outcome.complaints):
+        left, right = profile.agents_of(outcome.complaints)
+        columns = [
+            (lefts.label, lefts.named(left)),
+            ("has a claim to", profile.right.agents.named(right)),
+        ]
+        yield "Complaints", as_rows(with_details(columns, details, left, lefts.label))
+
+
+def _waiting(outcome: Outcome) -> Iterator[tuple[str, Rows]]:
+    """The head of each list, for the right agents that run."""
+    lists, (lefts, rights) = outcome.waiting, (half.side.agents for half in outcome.members)
+    shown = (lists.turns <= _MOST_WAITING_SHOWN) & ~outcome.is_closed[lists.right]
+    if not shown.any():
+        return
+    left, right, worst = lists.left[shown], lists.right[shown], np.full(len(lefts), NOBODY)
+    worst[outcome.members[0].agents] = outcome.members[1].agents
+    columns: Columns = [
+        (rights.label, rights.named(right)),
+        ("turn", lists.turns[shown].tolist()),
+        ("out of", np.diff(lists.start)[right].tolist()),
+        (lefts.label, lefts.named(left)),
+        ("holds now", picked(rights.names, worst[left])),
+    ]
+    details = {title: lefts.details.columns[title] for title in lefts.details.identifying}
+    yield "Waiting lists", as_rows(with_details(columns, details, left, lefts.label))
 
 
 def _free_places(outcome: Outcome) -> Rows:
@@ -78,8 +133,8 @@ def _free_places(outcome: Outcome) -> Rows:
     yield "side", name, "capacity", "matched", "free", *noted
     for half in outcome.members:
         side, held = half.side, half.held
-        free = outcome.free_places(side.agents.side)
-        for agent in np.flatnonzero((held < side.capacity) | (held == 0)).tolist():
+        free, is_absent = outcome.free_places(side.agents.side), outcome.is_absent(side.agents.side)
+        for agent in np.flatnonzero(((held < side.capacity) | (held == 0)) & ~is_absent).tolist():
             counts = (int(each[agent]) for each in (side.capacity, held, free))
             note = notes.get(agent) if side is outcome.profile.right else None
             yield side.agents.label, side.agents.names[agent], *counts, note
@@ -91,6 +146,7 @@ def _why_not_free(outcome: Outcome) -> dict[int, str]:
     if rules and (supervisors := rules.supervisors):
         room = supervisors.room(outcome.members[1].agents)
         empty = (outcome.profile.right.capacity - outcome.members[1].held) * ~outcome.is_closed
+        empty *= ~outcome.is_absent("right")
         is_short = np.bincount(supervisors.of, empty, len(room)) > room
         for agent in np.flatnonzero(is_short[supervisors.of] & (empty > 0)).tolist():
             name, more = (
@@ -113,7 +169,7 @@ def _why_not_free(outcome: Outcome) -> dict[int, str]:
 def _not_placed(outcome: Outcome) -> Iterator[tuple[str, Rows]]:
     """Those whom the coordinator must still place, with what they asked for."""
     side, rights = outcome.profile.left, outcome.profile.right.agents
-    if not len(agents := np.flatnonzero(outcome.members[0].held == 0)):
+    if not len(agents := outcome.unplaced):
         return
     lists = []
     for agent in agents.tolist():

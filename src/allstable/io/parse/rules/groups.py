@@ -33,12 +33,15 @@ def groups_named(text: str, title: str | None) -> list[str]:
 
 
 def caps_in(tables: RuleTables) -> dict[str, Any]:
-    """With only the groups that are capped."""
+    """With only the groups that are capped, or that a right agent is open to."""
     grid = tables.grids.get("groups")
     groups = _groups(tables, grid) if grid else {}
     caps = _caps(tables, groups)
     capped = {name: fold(name) for own in caps.values() for name in own}
-    if grid and "group_caps" not in tables.recipe.tables:
+    open_to = tables.table("open_to").given
+    for own in open_to.values() if hasattr(open_to, "values") else ():
+        capped |= {name: fold(name) for name in map(str, own) if fold(name) in groups}
+    if grid and not (capped or "group_caps" in tables.recipe.tables):
         tables.log.warnings.append(f"The groups change nothing without {spelt('group_caps')}.")
     members = {name: groups[key].members if key in groups else [] for name, key in capped.items()}
     if grid and capped:

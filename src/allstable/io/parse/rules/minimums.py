@@ -1,14 +1,9 @@
 """Minimums, and who must run."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from allstable.io.options import spelt
 from allstable.io.parse.rules.tables import RuleTables
-from allstable.io.problems import Place
-from allstable.io.sides.directory import Directory
 from allstable.io.values import headers
-from allstable.support.arrays import NOBODY
 from allstable.support.text import plural, quote
 
 
@@ -29,8 +24,7 @@ def _as_given(tables: RuleTables) -> Any:
     if (grid := tables.grids.get("minimums")) is None:
         if not hasattr(given := tables.table("minimums").given, "items"):
             return given
-        named = zip(_spelt(tables, given.keys(), "minimums"), given.items(), strict=True)
-        return {name: least for name, (_, least) in named if name is not None}
+        return tables.respelt(given, "minimums")
     found: dict[str, int] = {}
     column = tables.column(grid, "the minimums")
     for name, text, cell in tables.cells(grid, tables.right.agents, column):
@@ -44,7 +38,7 @@ def _must_run(tables: RuleTables) -> list[str]:
     if (grid := tables.grids.get("must_run")) is None:
         given = tables.table("must_run").given or ()
         listed = given if isinstance(given, list | tuple | set) else [given]
-        return [name for name in _spelt(tables, listed, "must_run") if name is not None]
+        return [name for name in tables.rights_named(listed, "must_run") if name is not None]
     found, column = [], tables.column(grid, "who must run")
     for name, text, cell in tables.cells(grid, tables.right.agents, column):
         if (answer := headers.yes_or_no(text)) is None:
@@ -53,11 +47,3 @@ def _must_run(tables: RuleTables) -> list[str]:
             found.append(name)
     tables.note(grid, f"{plural(len(found), 'right agent')} that must run", [column])
     return found
-
-
-def _spelt(tables: RuleTables, names: Iterable[Any], role: str) -> list[str | None]:
-    """As the right side spells them."""
-    texts, agents, place = list(map(str, names)), tables.right.agents, Place(spelt(role))
-    directory = Directory(agents, tables.recipe.corrections)
-    found = directory.resolve(texts, lambda _: place, role, tables.log)
-    return [None if agent == NOBODY else agents.names[agent] for agent in found.tolist()]

@@ -1,7 +1,8 @@
 """What the readers of rules share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from allstable.io.options import spelt
 from allstable.io.parse.layouts.agents import agents_in
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
+from allstable.io.parse.roster import Roster
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe.fields import Recipe, TableRecipe
+from allstable.io.sides.directory import Directory, corrected
 from allstable.io.values import numbers
 from allstable.io.values.names import fold
 from allstable.support.arrays import NOBODY, Array
@@ -26,21 +29,68 @@ class RuleTables:
     left: Side
     right: Side
     readers: Mapping[str, SideReader]
+    roster: Roster | None = None
 
     def table(self, role: str) -> TableRecipe:
         return self.recipe.tables.get(role, TableRecipe())
 
     def named(self, grid: Grid, agents: Agents, cells: Array) -> Array:
+        if (
+            self.roster
+            and agents.side == "left"
+            and grid.table.source is self.roster.grid.table.source
+        ):
+            return self.roster.at(cells, grid.table.row)
         return agents_in(grid, cells, agents, self.recipe.corrections, self.log)
 
     def cells(self, grid: Grid, agents: Agents, column: int) -> Iterator[tuple[str, str, int]]:
-        """The agent, the text and the cell of each filled row of a column."""
+        """The agent, the text and the cell of each filled row of a column.
+
+        For those who joined from a roster, it is the roster's column of that header.
+        """
+        yield from self._cells(grid, agents, column)
+        if (
+            (roster := self.roster)
+            and agents.side == "left"
+            and grid.table.source is self.grids["left"].table.source
+        ):
+            joiners = set(roster.joiners)
+            for at in roster.grid.named([grid[column].title or None])[:1]:
+                own = self._cells(roster.grid, agents, at)
+                yield from ((name, text, NOBODY) for name, text, _ in own if name in joiners)
+
+    def _cells(self, grid: Grid, agents: Agents, column: int) -> Iterator[tuple[str, str, int]]:
         found = self.named(grid, agents, grid.labels)
         if (own := self.readers.get(agents.side)) and own.grid.table.source is grid.table.source:
             found[np.isin(grid.table.origin(grid.labels), own.superseded)] = NOBODY
         for agent, cell in zip(found.tolist(), grid.beside_labels(column).tolist(), strict=True):
             if NOBODY not in (agent, cell) and fold(grid.table.text(cell)) not in numbers.MISSING:
                 yield agents.names[agent], grid.table.text(cell), cell
+
+    def standing(self, grid: Grid, column: int) -> Iterator[tuple[int, int]]:
+        """The cells of the name and of a column in each filled row, but for replaced answers."""
+        cells = grid.beside_labels(column)
+        is_read = cells != NOBODY
+        for own in self.readers.values():
+            if own.grid.table.source is grid.table.source:
+                rows = grid.table.source.row
+                is_read &= ~np.isin(rows[grid.table.origin(grid.labels)], rows[own.superseded])
+        return zip(grid.labels[is_read].tolist(), cells[is_read].tolist(), strict=True)
+
+    def corrected(self, texts: Iterable[str]) -> list[str]:
+        return corrected(texts, self.recipe.corrections)
+
+    def rights_named(self, names: Iterable[Any], role: str) -> list[str | None]:
+        """As the right side spells them."""
+        texts, agents, place = list(map(str, names)), self.right.agents, Place(spelt(role))
+        directory = Directory(agents, self.recipe.corrections)
+        found = directory.resolve(texts, lambda _: place, role, self.log)
+        return [None if agent == NOBODY else agents.names[agent] for agent in found.tolist()]
+
+    def respelt(self, given: Any, role: str) -> dict[str, Any]:
+        """A mapping from right agents."""
+        named = zip(self.rights_named(given.keys(), role), given.items(), strict=True)
+        return {name: value for name, (_, value) in named if name is not None}
 
     def column(self, grid: Grid, what: str) -> int:
         if grid.value is None:
