@@ -60,7 +60,7 @@ def test_explain_all_writes_a_row_for_each_with_their_own_address(run, write):
     files = write("form.csv", FORM), write("projects.csv", PROJECTS)
     lost = (
         "Your first choice, Art, filled its one place: you were ranked {}, and the last one taken"
-        " was ranked first."
+        " was ranked first. You are {} on the waiting list for Art."
     )
     expected = [
         ["left", "Email", "right", "left_rank", "explanation"],
@@ -69,10 +69,10 @@ def test_explain_all_writes_a_row_for_each_with_their_own_address(run, write):
             "ann@example.org",
             "Law",
             "2",
-            f"You are placed with Law, your second choice. {lost.format('third')}",
+            f"You are placed with Law, your second choice. {lost.format('third', 'second')}",
         ],
         ["Bob", "bob@example.org", "Art", "1", "You are placed with Art, your first choice."],
-        ["Cy", "", "", "", f"You are not placed. {lost.format('second')}"],
+        ["Cy", "", "", "", f"You are not placed. {lost.format('second', 'first')}"],
     ]
     assert list(csv.reader(run("explain", *files, "--all").out.splitlines())) == expected
     for name in ("rows.csv", "rows.xlsx"):

@@ -33,6 +33,16 @@ def some(names, most=6):
     return joined + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
+def joined(parts):
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def on_the_lists(turns):
+    lines = (f"{nth(turn)} for {project}" for project, turn in turns)
+    return f"You are {joined(lines).replace(' for ', ' on the waiting list for ', 1)}."
+
+
 def says(text, patterns):
     pattern = " ".join(patterns)
     if text.lower() == pattern.lower():
@@ -83,7 +93,7 @@ class Checker:
 
     def _choice(self, reader, choice):
         own = self.facts.lists[reader]
-        assert choice == (choice.name, own.number.get(choice.name, 0), own.is_tied(choice.name))
+        assert choice[1:] == (own.number.get(choice.name, 0), own.is_tied(choice.name), None)
         if not choice.number:
             self.seen["an unlisted partner"] += 1
             return f"from among {self._unlisted(reader)}"
@@ -96,7 +106,7 @@ class Checker:
         assert sorted(names) == sorted(self.partners(reader))
         if not is_ranked:
             in_order = [student for student in self.facts.students if student in names]
-            assert claim.partners == tuple((student, None, False) for student in in_order)
+            assert claim.partners == tuple(claims.Choice(student, None) for student in in_order)
             return names
         level = self.facts.lists[reader].level
         assert names == sorted((name for name in self.facts.lists if name in names), key=level.get)
@@ -143,6 +153,8 @@ class Checker:
         if is_cut:
             assert isinstance(last.pop(0), claims.CutShort)
             yield "Your further choices are not explained here."
+        turns = tuple(self._turns(student, missed))
+        assert not turns or last.pop() == claims.Waiting(turns)
         if last:
             [claim] = last
             assert ranks
@@ -151,6 +163,19 @@ class Checker:
             yield f"None of {self._unlisted(student)} had a place for you."
         elif ranks and not self.blocking:
             assert not self._had_no_other_place(student)
+        if turns:
+            self.seen["a later turn"] += turns[0][1] > 1
+            yield on_the_lists(turns)
+
+    def _turns(self, student, missed):
+        """At each choice that was full, unless its limit is 0."""
+        facts = self.facts
+        for project in (c.name for c, why in missed if isinstance(why, claims.Full) and why.most):
+            line = [
+                s for s, p in facts.acceptable if p == project and facts.wants(s, p, self.pairs)
+            ]
+            mine = facts.standing(project, student)
+            yield project, sum(facts.standing(project, each) <= mine for each in line)
 
     def _result(self, student, claim):
         if isinstance(claim, claims.Placed):
@@ -231,6 +256,7 @@ class Checker:
     def _full(self, student, project, why):
         limit = self._limit(student, project, why)
         taken = limit.taken(self.pairs)
+        assert not why.fixed
         assert len(taken) == limit.most
         assert student not in taken
         self.seen[f"Full {limit.kind} {type(why.standing).__name__ if taken else 'of 0'}"] += 1
@@ -359,8 +385,7 @@ class Checker:
             "limited": "could not come within the limits and minimums",
             "blocking": "would have come, so this allocation is not stable",
         }
-        *parts, last = (f"{causes[cause]} {words[cause]}" for cause in words if causes[cause])
-        told = f"{', '.join(parts)} and {last}" if parts else last
+        told = joined(f"{causes[cause]} {words[cause]}" for cause in words if causes[cause])
         if causes.total() == 1:
             return f"On your list was one other whom you would have taken, who {told[2:]}."
         return f"On your list were {causes.total()} others whom you would have taken: {told}."

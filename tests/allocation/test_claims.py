@@ -11,15 +11,16 @@ import pytest
 from allstable import NoStableMatching, allocate
 from allstable.allocation import adopted
 from allstable.explain.claiming import claims_of
-from allstable.explain.claims import Claim, Forbidden, PassedOver, Why
+from allstable.explain.claims import Claim, PassedOver, Why
 from tests.allocation.checker import Checker, says
 from tests.allocation.facts import Facts
 from tests.allocation.inputs import csv, generated, market_of, with_other_lists
 
 LETTERS = int(os.environ.get("LETTERS", 120))
 LIMITS, RULES = ("places", "load", "cap"), ("lottery", "order", "improve", "most-placed")
-KINDS = [  # no pair is forbidden here: `test_true_statements.py` has that
-    *(kind.__name__ for kind in (*get_args(Claim), *get_args(Why)) if kind is not Forbidden),
+ELSEWHERE = {"Forbidden", "Cancelled", "NotOpen", "Unmoved", "Changed"}  # in `tests/season`
+KINDS = [
+    *({kind.__name__ for kind in (*get_args(Claim), *get_args(Why))} - ELSEWHERE),
     *(f"Closed {cause}" for cause in ("too-few", "rule", "search", None)),
     *(f"NotPlaced {cause}" for cause in ("no-places", "no-choices", None)),
     *(f"{claim} over a cutoff" for claim in ("NotPlaced no-choices", "NotListed")),
@@ -27,11 +28,12 @@ KINDS = [  # no pair is forbidden here: `test_true_statements.py` has that
     *(f"Full {limit} of 0" for limit in ("load", "cap")),
     *(f"Outranked {how}" for how in ("as given", "among some", "as unlisted")),
     *(f"TiesBroken {rule}" for rule in (*RULES, "priority", "improve, and nobody lost")),
-    *(f"PassedOver {cause}" for cause in PassedOver._fields),
+    *(f"PassedOver {cause}" for cause in PassedOver._fields if cause != "unavailable"),
     *(f"{rule} for {aim}" for rule in RULES for aim in ("left", "right", "egalitarian")),
     *(f"a lost draw by {draw}" for draw in ("side", "list")),
     *(f"a {side} letter unchanged" for side in ("left", "right")),
     *("a tied choice", "an unlisted partner", "places out of use", "could have run"),
+    "a later turn",
 ]
 pytestmark = pytest.mark.filterwarnings("ignore::allstable.AllstableWarning")
 

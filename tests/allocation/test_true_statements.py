@@ -92,7 +92,7 @@ def test_a_rank_on_a_supervisors_list_says_whose_list_it_is():
     )
     assert texts(allocate(market))["Cy"].endswith(
         "of the 3 students considered for any of the projects of Dr Oak, you were ranked third, and"
-        " the last one taken was ranked second."
+        " the last one taken was ranked second. You are first on the waiting list for Ferns."
     )
 
 
@@ -210,7 +210,7 @@ def test_the_last_one_taken_under_a_cap_is_the_last_of_that_group():
     rules = {"groups": {"g": ["a", "b"]}, "group_caps": {"x": {"g": 1}}, "right_capacity": 2}
     allocation = allocate(Market({name: ["x"] for name in "abc"}, {"x": list("abc")}, **rules))
     assert allocation.unplaced == ("b",)
-    assert texts(allocation)["b"].endswith("the last one taken from that group was ranked first.")
+    assert "the last one taken from that group was ranked first." in texts(allocation)["b"]
 
 
 def test_a_rank_that_its_owner_did_not_give_says_among_how_many():
@@ -253,4 +253,4 @@ def test_whoever_was_ruled_out_is_not_told_of_a_lost_tie():
     market = Market({"a": ["x"], "b": ["x"], "c": ["x"]}, ties="most-placed", seed=1)
     letters = texts(allocate(market, require=[("a", "x")], forbid=[("b", "x")]))
     assert letters["b"].endswith("x, was ruled out for you by the organisers.")
-    assert letters["c"].endswith("given the pairs that the organisers required or ruled out.")
+    assert "given the pairs that the organisers required or ruled out." in letters["c"]

@@ -100,8 +100,8 @@ def _waiting(
 ) -> Iterator[list[tuple[Name, int]]]:
     """Each agent's turns at the choices that a letter says were full. A turn tells of a list."""
     turns = outcome.waiting.turns_of(misses.agents, misses.chosen) if ranks else 0 * misses.agents
-    is_full = np.fromiter((type(why) is Full for _, why in missed), bool, len(missed))
-    at = np.flatnonzero(is_full & (turns > 0))
+    may_free = (type(why) is Full and why.most > 0 for _, why in missed)
+    at = np.flatnonzero(np.fromiter(may_free, bool, len(missed)) & (turns > 0))
     names = outcome.profile.right.agents.named(misses.chosen[at])
     lines = list(zip(names, turns[at].tolist(), strict=True))
     return _by_agent(lines, misses.agents[at], len(outcome.profile.left.agents))

@@ -127,9 +127,9 @@ class _ToLeft:
 
     def _waiting(self, claim: claims.Waiting) -> str:
         (name, turn), *others = claim.turns
-        lines = [f"{ordinal(turn)} in line for {self._named(name)}"]
+        lines = [f"{ordinal(turn)} on the waiting list for {self._named(name)}"]
         lines += [f"{ordinal(turn)} for {self._named(name)}" for name, turn in others]
-        return f"Should a place come free, you are {in_a_list(lines)}."
+        return f"You are {in_a_list(lines)}."
 
     def _not_placed(self, claim: claims.NotPlaced) -> str:
         if claim.cause == "withdrawn":
@@ -254,6 +254,8 @@ class _ToRight:
                     why_closed(claim, self._rights) if isinstance(claim, Closed) else "is cancelled"
                 )
                 return f"The {self._rights.kind} {bare} {why}."
+            case claims.Room(places):
+                return f"There is room for {places:,} more."
             case claims.Changed(lost, gained):
                 both = ("New since it was published", gained), ("No longer there", lost)
                 return " ".join(f"{verb}: {self._all(names)}." for verb, names in both if names)
