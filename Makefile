@@ -16,7 +16,8 @@ test: .venv/.dev
 
 long: .venv/.dev
 	HABITS=2000 LAYOUTS=10 ALL_VARIANTS=1 MUTATIONS=60 MARKETS=1500 LETTERS=2000 ROOMMATES=2500 \
-	$(BIN)/pytest -q -n auto tests/io tests/rules tests/allocation tests/roommates
+	SEASONS=2000 \
+	$(BIN)/pytest -q -n auto tests/io tests/rules tests/allocation tests/roommates tests/season
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

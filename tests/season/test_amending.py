@@ -86,12 +86,15 @@ def test_free_places_go_down_the_lists_and_the_fewest_move(moves):
                 assert all(a <= b for a, b in zip(now, was, strict=False))
             before, after = (Counter(p for _, p in each) for each in (held, new))
             assert all(after[p] >= min(before[p], least) for p, least in later.minimum.items())
-        if moves == "up" and any(later.minimum.values()):
+        # A move between a supervisor's projects keeps the place in their load, whoever waits.
+        pairs = (map(later.chooser, each[1:]) for each in found.changes if None not in each)
+        is_within = later.projects and any(one == other for one, other in pairs)
+        if moves == "up" and (is_within or any(later.minimum.values())):
             loads = Counter(p for _, p in new)
             for pair in set(rule.pairs) - new:
                 own = later.given_up(pair, new, rule.left_rank)
                 if own is not None and later.fits(new - own | {pair}):
-                    assert any(loads[p] <= later.minimum[p] for _, p in own)
+                    assert any(loads[p] <= later.minimum.get(p, 0) for _, p in own)
             continue
         results = rule.results()
         assert new in results

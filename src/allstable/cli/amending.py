@@ -50,6 +50,13 @@ def waiting(
 )
 @flags.pairs("--move", "LEFT RIGHT", "Move someone by hand.")
 @flags.pairs("--swap", "LEFT LEFT", "Two holders take each other's places.")
+@click.option(
+    "--places",
+    type=(str, click.IntRange(min=0)),
+    multiple=True,
+    metavar="RIGHT N",
+    help="A right agent's new number of places. Repeatable.",
+)
 @flags.pairs("--replace", "OLD NEW", "With a record as MARKET: a newer file for one of its own.")
 @flags.fill
 @flags.results
@@ -62,6 +69,7 @@ def amend(
     moves: str,
     move: Pairs,
     swap: Pairs,
+    places: tuple[tuple[str, int], ...],
     replace: Pairs,
     fill: bool,
     output: tuple[Path, ...],
@@ -80,7 +88,11 @@ def amend(
     record, own = opened_record(published), given.request.record
     if replace and not own:
         raise InputError("--replace is for the files in a record. Give that as MARKET.")
-    given.amend(recorded_draw(record) if record else {}, newer_files(own, replace) if own else {})
+    fields = newer_files(own, replace) if own else {}
+    if places:
+        earlier = getattr(given.request.fixed.tables.get("capacities"), "changes", None)
+        fields["capacities.changes"] = {**(earlier or {}), **dict(places)}
+    given.amend(recorded_draw(record) if record else {}, fields)
     check_outputs(given, output, roster_by, matching)
     if letters:
         given.check_output(letters, letter_files.SUFFIXES, matching, *output)

@@ -122,7 +122,7 @@ class SideReader:
 
     def _how(self, agents: Agents) -> str:
         grid, table, layout = self.grid, self.grid.table, self.grid.recipe.layout or ""
-        who = plural(len(agents), agents.kind)
+        who = plural(len(self.names), agents.kind)
         what = f"{table.label}: the {'names' if layout == 'names' else 'preferences'} of {who}"
         if table.preset:
             return f"{what}."
