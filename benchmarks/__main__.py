@@ -12,6 +12,7 @@ GROUPS = (
     "reading",
     "questions",
     "publishing",
+    "seasons",
     "starting",
     "page",
     "app",
