@@ -103,7 +103,12 @@ R = TypeVar("R", bound=Rule)
 def agents_in(agents: Agents, names: Any, place: str) -> Array:
     if isinstance(names, str | bytes) or not isinstance(names, Iterable):
         raise InputError(f"{place} is {quote(names)}. Give a list of {agents.side} agents.")
-    return distinct(np.array([agents.index(name, place) for name in names], np.int64))
+    names = list(names)
+    try:
+        found = list(map(agents.indices.__getitem__, names))
+    except (KeyError, TypeError):
+        found = [agents.index(name, place) for name in names]  # which words the error
+    return distinct(np.array(found, np.int64))
 
 
 def groups_in(lefts: Agents, keywords: Mapping[str, Any]) -> dict[Name, Array]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import permutations
 
-from allstable.io.detect.keyed import best_keyed, only
+from allstable.io.detect.keyed import Keyed, best_keyed, only
 from allstable.io.detect.lists import Lists
 from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.side_files import ARRANGEMENT, roster_of, spare_sheets
@@ -143,21 +143,29 @@ class _Guess(Reading):
         columns = [each for each in found.others if groups_in(each) & capped] or found.others
         return found.recipe._but(layout="columns")._filled(choices=tuple(e.at + 1 for e in columns))
 
+    def _naming(self, side: int, sheets: list[Table], fixed: TableRecipe) -> Keyed:
+        """By the column that names a side's agents; or else by one of ids, addresses or titles."""
+        fixed = fixed._filled(turned=False)
+        found = best_keyed(sheets, fixed, "names", self._rosters(side))
+        return found if found.known else best_keyed(sheets, fixed, "names", self._called(side))
+
+    @cached_property
+    def _rosters(self) -> Callable[[int], set[str]]:
+        return cache(partial(roster_of, self))
+
     def _called(self, side: int) -> set[str]:
         """A side's folded names, and whatever else its own rows call its agents."""
         grids = list(filter(None, map(self._grid, _HOMES[side])))
-        return roster_of(self, side).union(*(it.roster | aliases_in(it).keys() for it in grids))
+        return self._rosters(side).union(*(it.roster | aliases_in(it).keys() for it in grids))
 
     def _names(self, side: int, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
-        found = best_keyed(sheets, fixed._filled(turned=False), "names", self._called(side))
+        found = self._naming(side, sheets, fixed)
         marks = [each for each in found.others if headers.are_flags(each.texts)]
         return found.recipe._filled(value=only(marks))
 
     def _pairs(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         """Of two columns that name the same agents, as an id and a title do, one is enough."""
-        fixed, parser = fixed._filled(turned=False), ListParser(self._called(1))
-        found = best_keyed(sheets, fixed, "pairs", roster_of(self, 0))
-        found = found if found.known else best_keyed(sheets, fixed, "pairs", self._called(0))
+        found, parser = self._naming(0, sheets, fixed), ListParser(self._called(1))
         if fixed.value is not None:
             return found.recipe
         own, others = ListParser(roster_of(self, 1)), found.others[:50]

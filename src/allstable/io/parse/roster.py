@@ -1,6 +1,7 @@
 """A roster: everyone who should be there. Those who did not answer join with an empty list."""
 
 from collections import Counter
+from itertools import product
 
 import numpy as np
 
@@ -24,11 +25,10 @@ class Roster:
     ) -> None:
         self.grid, self._left, self._recipe, self._log = grid, left, recipe, log
         self._rows, self._names = grid.table.row[grid.labels], names
-        self._listed = corrected(grid.table.texts(grid.labels), recipe.corrections)
+        self._by_name = dict(zip(map(fold, names), range(len(names)), strict=True))
         self.agent = np.full(len(self._rows), NOBODY)
         links = ((grid[at], same_ids(grid[at], left.grid)) for at in grid.identity)
         self.links = {own: theirs for own, theirs in links if theirs}  # columns of the same ids
-        self._ids = [(self._own_ids(own), self._their_ids(it)) for own, it in self.links.items()]
         self._match()
         self.joiners = self._join()
         self._check_strangers()
@@ -38,6 +38,10 @@ class Roster:
             f" {some([*map(str, self.links), 'name'])}. With no answer: {len(self.joiners):,}{who}."
         )
 
+    @property
+    def labels_of_joiners(self) -> Array:
+        return self.grid.labels[self.agent >= len(self._names)]
+
     def at(self, cells: Array, table_rows: Array) -> Array:
         """The agent in the row of each of these cells of a table with the roster's rows."""
         by_row = np.full(max(self._rows.max(initial=0), table_rows.max(initial=0)) + 1, NOBODY)
@@ -45,69 +49,76 @@ class Roster:
         found: Array = by_row[table_rows[cells]]
         return found
 
-    def _own_ids(self, column: Column) -> list[str]:
-        return corrected(column.texts_in(self._rows), self._recipe.corrections)
+    def _keys(self, column: Column, rows: Array) -> list[str]:
+        """The folded texts, once corrected. A blank is an empty one."""
+        table, meant = column.body.table, self._recipe.corrections
+        keys, cells = [*table.keys, ""], table.at(rows, column.at)
+        found = [keys[word] for word in np.where(cells == NOBODY, -1, table.word[cells]).tolist()]
+        meant = {fold(wrong): fold(name) for wrong, name in meant.items()}
+        return [meant.get(key, key) for key in found] if meant else found
 
-    def _their_ids(self, column: Column) -> dict[str, int]:
-        grid = self._left.grid
-        texts = corrected(column.texts_in(grid.table.row[grid.labels]), self._recipe.corrections)
-        pairs = zip(map(fold, texts), self._left.agent.tolist(), strict=True)
-        return {key: agent for key, agent in pairs if key}
+    def _text(self, row: int, column: int) -> str:
+        texts = self.grid[column].texts_in(self._rows[row : row + 1])
+        return corrected(texts, self._recipe.corrections)[0]
 
     def _match(self) -> None:
         """By an id; and by name only where the two rows do not have different ones."""
-        for own, theirs in self._ids:
-            found = np.array([theirs.get(fold(text), NOBODY) for text in own], np.int64)
+        left, ids = self._left, list[tuple[Column, list[str], dict[int, str]]]()
+        for own, theirs in self.links.items():
+            answered = self._keys(theirs, left.grid.table.row[left.grid.labels])
+            agents = {key: at for key, at in zip(answered, left.agent.tolist(), strict=True) if key}
+            listed = self._keys(own, self._rows)
+            found = np.array([agents.get(key, NOBODY) for key in listed], np.int64)
             self.agent = np.where(self.agent == NOBODY, found, self.agent)
-        taken, by_name = set(self.agent.tolist()), _by_key(self._names)
-        ids = [(own, {agent: key for key, agent in theirs.items()}) for own, theirs in self._ids]
-        for row in np.flatnonzero(self.agent == NOBODY).tolist():
-            agent = by_name.get(fold(self._listed[row]), NOBODY)
-            if agent == NOBODY or agent in taken:
-                continue
-            clashes = [(its[agent], own[row]) for own, its in ids if own[row] and agent in its]
-            for answered, listed in clashes[:1]:
-                self._log.warnings.append(
-                    f"{self.grid.place(self.grid.labels[row])}: {quote(self._listed[row])} has"
-                    f" {quote(listed)}, but one of that name answered as {quote(answered)}. They"
-                    f" count as two people. If they are one, add"
-                    f" {spelt('corrections', {answered: listed})}."
-                )
-            self.agent[row] = NOBODY if clashes else agent
+            ids.append((own, listed, {agent: key for key, agent in agents.items()}))
+        rows = np.flatnonzero(self.agent == NOBODY)
+        names = self._keys(self.grid[self.grid.names], self._rows[rows])
+        found = np.array([self._by_name.get(key, NOBODY) for key in names], np.int64)
+        found[np.isin(found, self.agent)] = NOBODY
+        self.agent[rows] = found
+        for row, (own, listed, theirs) in product(
+            rows[found != NOBODY].tolist() if ids else (), ids
+        ):
+            if listed[row] and (answered_as := theirs.get(self.agent[row])):
+                self.agent[row] = NOBODY
+                self._warn_of_namesake(row, self._text(row, own.at), answered_as)
+
+    def _warn_of_namesake(self, row: int, listed: str, answered: str) -> None:
+        name, place = self._text(row, self.grid.names), self.grid.place(self.grid.labels[row])
+        self._log.warnings.append(
+            f"{place}: {quote(name)} has {quote(listed)}, but one of that name answered as"
+            f" {quote(answered)}. They count as two people. If they are one, add"
+            f" {spelt('corrections', {answered: listed})}."
+        )
 
     def _join(self) -> list[str]:
         """A namesake of another gets their id after the name."""
-        rows, joiners = np.flatnonzero(self.agent == NOBODY).tolist(), list[str]()
-        times = Counter(map(fold, [*self._names, *(self._listed[row] for row in rows)]))
-        index = _by_key(self._names)
-        for row in rows:
-            name = self._listed[row]
-            marks = (*(own[row] for own, _ in self._ids), *self._row_ids(row))
-            if times[fold(name)] > 1 and (mark := next(filter(None, marks), "")):
-                name = f"{name} ({mark})"
+        grid, rows, joiners = self.grid, np.flatnonzero(self.agent == NOBODY), list[str]()
+        names = corrected(grid.table.texts(grid.labels[rows]), self._recipe.corrections)
+        times, index = Counter(map(fold, names)), self._by_name
+        for row, name in zip(rows.tolist(), names, strict=True):
+            if times[fold(name)] > 1 or fold(name) in index:
+                mark = next(filter(None, (self._text(row, at) for at in grid.identity)), "")
+                name = f"{name} ({mark})" if mark else name
             if fold(name) not in index:
                 index[fold(name)] = len(self._names) + len(joiners)
                 joiners.append(name)
             self.agent[row] = index[fold(name)]
-        twice = np.setdiff1d(
-            np.arange(len(self.agent)), np.unique(self.agent, return_index=True)[1]
-        )
-        for row in twice[:20].tolist():
-            cause = f"{quote(self._listed[row])} cannot be told from the one in an earlier row."
-            way = (
-                "If they are two people, give each their own id or e-mail here and in the choices."
+        is_again = np.ones(len(self.agent), bool)
+        is_again[np.unique(self.agent, return_index=True)[1]] = False
+        for row in np.flatnonzero(is_again)[:20].tolist():
+            cause = (
+                f"{quote(self._text(row, grid.names))} cannot be told from the one in another row."
+                " If they are two people, give each their own id or e-mail here and in the choices."
             )
             fix = Fix("It is the same person again.", {"roster.skip": [int(self._rows[row]) + 1]})
-            place = self.grid.place(self.grid.labels[row])
-            self._log.problem("repeated-name", place, f"{cause} {way}", fix)
+            self._log.problem("repeated-name", grid.place(grid.labels[row]), cause, fix)
         return joiners
-
-    def _row_ids(self, row: int) -> list[str]:
-        return [self.grid[at].texts_in(self._rows[row : row + 1])[0] for at in self.grid.identity]
 
     def _check_strangers(self) -> None:
         """One who misspelt their own name would be placed twice."""
-        strangers = [self._names[at] for at in np.setdiff1d(range(len(self._names)), self.agent)]
+        lacking = np.flatnonzero(~np.isin(np.arange(len(self._names)), self.agent))
+        strangers = [self._names[at] for at in lacking.tolist()]
         if not strangers:
             return
         label, near = self.grid.table.label, closest_to_each(strangers[:400], self.joiners)
@@ -120,10 +131,6 @@ class Roster:
                 self._recipe.accept, "not-on-roster", label, f"{cause}.", "They are others.", *fixes
             )
         self._log.warnings.append(f"{label}: {cause}. They take part all the same.")
-
-
-def _by_key(names: list[str]) -> dict[str, int]:
-    return {fold(name): at for at, name in enumerate(names)}
 
 
 def same_ids(column: Column, left: Grid) -> Column | None:

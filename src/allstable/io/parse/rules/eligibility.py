@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from operator import eq, ge, gt, le, lt
 from typing import Any
@@ -55,9 +56,12 @@ class _Facts:
         self._title = self._column.title.strip().rstrip("?:")
         self.holders: dict[str, list[str]] = {}  # by each folded text
         self._spelling: dict[str, str] = {}
+        by_text = defaultdict[str, list[str]](list)
         for name, text, _ in tables.cells(grid, tables.left.agents, column):
-            self.holders.setdefault(key := fold(text), []).append(name)
-            self._spelling.setdefault(key, tidy(text))
+            by_text[text].append(name)
+        for text, names in by_text.items():
+            self.holders.setdefault(fold(text), []).extend(names)
+            self._spelling.setdefault(fold(text), tidy(text))
         self.groups: dict[str, list[str]] = {}
         self._is_numeric = False
 
@@ -97,7 +101,7 @@ class _Facts:
 
     def warn_of_outsiders(self) -> None:
         """Those with no entry, or with no number where only numbers are asked for."""
-        is_told = {name for members in self.groups.values() for name in members}
+        is_told = set[str]().union(*self.groups.values())
         for key, names in self.holders.items():
             is_told.update(() if self._is_numeric and math.isnan(_number_in(key)) else names)
         outsiders = [name for name in self._tables.left.agents.names if name not in is_told]

@@ -15,8 +15,8 @@ from allstable.io.parse.roster import Roster
 from allstable.io.problems import Fix, Log, Place, refusal
 from allstable.io.recipe.fields import Recipe, TableRecipe
 from allstable.io.sides.directory import Directory, corrected
+from allstable.io.sources.table import Table
 from allstable.io.values import numbers
-from allstable.io.values.names import fold
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.text import quote, some
 
@@ -48,24 +48,27 @@ class RuleTables:
 
         For those who joined from a roster, it is the roster's column of that header.
         """
-        yield from self._cells(grid, agents, column)
-        if (
-            (roster := self.roster)
-            and agents.side == "left"
-            and grid.table.source is self.grids["left"].table.source
-        ):
-            joiners = set(roster.joiners)
-            for at in roster.grid.named([grid[column].title or None])[:1]:
-                own = self._cells(roster.grid, agents, at)
-                yield from ((name, text, NOBODY) for name, text, _ in own if name in joiners)
+        yield from self._cells(grid, agents, column, grid.labels)
+        if self.roster and agents.side == "left" and grid.table.source is self._left_source:
+            roster = self.roster.grid
+            for at in roster.named([grid[column].title or None])[:1]:
+                own = self._cells(roster, agents, at, self.roster.labels_of_joiners)
+                yield from ((name, text, NOBODY) for name, text, _ in own)
 
-    def _cells(self, grid: Grid, agents: Agents, column: int) -> Iterator[tuple[str, str, int]]:
-        found = self.named(grid, agents, grid.labels)
-        if (own := self.readers.get(agents.side)) and own.grid.table.source is grid.table.source:
-            found[np.isin(grid.table.origin(grid.labels), own.superseded)] = NOBODY
-        for agent, cell in zip(found.tolist(), grid.beside_labels(column).tolist(), strict=True):
-            if NOBODY not in (agent, cell) and fold(grid.table.text(cell)) not in numbers.MISSING:
-                yield agents.names[agent], grid.table.text(cell), cell
+    @property
+    def _left_source(self) -> Table:
+        return self.grids["left"].table.source
+
+    def _cells(
+        self, grid: Grid, agents: Agents, column: int, labels: Array
+    ) -> Iterator[tuple[str, str, int]]:
+        table, found = grid.table, self.named(grid, agents, labels)
+        if (own := self.readers.get(agents.side)) and own.grid.table.source is table.source:
+            found[np.isin(table.origin(labels), own.superseded)] = NOBODY
+        cells = table.at(table.row[labels], column)
+        is_read = (found != NOBODY) & (cells != NOBODY) & ~table.among(numbers.MISSING)[cells]
+        found, cells = found[is_read], cells[is_read]
+        return zip(agents.named(found), table.texts(cells), cells.tolist(), strict=True)
 
     def standing(self, grid: Grid, column: int) -> Iterator[tuple[int, int]]:
         """The cells of the name and of a column in each filled row, but for replaced answers."""
