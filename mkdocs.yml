@@ -20,6 +20,7 @@ nav:
       - Objectives: objectives.md
       - ties.md
       - Rules: rules.md
+      - seasons.md
       - roommates.md
       - report.md
       - experiments.md

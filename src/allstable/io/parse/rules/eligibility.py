@@ -41,7 +41,7 @@ def open_to_in(tables: RuleTables) -> dict[str, Any]:
             ]
             wanted.setdefault(right, []).extend(facts.group(it, grid.place(cell)) for it in parts)
     sizes = some([f"{name} ({len(members):,})" for name, members in facts.groups.items()], 8)
-    limited = f"whom {plural(len(wanted), 'right agent')} take, among {sizes or 'everyone'}"
+    limited = f"who may go to {plural(len(wanted), 'right agent')}: {sizes or 'everyone'}"
     tables.note(grid, limited, [column])
     facts.warn_of_outsiders()
     return {"groups": facts.groups, "open_to": wanted}
