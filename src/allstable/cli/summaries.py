@@ -11,6 +11,7 @@ from allstable.model.profile import TieBreaking
 from allstable.report.analysis import analysis
 from allstable.report.overview import Overview, rank_summary, search_words
 from allstable.report.rules import held_by
+from allstable.report.season import absent, afterwards_words
 from allstable.report.tie_rules import TOO_LARGE, is_within_budget, tie_findings
 from allstable.support.text import plural
 
@@ -34,17 +35,19 @@ def overview_of(market: Market, time_limit: float, json: bool) -> None:
     with working("Analysing"):
         overview, findings = Overview(market, time_limit), tie_findings(market)
     if json:
-        for warning in overview.warnings():
+        for warning in (*afterwards_words(market), *overview.warnings()):
             note(warning)
         say_json(analysis(overview, findings))
         return
+    if afterwards := afterwards_words(market):
+        say_wrapped(*afterwards, "")
     say_wrapped(
         overview.sizes(), *overview.placement(), *overview.warnings(), "", *overview.variety()
     )
     if overview.count is None:
         say("To count for longer or to estimate, use `allstable count`.")
     if len(overview.bottom):
-        say("", *_objectives_table(overview), *overview.right_ranks())
+        say("", *_objectives_table(overview), *overview.right_ranks(), *overview.unranked())
     if overview.left_out:
         say_wrapped(
             f"Left out as too slow here: {', '.join(overview.left_out)}. Ask `allstable match"
@@ -68,7 +71,7 @@ def _objectives_table(overview: Overview) -> list[str]:
         cells: list[object] = []
         for side, is_ranking in zip(_SIDES, overview.have_choices, strict=True):
             mean, worst, firsts = rank_summary(matching, side)
-            cells += [f"{mean:.2f}", worst, firsts if is_ranking else "-"]
+            cells += [f"{mean:.2f}" if worst else "-", worst or "-", firsts if is_ranking else "-"]
         phrases = overview.market.objectives
         lines = (
             ["every objective"]
@@ -94,9 +97,14 @@ def chances_over_lotteries(market: Market, lotteries: int, json: bool, **options
             f"Each lottery is followed by a search of up to about {effort:g} s. A lower"
             " --tie-effort is quicker."
         )
+    for words in afterwards_words(market):
+        note(words)
     with working("Lotteries") as progress:
         found = lottery_chances(market, lotteries, progress=progress, **options)
-    unmatched = {"left": found.left_unmatched, "right": found.right_unmatched}
+    unmatched = {"left": dict(found.left_unmatched), "right": dict(found.right_unmatched)}
+    for side in _SIDES:
+        for name in absent(market, side):
+            del unmatched[side][name]
     mean = sum(size * times for size, times in found.placed.items()) / found.lotteries
     if json:
         say_json(

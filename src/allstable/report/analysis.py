@@ -8,6 +8,7 @@ from allstable.io.write.matching import ties_json
 from allstable.market import Market
 from allstable.report.overview import Overview, rank_summary
 from allstable.report.rules import rules_json
+from allstable.report.season import season_json
 from allstable.report.tie_rules import TieFindings, tie_findings
 from allstable.support.slips import check_type
 
@@ -27,7 +28,8 @@ def analyze(market: Market, time_limit: float | None = 4) -> dict[str, Any]:
     -------
     dict
         What `allstable analyze --json` prints. As there, `count` is a decimal string, or `None` if
-        the time ran out, and `left_out` names the objectives that were too slow.
+        the time ran out, and `left_out` names the objectives that were too slow. With the rules of
+        a season, `season` lists the fixed pairs, the withdrawn and the cancelled.
 
     Examples
     --------
@@ -52,7 +54,7 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         "stable_pairs": len(lattice._graph.pairs.entries),
         "count": None if overview.count is None else str(overview.count),
         "count_bounds": [str(overview.lower), str(overview.upper)],
-        "unmatched": {side: list(overview.bottom.unmatched(side)) for side in _SIDES},
+        "unmatched": {side: overview.unmatched(side) for side in _SIDES},
         "free_places": {side: overview.outcome.total_free(side) for side in _SIDES},
         "with_choice": {side: overview.with_choice(side) for side in _SIDES},
         "objectives": [
@@ -64,4 +66,4 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         "rules": rules_json(overview.bottom),
         "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
         "tie_findings": findings and findings.as_json(),
-    }
+    } | season_json(market)

@@ -16,6 +16,7 @@ from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
 from allstable.model.profile import TieBreaking, verdict
 from allstable.report.rules import closing_words, load_words
+from allstable.report.season import absent, rules_in_words
 from allstable.rules.instance import as_choosers
 from allstable.support.clock import Clock
 from allstable.support.text import between, plural, some
@@ -39,7 +40,7 @@ def has_choices(side: Side) -> bool:
 
 def rank_summary(matching: Matching, side: SideName) -> RankSummary:
     members = matching._members[side == "right"]
-    ranks = members.ranks
+    ranks = members.ranks[members.ranks > 0]  # a fixed partner need not have been listed
     firsts = int((members.numbers == 1).sum())
     return RankSummary(float(ranks.sum() / max(len(ranks), 1)), int(ranks.max(initial=0)), firsts)
 
@@ -96,6 +97,11 @@ class Overview:
             zip(own.agents.named(np.flatnonzero(free)), free[free > 0].tolist(), strict=True)
         )
 
+    def unmatched(self, side: SideName) -> list[object]:
+        """Those who take part, and have no partner in the bottom matching."""
+        gone = absent(self.market, side)
+        return [name for name in self.bottom.unmatched(side) if name not in gone]
+
     def with_choice(self, side: SideName) -> list[object]:
         return self._profile.sides(side)[0].agents.named(
             self.lattice._graph.movers()[side == "right"]
@@ -104,15 +110,17 @@ class Overview:
     def sizes(self) -> str:
         parts = []
         for side in (self._profile.left, self._profile.right):
-            places = (
-                f" with {plural(sum(side.capacity.tolist()), 'place')}"
-                if (side.capacity != 1).any()
-                else ""
-            )
-            parts.append(side.agents.counted(len(side.agents)) + places)
+            label, words = side.agents.side, side.agents.counted(len(side.agents))
+            if gone := list(absent(self.market, label).values()):
+                words += f" ({len(gone):,} {gone[0]})"
+            if (side.capacity != 1).any():
+                places = side.capacity[~self.outcome.is_absent(label)]
+                words += f" with {plural(sum(places.tolist()), 'place')}"
+            parts.append(words)
+        still = ", and neither fixed nor ruled out" if self._profile.season else ""
         return (
             f"{parts[0]} and {parts[1]}; {plural(self.acceptable_pairs, 'pair')} acceptable to"
-            " both."
+            f" both{still}."
         )
 
     def placement(self) -> list[str]:
@@ -127,7 +135,7 @@ class Overview:
             is_open = label == "right" and may_vary
             when = f" in the {self._lefts.label} side's best {self.held.one}" if is_open else ""
             closed = set(self.market.closed if label == "right" else ())
-            if unmatched := [name for name in self.bottom.unmatched(label) if name not in closed]:
+            if unmatched := [name for name in self.unmatched(label) if name not in closed]:
                 lines.append(
                     f"{side.agents.counted(len(unmatched))} unmatched{when}: {some(unmatched)}."
                 )
@@ -138,7 +146,9 @@ class Overview:
                 whose = "" if side.agents.noun else f" on the {label}"
                 lines.append(f"{plural(total, 'place')} free{whose}{when}: {where}.")
         if len(lines) == 1:
-            lines.append("Nobody is unmatched, and no place stays free.")
+            who = "Nobody who takes part" if self._profile.season else "Nobody"
+            lines.append(f"{who} is unmatched, and no place stays free.")
+        lines += rules_in_words(self.market)
         return [*lines, *load_words(self.bottom), *closing_words(self.market)]
 
     def warnings(self) -> list[str]:
@@ -183,6 +193,11 @@ class Overview:
         return [
             f"Each {rights.kind}'s ranks are among the {lefts.kinds} considered for {place}{by}."
         ]
+
+    def unranked(self) -> list[str]:
+        if all(members.ranks.all() for members in self.outcome.members):
+            return []
+        return ["A fixed partner who was not listed has no rank, and is in no cost or mean."]
 
     def best_of(self) -> str:
         """What an objective's matching is the best of, unless that is every stable matching."""

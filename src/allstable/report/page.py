@@ -17,6 +17,7 @@ from allstable.report.anonymous import anonymised
 from allstable.report.overview import Overview
 from allstable.report.page_data import PageData
 from allstable.report.rules import has_rules, supervisors_loads
+from allstable.report.season import afterwards_words
 from allstable.report.tie_rules import tie_findings
 from allstable.support.slips import check_type
 from allstable.support.version import __version__
@@ -66,7 +67,8 @@ def write_report(
         what it had to leave out.
     objective : str, optional
         The page opens at this objective's matching. By default that is "left", or for a market that
-        was read from a record, the record's allocation.
+        was read from a record, the record's allocation. If that was filled, the page opens at the
+        matching before filling. The page says so where it cannot show the record's allocation.
 
     Raises
     ------
@@ -88,7 +90,8 @@ def write_report(
     check_target(path, SUFFIXES)
     check_name(aim := objective or "left")
     published = origin_of(market).published
-    pairs = list(published.matching) if published else []
+    filled = set(published.profile.pairs(published.filled)) if published else set()
+    pairs = [pair for pair in published.matching if pair not in filled] if published else []
     shown, pairs = anonymised(market, pairs) if anonymise else (market, pairs)
     overview = Overview(shown, time_limit)
     page = PageData(overview, time_limit)
@@ -99,8 +102,12 @@ def write_report(
         data["start"] = data["record"]
     if len(lattice.rotations) and not data["start"]:
         warn(f"The {aim} matching is not in the report, which opens at another.")
-    if published and data["record"] is None:
-        warn(_NOT_SHOWN)
+    if filled:  # the page opens at the rest, which is not what was published
+        data["record"] = None
+    data["hasRecord"] = bool(published)
+    record = published and _record_words(market, published, data)
+    if record and data["record"] is None:
+        warn(record)
     graph = hasse = ""
     reduced = len(lattice.edges) > _MOST_EDGES_UNREDUCED
     if not (page.is_merged or overview.count == 1):
@@ -128,11 +135,13 @@ def write_report(
         findings=tie_findings(market),  # only numbers, and of the real lottery
         left=data["left"]["words"],
         right=data["right"]["words"],
-        record=published and _record_words(published, data),
+        record=record,
         anonymised=anonymise,
         left_out=page.left_out,
         several=overview.count != 1,
         ruled=has_rules(market),
+        seasonal=bool(market._profile.season),
+        has_fixed=bool(data["pairs"]["fixed"]),
         supervised=bool(supervisors_loads(overview.bottom)),
         merged=page.is_merged,
         graph=graph,
@@ -147,9 +156,9 @@ def write_report(
     write_file(path, html)
 
 
-def _record_words(published: Outcome, data: dict[str, Any]) -> str:
+def _record_words(market: Market, published: Outcome, data: dict[str, Any]) -> str:
     if data["record"] is None:
-        return _NOT_SHOWN
+        return " ".join([_NOT_SHOWN, *afterwards_words(market)])
     at = "the allocation" if data["start"] == data["record"] else "another matching than the one"
     words, method = f"The report opens at {at} that the record holds.", published.method
     if data["rotations"] and method and (method.require or method.forbid):

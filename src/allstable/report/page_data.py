@@ -18,6 +18,7 @@ from allstable.poset.contract import ALWAYS, NEVER, Contraction
 from allstable.poset.dag import make_dag
 from allstable.report.overview import Overview, has_choices
 from allstable.report.rules import limits_json
+from allstable.report.season import ruled_out_json
 from allstable.support.arrays import Array, maxima, offsets, owners, spans
 
 _MOST_ROTATIONS = 40_000
@@ -72,6 +73,8 @@ class PageData:
                 "maker": graph.pairs.maker.tolist(),
                 "breaker": graph.pairs.breaker.tolist(),
                 "chance": self._chances(),
+                "fixed": [] if left.is_fixed is None else np.flatnonzero(left.is_fixed).tolist(),
+                "leftPosition": None if left.is_fixed is None else left.positions.tolist(),
             },
             "rotations": graph.size,
             "before": graph.lean.before.tolist(),
@@ -158,6 +161,8 @@ class PageData:
             "rank": None if side.ranks is None else ranks.tolist(),
             "number": _unless_same(side.numbers[entries], ranks),
             "theirRank": their_ranks.tolist(),
+            "absent": np.flatnonzero(self._overview.outcome.is_absent(label)).tolist(),
+            "ruledOut": ruled_out_json(profile, *ends),
             "limit": profile.limits.innermost(*ends).tolist() if profile.limits else None,
         }
 

@@ -50,7 +50,8 @@ class TieFindings(NamedTuple):
         for rule, in_force, placed, firsts, mean, worst in self.rules:
             quick = ", a quick try" if rule == "most-placed" else ""
             name = rule + (" (in force)" if in_force else quick)
-            rows.append([name, f"{placed:,}", f"{firsts:,}", f"{mean:.2f}", f"{worst:,}"])
+            ranks = [f"{mean:.2f}", f"{worst:,}"] if worst else ["-", "-"]
+            rows.append([name, f"{placed:,}", f"{firsts:,}", *ranks])
         return rows
 
     def advice(self) -> list[str]:

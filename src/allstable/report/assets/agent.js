@@ -54,7 +54,7 @@ function selectAgent(side, agent) {
     const choice = own.choice[entry];
     const marked = Boolean(state.held[stable.get(choice)]);
     const words = marked
-      ? "Matched."
+      ? `Matched${fixed.has(stable.get(choice)) ? ", as a fixed pair" : ""}.`
       : verdict(side, agent, entry, rankAt(entry), stable.has(choice));
     const chance = data.lotteries ? [drawn.has(choice) ? percent(drawn.get(choice)) : "–"] : [];
     const place = own.hasChoices ? numberAt(entry) || "not listed" : rankAt(entry);
@@ -67,9 +67,11 @@ function selectAgent(side, agent) {
     ...(side === "right" ? data.rightRanks : []),
     entries.length < own.listed[agent] &&
       `The list that was matched on has ${counted(own.listed[agent], "name")}.`,
+    fixed.size && "Cut-offs leave fixed pairs aside.",
     data.ties && "What is said of other stable matchings holds for this tie-breaking only.",
     data.searched && `Ties were settled ${data.ties}, so the better ticket need not have won.`,
     data.lotteries &&
+      !absent[side].has(agent) &&
       `Estimated from ${figure(data.lotteries.count)} lotteries, with a standard error of at most` +
         ` ${(50 / Math.sqrt(data.lotteries.count)).toFixed(1)} points: unmatched in ${percent(data.lotteries.unmatched[side][agent])}.`,
   ];
@@ -89,27 +91,31 @@ function selectAgent(side, agent) {
   }
   refreshAgent = () => {
     const held = state.partners[side][agent];
+    const how = (pair) => ` (${placeOf(side, pair)}${fixed.has(pair) ? ", fixed" : ""})`;
     outcome.textContent = held.length
-      ? `Matched with ${namesOf(side, held, (pair) => ` (${placeOf(side, pair)})`)}.`
-      : side === "right" && limits
-        ? isClosed(agent)
-          ? `It ${limits.closed[agent]}.`
-          : "Unmatched."
-        : `Unmatched, here and in every ${data.held.one}.`;
+      ? `Matched with ${namesOf(side, held, how)}.`
+      : withNobody(side, agent);
     update(entries);
   };
   refreshAgent();
 }
 
+function withNobody(side, agent) {
+  if (absent[side].has(agent)) return `${capital(ABSENT[side])}.`;
+  if (side === "left" || !limits) return `Unmatched, here and in every ${data.held.one}.`;
+  return isClosed(agent) ? `It ${limits.closed[agent]}.` : "Unmatched.";
+}
+
 function placeOf(side, pair) {
-  if (!data[side].hasChoices) return `rank ${rankOf(side, pair)}`;
+  if (!data[side].hasChoices && rankOf(side, pair)) return `rank ${rankOf(side, pair)}`;
   return numberOf(side, pair) ? `choice ${numberOf(side, pair)}` : "not listed";
 }
 
 function namesOf(side, own, suffix) {
+  const turn = (pair) => rankOf(side, pair) || Number.MAX_SAFE_INTEGER;
   const best = own
     .slice()
-    .sort((a, b) => rankOf(side, a) - rankOf(side, b))
+    .sort((a, b) => turn(a) - turn(b))
     .slice(0, 40);
   const names = best.map(
     (pair) => data[opposite(side)].names[pairs[opposite(side)][pair]] + suffix(pair),
@@ -120,13 +126,18 @@ function namesOf(side, own, suffix) {
   );
 }
 
-// `theirRank` is 0 where the choice does not list the agent.
+// `theirRank` is 0 where the choice does not list the agent, or the pair is ruled out.
 function verdict(side, agent, entry, rank, isStable) {
+  const { ruledOut } = data[side];
+  if (ruledOut?.which[entry]) return ruledOut.sentences[ruledOut.which[entry]];
   const [choice, theirRank] = [data[side].choice[entry], data[side].theirRank[entry]];
   const [own, theirs] = [cutoff(side, agent), cutoff(opposite(side), choice)];
   if (own !== null && rank >= own) return "";
   if (!theirRank) return "It did not list them.";
-  if (theirs === 0) return "It has no places.";
+  if (theirs === 0)
+    return data[opposite(side)].capacity[choice]
+      ? "Fixed pairs take all its places."
+      : "It has no places.";
   const limit = data[side].limit?.[entry];
   const byRule =
     limits &&

@@ -2,7 +2,7 @@
 
 function drawRanks() {
   const rows = SIDES.map((side) => {
-    const own = ranks(side);
+    const own = ranks(side).filter(Boolean);
     const mean = own.length ? (sum(own) / own.length).toFixed(2) : "–";
     const firsts = state.partners[side].flat().filter((pair) => numberOf(side, pair) === 1);
     return {
@@ -10,7 +10,7 @@ function drawRanks() {
         capital(data[side].words.together),
         sum(own),
         mean,
-        largest(own),
+        largest(own) || "–",
         data[side].hasChoices ? firsts.length : "–",
       ],
     };
@@ -23,7 +23,7 @@ function drawRanks() {
     histogram(
       histogramWidth,
       `Pairs by ${sideLabel(side)} rank`,
-      ranks(side),
+      ranks(side).filter(Boolean),
       1,
       Math.max(5, largest(ranks(side))),
     );

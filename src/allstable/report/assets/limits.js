@@ -2,14 +2,14 @@
 
 const { limits } = data;
 
-// How many pairs each limit holds, and the worst rank among them.
+// How many pairs each limit holds, and the worst rank among those that are not fixed.
 function fillLimits() {
   state.load = limits.parent.map(() => 0);
   state.worst = limits.parent.map(() => 0);
   state.held.forEach((isHeld, pair) => {
     for (let limit = isHeld ? limits.ofPair[pair] : -1; limit >= 0; limit = limits.parent[limit]) {
       state.load[limit] += 1;
-      state.worst[limit] = Math.max(state.worst[limit], rankOf("right", pair));
+      state.worst[limit] = Math.max(state.worst[limit], stakeOf("right", pair));
     }
   });
 }
@@ -17,8 +17,9 @@ function fillLimits() {
 const isClosed = (right) => Boolean(limits?.closed[right]);
 const supervisorOf = (right) => limits?.parent[right] ?? -1;
 
-// One that is closed has none, and a project has no more than its supervisor could take.
+// One that does not run has none, and a project has no more than its supervisor could take.
 function freePlaces(right) {
+  if (absent.right.has(right)) return 0;
   const own = isClosed(right) ? 0 : data.right.capacity[right] - state.partners.right[right].length;
   const around = supervisorOf(right);
   return around < 0 ? own : Math.min(own, limits.capacity[around] - state.load[around]);
@@ -48,6 +49,7 @@ function ruleVerdict(left, right, innermost, rank) {
       ? `${opening} ${name} had reached their limit of ${most}`
       : `${opening} had reached its cap of ${most} from the group ${name}`;
   if (!limits.capacity[limit]) return `${what}.`;
+  if (!state.worst[limit]) return `${what}, all in fixed pairs.`;
   return rank === state.worst[limit]
     ? `${what}; a tie was lost at rank ${rank} ${among(right)}.`
     : `${what}, up to rank ${state.worst[limit]}; the ${person} ranks ${rank} ${among(right)}.`;

@@ -26,6 +26,14 @@ const broken = grouped(pairs.breaker, data.rotations);
 const stablePairs = Object.fromEntries(
   SIDES.map((side) => [side, grouped(pairs[side], data[side].names.length)]),
 );
+// Fixed pairs come last among the pairs, wherever they stand in a list.
+if (pairs.leftPosition)
+  for (const own of stablePairs.left)
+    own.sort((a, b) => pairs.leftPosition[a] - pairs.leftPosition[b]);
+
+const fixed = new Set(pairs.fixed);
+const absent = Object.fromEntries(SIDES.map((side) => [side, new Set(data[side].absent)]));
+const ABSENT = { left: "withdrawn", right: "cancelled" };
 
 const state = {
   applied: new Uint8Array(data.rotations),
@@ -77,20 +85,23 @@ function toggle(rotation) {
   show(applied);
 }
 
+// It is 0 for a fixed partner who was not listed.
 const rankOf = (side, pair) => pairs[`${side}Rank`][pair];
 // Which choice a partner is, as the agent counted: 0 for one that they never listed.
 const numberOf = (side, pair) => pairs[`${side}Number`]?.[pair] ?? rankOf(side, pair);
 const ranks = (side) => state.ranks[side];
+// The rank that a newcomer must beat to take a pair's place.
+const stakeOf = (side, pair) => (fixed.has(pair) ? 0 : rankOf(side, pair));
 
-// The rank of a full agent's worst partner: 0 without places, and null while a place is free.
+// The worst of a full agent's stakes: 0 with no places but fixed ones, and null while one is free.
 function cutoff(side, agent) {
   const held = state.partners[side][agent];
   return held.length < data[side].capacity[agent]
     ? null
-    : largest(held.map((pair) => rankOf(side, pair)));
+    : largest(held.map((pair) => stakeOf(side, pair)));
 }
 
-// A row for each pair, and for each unmatched left agent.
+// A row for each pair, and for each left agent who has none.
 function matchingRows() {
   return state.partners.left.flatMap((held, agent) =>
     (held.length ? held : [null]).map((pair) => ({ agent, pair })),

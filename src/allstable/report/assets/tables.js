@@ -13,6 +13,11 @@ function againstLottery() {
   return `Here ${figure(gained)} ${who} gained on the lottery, and ${figure(lost)} lost.`;
 }
 
+function partnerCell(pair) {
+  const name = nameButton("right", pairs.right[pair]);
+  return fixed.has(pair) ? html("span", {}, name, " (fixed)") : name;
+}
+
 function setUpMatching() {
   const filter = html("div", { class: "buttons", role: "group", "aria-label": "Rows to show" });
   byId("matching").append(filter);
@@ -26,8 +31,8 @@ function setUpMatching() {
     const marked = state.moved.has(pair);
     const partner =
       pair === null
-        ? ["unmatched", "", ""]
-        : [nameButton("right", pairs.right[pair]), ...SIDES.map((side) => rankOf(side, pair))];
+        ? [absent.left.has(agent) ? ABSENT.left : "unmatched", "", ""]
+        : [partnerCell(pair), ...SIDES.map((side) => rankOf(side, pair) || "not listed")];
     return {
       marked,
       cells: [nameButton("left", agent), ...partner, marked ? "moved" : ""].slice(0, titles.length),
@@ -36,7 +41,9 @@ function setUpMatching() {
   const tests = {
     All: () => true,
     Moved: ({ pair }) => state.moved.has(pair),
-    Unmatched: ({ pair }) => pair === null,
+    Unmatched: ({ agent, pair }) => pair === null && !absent.left.has(agent),
+    Fixed: ({ pair }) => fixed.has(pair),
+    Withdrawn: ({ agent }) => absent.left.has(agent),
   };
   let chosen = "All";
   function refresh(restart = false) {
@@ -55,6 +62,7 @@ function setUpMatching() {
     const sentences = [
       data.record !== null &&
         `This is ${isCurrent(unpacked(data.record)) ? "" : "not "}the record’s allocation.`,
+      data.record === null && data.hasRecord && "This is not the record’s allocation.",
       `${capital(SIDES.map(costInWords).join(", "))}.`,
       data.lotteryRanks && againstLottery(),
       state.moved.size && `The last step made ${counted(state.moved.size, "new pair")}.`,
@@ -72,6 +80,7 @@ function setUpDemand() {
   ];
   const update = pagedTable(byId("demand"), titles, (agent) => {
     const last = cutoff("right", agent);
+    const shut = absent.right.has(agent) ? ABSENT.right : isClosed(agent) && "closed";
     const filled = state.partners.right[agent].length;
     return {
       cells: [
@@ -81,7 +90,7 @@ function setUpDemand() {
         freePlaces(agent),
         right.demand[agent],
         right.firstDemand[agent],
-        isClosed(agent) ? "closed" : last === null ? "not full" : last || "–",
+        shut || (last === null ? "not full" : last || (filled ? "all fixed" : "–")),
       ],
     };
   });
@@ -101,7 +110,10 @@ function download() {
     const partner =
       pair === null
         ? ["", "", ""]
-        : [cell(data.right.names[pairs.right[pair]]), ...SIDES.map((side) => rankOf(side, pair))];
+        : [
+            cell(data.right.names[pairs.right[pair]]),
+            ...SIDES.map((side) => rankOf(side, pair) || ""),
+          ];
     return [cell(data.left.names[agent]), ...partner].join(",");
   });
   const text = ["\ufeffleft,right,left_rank,right_rank", ...lines, ""].join("\r\n");
