@@ -9,6 +9,7 @@ from importlib.resources import files
 import pytest
 from python_calamine import CalamineWorkbook
 
+from allstable import Market, write_market
 from allstable.io.write.xlsx import xlsx_bytes
 
 DEMO = files("allstable") / "demo"
@@ -323,3 +324,18 @@ def test_axe_finds_no_serious_fault_on_any_step(visit, serious_faults):
     visit.press("See the results")
     visit.sees("Why?")
     assert found + serious_faults(visit.page) == []
+
+
+def test_a_market_with_the_rules_of_a_season(visit, tmp_path):
+    lists = {"Ann": ["Zoo", "Law"], "Bob": ["Art"], "Cy": [], "Dee": ["Art"]}
+    rules = {"fixed": [("Cy", "Art")], "withdrawn": ["Dee"], "cancelled": ["Zoo"]}
+    write_market(Market(lists, seed=1, **rules), path := tmp_path / "season.json")
+    visit.drop({path.name: path.read_bytes()})
+    visit.sees("3 applicants, and 2 options with 2 places")
+    visit.sees("Fixed by the organisers: Cy with Art.")
+    assert "cannot be placed" not in visit.page.inner_text("#step")
+    visit.press("This is right")
+    visit.sees("of 3 placed")
+    assert visit.allocation() == {"Ann": "Law", "Bob": "", "Cy": "Art", "Dee": ""}
+    assert [row[1] for row in visit.table()] == ["Law", "Not placed", "Art", "Withdrawn"]
+    visit.sees("Not placed (1)")

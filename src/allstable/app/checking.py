@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import allstable
-from allstable import InputError, Market, Recipe
+from allstable import InputError, Market, NoStableMatching, Recipe
 from allstable.app.markets import market_of
 from allstable.app.uploads import confined_recipe, is_recipe
 from allstable.app.wording import NOUNS, reworded
@@ -14,6 +15,7 @@ from allstable.app.worker import Update
 
 _LARGE_BYTES, _ROWS, _ROWS_IF_LARGE = 30_000_000, 100_000, 200
 _READ_BACK = 6
+_MAY_HOLD_A_SEASON = {"market", "fixed", "barred", "open_to", "withdrawn", "cancelled"}
 
 
 def assign(names: list[str]) -> Iterator[Update]:
@@ -44,15 +46,29 @@ def check(keywords: dict[str, Any], names: list[str]) -> Iterator[Update]:
         yield {"facts": _facts(market, seen.recipe), "places": places}
 
 
+def _season(market: Market, recipe: Recipe) -> dict[str, list[Any]]:
+    """An analysis takes a moment, so it is made only where there may be something to find."""
+    found: dict[str, list[Any]] = {"fixed": [], "withdrawn": [], "cancelled": [], "in_words": []}
+    if _MAY_HOLD_A_SEASON & recipe.tables.keys():
+        with suppress(NoStableMatching):  # which the next step says
+            found |= allstable.analyze(market, time_limit=0).get("season", {})
+    return found
+
+
 def _facts(market: Market, recipe: Recipe) -> dict[str, Any]:
     left, right = market.preferences("left"), market.preferences("right")
     right_ranks = any(len(choices) > 1 for choices in right.values())
+    season = _season(market, recipe)
+    cancelled = set(season["cancelled"])
+    settled = {*season["withdrawn"], *(name for name, _ in season["fixed"])}
     return {
         "nouns": market.nouns,
         "plurals": market.plural_nouns,
-        "sizes": [len(left), len(right)],
-        "places": sum(market.capacities().values()),
-        "noChoices": sum(not choices for choices in left.values()),
+        "sizes": [len(left) - len(season["withdrawn"]), len(right) - len(cancelled)],
+        "places": sum(most for name, most in market.capacities().items() if name not in cancelled),
+        "noChoices": sum(not (choices or name in settled) for name, choices in left.items()),
+        "rules": season["in_words"],
+        "hasAbsent": bool(season["withdrawn"] or cancelled),
         "rightRanks": right_ranks,
         "hasTies": bool(market.tie_breaking and market.tie_breaking.rule != "priority"),
         "leavesOut": bool(recipe.drop) or recipe.unknown == "drop",

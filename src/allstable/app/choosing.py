@@ -63,7 +63,8 @@ def compare(recipe: Recipe, unchanged: Recipe | None, wanted: list[Way]) -> Iter
 def _summary(recipe: Recipe, allocation: Allocation) -> dict[str, Any]:
     """A choice is as its owner counted it, and 0 is none of theirs. Only the means are of ranks."""
     market, record = market_of(recipe), allocation.tie_breaking
-    ranks = allocation.matching.ranks(), allocation.matching.ranks("right")
+    both = allocation.matching.ranks(), allocation.matching.ranks("right")
+    ranks = [list(filter(None, each)) for each in both]  # a fixed partner may have none
     held, choices = _partners(allocation).values(), Counter(allocation.choices)
     del choices[0]
     has_minimums = any(market.minimums().values())
@@ -86,6 +87,7 @@ def _summary(recipe: Recipe, allocation: Allocation) -> dict[str, Any]:
         and {
             "proved": record.proved and record.goal_proved and record.goal == recipe.objective,
             "most": record.upper_bound,
+            "even": record.even,
         },
     }
 

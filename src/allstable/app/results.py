@@ -38,6 +38,7 @@ def allocate(recipe: Recipe) -> Iterator[Update]:
     downloads = _downloads(market, _roster_columns(market, lefts, rights))
     shown = {
         "rows": [(each.agent, each.partners, each.choices) for each in lefts],
+        "unplaced": allocation.unplaced,
         "details": [_details(lefts), _details(rights)],
         "free": list(allocation.free_places().items()),
         "freeInWords": allocation.summary()["Free places"],

@@ -7,6 +7,11 @@ const SHEET_TITLES = {
   left_priority: "Priorities",
   right_priority: "Priorities",
   group_caps: "Limits on groups",
+  fixed: "Fixed pairs",
+  barred: "Barred pairs",
+  roster: "Everyone who should be there",
+  open_to: "Whom each is open to",
+  open_by: "Groups",
   loads: "Supervisors’ limits",
 };
 
@@ -73,13 +78,16 @@ function summary(onward) {
       : []),
   ];
   const remarks = facts.notes.filter(
-    (note) => !isAboutFile(note) && !note.includes(" does not rank"),
+    (note) =>
+      !isAboutFile(note) && !note.includes(" does not rank") && !facts.rules.includes(note),
   );
+  remarks.push(...facts.rules);
   const [left, right] = facts.readBack;
   return card(
     `${some(lefts, 0)}, and ${some(rights, 1)} with ${counted(facts.places, "place")}`,
     paragraph(
       "Compare this with your spreadsheet. If it is wrong, change the labels on the tables below.",
+      facts.hasAbsent ? " The totals leave out any that are withdrawn or cancelled." : "",
       facts.leavesOut ? " Names that you left out are not read back." : "",
       facts.addsUnlisted ? " A list may end with names that your recipe added, tied for last." : "",
     ),

@@ -92,9 +92,10 @@ function about(option) {
       ? "It is the only stable allocation."
       : others.length > 0 && others.length < 5 && `Also${counting} ${others.join("; ")}.`,
     twin && `The same result as “${titleOf(twin)}”.`,
+    search?.even && "It evens out the numbers too.",
     search &&
       (search.proved
-        ? "Proved the best possible."
+        ? `Proved the best possible${search.even ? " of those that are as even" : ""}.`
         : `The best found, not proved; at most ${figure(search.most)} can be placed.`),
   ]
     .filter(Boolean)
@@ -202,6 +203,7 @@ function chooseStep() {
       `Each of these is stable: no ${noun(0)} is kept from a choice that accepts them and has room,`,
       " or that took someone whom it ranks lower, unless it is not running or one of your limits or",
       " minimums stands in the way.",
+      state.facts.rules.length ? " Pairs that are fixed or ruled out are not open to choice." : "",
     ),
     part(() => state.seed, seedCard),
     part(

@@ -131,7 +131,7 @@ function detailed({ titles, identifying, rows }) {
   return { cell, words: (name) => [name, ...texts(name)] };
 }
 
-function allocation({ rows: given, details }, options) {
+function allocation({ rows: given, details, unplaced: names }, options) {
   const [list, filters, count] = [
     html("div", { id: "allocation", class: "detailed" }),
     html("div", { class: "buttons" }),
@@ -154,12 +154,14 @@ function allocation({ rows: given, details }, options) {
         quiet("These are the words of their letter."),
       );
   };
+  const waiting = new Set(names);
+  const withNone = (name) => (waiting.has(name) ? "Not placed" : "Withdrawn");
   const titles = [capital(noun(0)), capital(noun(1)), "Their choice", "Reason"];
   const show = pagedTable(list, titles, ({ agent, name, partners, choices }) => ({
-    marked: !partners.length,
+    marked: waiting.has(name),
     cells: [
       left.cell(name),
-      partners.length ? html("div", {}, partners.map(right.cell)) : "Not placed",
+      partners.length ? html("div", {}, partners.map(right.cell)) : withNone(name),
       capital(choices.map((choice) => whichChoice(choice)).join("; ")),
       button("Why?", () => why(agent, name), { class: "name", "aria-label": `Why? ${name}` }),
     ],
@@ -170,7 +172,7 @@ function allocation({ rows: given, details }, options) {
     partners,
     choices,
   }));
-  const unplaced = rows.filter(({ partners }) => !partners.length);
+  const unplaced = rows.filter(({ name }) => waiting.has(name));
   const keyOf = ({ name, partners }) =>
     searchable([...left.words(name), ...partners.flatMap(right.words)].join("\n"));
   let onlyUnplaced = false;

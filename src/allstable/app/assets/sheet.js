@@ -17,10 +17,11 @@ const ROLE_WORDS = {
   ...COLUMN_ROLES,
   ...{ rank: "Rank", score: "Score", cost: "Cost", merit: "Merit", priority: "Priority" },
   ...{ "must-run": "Must run", group: "Group", cap: "Limit on a group", pair: "One choice" },
+  ...{ "open-to": "Open to", fixed: "Fixed to", barred: "Barred from" },
   ...{ header: "Headings", title: "Title", total: "Total, not used", skipped: "Not used" },
 };
 const UNUSED = ["ignored", "skipped", "total", "title", ""];
-const ABOUT_LEFT = /^(left|right_order|groups)/;
+const ABOUT_LEFT = /^(left|right_order|groups|fixed|barred|roster|withdrawn|open_by)/;
 const isOfDetails = ({ role }) => role.endsWith("_details");
 
 const columnName = (number) =>
@@ -34,6 +35,7 @@ function rowNoun({ role }) {
 function roleWords(sheet, role, place) {
   if (role === "agent") return capital(rowNoun(sheet));
   if (role === "ignored" && isOfDetails(sheet)) return "Detail";
+  if (role === "choice" && ["fixed", "barred"].includes(sheet.role)) return ROLE_WORDS[sheet.role];
   if (role === "choice" && sheet.layout === "columns") return `Choice ${place}`;
   if (role === "choice" && sheet.layout === "cell") return "Choices";
   return ROLE_WORDS[role] ?? (role ? capital(role) : sheet.layout ? "Empty" : "Unknown");
