@@ -1,7 +1,7 @@
 """allstable.amend: the allocation for a market that has changed since one was published."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -13,17 +13,17 @@ from allstable.allocation import Allocation
 from allstable.errors import InputError, warn
 from allstable.explain.account import could_run_words, short_words
 from allstable.given.side import Agents, Name, Pair
-from allstable.io.matchings import Published, read_published
-from allstable.io.options import spelt
 from allstable.io.origin import origin_of
+from allstable.io.published import Published, read_published
+from allstable.io.recipe.fields import Recipe, TableRecipe
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Amendment, Change, Method, Outcome
-from allstable.rules.instance import INPUTS, with_fixed
+from allstable.rules.instance import with_fixed
 from allstable.rules.pairs import checked_pairs
-from allstable.support.arrays import NOBODY, Array
+from allstable.support.arrays import NOBODY
 from allstable.support.slips import check_type
-from allstable.support.text import closest_to_each, in_a_list, quote, some
+from allstable.support.text import quote, some
 from allstable.ties.breaking import before_search
 from allstable.ties.tie_rule import SEARCHES
 
@@ -82,29 +82,17 @@ def amend(
     if moves not in MOVES:
         raise InputError(f'The moves are {quote(moves)}. Give "up" or "none".')
     old = _as_published(published, market)
-    lefts, rights = market._profile.left.agents, market._profile.right.agents
-    left, right = (
-        _found(agents, [pair[end] for pair in old.pairs])
-        for end, agents in enumerate((lefts, rights))
-    )
-    before = list(
-        zip(_names(lefts, left, old.pairs, 0), _names(rights, right, old.pairs, 1), strict=True)
-    )
-    _warn_of_differences(market, old, left, right)
+    lefts, (before, left, right) = market._profile.left.agents, old.in_market(market)
     market = _as_drawn(market, old, [*checked_pairs(by_hand), *_swaps(lefts, swap, before)])
     is_here = (left != NOBODY) & (right != NOBODY)
     profile = market._profile.admitting(left[is_here], right[is_here])
     held = profile.entries_of(left[is_here], right[is_here])
-    has_run = np.bincount(right[right != NOBODY], minlength=len(rights)) > 0
+    has_run = np.bincount(right[right != NOBODY], minlength=len(profile.right.agents)) > 0
     matching = Matching(profile, amended(profile, held[held != NOBODY], has_run, moves))
-    new_fixed = profile.pairs(np.setdiff1d(profile.fixed, held))
-    outcome = Outcome(
-        matching, Method("amended", True, [], []), False, None, Amendment(moves, (), new_fixed)
-    )
+    amendment = Amendment(moves, (), profile.pairs(np.setdiff1d(profile.fixed, held)))
+    outcome = Outcome(matching, Method("amended", True, [], []), amendment=amendment)
     outcome = with_filling(outcome, market._rule.seed) if fill else outcome
-    outcome.amendment = Amendment(
-        moves, tuple(_changes(lefts, before, outcome.matching)), new_fixed
-    )
+    outcome.amendment = amendment._replace(changes=tuple(_changes(lefts, before, outcome.matching)))
     for words in filter(None, (short_words(outcome), could_run_words(outcome))):
         warn(words)
     return Allocation(market, outcome)
@@ -119,51 +107,6 @@ def _as_published(published: object, market: Market) -> Published:
     seed = published._market._rule.seed if ties is None else ties.seed
     is_constrained = bool(method and (method.require or method.forbid))
     return Published(published.pairs, seed, ties.draw if ties else None, is_constrained)
-
-
-def _found(agents: Agents, names: Sequence[Name]) -> Array:
-    """NOBODY for one who has gone. A file has only the text of a name."""
-    found = np.array([agents.indices.get(name, NOBODY) for name in names], np.int64)
-    if len(missing := np.flatnonzero(found == NOBODY)):
-        by_text = agents.as_text().indices
-        found[missing] = [by_text.get(str(names[at]), NOBODY) for at in missing.tolist()]
-    return found
-
-
-def _names(agents: Agents, found: Array, pairs: Sequence[Pair], end: int) -> list[Name]:
-    own = zip(found.tolist(), pairs, strict=True)
-    return [pair[end] if agent == NOBODY else agents.names[agent] for agent, pair in own]
-
-
-def _warn_of_differences(market: Market, old: Published, left: Array, right: Array) -> None:
-    """A holder whose name is now spelt another way would lose their place."""
-    profile = market._profile
-    for end, (agents, found) in enumerate(
-        ((profile.left.agents, left), (profile.right.agents, right))
-    ):
-        gone = list(
-            dict.fromkeys(
-                str(old.pairs[at][end]) for at in np.flatnonzero(found == NOBODY).tolist()
-            )
-        )
-        if gone and len(gone) == len({pair[end] for pair in old.pairs}) > 2:
-            cause = f"None of the published {agents.kinds}, such as {some(gone)}, is in this market"
-            raise InputError(f"{cause}. Check that both name them the same way.")
-        if gone:
-            others = list(map(str, agents.named(np.setdiff1d(np.arange(len(agents)), found))))
-            near = zip(gone, closest_to_each(gone[:100], others), strict=False)
-            slips = [f"{quote(new)} is {quote(name)}" for name, new in near if new]
-            advice = f" If {in_a_list(slips[:5])}, use {spelt('corrections')}." if slips else ""
-            warn(f"No longer among the {agents.kinds}: {some(gone, 12)}.{advice}")
-    if old.is_constrained:
-        warn("The pairs that were required or forbidden are not so now. Fix or bar them instead.")
-    given = origin_of(market).recipe.tables
-    if lacking := [role for role in old.roles if role not in given and role != "open_by" and given]:
-        rules = in_a_list(
-            [role.replace("_", " ") for role in lacking if role in (*INPUTS, "roster")] or [""]
-        )
-        if rules:
-            warn(f"The record was made with these, which this market lacks: {rules}.")
 
 
 def _swaps(lefts: Agents, swap: Iterable[Pair], before: Sequence[Pair]) -> Iterator[Pair]:
@@ -181,36 +124,32 @@ def _as_drawn(market: Market, old: Published, by_hand: list[Pair]) -> Market:
     profile, rule, origin = market._profile, market._rule, origin_of(market)
     if old.seed is not None and str(rule.seed) not in ("None", str(old.seed)):
         warn(f"The published seed, {old.seed}, is used again, so that everyone keeps their ticket.")
-    seed = next(
-        (it for it in (old.seed, rule.seed) if it is not None), 0 if profile.tie_breaking else None
-    )
+    seed = rule.seed if old.seed is None else old.seed
+    seed = 0 if seed is None and profile.tie_breaking else seed  # it has been warned of
     ties = "lottery" if rule.ties in SEARCHES else rule.ties
     drawn = replace(rule, ties=ties, seed=seed, draw=old.draw or rule.draw, even=False)
     instance = with_fixed(profile.instance, by_hand) if by_hand else profile.instance
     is_as_drawn = drawn == rule and not (by_hand or profile.has_minimums)
     changed = Market._with(profile if is_as_drawn else before_search(instance, drawn), drawn)
     if by_hand and origin.recipe.tables:
-        earlier = getattr(origin.recipe.tables.get("fixed"), "changes", None) or {}
-        moved = {str(left): str(right) for left, right in by_hand}
-        changes = {**earlier, **moved}
-        recipe = origin.recipe.with_fields({"fixed.changes": changes})
-        own = recipe.tables["fixed"]
-        own = own._but(skip=tuple(each for each in own.skip if each not in moved))
-        origin = origin._replace(recipe=replace(recipe, tables={**recipe.tables, "fixed": own}))
+        origin = origin._replace(recipe=_with_moves(origin.recipe, by_hand))
     changed.notes, changed._origin = market.notes, origin._replace(published=None)
     return changed
+
+
+def _with_moves(recipe: Recipe, by_hand: list[Pair]) -> Recipe:
+    own, moved = recipe.tables.get("fixed", TableRecipe()), {str(a): str(b) for a, b in by_hand}
+    skip = tuple(each for each in own.skip if each not in moved)
+    own = own._but(changes={**(own.changes or {}), **moved}, skip=skip)
+    return replace(recipe, tables={**recipe.tables, "fixed": own})
 
 
 def _changes(lefts: Agents, before: Sequence[Pair], after: Matching) -> Iterator[Change]:
     """In the market's order, and then those who have gone."""
     old, new = set(before), set(after.pairs)
-    places: Mapping[Name, tuple[list[Name], list[Name]]] = {
-        left: ([], [])
-        for left, _ in sorted(
-            old ^ new, key=lambda it: (lefts.indices.get(it[0], len(lefts)), str(it[0]))
-        )
-    }
-    for end, (pairs, others) in enumerate(((dict.fromkeys(before), new), (after.pairs, old))):
+    turns = {left: (lefts.indices.get(left, len(lefts)), str(left)) for left, _ in old ^ new}
+    places = {left: (list[Name](), list[Name]()) for left in sorted(turns, key=turns.__getitem__)}
+    for end, (pairs, others) in enumerate(((before, new), (after.pairs, old))):
         for left, right in (pair for pair in pairs if pair not in others):
             places[left][end].append(right)
     for left, (lost, gained) in places.items():

@@ -35,9 +35,8 @@ def amended(profile: Profile, published: Array, has_run: Mask, moves: str) -> Ar
     stays = market.is_needed(held)[right] | (moves == "none")
     while len(leavers := market.excess_of_leavers(found := market.closest(stays))):
         stays[leavers] = True
-    while profile.rules and len(
-        gains := market.to_vacancies(found, left[:0] if moves == "up" else left)
-    ):
+    staying = left if moves == "none" else left[:0]
+    while profile.rules and len(gains := market.to_vacancies(found, staying)):
         stayed = found[~np.isin(profile.agents_of(found)[0], profile.agents_of(gains)[0])]
         found = np.append(stayed, gains)
     return np.sort(profile.with_fixed(found))
@@ -93,9 +92,8 @@ class _Amending:
         profile, entries, staying = self._profile, self._entries, self._held[stays]
         is_held, is_first = np.isin(entries, self._held), np.isin(entries, staying)
         lefts, rights = profile.members(entries)
-        is_pinned = (
-            np.isin(lefts.agents, profile.agents_of(staying)[0]) & self._is_safe[lefts.agents]
-        )
+        is_pinned = np.isin(lefts.agents, profile.agents_of(staying)[0])
+        is_pinned &= self._is_safe[lefts.agents]
         order = np.lexsort((lefts.positions, ~is_held, lefts.stakes, ~is_first, lefts.agents))
         order = order[(is_held | ~is_pinned)[order]]
         entries, is_held = entries[order], is_held[order]
@@ -109,10 +107,8 @@ class _Amending:
             profile.tables.right_capacity,
         )
         if profile.rules and profile.rules.has_quotas:
-            innermost, room = (
-                self._limits.innermost(left, right),
-                profile.room(tables.right_capacity),
-            )
+            innermost = self._limits.innermost(left, right)
+            room = profile.room(tables.right_capacity)
             quotas = build_quotas(tables, innermost, self._limits.parent, room, turns)
             bottom, rotations = walk_within(quotas, tables.left_capacity)
         else:
@@ -128,23 +124,15 @@ class _Amending:
         floor = np.minimum(self._minimum, self._loads(self._held))
         if not ((lack := floor - self._loads(found)) > 0).any():
             return found[:0]
-        (left, right), (lefts, rights) = (
-            self._profile.agents_of(self._held),
-            self._profile.members(found),
-        )
-        rose, turn = np.zeros(len(self._is_safe), bool), np.zeros(len(self._is_safe), np.int64)
-        turn[lefts.agents] = rights.positions
-        rose[lefts.agents] = lefts.stakes < self._own_stakes()[lefts.agents]
-        gone = np.flatnonzero(rose[left] & (lack[right] > 0))
+        (own, held), (lefts, rights) = map(self._profile.members, (self._held, found))
+        left, right, turn = own.agents, held.agents, np.zeros(len(self._is_safe), np.int64)
+        turn[lefts.agents], stakes = rights.positions, np.full(len(turn), np.iinfo(np.int32).max)
+        stakes[lefts.agents] = lefts.stakes
+        gone = np.flatnonzero((stakes[left] < own.stakes) & (lack[right] > 0))
         gone = gone[np.lexsort((-turn[left[gone]], right[gone]))]
         first = np.searchsorted(right[gone], right[gone])
         kept: Array = gone[np.arange(len(gone)) - first < lack[right[gone]]]
         return kept
-
-    def _own_stakes(self) -> Array:
-        lefts, stakes = self._profile.members(self._held)[0], np.zeros(len(self._is_safe), np.int64)
-        stakes[lefts.agents] = lefts.stakes
-        return stakes
 
     def to_vacancies(self, found: Array, staying: Array) -> Array:
         """Moves that break no limit, and that do not bear on each other: the first in line's.

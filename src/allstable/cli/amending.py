@@ -15,7 +15,7 @@ from allstable.cli.market_input import Input, agent_named, pairs_named, reads_ma
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.errors import InputError
 from allstable.io.files import write_files
-from allstable.io.matchings import recorded_draw
+from allstable.io.published import recorded_draw
 from allstable.io.recipe.record import newer_files, opened_record
 from allstable.io.write import letters as letter_files
 from allstable.support.text import in_a_list, plain

@@ -1,12 +1,10 @@
 """allstable.read_matching: the pairs in a table, a document or a record."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 from allstable.given.side import Pair, SideName
-from allstable.io.origin import default_objective, encoding_of, origin_of
-from allstable.io.pair_files import opened, pairs_in, published_pairs
+from allstable.io.origin import default_objective, origin_of
+from allstable.io.pair_files import opened, pairs_in
 from allstable.io.read import read
 from allstable.io.recipe.record import Record, opened_record
 from allstable.io.sources.source import Readable, rereadable
@@ -16,7 +14,6 @@ from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Method, Outcome
 from allstable.support.slips import check_type
-from allstable.ties.lottery import Seed
 
 
 def read_matching(path: Readable, market: Market, *, encoding: str | None = None) -> Matching:
@@ -53,7 +50,7 @@ def read_matching(path: Readable, market: Market, *, encoding: str | None = None
 def read_pairs(path: Readable, market: Market, encoding: str | None = None) -> list[Pair]:
     """The same file's pairs, which need not be a valid matching."""
     if record := opened_record(path := rereadable(path)):
-        path = _pairs_of(record, path)
+        path = pairs_file(record, path)
     return pairs_in(opened(path, encoding), market._profile, "matching")
 
 
@@ -76,34 +73,7 @@ def read_outcome(path: Readable, market: Market, encoding: str | None, fill: boo
     return Outcome(Matching(profile, entries), filled=filled)
 
 
-class Published(NamedTuple):
-    """What an amendment needs of an allocation. `roles` are those of a record's tables."""
-
-    pairs: Sequence[Pair]
-    seed: Seed | None = None
-    draw: str | None = None
-    is_constrained: bool = False
-    roles: Sequence[str] = ()
-
-
-def read_published(path: Readable, market: Market) -> Published:
-    """A record's own market is not read, unless it holds no pairs."""
-    if not (record := opened_record(path := rereadable(path))):
-        return Published(published_pairs(opened(path, encoding_of(market)), market._profile))
-    pairs = published_pairs(opened(_pairs_of(record, path), None), market._profile)
-    is_constrained = bool(record.facts.get("require") or record.facts.get("forbid"))
-    seed, draw = record.recipe.seed, record.recipe.draw or "side"
-    return Published(pairs, seed, draw, is_constrained, tuple(record.recipe.tables))
-
-
-def recorded_draw(record: Record) -> dict[str, Any]:
-    """The keywords of `read` that give everyone the same ticket again."""
-    recipe = record.recipe
-    ties = recipe.ties if recipe.ties == "order" else None
-    return {"seed": recipe.seed, "draw": recipe.draw, "ties": ties}
-
-
-def _pairs_of(record: Record, path: Readable) -> bytes:
+def pairs_file(record: Record, path: Readable) -> bytes:
     return record.pairs or csv_text([("left", "right"), *_recorded(path).matching]).encode()
 
 

@@ -11,6 +11,7 @@ from allstable.io.detect.lists import flagged_choices
 from allstable.io.detect.pairing import Pairing, best_pairings, group_shapes
 from allstable.io.detect.rule_sheets import rule_sheets
 from allstable.io.detect.rule_tables import with_rule_tables
+from allstable.io.detect.season_tables import with_season_tables
 from allstable.io.detect.side import side_recipe
 from allstable.io.detect.side_files import is_capacity_sheet, with_side_files
 from allstable.io.formats import documents, npz, numbered
@@ -50,7 +51,7 @@ def propose(request: Request, sources: Sources) -> list[Proposal]:
     else:
         given.recipe = _with_capacity_column(given, request)
         found = _from_tables(given, request)
-    for complete in (with_side_files, with_rule_tables):
+    for complete in (with_side_files, with_rule_tables, with_season_tables):
         found = [
             each._replace(recipe=complete(Reading(each.recipe, sources), request)) for each in found
         ]

@@ -2,31 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 from itertools import permutations
 
-from allstable.io.detect.keyed import Keyed, best_keyed, only
+from allstable.io.detect.keyed import best_keyed, only
 from allstable.io.detect.lists import Lists
 from allstable.io.detect.rule_sheets import UNSURE, rule_sheets
 from allstable.io.detect.side_files import ARRANGEMENT, roster_of, spare_sheets
-from allstable.io.options import SIDES, spelt
-from allstable.io.parse.layouts.cell_lists import ListParser
+from allstable.io.options import SIDES
 from allstable.io.parse.layouts.columns import Body, Column
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading, grid_of
 from allstable.io.parse.rules.groups import groups_named
-from allstable.io.parse.rules.season import aliases_in
-from allstable.io.problems import Place, refusal
 from allstable.io.recipe.fields import RULE_ROLES, ColumnRef, Recipe, TableRecipe
 from allstable.io.recipe.request import Request
 from allstable.io.sources.table import Table
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
 from allstable.rules.instance import SEASON_ROLES
-from allstable.support.text import quote, some, suggestion
 
 _MOST_GROUPS = 300
-_HOMES = ("left", "roster", "left_details"), ("right", "capacities", "right_details")
 
 
 def with_rule_tables(given: Reading, request: Request) -> Recipe:
@@ -35,32 +30,8 @@ def with_rule_tables(given: Reading, request: Request) -> Recipe:
     return guess.recipe
 
 
-class _Guess(Reading):
+class Guess(Reading):
     """A reading whose recipe gains the tables of rules, one by one."""
-
-    def complete(self, request: Request) -> None:
-        self._request, saved = request, request.saved
-        new = {role for role in RULE_ROLES if request.guesses(role) or role not in _roles(saved)}
-        if saved is None:
-            self._find_sheets()
-        for role, guess in (
-            ("minimums", self._minimums), ("supervisors", self._supervisors),
-            ("loads", self._supervisors), ("group_caps", self._caps), ("groups", self._groups),
-            ("fixed", self._pairs), ("barred", self._pairs),
-            ("withdrawn", partial(self._names, 0)), ("cancelled", partial(self._names, 1)),
-        ):  # fmt: skip
-            fixed = self.table(role)
-            if fixed.file is not None and fixed.layout is None and role in new:
-                sheets, rules = self.source(role).tables(fixed.sheet, fixed.separator), self._rules
-                own = [sheet for sheet in sheets if rules.get(sheet) == role]
-                self._set(role, guess(own or sheets, fixed))
-        if self._hosts and (saved is None or new & _roles(self.recipe) - {*SEASON_ROLES}):
-            self._find_columns()
-        for role in SEASON_ROLES:
-            if self._is_open(role) and (
-                ref := self.table(role).value or (self.table(role).only or [None])[0]
-            ):
-                self._take_column(role, ref)
 
     def _set(self, role: str, table: TableRecipe) -> None:
         self.recipe = replace(self.recipe, tables={**self.recipe.tables, role: table})
@@ -72,6 +43,33 @@ class _Guess(Reading):
         if self.table(role).file is None or (role in SIDES and self.table(role).layout is None):
             return None
         return grid_of(self.source(role), role, self.table(role))
+
+    def _take(self, role: str, grid: Body, **roles: object) -> None:
+        """Read some columns of another table as a table of their own."""
+        fields = {key: getattr(grid.recipe, key) for key in (*ARRANGEMENT, "file", "encoding")}
+        table = self.table(role)._filled(**{**fields, "layout": "names", **roles})
+        own = table.skip if role in SEASON_ROLES else ()  # there it takes back names
+        self._set(role, table._but(skip=(*grid.recipe.skip, *own)))
+
+
+class _Guess(Guess):
+    def complete(self, request: Request) -> None:
+        self._request, saved = request, request.saved
+        new = {role for role in RULE_ROLES if request.guesses(role) or role not in _roles(saved)}
+        new -= {*SEASON_ROLES}
+        if saved is None:
+            self._find_sheets()
+        for role, guess in (
+            ("minimums", self._minimums), ("supervisors", self._supervisors),
+            ("loads", self._supervisors), ("group_caps", self._caps), ("groups", self._groups),
+        ):  # fmt: skip
+            fixed = self.table(role)
+            if fixed.file is not None and fixed.layout is None and role in new:
+                sheets, rules = self.source(role).tables(fixed.sheet, fixed.separator), self._rules
+                own = [sheet for sheet in sheets if rules.get(sheet) == role]
+                self._set(role, guess(own or sheets, fixed))
+        if self._hosts and (saved is None or new & _roles(self.recipe)):
+            self._find_columns()
 
     @cached_property
     def _rules(self) -> dict[Table, str]:
@@ -143,61 +141,6 @@ class _Guess(Reading):
         columns = [each for each in found.others if groups_in(each) & capped] or found.others
         return found.recipe._but(layout="columns")._filled(choices=tuple(e.at + 1 for e in columns))
 
-    def _naming(self, side: int, sheets: list[Table], fixed: TableRecipe) -> Keyed:
-        """By the column that names a side's agents; or else by one of ids, addresses or titles."""
-        fixed = fixed._filled(turned=False)
-        found = best_keyed(sheets, fixed, "names", self._rosters(side))
-        return found if found.known else best_keyed(sheets, fixed, "names", self._called(side))
-
-    @cached_property
-    def _rosters(self) -> Callable[[int], set[str]]:
-        return cache(partial(roster_of, self))
-
-    def _called(self, side: int) -> set[str]:
-        """A side's folded names, and whatever else its own rows call its agents."""
-        grids = list(filter(None, map(self._grid, _HOMES[side])))
-        return self._rosters(side).union(*(it.roster | aliases_in(it).keys() for it in grids))
-
-    def _names(self, side: int, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
-        found = self._naming(side, sheets, fixed)
-        marks = [each for each in found.others if headers.are_flags(each.texts)]
-        return found.recipe._filled(value=only(marks))
-
-    def _pairs(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
-        """Of two columns that name the same agents, as an id and a title do, one is enough."""
-        found, parser = self._naming(0, sheets, fixed), ListParser(self._called(1))
-        if fixed.value is not None:
-            return found.recipe
-        own, others = ListParser(roster_of(self, 1)), found.others[:50]
-        columns = [each for each in others if own.knows_most(each.texts)]
-        columns = columns or [each for each in others if parser.knows_most(each.texts)]
-        if len({each.stem for each in columns}) > 1 or not columns:  # no series, so ask which
-            return found.recipe._filled(value=only(columns or others))
-        return found.recipe._but(layout="columns")._filled(choices=_refs(columns))
-
-    def _take_column(self, role: str, ref: ColumnRef) -> None:
-        """From the first table that has it, of those with a row for each agent."""
-        sides = {"open_to": [1], "cancelled": [1], "fixed": [0, 1], "barred": [0, 1]}.get(role, [0])
-        grids = [(side, grid) for side in sides for grid in map(self._grid, _HOMES[side]) if grid]
-        for side, grid in grids:
-            for at in grid.named([ref])[:1]:
-                self._take(role, grid)
-                if side and sides[1:]:  # it lists left agents, beside each right one's name
-                    turned = {"names": (grid[at].ref,), "value": grid[grid.names].ref}
-                    self._set(role, self.table(role)._but(**turned))
-                return
-        titles = [title for _, grid in grids for title in grid.header.values()]
-        known = (
-            f"The headers are {some(list(map(quote, titles)), 20)}."
-            if titles
-            else "Give its table."
-        )
-        whose = " or ".join(SIDES[side] for side in sides)
-        cause = (
-            f"the {whose} side has no column {quote(ref)}.{suggestion(str(ref), titles)} {known}"
-        )
-        raise refusal("no-column", Place(spelt(role.replace("open_by", "open_to"))), cause)
-
     def _capped(self) -> set[str]:
         """Texts of the table of caps, among which are the groups' names."""
         if (grid := self._grid("group_caps")) is None:
@@ -207,15 +150,6 @@ class _Guess(Reading):
                 map(fold, [*grid.titles, *filter(None, map(headers.capped_group, grid.titles))])
             )
         return grid.table.keys_in(grid.cells_in(grid.choices or [grid.names]))
-
-    def _take(self, role: str, grid: Body, **roles: object) -> None:
-        """Read some columns of another table as a table of their own."""
-        fields = {key: getattr(grid.recipe, key) for key in (*ARRANGEMENT, "file", "encoding")}
-        table = self.table(role)._filled(**{**fields, "layout": "names", **roles})
-        self._set(
-            role,
-            table._but(skip=(*grid.recipe.skip, *(table.skip if role in SEASON_ROLES else ()))),
-        )
 
     def _find_columns(self) -> None:
         if self._request.saved is None and "minimums" not in self.recipe.tables:

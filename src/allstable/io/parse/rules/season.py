@@ -18,6 +18,8 @@ from allstable.io.values.side_nouns import is_own_name
 from allstable.rules.season import Contradiction
 from allstable.support.text import plural, quote, some
 
+# The tables with a row for each agent of the left side, and of the right.
+HOMES = ("left", "roster", "left_details"), ("right", "capacities", "right_details")
 _NOBODY = (numbers.MISSING | NO_CHOICE | {"no"}) - {"0"}
 
 
@@ -68,8 +70,8 @@ class SeasonTables:
 
     def __init__(self, tables: RuleTables) -> None:
         self._tables = tables
-        self._lefts = _Finder(tables, tables.left.agents, ("left", "roster", "left_details"))
-        self._rights = _Finder(tables, tables.right.agents, ("right", "capacities"))
+        self._lefts = _Finder(tables, tables.left.agents, HOMES[0])
+        self._rights = _Finder(tables, tables.right.agents, HOMES[1])
         self._pairs = {role: self._pairs_in(role) for role in ("fixed", "barred")}
         self.keywords: dict[str, Any] = {role: list(own) for role, own in self._pairs.items()}
         self.keywords["withdrawn"] = self._absent("withdrawn", self._lefts, tables.left.agents)
