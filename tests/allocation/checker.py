@@ -242,7 +242,7 @@ class Checker:
         assert (kind is claims.Needed) == facts.fits(facts.moved(student, project, self.pairs))
         if kind is claims.Needed:
             assert facts.is_needed(student, self.pairs)
-            return "had room, but without you your own would have fallen under its minimum"
+            return "had room, but without you your own would have been under its minimum"
         return self._full(student, project, why)
 
     def _limit(self, student, project, why):

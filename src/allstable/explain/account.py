@@ -62,19 +62,25 @@ def short_words(outcome: Outcome) -> str:
         for at in outcome.short().tolist()
         if rules
     ]
-    return f"Kept running, though under the minimum: {some(short, 12)}." if short else ""
+    return f"Running, though under the minimum: {some(short, 12)}." if short else ""
 
 
 def complaint_words(outcome: Outcome) -> str:
-    if not (pairs := outcome.profile.pairs(outcome.complaints)):
-        return "Nobody has a fair complaint."
     lefts, rights = outcome.profile.left.agents, outcome.profile.right.agents
-    each = [f"{called(lefts, a)} at {called(rights, b, titled=False)}" for a, b in pairs[:12]]
+    if not (pairs := outcome.profile.pairs(outcome.complaints)):
+        return f"Within the rules, there is no {_blocking_pair(outcome)}."
+    each = [f"{called(lefts, a)} about {called(rights, b, titled=False)}" for a, b in pairs[:12]]
     more = f"; and {len(pairs) - 12:,} more" if pairs[12:] else ""
     return (
-        f"A fair complaint, as the {rights.kind} has room or holds someone with less of a claim:"
-        f" {'; '.join(each)}{more}."
+        "These could complain, as a place that they would rather have is free, or is held by"
+        f" someone ranked below them: {'; '.join(each)}{more}."
     )
+
+
+def _blocking_pair(outcome: Outcome) -> str:
+    lefts, rights = outcome.profile.left.agents, outcome.profile.right.agents
+    both = f"{lefts.kind} and {rights.kind}"
+    return f"{both} who would both rather be together than keep what they have"
 
 
 def _amendment(outcome: Outcome) -> Iterator[str]:
@@ -82,8 +88,8 @@ def _amendment(outcome: Outcome) -> Iterator[str]:
         return
     kinds = Counter((old is not None, new is not None) for _, old, new in amendment.changes)
     names = {
-        (True, True): "Moved",
-        (False, True): "Newly placed",
+        (True, True): "Moves",
+        (False, True): "Places newly given",
         (True, False): "Places given up or lost",
     }
     yield from (f"{name}: {kinds[kind]:,}." for kind, name in names.items() if kinds[kind])
@@ -102,11 +108,11 @@ def _result(outcome: Outcome) -> Iterator[str]:
     wanting = int(np.count_nonzero(left.capacity[takes_part]))
     yield f"Placed: {placed:,} of {lefts.counted(int(takes_part.sum()))}."
     if filled := len(outcome.filled):
-        yield f"Given a place that was still free, as they had none: {filled:,}."
+        yield f"Of those, given a free place after being left without one: {filled:,}."
     if len(outcome.unplaced):
         yield f"Not placed: {len(outcome.unplaced):,}."
     if not takes_part.all():
-        yield f"That leaves out {int((~takes_part).sum()):,} withdrawn."
+        yield f"Withdrawn, and not counted here: {int((~takes_part).sum()):,}."
     if len(outcome.entries) > placed:
         yield f"Some have several places, and there are {len(outcome.entries):,} pairs in all."
     offered = right.agents.counted(int(is_offered.sum()))
@@ -165,25 +171,22 @@ def _not_running(outcome: Outcome) -> Iterator[str]:
 
 def _method(outcome: Outcome) -> Iterator[str]:
     profile, method = outcome.profile, outcome.method
-    lefts, rights = profile.left.agents, profile.right.agents
     if outcome.amendment:
         yield (
-            "It amends an allocation that was published. Nobody was given a worse place, unless"
-            " theirs was cancelled, cut or barred, or they were moved by hand."
+            "It amends an allocation that was published. Nobody is worse off, unless they withdrew"
+            " or were moved by hand, or their place was cancelled, cut or ruled out for them."
         )
         is_up = outcome.amendment.moves == "up"
-        to = "down the waiting lists" if is_up else "only to those without one"
+        to = "down the waiting lists" if is_up else "only to those who lacked one"
         yield f"Free places went {to}."
         return
-    subject = "Before the free places were given out, the" if len(outcome.filled) else "The"
-    pair = (
-        f"{lefts.kind} and {rights.kind} who would both rather be together than keep what they have"
-    )
+    subject, pair = "The allocation", _blocking_pair(outcome)
+    subject += ", apart from the free places given out afterwards," * bool(len(outcome.filled))
     if count := len(outcome.blocking):
-        yield f"{subject} allocation is not stable: it has {plural(count, 'case')} of a {pair}."
+        yield f"{subject} is not stable: it has {plural(count, 'case')} of a {pair}."
     else:
         allowed = ", within the rules" if profile.rules or profile.season else ""
-        yield f"{subject} allocation is stable: there is no {pair}{allowed}."
+        yield f"{subject} is stable: there is no {pair}{allowed}."
     if method is None:
         return
     if method.stability == "super":
@@ -220,10 +223,14 @@ def search_findings(outcome: Outcome) -> list[str]:
     if not (ties and outcome.is_ours):
         return []
     if not (outcome.against_lottery and (ties.gained or any(outcome.against_lottery))):
-        return verdict(ties, lefts)
-    gained, lost = outcome.against_lottery
-    losers = f"{lost:,}" if lost else "none"
-    return [f"{lefts.counted(gained)} gained on the lottery, and {losers} lost."]
+        found = verdict(ties, lefts)
+    else:
+        gained, lost = outcome.against_lottery
+        losers = f"{lost:,}" if lost else "none"
+        found = [f"{lefts.counted(gained)} gained on the lottery, and {losers} lost."]
+    if found and len(outcome.filled):
+        found[0] = f"Before the free places are given out, {found[0][0].lower()}{found[0][1:]}"
+    return found
 
 
 def _rules(outcome: Outcome) -> Iterator[str]:

@@ -19,6 +19,7 @@ from allstable.explain.claims import (
     Forbidden,
     Full,
     Kept,
+    Loss,
     LostTie,
     Missed,
     Needed,
@@ -42,7 +43,7 @@ from allstable.explain.reasons import Misses
 from allstable.given.said import UNLISTED
 from allstable.given.side import Name, Side, SideName
 from allstable.model.outcome import Outcome
-from allstable.support.arrays import NOBODY, Array, maxima, offsets
+from allstable.support.arrays import NOBODY, Array, Mask, maxima, offsets
 
 MOST_CHOICES = 25  # that one letter goes through
 
@@ -66,19 +67,21 @@ def _left_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
     is_refused_elsewhere[agents_of(outcome.profile.tables, outcome.blocking)[0]] = False
     bounds, supervisors = _worst_numbers(outcome, "left"), _supervisors(outcome)
     rights = outcome.profile.right.agents
-    changes, lines = _changes(outcome, "left"), _waiting(outcome, misses, missed, ranks)
+    changes, lines = _with_causes(outcome), _waiting(outcome, misses, missed, ranks)
     of_each = _placed(outcome, "left", ranks), _by_agent(missed, misses.agents, len(own)), lines
     for agent, (placed, rows, turns) in enumerate(zip(*of_each, strict=True)):
         if withdrawn[agent]:
-            yield [NotPlaced("withdrawn")]
+            yield [NotPlaced("withdrawn"), *_changed(changes, agent)]
             continue
         if placed and supervisors:
             placed = placed._replace(
                 supervisor=supervisors[rights.indices[placed.partners[0].name]]
             )
-        claims: list[Claim] = [placed or _not_placed(side, agent)]
-        if changes and agent in changes:
-            claims.append(changes[agent])
+        if placed and placed.partners[0].origin == "filled":
+            placed = placed._replace(
+                had_no_choices=_not_placed(side, agent) == ("no-choices", None)
+            )
+        claims: list[Claim] = [placed or _not_placed(side, agent), *_changed(changes, agent)]
         goes_on = wanted[agent] > MOST_CHOICES
         if agent in side.said.struck:
             bound = rows[-1].choice.number + 1 if goes_on and rows else bounds[agent]
@@ -116,12 +119,35 @@ def _changes(outcome: Outcome, side: SideName) -> dict[int, Changed]:
     found, indices = dict[int, Changed](), dict[Name, int]()
     for left, *places in outcome.amendment.changes if outcome.amendment else ():
         indices = indices or outcome.profile.sides(side)[0].agents.indices
-        for field, place in zip(Changed._fields, places, strict=True):
+        for field, place in zip(("lost", "gained"), places, strict=True):
             own, other = (left, place) if side == "left" else (place, left)
             if place is not None and own in indices:
                 old = found.get(indices[own], Changed((), ()))
                 found[indices[own]] = old._replace(**{field: (*getattr(old, field), other)})
     return found
+
+
+def _changed(changes: dict[int, Changed], agent: int) -> list[Changed]:
+    return [changes[agent]] if agent in changes else []
+
+
+def _with_causes(outcome: Outcome) -> dict[int, Changed]:
+    """The left agents' changes. A place that was left for a better one has no cause."""
+    if not (changes := _changes(outcome, "left")):
+        return changes
+    rights, season = outcome.profile.right.agents.indices, outcome.profile.season
+    lost = [(at, name) for at, own in changes.items() for name in own.lost if name in rights]
+    left, right = np.array([(at, rights[name]) for at, name in lost], np.int64).reshape(-1, 2).T
+    found = np.where(outcome.is_cut(left, right), "cut", np.array(None))
+    if season:
+        ruled_out = season.causes(left, right)
+        for at, rule in enumerate(season.each):
+            found[ruled_out == at] = None if rule.reason == "withdrawn" else rule.reason
+    causes: dict[tuple[int, Name], Loss | None] = dict(zip(lost, found.tolist(), strict=True))
+    return {
+        at: own._replace(causes=tuple(causes.get((at, name), "gone") for name in own.lost))
+        for at, own in changes.items()
+    }
 
 
 def _right_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
@@ -131,14 +157,13 @@ def _right_claims(outcome: Outcome, ranks: bool) -> Iterator[list[Claim]]:
     cancelled, changes = outcome.is_absent("right"), _changes(outcome, "right")
     for agent, placed in enumerate(_placed(outcome, "right", ranks)):
         if cancelled[agent]:
-            yield [Cancelled()]
+            yield [Cancelled(), *_changed(changes, agent)]
             continue
         if agent in closures and side.capacity[agent]:
-            yield [closures[agent]]
+            yield [closures[agent], *_changed(changes, agent)]
             continue
         claims: list[Claim] = [placed or NotPlaced(None if side.capacity[agent] else "no-places")]
-        if agent in changes:
-            claims.append(changes[agent])
+        claims += _changed(changes, agent)
         if free[agent]:
             claims.append(Room(free[agent]))
         if agent in passed:
@@ -262,19 +287,30 @@ def _limits_reached(outcome: Outcome, misses: Misses) -> Iterator[Full]:
     columns = (
         chosen, misses.reason, misses.limit, misses.capacity, misses.their_rank, misses.cutoff,
         among, is_unlisted, is_drawn, misses.is_settled, misses.fixed,
+        _stayed(outcome)[misses.agents],
     )  # fmt: skip
     limits = misses.limit_names()
-    for agent, reason, limit, most, rank, cutoff, length, unlisted, drawn, settled, fixed in zip(
-        *(column.tolist() for column in columns), strict=True
-    ):
+    for row in zip(*(column.tolist() for column in columns), strict=True):
+        agent, reason, limit, most, rank, cutoff, length, unlisted, drawn, settled, *more = row
+        fixed, stayed = more
         standing = (
             LostTie(drawn, settled)
             if reason == reasons.LOST_TIE
-            else Kept()
+            else Kept(stayed)
             if reason == reasons.KEPT
             else Outranked(None if unlisted else rank, cutoff, length or None, owners[agent])
         )
         yield Full(*limits[limit], most, standing if most > fixed else None, fixed)
+
+
+def _stayed(outcome: Outcome) -> Mask:
+    """The left agents who kept all their places, in an amendment that moved nobody up."""
+    lefts = outcome.members[0]
+    if not (outcome.amendment and outcome.amendment.moves == "none"):
+        return np.zeros(len(lefts.held), bool)
+    stayed: Mask = lefts.held >= lefts.side.capacity
+    stayed[list(_changes(outcome, "left"))] = False
+    return stayed
 
 
 def _supervisors(outcome: Outcome) -> list[Any]:

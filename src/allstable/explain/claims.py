@@ -37,7 +37,7 @@ class NotOpen(NamedTuple):
 
 
 class Unmoved(NamedTuple):
-    """It has room, but an amendment moved nobody who had a place."""
+    """It had room, but an amendment moved nobody who had a place."""
 
 
 class NoPlaces(NamedTuple):
@@ -95,7 +95,12 @@ class LostTie(NamedTuple):
 
 
 class Kept(NamedTuple):
-    """An amendment took nobody's place away to make room, whatever the reader's rank."""
+    """An amendment took nobody's place away to make room, whatever the reader's rank.
+
+    If it moved nobody up either, and the reader `stayed`, a free place passed them by.
+    """
+
+    stayed: bool = False
 
 
 class Full(NamedTuple):
@@ -122,6 +127,7 @@ class Placed(NamedTuple):
 
     partners: tuple[Choice, ...]
     supervisor: Name | None = None  # of a left agent's project
+    had_no_choices: bool = False  # of a left agent who was given a free place
 
 
 class NotPlaced(NamedTuple):
@@ -131,11 +137,16 @@ class NotPlaced(NamedTuple):
     cutoff: float | None = None
 
 
+# "gone" is no longer in the market, and "fixed" means that the reader is fixed elsewhere.
+Loss = Literal["gone", "cancelled", "barred", "not-open", "fixed", "cut"]
+
+
 class Changed(NamedTuple):
     """Since the allocation that was published, the reader has lost and gained these partners."""
 
     lost: tuple[Name, ...]
     gained: tuple[Name, ...]
+    causes: tuple[Loss | None, ...] = ()  # beside `lost`, for a left agent
 
 
 class Waiting(NamedTuple):

@@ -18,8 +18,15 @@ _RULED_OUT = {
     "withdrawn": "is withdrawn.",
     "cancelled": "is cancelled.",
     "barred": "is ruled out, as the pair is barred.",
-    "not-open": "is ruled out by whom the place is open to.",
+    "not-open": "is ruled out, as {left} is in no group that the place is open to.",
     "fixed": "is fixed elsewhere.",
+    "kept": "is out of reach: there was no room for {left}, and an amendment moves nobody out.",
+    "unmoved": "is out of reach: there was room for {left}, but those with a place were not moved.",
+}
+_WHOLE = {"places": "all its places", "load": "the load of {}", "cap": "the cap on the group {}"}
+_AFTER = {
+    "amending": "This allocation amends a published one, so those who held a place came first.",
+    "filling": "The reasons are as they stood before the free places were given out.",
 }
 
 
@@ -112,6 +119,12 @@ class Explanation:
         Whether the agent is withdrawn or cancelled.
     fixed : tuple of names
         Those of the partners that are fixed.
+    filled : tuple of names
+        Those of the partners that filling added.
+    after : tuple of str
+        "amending" and "filling", if the matching came of those.
+    has_season : bool
+        Whether the market has any rule of a season.
 
     Examples
     --------
@@ -141,6 +154,9 @@ class Explanation:
     lost_to_lottery: int = 0
     is_absent: bool = False
     fixed: tuple[Name, ...] = ()
+    filled: tuple[Name, ...] = ()
+    after: tuple[str, ...] = ()
+    has_season: bool = False
 
     def __str__(self) -> str:
         lines = [self._outcome()]
@@ -181,6 +197,8 @@ class Explanation:
         text = f"{who} is matched with {some(held, 30)}, from a list of {listed:,}."
         if self.fixed:
             text += f" Fixed by the organisers: {some(self.fixed, 30)}."
+        if self.filled:
+            text += f" Added when the free places were given out: {some(self.filled, 30)}."
         if free := self.capacity - len(self.partners):
             text += f" That leaves {plural(free, 'place')} free."
         is_content = not (self.choices or self.struck or self.fixed)
@@ -189,30 +207,30 @@ class Explanation:
     def _why(self, choice: MissedChoice) -> str:
         me = self._called(self.agent, own=True)
         if choice.reason in _RULED_OUT:
-            return _RULED_OUT[choice.reason]
+            left = me if self.side == "left" else self._called(choice.name, own=False)
+            return _RULED_OUT[choice.reason].format(left=left)
         is_counted = choice.fixed and choice.reason in ("full", "lost-tie")
-        if (
-            is_counted
-            and choice.fixed == choice.capacity
-            and (self.side == "left" or choice.limit != "places")
-        ):
-            return f"is out of reach, as fixed pairs take up the whole of the {choice.limit}."
-        aside = f" That leaves aside {plural(choice.fixed, 'fixed pair')}." if is_counted else ""
+        if is_counted and choice.fixed == choice.capacity:
+            whole = _WHOLE[choice.limit].format(plain(choice.limit_name))
+            return f"is out of reach, as fixed pairs take up {whole}."
+        aside = (
+            f" The cut-off leaves out {plural(choice.fixed, 'fixed pair')}." if is_counted else ""
+        )
         if choice.reason in ("closed", "needed") or choice.limit != "places":
             return self._by_rule(choice, me) + aside
         places = "its one place" if choice.capacity == 1 else f"all {choice.capacity:,} places"
-        ranking = f"It ranks {me} at {_standing(choice)}"
+        ranking = f"It ranks {me} at {self._standing(choice)}"
+        preferred = "" if choice.fixed else " from those it prefers"
         tie = self._tie(choice.settled_by)
         return {
             "not-listed": f"did not list {me}.",
             "no-places": "has no places.",
             "full": (
-                f"filled {places} from those it prefers. {ranking}, and its cut-off was rank"
-                f" {choice.cutoff}."
+                f"filled {places}{preferred}. {ranking}, and its cut-off was rank {choice.cutoff}."
             ),
             "lost-tie": f"filled {places}. {ranking}, level with its cut-off: {me} lost {tie}.",
             "blocking": f"would take {me}: the two are a blocking pair, so this is unstable.",
-        }[choice.reason] + aside * (self.side == "left")
+        }[choice.reason] + aside
 
     def _by_rule(self, choice: MissedChoice, me: str) -> str:
         """From the right side, the choice is the left agent whom the rule kept away."""
@@ -225,7 +243,7 @@ class Explanation:
                 return f"is closed: it needs {choice.capacity:,}."
             return f"closed with {choice.reached:,} of the {choice.capacity:,} needed."
         if choice.reason == "needed":
-            return f"{opening} without {student} their own place would fall under its minimum."
+            return f"{opening} without {student} their own place would be under its minimum."
         name, most = plain(choice.limit_name), choice.capacity
         if choice.limit == "load":
             taken = "their one student" if most == 1 else f"all {most:,} students"
@@ -236,10 +254,15 @@ class Explanation:
             return f"{opening} {full}."
         if choice.reason == "lost-tie":
             return f"{opening} {full}, and {student} lost {self._tie(choice.settled_by)}."
+        higher = "" if choice.fixed else " from those ranked higher"
         return (
-            f"{opening} {full} from those ranked higher: {student} ranks {_standing(choice)}, and"
-            f" the cut-off was rank {choice.cutoff}."
+            f"{opening} {full}{higher}: {student} ranks {self._standing(choice)}, and the cut-off"
+            f" was rank {choice.cutoff}."
         )
+
+    def _standing(self, choice: MissedChoice) -> str:
+        among = "on the list" if self.has_season else "considered"
+        return f"{choice.their_rank}" + (f" of {choice.among:,} {among}" if choice.among else "")
 
     def _tie(self, settled_by: str | None) -> str:
         if settled_by is None or self.ties is None:
@@ -285,6 +308,8 @@ class Explanation:
     def _scope(self) -> list[str]:
         if self.is_absent:
             return []
+        if self.after:
+            return [_AFTER[each] for each in self.after if self.choices]
         if not self.in_lattice:
             return [
                 "This matching is not in the lattice, so this comes from the lists alone and says"
@@ -317,7 +342,3 @@ def _place(rank: int, number: int | None) -> str:
     if number is None and rank:
         return f"rank {rank}"
     return f"choice {number}" if number else "not listed"
-
-
-def _standing(choice: MissedChoice) -> str:
-    return f"{choice.their_rank}" + (f" of {choice.among:,} considered" if choice.among else "")

@@ -38,7 +38,16 @@ def _standing(graph: Graph, entries: Array) -> tuple[Outcome, Mask | None]:
 def explain(
     graph: Graph, entries: Array, name: Name, side: SideName, restricted: bool
 ) -> Explanation:
-    profile, (outcome, closed) = graph.profile, _standing(graph, entries)
+    outcome, closed = _standing(graph, entries)
+    found = explain_outcome(outcome, name, side, None if closed is None else (graph, closed))
+    return replace(found, restricted=restricted, stability=graph.stability)
+
+
+def explain_outcome(
+    outcome: Outcome, name: Name, side: SideName, place: tuple[Graph, Mask] | None = None
+) -> Explanation:
+    """From the lists alone, unless its `place` in a lattice is given."""
+    profile = outcome.profile
     own, other = profile.sides(side)
     agent = own.agents.index(name)
     mine, theirs = outcome.halves(side)
@@ -49,17 +58,17 @@ def explain(
     misses = Misses(outcome, side, np.array([agent]), np.array([wanted]))
     is_shared = side == "right" and profile.rules and profile.rules.supervisors
     choices = []
-    for choice, pair in zip(
-        misses.choices(), graph.pairs.find(misses.entries).tolist(), strict=True
-    ):
+    pairs = place[0].pairs.find(misses.entries) if place else misses.entries
+    for choice, pair in zip(misses.choices(), pairs.tolist(), strict=True):
         if is_shared and choice.reason == "not-listed":  # one who applied to another project
             continue
-        if closed is not None:
-            moves = () if pair == NOBODY else _moves(graph, closed, pair, agent, side)
+        if place:
+            moves = () if pair == NOBODY else _moves(*place, pair, agent, side)
             choice = replace(choice, possible=pair != NOBODY, moves=moves)
         choices.append(choice)
     is_ranked = side == "left" or own.has_own_lists
     numbers = own.numbers_of(np.array(agent), own.ranks_of(agent))
+    is_filled = np.isin(outcome.matching._in_order[held], outcome.filled)
     return Explanation(
         agent=own.agents.names[agent],
         side=side,
@@ -68,10 +77,9 @@ def explain(
         ranks=tuple(mine.ranks[held].tolist()),
         listed=len(own.lists.of(agent)),
         choices=tuple(choices),
-        in_lattice=closed is not None,
-        restricted=restricted,
+        in_lattice=place is not None,
+        restricted=False,
         ties=profile.tie_breaking,
-        stability=graph.stability,
         rules=str(profile.rules or ""),
         closed_for=closed_for,
         nouns=(profile.left.agents.kind, profile.right.agents.kind),
@@ -81,6 +89,9 @@ def explain(
         lost_to_lottery=outcome.against_lottery[1] if outcome.against_lottery else 0,
         is_absent=is_absent,
         fixed=tuple(other.agents.named(theirs.agents[held[mine.stakes[held] == 0]])),
+        filled=tuple(other.agents.named(theirs.agents[held[is_filled]])),
+        after=("amending",) * bool(outcome.amendment) + ("filling",) * bool(len(outcome.filled)),
+        has_season=profile.season is not None,
     )
 
 
@@ -88,10 +99,11 @@ class Misses:
     """The choices at the heads of some agents' lists that they do not hold, and why, as columns.
 
     `limit` is the smallest full one where a rule has a say, and `capacity` and `cutoff` are its.
+    The reasons are those before any filling.
     """
 
     def __init__(self, outcome: Outcome, side: SideName, agents: Array, lengths: Array) -> None:
-        profile, self._outcome, self._judge = outcome.profile, outcome, int(side == "left")
+        profile, self._outcome, self._judge = outcome.profile, outcome.unfilled, int(side == "left")
         self._own, self._other = own, _ = profile.sides(side)
         agents, positions = np.repeat(agents, lengths), spans(0 * lengths, lengths)
         chosen = own.lists.choices[own.lists.start[agents] + positions].astype(np.int64)
@@ -102,11 +114,11 @@ class Misses:
         self.agents, self.chosen, self.entries = agents[lacks], chosen[lacks], entries[lacks]
         self.ranks = own.ranks_at(self.agents, positions[lacks])
         self._judge_by_places()
-        if outcome.loads:
-            self._judge_by_rules(outcome.loads)
+        if self._outcome.loads:
+            self._judge_by_rules(self._outcome.loads)
         if profile.season:
             self._judge_by_season(profile.season)
-        if outcome.amendment or len(outcome.filled):
+        if outcome.amendment:
             self._excuse_blocking()
 
     def _judge_by_places(self) -> None:
@@ -160,24 +172,24 @@ class Misses:
             self.reason[causes == at] = get_args(Reason).index(rule.reason)
 
     def _excuse_blocking(self) -> None:
-        """What is done after a matching is chosen moves nobody out, and may ease a minimum."""
+        """An amendment moves nobody out, and may move nobody up."""
         outcome, is_blocking = self._outcome, self.reason == BLOCKING
-        if not outcome.amendment:
-            self.reason[is_blocking & ~np.isin(self.entries, outcome.blocking)] = NEEDED
-            return
+        left, right = (self.agents, self.chosen)[:: 1 if self._judge else -1]
         self.reason[is_blocking] = UNMOVED
         if outcome.loads:
-            left = self.agents if self._judge else self.chosen
             self.reason[is_blocking & outcome.loads.is_needed[left]] = NEEDED
         else:
-            self.reason[is_blocking & ~self._has_room] = KEPT
+            rights = outcome.members[1]
+            self.reason[is_blocking & (rights.held >= rights.side.capacity)[right]] = KEPT
 
     @property
     def fixed(self) -> Array:
-        """How many fixed pairs the `limit` holds, or else the right agent."""
-        at = np.where(self.limit == NOBODY, self.chosen if self._judge else self.agents, self.limit)
-        fixed: Array = self._outcome.profile.fixed_loads[at]
-        return fixed
+        """How many fixed pairs the `limit` holds, or else the choice."""
+        profile = self._outcome.profile
+        own = np.bincount(
+            profile.agents_of(profile.fixed)[self._judge], minlength=len(self._other.agents)
+        )
+        return np.where(self.limit == NOBODY, own[self.chosen], profile.fixed_loads[self.limit])
 
     @property
     def _has_priorities(self) -> bool:
@@ -187,14 +199,16 @@ class Misses:
     def _their_ranks(self, outcome: Outcome, judge: int) -> Array:
         ranks, mutual = np.full(len(self.entries), NOBODY), self.entries != NOBODY
         ranks[mutual] = outcome.profile.members(self.entries[mutual])[judge].ranks
-        return ranks
+        return np.where(ranks > 0, ranks, NOBODY)  # a pair that was once filled is not listed
 
     def their_numbers(self) -> Array:
         """Which choice the agent is for each of these, or NOBODY if not on its list."""
         return self._numbers(self._their_ranks(self._outcome, self._judge))
 
     def _numbers(self, ranks: Array) -> Array:
-        numbers, known = np.full(len(ranks), NOBODY), ranks > 0
+        numbers = np.full(len(ranks), NOBODY)
+        # The cut-off of one who holds someone unlisted lies past the end of its list.
+        known = (ranks > 0) & (ranks <= np.diff(self._other.lists.start)[self.chosen])
         numbers[known] = self._other.numbers_of(self.chosen[known], ranks[known])
         return numbers
 

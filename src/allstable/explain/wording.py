@@ -16,11 +16,20 @@ _REACHED = {kind.limit: kind.reached for kind in KINDS}
 _PLAIN_REASONS: dict[type, str] = {
     claims.Forbidden: "was ruled out for you by the organisers",
     claims.Cancelled: "was cancelled",
-    claims.Unmoved: "has room, but those who already had a place were not moved",
+    claims.Unmoved: "had room, but those who already had a place were not moved",
     claims.NoPlaces: "has no places",
-    claims.Needed: "had room, but without you your own would have fallen under its minimum",
+    claims.Needed: "had room, but without you your own would have been under its minimum",
     claims.Blocking: "would have taken you, so this allocation is not stable",
     claims.Withheld: "was not offered to you",
+}
+_LOSSES = {
+    None: "",
+    "gone": ", which is no longer on offer",
+    "cancelled": ", which was cancelled",
+    "barred": ", which the organisers ruled out for you",
+    "not-open": ", which is not open to you",
+    "fixed": ", as the organisers moved you",
+    "cut": ", where the limits no longer leave room for all who had a place",
 }
 
 
@@ -87,6 +96,8 @@ class _ToLeft:
         self._lefts, self._rights = profile.left.agents, profile.right.agents
         self._ties, self._their_cutoff = profile.tie_breaking, profile.right.said.cutoff
         self._unlisted = _unlisted(profile.left, self._rights)
+        # A list also counts those whom a season's rules kept from being considered.
+        self._considered = "on the list" if profile.season else "considered"
         self._called = cache(lambda name: called(self._rights, name))
         self._named = cache(lambda name: called(self._rights, name, titled=False))
         self._sentences: dict[type, Callable[[Any], str]] = {
@@ -109,7 +120,9 @@ class _ToLeft:
             for choice in claim.partners
         )
         words = f"You are placed with {'; and with '.join(held)}."
-        if (first := claim.partners[0]).origin == "filled":
+        if claim.had_no_choices:
+            words += " We had no choices from you, and this place was still free."
+        elif (first := claim.partners[0]).origin == "filled":
             unlisted = "" if first.number else "It was not among your choices. "
             words += f" {unlisted}You had been left without a place, and this one was still free."
         if claim.supervisor is None:
@@ -118,12 +131,13 @@ class _ToLeft:
 
     def _changed(self, claim: claims.Changed) -> str:
         if not claim.lost:
-            return "That place is new since the allocation was first published."
-        lost = [
-            self._called(name) if name in self._rights.indices else plain(name)
-            for name in claim.lost
-        ]
-        return f"This is a change: you no longer have your place with {in_a_list(lost)}."
+            gained = in_a_list(list(map(self._named, claim.gained)))
+            return f"This is a change: until now you had no place with {gained}."
+        lost = (
+            (self._named if cause == "gone" else self._called)(name) + _LOSSES[cause]
+            for name, cause in zip(claim.lost, claim.causes, strict=True)
+        )
+        return f"This is a change: you no longer have your place with {'; or with '.join(lost)}."
 
     def _waiting(self, claim: claims.Waiting) -> str:
         (name, turn), *others = claim.turns
@@ -173,8 +187,11 @@ class _ToLeft:
             full = _REACHED[limit].format(name=plain(name), most=most)
         taken = "taken from that group" if limit == "cap" else "taken"
         if fixed:
-            full += f" ({'all' if fixed == most > 1 else f'{fixed:,}'} fixed by the organisers)"
-            taken = f"{taken} otherwise"
+            share = f"{fixed:,} " if fixed < most else {1: "", 2: "both "}.get(most, "all ")
+            full += f" ({share}fixed by the organisers)"
+            taken += " for the rest"
+        if isinstance(standing, claims.Kept) and standing.stayed:
+            return f"{full}, and those who already had a place were not moved"
         if isinstance(standing, claims.Kept):
             return f"{full}, and nobody was moved out to make room"
         if isinstance(standing, Outranked):
@@ -203,7 +220,7 @@ class _ToLeft:
             if supervisor is None
             else f"any of the {self._rights.kinds} of {plain(supervisor)}"
         )
-        return f"of the {self._lefts.counted(among)} considered for {place}, {ranks}"
+        return f"of the {self._lefts.counted(among)} {self._considered} for {place}, {ranks}"
 
     def _ties_broken(self, claim: claims.TiesBroken) -> str:
         assert self._ties
@@ -256,8 +273,8 @@ class _ToRight:
                 return f"The {self._rights.kind} {bare} {why}."
             case claims.Room(places):
                 return f"There is room for {places:,} more."
-            case claims.Changed(lost, gained):
-                both = ("New since it was published", gained), ("No longer there", lost)
+            case claims.Changed(lost, gained, _):
+                both = ("Newly placed", gained), (f"No longer with {you}", lost)
                 return " ".join(f"{verb}: {self._all(names)}." for verb, names in both if names)
         assert isinstance(claim, claims.PassedOver)
         return self._passed_over(claim, you)
@@ -273,7 +290,7 @@ class _ToRight:
             "did at least as well elsewhere",
             "could not come within the limits and minimums",
             "would have come, so this allocation is not stable",
-            "could not come under the organisers’ rules",
+            "could not come because of a withdrawal or the organisers’ rules",
         )
         parts = [f"{count:,} {cause}" for count, cause in zip(claim, causes, strict=True) if count]
         if sum(claim) == 1:

@@ -73,6 +73,16 @@ class Outcome:
             return bool(self._is_ours)
         return Graph.of(self.profile).closed_set(self._chosen) is not None
 
+    @property
+    def unfilled(self) -> "Outcome":
+        """As it stood before filling, which is when each choice was won or lost."""
+        return self._before_filling if len(self.filled) else self
+
+    @cached_property
+    def _before_filling(self) -> "Outcome":
+        matching = Matching(self.profile, self._chosen)
+        return Outcome(matching, self.method, self._is_ours, None, self.amendment)
+
     @cached_property
     def blocking(self) -> Array:
         return self.entries[:0] if self._is_ours else self.profile.blocking(self._chosen)
@@ -119,6 +129,22 @@ class Outcome:
             (held < rules.minimum) & ((held > 0) | rules.must_run) if rules else []
         )
 
+    def is_cut(self, left: Array, right: Array) -> Mask:
+        """For all the pairs that an amendment broke: whether a limit did not fit its holders."""
+        assert self.amendment
+        season, instance = self.profile.season, self.profile.instance
+        gained = {(a, b) for a, _, b in self.amendment.changes} - set(self.amendment.by_hand)
+        stayed = np.array([pair not in gained for pair in self.matching.pairs], bool)
+        may_stay = ~season.rules_out(left, right) if season else np.ones(len(left), bool)
+        held = [
+            np.append(half.agents[stayed], lost[may_stay])
+            for half, lost in zip(self.members, (left, right), strict=True)
+        ]
+        limits = instance.limits(*held)
+        is_over = limits.loads(*held) > limits.capacity
+        is_cut: Mask = may_stay & is_over[limits.smallest(is_over, left, right)]
+        return is_cut
+
     def halves(self, side: SideName) -> tuple[Members, Members]:
         """That side's half of the pairs, and then the other's."""
         left, right = self.members
@@ -127,7 +153,7 @@ class Outcome:
     @cached_property
     def loads(self) -> Loads | None:
         rules, limits = self.profile.rules, self.profile.limits
-        return Loads(rules, limits, *self.members) if rules and limits else None
+        return Loads(rules, limits, *self.members, rules.must_run) if rules and limits else None
 
     @cached_property
     def prioritised(self) -> "Outcome":
@@ -137,7 +163,7 @@ class Outcome:
 
     @cached_property
     def is_closed(self) -> Mask:
-        """For each right agent, whether it has a minimum and nobody."""
+        """For each right agent, whether it has a minimum and nobody, and need not run."""
         return self.loads.closed_for > 0 if self.loads else self.members[1].held < 0
 
     def closures(self) -> list[Closure]:
@@ -194,7 +220,7 @@ class Outcome:
         """After `improve`, how many left agents gained on the lottery, and how many lost."""
         if (before := self.profile.lottery_ranks) is None or not self.is_ours:
             return None
-        now = self.members[0].only_ranks
+        now = self.unfilled.members[0].only_ranks
         return int((now < before).sum()), int((now > before).sum())
 
     def details(self, side: SideName, shared: bool) -> Mapping[str, Sequence[Any]]:
