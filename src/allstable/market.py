@@ -515,6 +515,30 @@ class Market:
         least = rules.minimum.tolist() if rules else [0] * len(self.right_agents)
         return dict(zip(self.right_agents, least, strict=True))
 
+    def season(self) -> dict[str, list[Any]]:
+        """What was settled beforehand.
+
+        Returns
+        -------
+        dict
+            The `fixed` pairs, the `withdrawn` and the `cancelled`. If the market has any rule of a
+            season, `in_words` has sentences on each of its rules.
+
+        Examples
+        --------
+        >>> Market({"a": ["x"], "b": ["x"]}, {"x": ["a", "b"]}, withdrawn=["a"]).season()
+        {'fixed': [], 'withdrawn': ['a'], 'cancelled': [], 'in_words': ['Withdrawn: a.']}
+        """
+        profile, season = self._profile, self._profile.season
+        lefts, rights = profile.left.agents, profile.right.agents
+        rules = profile.instance.every_rule if season else ()
+        return {
+            "fixed": list(map(list, profile.pairs(profile.fixed))),
+            "withdrawn": lefts.named(np.flatnonzero(season.withdrawn if season else [])),
+            "cancelled": rights.named(np.flatnonzero(season.cancelled if season else [])),
+            "in_words": list(filter(None, (rule.in_words(lefts, rights) for rule in rules))),
+        }
+
     def lottery(self) -> list[Ticket]:
         """The draw that broke the ties, for an audit.
 

@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import allstable
-from allstable import InputError, Market, NoStableMatching, Recipe
+from allstable import InputError, Market, Recipe
 from allstable.app.markets import market_of
 from allstable.app.uploads import confined_recipe, is_recipe
 from allstable.app.wording import NOUNS, reworded
@@ -15,7 +14,6 @@ from allstable.app.worker import Update
 
 _LARGE_BYTES, _ROWS, _ROWS_IF_LARGE = 30_000_000, 100_000, 200
 _READ_BACK = 6
-_MAY_HOLD_A_SEASON = {"market", "fixed", "barred", "open_to", "withdrawn", "cancelled"}
 
 
 def assign(names: list[str]) -> Iterator[Update]:
@@ -46,19 +44,10 @@ def check(keywords: dict[str, Any], names: list[str]) -> Iterator[Update]:
         yield {"facts": _facts(market, seen.recipe), "places": places}
 
 
-def _season(market: Market, recipe: Recipe) -> dict[str, list[Any]]:
-    """An analysis takes a moment, so it is made only where there may be something to find."""
-    found: dict[str, list[Any]] = {"fixed": [], "withdrawn": [], "cancelled": [], "in_words": []}
-    if _MAY_HOLD_A_SEASON & recipe.tables.keys():
-        with suppress(NoStableMatching):  # which the next step says
-            found |= allstable.analyze(market, time_limit=0).get("season", {})
-    return found
-
-
 def _facts(market: Market, recipe: Recipe) -> dict[str, Any]:
     left, right = market.preferences("left"), market.preferences("right")
     right_ranks = any(len(choices) > 1 for choices in right.values())
-    season = _season(market, recipe)
+    season = market.season()
     cancelled = set(season["cancelled"])
     settled = {*season["withdrawn"], *(name for name, _ in season["fixed"])}
     return {

@@ -8,7 +8,6 @@ from allstable.io.write.matching import ties_json
 from allstable.market import Market
 from allstable.report.overview import Overview, rank_summary
 from allstable.report.rules import rules_json
-from allstable.report.season import season_json
 from allstable.report.tie_rules import TieFindings, tie_findings
 from allstable.support.slips import check_type
 
@@ -29,7 +28,7 @@ def analyze(market: Market, time_limit: float | None = 4) -> dict[str, Any]:
     dict
         What `allstable analyze --json` prints. As there, `count` is a decimal string, or `None` if
         the time ran out, and `left_out` names the objectives that were too slow. With the rules of
-        a season, `season` lists the fixed pairs, the withdrawn and the cancelled.
+        a season, `season` is as `Market.season` gives it.
 
     Examples
     --------
@@ -66,4 +65,4 @@ def analysis(overview: Overview, findings: TieFindings | None) -> dict[str, Any]
         "rules": rules_json(overview.bottom),
         "tie_counts": dict(zip(_SIDES, overview.ties, strict=True)),
         "tie_findings": findings and findings.as_json(),
-    } | season_json(market)
+    } | ({"season": market.season()} if market._profile.season else {})

@@ -16,7 +16,7 @@ from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
 from allstable.model.profile import TieBreaking, verdict
 from allstable.report.rules import closing_words, load_words
-from allstable.report.season import absent, rules_in_words
+from allstable.report.season import absent
 from allstable.rules.instance import as_choosers
 from allstable.support.clock import Clock
 from allstable.support.text import between, plural, some
@@ -148,7 +148,7 @@ class Overview:
         if len(lines) == 1:
             who = "Nobody who takes part" if self._profile.season else "Nobody"
             lines.append(f"{who} is unmatched, and no place stays free.")
-        lines += rules_in_words(self.market)
+        lines += self.market.season()["in_words"]
         return [*lines, *load_words(self.bottom), *closing_words(self.market)]
 
     def warnings(self) -> list[str]:

@@ -35,35 +35,8 @@ def ruled_out_json(profile: Profile, left: Array, right: Array) -> dict[str, Any
 
 def absent(market: Market, side: SideName) -> dict[Any, str]:
     """Those who take no part, each with the word for it."""
-    if not (season := market._profile.season):
-        return {}
     word = "withdrawn" if side == "left" else "cancelled"
-    agents = market._profile.sides(side)[0].agents
-    return dict.fromkeys(agents.named(np.flatnonzero(getattr(season, word))), word)
-
-
-def rules_in_words(market: Market) -> list[str]:
-    """Without a season's, the loads and the closures say enough."""
-    profile = market._profile
-    each = profile.instance.every_rule if profile.season else ()
-    return list(
-        filter(None, (it.in_words(profile.left.agents, profile.right.agents) for it in each))
-    )
-
-
-def season_json(market: Market) -> dict[str, Any]:
-    """A key that only markets with such rules have."""
-    profile = market._profile
-    if not profile.season:
-        return {}
-    return {
-        "season": {
-            "fixed": list(map(list, profile.pairs(profile.fixed))),
-            "withdrawn": list(absent(market, "left")),
-            "cancelled": list(absent(market, "right")),
-            "in_words": rules_in_words(market),
-        }
-    }
+    return dict.fromkeys(market.season()[word], word)
 
 
 def afterwards_words(market: Market) -> list[str]:

@@ -22,6 +22,7 @@ from allstable.rules.rule import Rule, of_kind
 from allstable.rules.season import Season
 from allstable.rules.supervisors import Supervisors
 from allstable.support.arrays import Array
+from allstable.support.text import in_a_list
 
 KINDS: tuple[type[Rule], ...] = (
     Supervisors, Caps, Minimums, Withdrawn, Cancelled, Barred, OpenTo, Fixed,
@@ -73,7 +74,7 @@ class Instance(NamedTuple):
 
     @property
     def rules_in_words(self) -> str:
-        return " and ".join(rule.title for rule in self.every_rule)
+        return in_a_list([rule.title for rule in self.every_rule]) if self.every_rule else ""
 
     @property
     def format(self) -> int:

@@ -11,7 +11,7 @@ from allstable.given.arguments import mapping_in
 from allstable.given.side import Agents, Name, Side
 from allstable.rules.pairs import PairRule
 from allstable.rules.rule import Input, Shuffle, check_group, groups_in
-from allstable.support.arrays import Array, Mask
+from allstable.support.arrays import Array, Mask, distinct
 from allstable.support.text import plain, quote, some
 
 
@@ -84,5 +84,12 @@ class OpenTo(PairRule):
         return f"{is_for}, and so not open to {lefts.describe(left)}"
 
     def in_words(self, lefts: Agents, rights: Agents) -> str:
-        each = [f"{rights.names[at]} ({self.audience(at)})" for at in self.wanted]
-        return f"Not open to everyone: {some(each, 12)}."
+        sizes = {
+            own: len(
+                distinct(np.concatenate([np.zeros(0, int), *map(self.groups.__getitem__, own)]))
+            )
+            for own in set(self.wanted.values())
+        }
+        limited = (at for at, own in self.wanted.items() if sizes[own] < len(lefts))
+        each = [f"{rights.names[at]} ({self.audience(at)})" for at in limited]
+        return f"Not open to everyone: {some(each, 12)}." if each else ""

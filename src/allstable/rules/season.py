@@ -34,9 +34,6 @@ class Season:
             for kind, size in ((Withdrawn, lefts), (Cancelled, rights))
         )
 
-    def __str__(self) -> str:
-        return " and ".join(rule.title for rule in self.each)
-
     def rules_out(self, left: Array, right: Array) -> Mask:
         is_out: Mask = self.causes(left, right) != NOBODY
         return is_out
