@@ -15,6 +15,7 @@ from allstable.errors import InputError, TimeLimitExceeded, warn
 from allstable.explain.account import account, could_run_words
 from allstable.explain.explanation import Explanation
 from allstable.explain.letters import Letter, letters
+from allstable.explain.reasons import explain_outcome
 from allstable.given.side import Name, Pair, SideName
 from allstable.io.files import check_target, write_files
 from allstable.io.matchings import read_outcome, read_pairs
@@ -132,8 +133,8 @@ class Allocation:
     def complaints(self) -> tuple[Pair, ...]:
         """Each left agent and right agent who would both rather be together.
 
-        After `amend` there may be some, as holders keep their places. A move by hand counts here as
-        any other pair does, though it is fixed.
+        After `amend` there may be some, as holders keep their places. Others may complain of a
+        move by hand, though it is fixed. Whoever was so moved is taken to have agreed.
 
         Examples
         --------
@@ -272,6 +273,8 @@ class Allocation:
         >>> allocation.explain("a").choices[0].reason
         'not-listed'
         """
+        if self._outcome.amendment or len(self._outcome.filled):
+            return explain_outcome(self._outcome, agent, side)
         return self._lattice.explain(agent, side, self.matching)
 
     @cached_property

@@ -449,7 +449,7 @@ def test_format_2_holds_every_rule(suffix, tmp_path):
 
 @pytest.mark.parametrize("names", [["m.xlsx"], ["l.csv", "r.csv"], ["m.txt"]])
 def test_a_format_that_would_lose_a_rule_refuses(names, tmp_path):
-    with pytest.raises(InputError, match="would lose the supervisors and caps on groups"):
+    with pytest.raises(InputError, match="would lose the supervisors, caps on groups and minimums"):
         write_market(everything(), *(tmp_path / name for name in names), renumber=True)
 
 

@@ -12,7 +12,6 @@ import pytest
 
 from allstable import InputError, Market, NoStableMatching, allocate, amend
 from allstable.allocation import adopted
-from allstable.explain.reasons import explain_outcome
 from tests.allocation.checker import counted, joined, nth, on_the_lists
 from tests.allocation.inputs import csv
 from tests.season.definitions import LAST, SEEDS, seasoned, with_rules
@@ -224,7 +223,7 @@ class ToStudent:
             return
         yield f"You are placed with {'; and with '.join(map(self.held, own))}."
         if facts.note("filled with no list", own[0] in facts.filled and not self.row):
-            yield "We had no choices from you, and this place was still free."
+            yield "It was not among your choices, as we had none from you, but it was still free."
         elif facts.note("filled", own[0] in facts.filled):
             yield from ["It was not among your choices."] * (given.left_rank(own[0]) == LAST)
             yield "You had been left without a place, and this one was still free."
@@ -535,8 +534,7 @@ def explained(facts, pair, side, kind, limit):
 
 def check_explanation(facts, found, agent, side):
     given = facts.given
-    is_later = facts.is_amended or facts.filled
-    why = explain_outcome(found._outcome, agent, side) if is_later else found.explain(agent, side)
+    why, is_later = found.explain(agent, side), facts.is_amended or facts.filled
     own = {pair for pair in facts.pairs if pair[side == "right"] == agent}
     for told, pairs in ((why.partners, own), (why.fixed, given.fixed), (why.filled, facts.filled)):
         assert set(told) == {pair[side == "left"] for pair in own & pairs}
@@ -631,7 +629,7 @@ def check_market(seed, seen):
 
 def test_all_that_is_said_of_a_season_is_true():
     seen = Counter()
-    for seed in SEEDS[:-35]:  # all would be slow for a default run
+    for seed in SEEDS if len(SEEDS) > 100 else SEEDS[:65]:
         try:
             check_market(seed, seen)
         except Exception as error:

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
@@ -17,10 +18,24 @@ def found_in(lattice):
     return {frozenset(each) for each in lattice}
 
 
+def with_an_agreed_newcomer(given):
+    """They bring their own place, so the others have as many ways as before."""
+    project = max(set(given.places) - {*given.cancelled, *given.open_to})
+    loads = {name: most + (name == given.chooser(project)) for name, most in given.loads.items()}
+    return replace(
+        given,
+        students=given.students | {9: []},
+        wanted=given.wanted | {9: 1},
+        places=given.places | {project: given.places[project] + 1},
+        loads=loads,
+        fixed=given.fixed | {(9, project)},
+    )
+
+
 def test_the_lattice_holds_just_the_stable_matchings():
     seen = Counter()
     for seed in SEEDS:
-        given = seasoned(seed)
+        given = with_an_agreed_newcomer(seasoned(seed)) if seed % 2 else seasoned(seed)
         try:
             lattice = given.market().lattice()
         except NoStableMatching:

@@ -121,7 +121,9 @@ class _ToLeft:
         )
         words = f"You are placed with {'; and with '.join(held)}."
         if claim.had_no_choices:
-            words += " We had no choices from you, and this place was still free."
+            words += (
+                " It was not among your choices, as we had none from you, but it was still free."
+            )
         elif (first := claim.partners[0]).origin == "filled":
             unlisted = "" if first.number else "It was not among your choices. "
             words += f" {unlisted}You had been left without a place, and this one was still free."
