@@ -13,9 +13,9 @@ from allstable.allocation import Allocation
 from allstable.errors import InputError, warn
 from allstable.explain.account import could_run_words, short_words
 from allstable.given.side import Agents, Name, Pair
+from allstable.io.options import spelt
 from allstable.io.origin import origin_of
 from allstable.io.published import Published, read_published
-from allstable.io.recipe.fields import Recipe, TableRecipe
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Amendment, Change, Method, Outcome
@@ -93,8 +93,10 @@ def amend(
     outcome = Outcome(matching, Method("amended", True, [], []), amendment=amendment)
     outcome = with_filling(outcome, market._rule.seed) if fill else outcome
     outcome.amendment = amendment._replace(changes=tuple(_changes(lefts, before, outcome.matching)))
-    for words in filter(None, (short_words(outcome), could_run_words(outcome))):
-        warn(words)
+    if short := short_words(outcome):
+        warn(short)
+    if could_run := could_run_words(outcome):
+        warn(f"{could_run} What was closed stays so, unless {spelt('must_run')} opens it.")
     return Allocation(market, outcome)
 
 
@@ -106,7 +108,8 @@ def _as_published(published: object, market: Market) -> Published:
     method, ties = published._outcome.method, published.tie_breaking
     seed = published._market._rule.seed if ties is None else ties.seed
     is_constrained = bool(method and (method.require or method.forbid))
-    return Published(published.pairs, seed, ties.draw if ties else None, is_constrained)
+    draw = ties.draw if ties else None
+    return Published(published.pairs, seed, draw, is_constrained, published._outcome.ids())
 
 
 def _swaps(lefts: Agents, swap: Iterable[Pair], before: Sequence[Pair]) -> Iterator[Pair]:
@@ -132,16 +135,10 @@ def _as_drawn(market: Market, old: Published, by_hand: list[Pair]) -> Market:
     is_as_drawn = drawn == rule and not (by_hand or profile.has_minimums)
     changed = Market._with(profile if is_as_drawn else before_search(instance, drawn), drawn)
     if by_hand and origin.recipe.tables:
-        origin = origin._replace(recipe=_with_moves(origin.recipe, by_hand))
+        moved = {str(left): str(right) for left, right in by_hand}
+        origin = origin._replace(recipe=origin.recipe.with_fields({"fixed.changes": moved}))
     changed.notes, changed._origin = market.notes, origin._replace(published=None)
     return changed
-
-
-def _with_moves(recipe: Recipe, by_hand: list[Pair]) -> Recipe:
-    own, moved = recipe.tables.get("fixed", TableRecipe()), {str(a): str(b) for a, b in by_hand}
-    skip = tuple(each for each in own.skip if each not in moved)
-    own = own._but(changes={**(own.changes or {}), **moved}, skip=skip)
-    return replace(recipe, tables={**recipe.tables, "fixed": own})
 
 
 def _changes(lefts: Agents, before: Sequence[Pair], after: Matching) -> Iterator[Change]:

@@ -121,8 +121,6 @@ def test_the_university_through_two_weeks(run):
         "2.zip",
         "--withdraw",
         "Ben Green",
-        "--set",
-        f'fixed.skip="{one}"',
         "--fill",
         "--json",
     ).json
@@ -303,3 +301,69 @@ def test_plain_pairs_can_be_amended_and_checked(run, write):
     assert [
         run("check", *files, "--matching", "new.csv", *it).status for it in ([], ["--fill"])
     ] == [2, 0]
+
+
+def test_several_columns_must_all_admit_someone(converted):
+    pupils = with_column(with_column(PUPILS, "Car", "yes", "no", "yes"), "Year", "2", "2", "1")
+    clubs = with_column(with_column(CLUBS, "Car needed", "Yes", "No"), "Years", "2, 3", "")
+    flags = "--open-to", "Car needed", "Car", "--open-to", "Years", "Year"
+    found = converted(*flags, pupils=pupils, clubs=clubs)
+    assert found["open_to"] == {
+        "Art": [group := "those with a yes under Car; and Year 2 or Year 3"]
+    }
+    assert found["groups"] == {group: ["Ann"]}
+    twice = converted("--barred", "Car", "--barred", "Year", pupils=pupils)
+    assert "--barred was given twice" in twice["error"]["message"]
+
+
+FORM = "ID,Name,Number,Choice 1,Choice 2\n1,Sam,23001,Art,Law\n2,Bo,23002,Art,Law\n"
+
+
+@pytest.fixture
+def rounds(run, write):
+    """Each call amends the last record, and gives the pairs."""
+    files = write("form.csv", FORM), write("clubs.csv", "Club,Places\nArt,1\nLaw,2\nZoo,1\n")
+    (
+        write("all.csv", "Name,Number\nSam,23001\nBo,23002\nSam,23003\n"),
+        write("agreed.csv", "23001,Art\n"),
+    )
+    write("not.csv", "Bo,Zoo\n")
+    rules = "--roster", "all.csv", "--fixed", "agreed.csv", "--barred", "not.csv"
+    flags = "--left-id-column", "Name", "--right-order", "lottery", "--seed", 1, "--fill"
+    assert run("match", *files, *rules, *flags, "-o", "0.zip").status == 0
+    made = [0]
+
+    def amended(*flags):
+        result = run("amend", f"{made[-1]}.zip", *flags, "-o", f"{len(made)}.zip", "--json")
+        made.extend([] if result.status else [len(made)])
+        return result.json.get("error") or dict(result.json["pairs"])
+
+    return amended
+
+
+def test_changes_can_be_made_taken_back_and_made_again(rounds):
+    other = {"Sam (23003)": "Zoo"}
+    assert "there is no left agent" in rounds("--withdraw", "1")["message"]  # the form's own count
+    assert rounds("--withdraw", "23001") == {"Bo": "Art"} | other
+    assert rounds("--rejoin", "Sam", "--release", "Sam") == {"Sam": "Law", "Bo": "Art"} | other
+    assert rounds("--withdraw", "Sam", "--cancel", "Art") == {"Bo": "Law"} | other
+    assert rounds("--reopen", "Art") == {"Bo": "Art"} | other
+    assert "--bar adds a pair" in rounds("--barred", "agreed.csv")["message"]
+    assert rounds("--bar", "Bo", "Art") == {"Bo": "Law"} | other
+    assert rounds("--bar", "Bo", "Law", "--places", "Zoo", 2, "--fill") == other
+    assert "That move cannot be made" in rounds("--move", "Bo", "Zoo")["message"]
+
+
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_namesake_who_answers_late_takes_nobodys_place(rounds, write, is_first):
+    header, *rows = FORM.splitlines(keepends=True)
+    rows.insert(0 if is_first else 2, "3,Sam,23003,Art,Zoo\n")
+    newer = "--replace", "form.csv", write("newer.csv", "".join([header, *rows]))
+    assert "the later one" in rounds(*newer)["answers"][0]["says"]
+    early, late = ("Sam (23001)", "Sam") if is_first else ("Sam", "Sam (23003)")
+    found = rounds(*newer, "--set", "left.told_apart_by=Number")
+    assert found == {early: "Art", "Bo": "Law", late: "Zoo"}
+
+
+def test_holders_are_known_by_their_ids_under_other_names(rounds):
+    assert rounds("--left-id-column", "Number") == {"23001": "Art", "23002": "Law", "Sam": "Zoo"}

@@ -11,7 +11,7 @@ _SIDES = ("left", "right")
 _MARKS = {
     "minimums": "minimum", "must_run": "must-run", "groups": "group", "group_caps": "cap",
     "capacities": "capacity", "right_order": "merit", "left_priority": "priority",
-    "open_to": "open-to", "open_by": "group", "fixed": "fixed", "barred": "barred",
+    "open_to": "open-to", "fixed": "fixed", "barred": "barred",
 }  # fmt: skip
 _PROJECT_MARKS = {"value": "supervisor", "capacity": "load"}
 

@@ -1,6 +1,7 @@
 """waiting and amend: what follows once an allocation is published."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -10,13 +11,15 @@ from allstable.amendment import amend as amended
 from allstable.cli import flags
 from allstable.cli.accounting import to_account_for
 from allstable.cli.answering import check_outputs
-from allstable.cli.flags import Pairs
+from allstable.cli.flags import Names, Pairs
 from allstable.cli.market_input import Input, agent_named, pairs_named, reads_market
 from allstable.cli.terminal import note, say, say_json, say_wrapped, table, working
 from allstable.errors import InputError
 from allstable.io.files import write_files
+from allstable.io.options import spelt
 from allstable.io.published import recorded_draw
 from allstable.io.recipe.record import newer_files, opened_record
+from allstable.io.recipe.request import Request
 from allstable.io.write import letters as letter_files
 from allstable.support.text import in_a_list, plain
 
@@ -57,6 +60,10 @@ def waiting(
     metavar="RIGHT N",
     help="A right agent's new number of places. Repeatable.",
 )
+@flags.pairs("--bar", "LEFT RIGHT", "Bar one more pair.")
+@flags.names("--release", "LEFT", "Their fixed pairs are no longer fixed.")
+@flags.names("--rejoin", "LEFT", "Take back a withdrawal.")
+@flags.names("--reopen", "RIGHT", "Take back a cancellation.")
 @flags.pairs("--replace", "OLD NEW", "With a record as MARKET: a newer file for one of its own.")
 @flags.fill
 @flags.results
@@ -69,8 +76,6 @@ def amend(
     moves: str,
     move: Pairs,
     swap: Pairs,
-    places: tuple[tuple[str, int], ...],
-    replace: Pairs,
     fill: bool,
     output: tuple[Path, ...],
     roster_by: tuple[str, ...],
@@ -78,6 +83,7 @@ def amend(
     letters: Path | None,
     no_ranks: bool,
     json: bool,
+    **late: Any,
 ) -> None:
     """Settle late changes, so that nobody who has a place loses."""
     if not (matching or given.request.record):
@@ -85,14 +91,11 @@ def amend(
             "Nothing published was given. Pass --matching FILE, or a record as MARKET."
         )
     published = matching or given.request.keywords["path"]
-    record, own = opened_record(published), given.request.record
-    if replace and not own:
-        raise InputError("--replace is for the files in a record. Give that as MARKET.")
-    fields = newer_files(own, replace) if own else {}
-    if places:
-        earlier = getattr(given.request.fixed.tables.get("capacities"), "changes", None)
-        fields["capacities.changes"] = {**(earlier or {}), **dict(places)}
-    given.amend(recorded_draw(record) if record else {}, fields)
+    record = opened_record(published)
+    # What a record fixed gives way to a later withdrawal or cancellation.
+    lapses = given.request.record and "fixed" not in given.request.keywords
+    draw, fields = recorded_draw(record) if record else {}, _late_fields(given.request, **late)
+    given.amend(draw, fields | {"accept": ["lapsed-pair"] if lapses else []})
     check_outputs(given, output, roster_by, matching)
     if letters:
         given.check_output(letters, letter_files.SUFFIXES, matching, *output)
@@ -121,3 +124,40 @@ def amend(
         say_wrapped(*(allocation.summary()[topic] for topic in ("Changes", "Result")))
     if files:
         note(f"Wrote {in_a_list(list(map(str, files)))}.")
+
+
+def _late_fields(
+    request: Request,
+    replace: Pairs,
+    places: Pairs,
+    bar: Pairs,
+    release: Names,
+    rejoin: Names,
+    reopen: Names,
+) -> dict[str, Any]:
+    """What the flags of `amend` add to the recipe."""
+    record, tables = request.record, request.fixed.tables
+    if replace and not record:
+        raise InputError("--replace is for the files in a record. Give that as MARKET.")
+    earlier = {role: dict(table.changes or {}) for role, table in tables.items()}
+    barred = earlier.get("barred", {})
+    for left, right in bar:
+        barred[left] = f"{barred[left]}; {right}" if left in barred else right
+    changes: dict[str, Any] = {
+        "capacities": places and earlier.get("capacities", {}) | dict(places),
+        "barred": bar and barred,
+        "fixed": dict.fromkeys(release, ""),
+        "withdrawn": dict.fromkeys(rejoin, 0),
+        "cancelled": dict.fromkeys(reopen, 0),
+    }
+    fields = {f"{role}.changes": own for role, own in changes.items() if own}
+    if not record:
+        return fields
+    for role in filter(request.keywords.__contains__, ("fixed", "barred", "open_to", "roster")):
+        if role in record.recipe.tables and role != "fixed":
+            adding = " --bar adds a pair, and" if role == "barred" else ""
+            cause = f"{spelt(role)} would drop what the record has under that flag.{adding}"
+            raise InputError(f"{cause} --replace takes a newer version of one of its files.")
+        if role in record.recipe.tables:
+            note("Warning: --fixed replaces the record's fixed pairs. Those are now mere holders.")
+    return fields | newer_files(record, replace)

@@ -14,6 +14,7 @@ from allstable.errors import InputError
 Command = Callable[..., None]
 Flag = Callable[[Command], Command]
 Pairs = tuple[tuple[str, str], ...]
+Names = tuple[str, ...]
 
 switch = partial(click.option, is_flag=True)
 file = partial(click.option, type=click.Path(path_type=Path), metavar="FILE")
@@ -35,6 +36,10 @@ def output(help: str, required: bool = False) -> Flag:
 
 def pairs(flag: str, takes: str, help: str) -> Flag:
     return click.option(flag, nargs=2, multiple=True, metavar=takes, help=f"{help} Repeatable.")
+
+
+def names(flag: str, takes: str, help: str) -> Flag:
+    return click.option(flag, multiple=True, metavar=takes, help=f"{help} Repeatable.")
 
 
 def time_limit(default: float) -> Flag:

@@ -17,7 +17,7 @@ from allstable.given.side import Agents, Name, Pair, SideName
 from allstable.io.files import check_target
 from allstable.io.groups import group_of
 from allstable.io.matchings import called_so
-from allstable.io.options import COMMAND, GROUP_OPTIONS, OPTIONS, SIDES, field_value
+from allstable.io.options import COMMAND, GROUP_OPTIONS, LATE, OPTIONS, SIDES, field_value
 from allstable.io.origin import encoding_in
 from allstable.io.parse.reading import Reading
 from allstable.io.read import market_of
@@ -31,6 +31,7 @@ from allstable.ties.tie_rule import GOALS, SEARCHES
 
 Made = TypeVar("Made", Market, Roommates)
 
+_ONCE = ("fixed", "barred", "roster")  # Click would keep the last of several, in silence
 _UNSAVED = ("--require", "--forbid", "--weights", "--closest-to", "--fill")
 
 
@@ -58,11 +59,9 @@ class Input:
         self.by = by or (goal if is_flag else recipe.objective or goal)
         return self.by
 
-    def amend(self, draw: dict[str, Any], fields: dict[str, Any]) -> None:
-        """Read it for an amendment: with the published `draw`, and some newer files."""
-        given = self.request.keywords
-        self.request = Request(draw | given | {"fields": given.get("fields", {}) | fields})
-        self.request.is_amended = True
+    def amend(self, draw: dict[str, Any], late: dict[str, Any]) -> None:
+        """Read it for an amendment: with the published `draw`, and these fields changed."""
+        self.request = Request(draw | self.request.keywords | {LATE: late})
 
     def read(self, *, drawn: bool = True, searched: bool = True) -> Market:
         """Unless `drawn`, a missing seed is not warned of. Unless `searched`, no search runs."""
@@ -107,11 +106,11 @@ def reads_group(command: Callable[..., None]) -> Callable[..., None]:
 def _reading(command: Callable[..., None], one_group: bool) -> Callable[..., None]:
     options = {}
     for name, option in (GROUP_OPTIONS if one_group else OPTIONS).items():
-        several = option.kind in (list, dict)
+        several = option.kind in (list, dict) or name in _ONCE
         kind = str if several or option.kind is tuple else option.kind
         options[name] = click.option(
             *option.flags.split(), name, type=kind, multiple=several, metavar=option.takes,
-            nargs=2 if name == "corrections" or option.kind is tuple else 1, help=option.help,
+            nargs=len(option.takes.split()) or 1, help=option.help,
             is_flag=kind is bool, default=None,
         )  # fmt: skip
         for side in SIDES if option.sided and not one_group else ():
@@ -159,6 +158,10 @@ def _own_flags(context: click.Context, arguments: dict[str, Any]) -> Iterator[st
 
 
 def _read_options(given: dict[str, Any]) -> dict[str, Any]:
+    for name in filter(given.__contains__, _ONCE):
+        if len(given[name]) > 1:
+            raise InputError(f"--{name} was given twice. Put them all in one file or column.")
+        given[name] = next(iter(given[name]), None)
     for name in (name for name, option in OPTIONS.items() if option.sided):
         sides = [given.pop(f"{side}_{name}", None) for side in SIDES]
         if sides != [None, None]:

@@ -25,6 +25,7 @@ class Details:
     titles: Sequence[str] = ()  # what to call an agent whose name is a code
     private: Sequence[str] = ()  # for the coordinator alone, such as the grades that ranked them
     cleared: Sequence[str] = ()  # the coordinator has said that these are to be handed out
+    ids: Sequence[str] = ()  # addresses and numbers, which tell agents apart better than names do
 
     def shareable(self, applicants: "Applicants", is_theirs: bool) -> dict[str, Sequence[str]]:
         """What a letter or a roster may carry: nothing private, and nothing that names a rival."""

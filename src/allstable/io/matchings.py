@@ -87,7 +87,7 @@ def _recorded(path: Readable) -> Outcome:
 def called_so(market: Market, side: SideName, text: str) -> list[int]:
     """The agents who have this text as an id, an address or a title."""
     details, key = market._profile.sides(side)[0].agents.details, fold(text)
-    columns = (details.columns[title] for title in {*details.identifying, *details.titles})
+    columns = (details.columns[title] for title in {*details.ids, *details.titles})
     return sorted(
         {at for texts in columns for at, own in enumerate(texts) if own and fold(own) == key}
     )

@@ -23,6 +23,7 @@ TEXT_LAYOUTS = (
 )
 SIDES = ("left", "right")
 
+LATE = "late"  # the keyword under which `amend` gives the fields that its own flags set
 # On the command line, the words before and after those that say how the market is read.
 COMMAND: ContextVar[tuple[list[str], list[str]] | None] = ContextVar("command", default=None)
 
@@ -73,7 +74,7 @@ FILE_PARTS = MappingProxyType(
 def _option_for(table: Input) -> Option:
     flag = table.flag or f"--{table.name.replace('_', '-')}"
     flags = f"--priority {flag}" if table.name == "left_priority" else flag
-    kind = list if table.takes.startswith("NAME") else tuple if " " in table.takes else str
+    kind = list if table.help.endswith("Repeatable.") else str
     return Option(flags, table.takes, table.help, kind)
 
 
@@ -159,7 +160,7 @@ def arguments(keywords: Mapping[str, Any]) -> Iterator[str]:
     for keyword, value in keywords.items():
         if keyword in OPTIONS:
             yield from map(_argument, chain.from_iterable(_flags(keyword, value)))
-        else:
+        elif keyword != LATE:
             yield as_operand(_argument(value))
 
 
@@ -173,7 +174,7 @@ def _flags(keyword: str, value: Any) -> list[tuple[Any, ...]]:
     if option.kind is bool:
         return [(flag,)] if value else []
     if option.kind is list:
-        return [(flag, each) for each in value]
+        return [(flag, *each) if isinstance(each, tuple) else (flag, each) for each in value]
     if option.sided and isinstance(value, tuple):
         sided = zip(SIDES, value, strict=True)
         return [(f"--{side}-{flag[2:]}", each) for side, each in sided if each is not None]

@@ -1,6 +1,7 @@
 """An allocation that was published, as an amendment needs it. It may name agents who have gone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,16 +28,25 @@ class Published(NamedTuple):
     seed: Seed | None = None
     draw: str | None = None
     is_constrained: bool = False
+    ids: Mapping[str, Sequence[str]] = MappingProxyType({})  # of the left agents, by name
     roles: Sequence[str] = ()  # of a record's tables
 
     def in_market(self, market: Market) -> tuple[list[Pair], Array, Array]:
         """The pairs by the market's names, and their agents, with NOBODY for one who has gone."""
         pairs, profile = list(dict.fromkeys(self.pairs)), market._profile
-        lefts, left = _located(profile.left.agents, [name for name, _ in pairs])
+        renamed = _renamed(profile.left.agents, self.ids)
+        names = [renamed.get(str(name), name) if renamed else name for name, _ in pairs]
+        lefts, left = _located(profile.left.agents, names)
         rights, right = _located(profile.right.agents, [name for _, name in pairs])
         if self.is_constrained:
             warn("Pairs that were required or forbidden are not so now. Fix or bar them instead.")
         given = origin_of(market).recipe.tables
+        for name in (it for table in given.values() for it in table.changes or () if it in renamed):
+            if name in profile.left.agents.indices:
+                raise InputError(
+                    f"A change was made for {quote(name)}, but a namesake now has that name. Put"
+                    " the row of the one who answered first above the other's."
+                )
         lacking = [it for it in _RULE_TABLES if it in self.roles and it not in given]
         if lacking and given and "market" not in given:
             rules = in_a_list([role.replace("_", " ") for role in lacking])
@@ -51,7 +61,8 @@ def read_published(path: Readable, market: Market) -> Published:
     pairs = published_pairs(opened(pairs_file(record, path), None), market._profile)
     is_constrained = bool(record.facts.get("require") or record.facts.get("forbid"))
     seed, draw = record.recipe.seed, record.recipe.draw or "side"
-    return Published(pairs, seed, draw, is_constrained, tuple(record.recipe.tables))
+    ids = ids if isinstance(ids := record.facts.get("ids"), dict) else {}
+    return Published(pairs, seed, draw, is_constrained, ids, tuple(record.recipe.tables))
 
 
 def recorded_draw(record: Record) -> dict[str, Any]:
@@ -59,6 +70,27 @@ def recorded_draw(record: Record) -> dict[str, Any]:
     recipe = record.recipe
     ties = recipe.ties if recipe.ties == "order" else None
     return {"seed": recipe.seed, "draw": recipe.draw, "ties": ties}
+
+
+def _renamed(lefts: Agents, published: Mapping[str, Sequence[str]]) -> dict[str, Name]:
+    """Holders whose ids show that they now go by another name, or by that of a namesake."""
+    owners: dict[str, set[int]] = {}
+    for texts in (*map(lefts.details.columns.__getitem__, lefts.details.ids), lefts.names):
+        for agent, text in enumerate(texts if published else ()):
+            owners.setdefault(str(text).casefold(), set()).add(agent)
+    found, known = dict[str, Name](), lefts.as_text().indices if published else {}
+    for name, ids in published.items():
+        own = [each for text in ids if len(each := owners.get(str(text).casefold(), ())) == 1]
+        agents = {agent for each in own for agent in each} or owners.get(name.casefold(), set())
+        if len(agents) == 1 and known.get(name) not in agents:
+            new = lefts.names[min(agents)]
+            is_namesake = str(new).partition(" (")[0] == name.partition(" (")[0]
+            if is_namesake or str(new) in ids or not (name in known or str(new) in published):
+                found[name] = new
+    if found:
+        who = some([f"{name} as {new}" for name, new in found.items()])
+        warn(f"Known by their ids under new names, which draw new tickets in the lottery: {who}.")
+    return found
 
 
 def _located(agents: Agents, names: list[Name]) -> tuple[list[Name], Array]:
@@ -75,8 +107,10 @@ def _located(agents: Agents, names: list[Name]) -> tuple[list[Name], Array]:
 
 def _warn_of_gone(agents: Agents, gone: list[str], found: Array) -> None:
     """A holder whose name is now spelt another way would lose their place."""
-    if len(gone) > 2 and (found == NOBODY).all():
-        cause = f"None of the published {agents.kinds}, such as {some(gone)}, is in this market"
+    if (found == NOBODY).mean() > (0.5 if len(gone) > 10 else 0.99) and len(gone) > 2:
+        cause = (
+            f"Most of the published {agents.kinds}, such as {some(gone)}, are not in this market"
+        )
         raise InputError(f"{cause}. Check that both name them the same way.")
     others = list(map(str, agents.named(np.setdiff1d(np.arange(len(agents)), found))))
     near = zip(gone, closest_to_each(gone[:100], others), strict=False)

@@ -223,6 +223,13 @@ class Outcome:
         now = self.unfilled.members[0].only_ranks
         return int((now < before).sum()), int((now > before).sum())
 
+    def ids(self) -> dict[str, list[str]]:
+        """The holders' addresses and numbers, by which they are known if their names change."""
+        lefts = self.profile.left.agents
+        columns = [lefts.details.columns[title] for title in lefts.details.ids]
+        holders = np.flatnonzero(self.members[0].held).tolist() if columns else []
+        return {str(lefts.names[at]): [it[at] for it in columns if it[at]] for at in holders}
+
     def details(self, side: SideName, shared: bool) -> Mapping[str, Sequence[Any]]:
         """A side's columns, with their supervisors'. If `shared`, those that may be handed out."""
 

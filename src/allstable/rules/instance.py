@@ -19,7 +19,7 @@ from allstable.rules.minimums import Minimums
 from allstable.rules.open_to import OpenTo
 from allstable.rules.pairs import PairRule, indices_in
 from allstable.rules.rule import Rule, of_kind
-from allstable.rules.season import Season
+from allstable.rules.season import Contradiction, Season
 from allstable.rules.supervisors import Supervisors
 from allstable.support.arrays import Array
 from allstable.support.text import in_a_list
@@ -156,7 +156,11 @@ def with_fixed(instance: Instance, pairs: Sequence[Pair]) -> Instance:
     kept = [pair for pair in old if left.agents.indices[pair[0]] not in moved]
     fixed = Fixed.given(left, right, {"fixed": [*kept, *pairs]})
     others = [rule for rule in instance.every_rule if not isinstance(rule, Fixed)]
-    return _checked(Instance.of(left, right, list(filter(None, [*others, fixed]))))
+    try:
+        return _checked(Instance.of(left, right, list(filter(None, [*others, fixed]))))
+    except Contradiction as error:
+        cause = f"{error.cause[0].lower()}{error.cause[1:]}".replace(" is fixed to", " would go to")
+        raise InputError(f"That move cannot be made: {cause}. Choose another.") from None
 
 
 def _checked(instance: Instance) -> Instance:

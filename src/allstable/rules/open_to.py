@@ -25,10 +25,9 @@ class OpenTo(PairRule):
         Input(
             "open_to",
             "RIGHT_COLUMN LEFT_COLUMN",
-            "Whom each right agent is open to (8-10, 3.2+ or names), and by what.",
+            "Whom each is open to (8-10, 3.2+ or names), and by what. Repeatable.",
             plain=True,
         ),
-        Input("open_by"),
     )
     keywords: ClassVar = {"groups": str, "open_to": str}
 

@@ -17,8 +17,8 @@ class Input(NamedTuple):
     """A table of a recipe. If it `takes` something, also a keyword of `read` and a flag."""
 
     name: str
-    takes: str = ""  # on the command line, such as "FILE|N". What takes a NAME may be repeated
-    help: str = ""
+    takes: str = ""  # on the command line, such as "FILE|N" or "NAME"
+    help: str = ""  # it ends in "Repeatable." if the flag is
     label: str = ""  # what the app calls such a file
     plain: bool = False  # whether `read` takes a number, a mapping or a list in place of a file
     flag: str = ""  # unless it is the name

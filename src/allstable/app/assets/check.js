@@ -11,7 +11,6 @@ const SHEET_TITLES = {
   barred: "Barred pairs",
   roster: "Everyone who should be there",
   open_to: "Whom each is open to",
-  open_by: "Groups",
   loads: "Supervisors’ limits",
 };
 

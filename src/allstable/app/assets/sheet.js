@@ -21,7 +21,7 @@ const ROLE_WORDS = {
   ...{ header: "Headings", title: "Title", total: "Total, not used", skipped: "Not used" },
 };
 const UNUSED = ["ignored", "skipped", "total", "title", ""];
-const ABOUT_LEFT = /^(left|right_order|groups|fixed|barred|roster|withdrawn|open_by)/;
+const ABOUT_LEFT = /^(left|right_order|groups|fixed|barred|roster|withdrawn)/;
 const isOfDetails = ({ role }) => role.endsWith("_details");
 
 const columnName = (number) =>

@@ -7,7 +7,7 @@ from allstable.io.check.checks import audit
 from allstable.io.check.inquiry import Inquiry
 from allstable.io.detect.propose import Proposal, propose
 from allstable.io.detect.values import meaning_in
-from allstable.io.options import SIDES, spelt
+from allstable.io.options import LATE, SIDES, spelt
 from allstable.io.parse.reading import DETAILS, Reading, parse
 from allstable.io.problems import Fix, Refusal, doubt
 from allstable.io.recipe.fields import Recipe
@@ -83,7 +83,8 @@ def _audited(recipe: Recipe, request: Request, sources: Sources, changed: list[s
     if changed:
         fields = request.keywords.get("fields", {})
         given = {**request.keywords, **fields}
-        fresh = Recipe().with_fields({key: given[key] for key in _LAPSING if key in given})
+        fresh = Recipe(accept=tuple(given.get(LATE, {}).get("accept", ())))
+        fresh = fresh.with_fields({key: given[key] for key in _LAPSING if key in given})
         recipe = replace(recipe, **{key: getattr(fresh, key) for key in _LAPSING})
     reading = Reading(recipe, sources)
     try:

@@ -173,6 +173,7 @@ OTHER_CAPACITIES = _capacity("its capacities differ from those elsewhere in the 
 RULE = Cause(
     "rule-column", "it seems to state a rule that is not applied, and the result may break it."
 )
+LEAST = RULE._replace(sentence=RULE.sentence + " If it says who may go there, use {option}.")
 CAP = RULE._replace(sentence=RULE.sentence + " A cap is a count, on a group given with {option}.")
 RULE_SHEET = Cause("rule-sheet", "it may hold {what}, and would be left out.", "Leave it out.")
 SECOND_SHEET = _ambiguous("it could hold the left side too.")

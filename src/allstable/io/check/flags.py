@@ -13,7 +13,6 @@ from allstable.io.parse.reading import Reading
 from allstable.io.problems import Doubt, Fix, Place
 from allstable.io.sources.text import unicode_encoding
 from allstable.io.values.names import fold
-from allstable.rules.instance import SEASON_ROLES
 from allstable.support.text import closest, quote, some
 
 
@@ -110,10 +109,9 @@ def _check_fields(inquiry: Inquiry) -> Findings:
     fileless = ("given", "changes", "unlisted", "file", *(["add"] if reading.readers else []))
     for path, value in inquiry.request.keywords.get("fields", {}).items():
         role, _, field = path.rpartition(".")
-        is_of_names = role in SEASON_ROLES and field in ("add", "skip")
-        if role not in ("", "market", *reading.grids) and not (field in fileless or is_of_names):
+        if role not in ("", "market", *reading.grids) and field not in fileless:
             yield causes.NO_SUCH_TABLE(Place(path), role=role)
-        elif field == "skip" and role in reading.grids and not is_of_names:
+        elif field == "skip" and role in reading.grids:
             table = reading.grids[role].table
             given = value if isinstance(value, list | tuple) else [value]
             keys = set(table.source.keys)

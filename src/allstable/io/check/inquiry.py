@@ -13,6 +13,7 @@ from allstable.io.parse.layouts.columns import Column
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.reading import Reading
+from allstable.io.parse.rules.eligibility import deciding_columns
 from allstable.io.problems import Fix
 from allstable.io.recipe.fields import TableRecipe
 from allstable.io.recipe.request import Request
@@ -114,7 +115,9 @@ class Subject:
     @cached_property
     def unclaimed(self) -> list[Column]:
         """Spare columns that no other table reads, and no check has yet accounted for."""
-        return [each for each in self.spare[:200] if self.read_by_others(each).mean() <= 0.5]
+        deciding = deciding_columns(self.reading.recipe, self.grid)
+        spare = (each for each in self.spare[:200] if each.at not in deciding)
+        return [each for each in spare if self.read_by_others(each).mean() <= 0.5]
 
     def claim(self, test: Callable[[Column], object]) -> list[Column]:
         """The unclaimed columns that pass. Later checks leave them alone."""

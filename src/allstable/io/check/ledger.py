@@ -14,6 +14,7 @@ from allstable.io.parse.layouts.arrange import skipped_rows
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.values import MEANINGS
 from allstable.io.parse.reading import DETAILS, ORDERS, Reading
+from allstable.io.parse.rules.eligibility import deciding_columns
 from allstable.io.problems import Place
 from allstable.io.recipe.fields import RULE_ROLES, Recipe, TableRecipe
 from allstable.io.recipe.request import Request
@@ -205,6 +206,9 @@ def _verdicts(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verd
     if grid.role in (*DETAILS, "roster"):
         found = dict.fromkeys(found, _read("It holds details."))
     found |= {at: _read("It names the agents.") for at in grid.roles if grid.roles[at] == "name"}
+    found |= dict.fromkeys(
+        deciding_columns(reading.recipe, grid), _read("It says who may go where.")
+    )
     if grid.role == "left" and reading.roster:
         found |= {it.at: _read("It links to the roster.") for it in reading.roster.links.values()}
     if grid.role in RULE_ROLES and grid.role != "supervisors":

@@ -7,7 +7,7 @@ from allstable.io.check.causes import Findings
 from allstable.io.check.inquiry import Subject
 from allstable.io.options import SIDES
 from allstable.io.parse.layouts.agents import different_people, records_place, repeated
-from allstable.io.parse.layouts.columns import Column
+from allstable.io.parse.layouts.columns import Column, addresses_first
 from allstable.io.problems import Fix
 from allstable.io.values import headers, numbers
 from allstable.io.values.names import fold
@@ -136,16 +136,33 @@ def _check_namesakes(subject: Subject) -> Findings:
             one = subject.leave_out(*differing).changes
             one |= {"accept": ["repeated-name"]} if is_open else {}
             fixes = [*different_people(grid, [each.at for each in differing])]
+            fixes[:0] = _keeping_names(subject, differing)
             fixes.append(Fix(f"{quote(name)} is one person.", one, "yields"))
             place, shown = records_place(grid, records), sorted(entries[first])
             yield causes.NAMESAKES(place, *fixes, name=name, column=first, entries=shown)
             return
 
 
+def _keeping_names(subject: Subject, differing: list[Column]) -> list[Fix]:
+    """To name everyone by another column would change their tickets in the lottery."""
+    ids = addresses_first(each for each in differing if _is_lasting_id(subject, each))
+    says = "They are different people: add {} to the name of the later one."
+    return [subject.fix(says.format(each), told_apart_by=each.ref) for each in ids[:1]]
+
+
+def _is_lasting_id(subject: Subject, column: Column) -> bool:
+    """Where people must be known again, and no ranking names them."""
+    is_season = subject.inquiry.request.is_amended or "roster" in subject.reading.grids
+    ranks = subject.reading.right_ranks or subject.reading.supervisors_rank
+    return is_season and subject.role == "left" and not ranks and column.is_ids
+
+
 def _tells_who(subject: Subject, column: Column) -> bool:
     """By its header, or as a class does: short, filled, and before the choices."""
     title, texts = column.title, column.texts
     if headers.family_name(title) or headers.given_name(title) or headers.birth(title):
+        return True
+    if _is_lasting_id(subject, column):
         return True
     is_fact = headers.fact(title) and not (headers.counter(title) or headers.total(title))
     is_early = column.at < min(subject.grid.choices, default=0)

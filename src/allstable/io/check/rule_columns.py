@@ -54,7 +54,7 @@ def _unapplied(subject: Subject, column: Column) -> Finding:
         as_minimum = Fix(
             f"The fewest with which each runs is in {column}.", {"minimums.value": ref}
         )
-        return causes.RULE(place, without, as_minimum)
+        return causes.LEAST(place, without, as_minimum, option=spelt("open_to"))
     if _is_group(subject.inquiry, group or title):
         says = f"The caps on the group {quote(group or title)} are in {column}."
         as_cap = Fix(says, {"group_caps.choices": [ref]})

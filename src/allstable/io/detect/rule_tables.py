@@ -48,8 +48,7 @@ class Guess(Reading):
         """Read some columns of another table as a table of their own."""
         fields = {key: getattr(grid.recipe, key) for key in (*ARRANGEMENT, "file", "encoding")}
         table = self.table(role)._filled(**{**fields, "layout": "names", **roles})
-        own = table.skip if role in SEASON_ROLES else ()  # there it takes back names
-        self._set(role, table._but(skip=(*grid.recipe.skip, *own)))
+        self._set(role, table._but(skip=grid.recipe.skip))
 
 
 class _Guess(Guess):

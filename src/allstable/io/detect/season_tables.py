@@ -6,17 +6,16 @@ from functools import cache, cached_property, partial
 from allstable.io.detect.keyed import Keyed, best_keyed, only
 from allstable.io.detect.rule_tables import Guess
 from allstable.io.detect.side_files import roster_of
-from allstable.io.options import SIDES, spelt
 from allstable.io.parse.layouts.cell_lists import ListParser
 from allstable.io.parse.reading import Reading
-from allstable.io.parse.rules.season import HOMES, aliases_in
-from allstable.io.problems import Place, refusal
+from allstable.io.parse.rules.season import aliases_in
+from allstable.io.parse.rules.tables import HOMES, no_column
+from allstable.io.problems import refusal
 from allstable.io.recipe.fields import ColumnRef, Recipe, TableRecipe
 from allstable.io.recipe.request import Request
 from allstable.io.sources.table import Table
 from allstable.io.values import headers
 from allstable.rules.instance import SEASON_ROLES
-from allstable.support.text import quote, some, suggestion
 
 
 def with_season_tables(given: Reading, request: Request) -> Recipe:
@@ -30,7 +29,8 @@ class _Guess(Guess):
     def complete(self, role: str, request: Request) -> None:
         fixed, saved = self.table(role), request.saved
         is_new = request.guesses(role) or (saved and role not in saved.tables)
-        if self._is_open(role) and (ref := fixed.value or next(iter(fixed.only or ()), None)):
+        refs = (fixed.value, *(fixed.choices or ()), *(fixed.only or ()))
+        if self._is_open(role) and (ref := next(filter(None, refs), None)):
             self._take_column(role, ref)
         elif fixed.file is not None and fixed.layout is None and is_new:
             sheets = self.source(role).tables(fixed.sheet, fixed.separator)
@@ -62,6 +62,9 @@ class _Guess(Guess):
     def _pairs(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         """Of two columns that name the same agents, as an id and a title do, one is enough."""
         found, parser = self._naming(0, sheets, fixed), ListParser(self._called(1))
+        if not found.known and len(found.rows) > 3:
+            cause = "no column of it names left agents. Give their names, ids or e-mail addresses."
+            raise refusal("no-fit", found.table.label, cause)
         if fixed.value is not None:
             return found.recipe
         own, others = ListParser(roster_of(self, 1)), found.others[:50]
@@ -79,19 +82,9 @@ class _Guess(Guess):
         grids = [(side, grid) for side in sides for grid in map(self._grid, HOMES[side]) if grid]
         for side, grid in grids:
             for at in grid.named([ref])[:1]:
-                self._take(role, grid)
+                self._take(role, grid, layout="columns" if self.table(role).choices else "names")
                 if side and sides[1:]:  # it lists left agents, beside each right one's name
                     turned = {"names": (grid[at].ref,), "value": grid[grid.names].ref}
                     self._set(role, self.table(role)._but(**turned))
                 return
-        titles = [title for _, grid in grids for title in grid.header.values()]
-        known = (
-            f"The headers are {some(list(map(quote, titles)), 20)}."
-            if titles
-            else "Give its table."
-        )
-        whose = " or ".join(SIDES[side] for side in sides)
-        cause = (
-            f"the {whose} side has no column {quote(ref)}.{suggestion(str(ref), titles)} {known}"
-        )
-        raise refusal("no-column", Place(spelt(role.replace("open_by", "open_to"))), cause)
+        raise no_column([grid for _, grid in grids], ref, role)

@@ -9,6 +9,7 @@ import numpy as np
 from allstable.io.detect.keyed import Keyed, best_keyed, keyed_options
 from allstable.io.detect.rule_sheets import roles_in_tables, rule_sheets
 from allstable.io.options import SIDES
+from allstable.io.parse.layouts.columns import addresses_first
 from allstable.io.parse.reading import (
     CAPACITIES,
     DETAILS,
@@ -107,12 +108,7 @@ def _roster(
         fixed = fixed._filled(names=left.names, join=left.join)
     options = keyed_options(sheets, fixed._filled(turned=False), "roster", names, [own.table])
     found = max(options, key=lambda it: (it.known, headers.name(it.names.title)))
-    ids = [
-        each.ref
-        for each in found.others[:50]
-        if each.is_distinct
-        and (headers.identity(each.title) or all("@" in it for it in each.texts))
-    ]
+    ids = [each.ref for each in addresses_first(it for it in found.others[:50] if it.is_ids)]
     return found.recipe._filled(identity=tuple(ids) or None)
 
 

@@ -52,7 +52,7 @@ def _described(reading: Reading, agents: Agents) -> Agents:
     if (given := reading.table(f"{who}_details").given) is not None:
         agents = described(agents, given)
     columns, private = dict(agents.details.columns), list(agents.details.private)
-    identifying, cleared = list[str](), list[str]()
+    identifying, cleared, ids = list[str](), list[str](), list[str]()
     for grid, column, title, texts, is_wanted in _columns(reading, who, agents):
         if reading.roster and grid.role == "roster":
             links = {own.at: theirs.title.strip() for own, theirs in reading.roster.links.items()}
@@ -64,6 +64,7 @@ def _described(reading: Reading, agents: Agents) -> Agents:
         while title in columns:
             title += " (again)"
         columns[title] = texts
+        ids += [title] if grid[column].is_ids else []
         if _is_private(reading, grid, column) if is_wanted is None else not is_wanted:
             private.append(title)
         elif grid.role == who and _identifies(grid, column):
@@ -72,7 +73,7 @@ def _described(reading: Reading, agents: Agents) -> Agents:
             cleared.append(title)
     public = (title for title in columns if title not in private)
     titles = _titles(identifying or list(filter(is_own_name, public))) or agents.details.titles
-    return replace(agents, details=Details(columns, identifying, titles, private, cleared))
+    return replace(agents, details=Details(columns, identifying, titles, private, cleared, ids))
 
 
 def _columns(

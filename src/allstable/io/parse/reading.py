@@ -190,10 +190,11 @@ def _read_rules(reading: Reading, is_whole: bool) -> None:
             reading.values["supervisors"] = reader.values
             reading.owners["supervisors"] = reader.owner
     supervisors = reading.rules.supervisors if reading.rules else supervisors
-    season, keywords = SeasonTables(tables), reading.instance.stored(supervisors=False)
-    keywords["fixed"] = [it for it in keywords.get("fixed", ()) if it[0] not in season.released]
-    for more in (caps_in(tables), minimums_in(tables), open_to_in(tables), season.keywords):
+    keywords = reading.instance.stored(supervisors=False)
+    season = SeasonTables(tables, keywords)
+    for more in (caps_in(tables), minimums_in(tables), open_to_in(tables)):
         keywords = merged(keywords, more)
+    keywords |= season.keywords
     if not reading.log.doubts and (not reading.log.unknown or reading.recipe.unknown == "drop"):
         found = attached(label, left, right, supervisors, keywords, season.refusal)
         *reading.sides, reading.rules, reading.season = found

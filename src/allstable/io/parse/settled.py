@@ -8,7 +8,6 @@ from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading
 from allstable.io.recipe.fields import RULE_ROLES, ColumnRef, Recipe, TableRecipe
 from allstable.io.values import headers
-from allstable.rules.instance import SEASON_ROLES
 
 
 def settled_recipe(reading: Reading) -> Recipe:
@@ -20,8 +19,7 @@ def settled_recipe(reading: Reading) -> Recipe:
             if [each.separator for each in splits] == [table.separator]:
                 table = table._but(separator=None)
         elif table.file is None:
-            kept: tuple[str, ...] = ("given", "add", "unlisted", "changes")
-            kept += ("skip",) if role in SEASON_ROLES else ()
+            kept = ("given", "add", "unlisted", "changes")
             table = TableRecipe(**{field: getattr(table, field) for field in kept})
         is_read = table.file is not None and not reading.log.doubts
         if is_read and (digest := reading.source(role).digest):

@@ -12,7 +12,7 @@ from typing import Any
 from allstable.errors import InputError
 from allstable.io.files import check_target, read_file, write_file
 from allstable.io.options import SIDES, TABLE_LAYOUTS, TABLES, TEXT_LAYOUTS
-from allstable.rules.instance import INPUTS
+from allstable.rules.instance import INPUTS, SEASON_ROLES
 from allstable.support.nouns import checked_nouns
 from allstable.support.text import plain, quote, suggestion
 
@@ -36,11 +36,11 @@ class TableRecipe:
         Where the cells are, or what stands in place of a file.
     rows, columns, turned, header_row, upper_header_row, first_row, only, skip, fill_down
         What is done to the grid, in this order.
-    layout, names, join, count_from, choices, value, capacity, time, identity, ignored, details
+    layout, names, join, count_from, choices, value, capacity, time, identity, ignored, details, by
         The roles of the columns.
     values, scale, part, decimal, blank, split, prefix, labels, mutual, tied
         What the cells mean.
-    keep, add, unlisted, changes
+    keep, told_apart_by, add, unlisted, changes
         Who the agents are.
 
     Examples
@@ -90,6 +90,8 @@ class TableRecipe:
     mutual: bool | None = None
     details: tuple[ColumnRef, ...] | None = None
     tied: bool | None = None
+    by: tuple[ColumnRef, ...] | None = None
+    told_apart_by: ColumnRef | None = None
 
     def _but(self, **changes: Any) -> "TableRecipe":
         return replace(self, **changes)
@@ -343,7 +345,9 @@ def _with_field(part: Any, path: str, name: str, value: Any) -> Any:
     if name == "nouns":
         value = tuple(noun or side for noun, side in zip(checked_nouns(value), SIDES, strict=True))
     value = _checked(path, value, str(known[name].type))
-    if name == "corrections":
+    if name == "changes" and path.partition(".")[0] in SEASON_ROLES:  # the later prevail
+        value = {key: old for key, old in (part.changes or {}).items() if key not in value} | value
+    elif name == "corrections":
         value = {**part.corrections, **value}
     elif known[name].default == ():
         value = tuple(dict.fromkeys((*getattr(part, name), *value)))

@@ -8,7 +8,7 @@ from typing import Any
 
 from allstable.errors import InputError
 from allstable.given.scores import is_frame
-from allstable.io.options import GROUP_OPTIONS, OPTIONS, SIDE_FILES, SIDES, spelt
+from allstable.io.options import GROUP_OPTIONS, LATE, OPTIONS, SIDE_FILES, SIDES, spelt
 from allstable.io.recipe.fields import Recipe
 from allstable.io.recipe.record import Record, opened_record
 from allstable.io.sources.source import rereadable
@@ -28,7 +28,6 @@ _KEYWORD_OF = {_FIELD_OF.get(key, key): key for key, option in OPTIONS.items() i
 
 class Request:
     objective: str | None = None  # for the recipe to hold, if it is saved
-    is_amended = False  # a record then gives just its files, and its allocation does not stand
 
     def __init__(self, keywords: Mapping[str, Any], one_group: bool = False) -> None:
         self.one_group = one_group
@@ -38,6 +37,11 @@ class Request:
     def is_possible(self) -> bool:
         """One group takes fewer options than a market."""
         return not self.one_group or self.keywords.keys() <= {"path", *GROUP_OPTIONS}
+
+    @property
+    def is_amended(self) -> bool:
+        """A record then gives just its files, and its allocation does not stand."""
+        return LATE in self.keywords
 
     def is_shared(self, keyword: str) -> bool:
         """Whether an option was given once, for both sides."""
@@ -79,7 +83,7 @@ class Request:
     def fixed(self) -> Recipe:
         """All that is not open to a guess."""
         recipe, given = self.saved or Recipe(), self.keywords
-        replaced = given.keys() - _ADDING | ({"open_by"} if "open_to" in given else set())
+        replaced = given.keys() - _ADDING
         kept = {role: table for role, table in recipe.tables.items() if role not in replaced}
         fields = {key: given[key] for key in _SETTINGS if key in given}
         fields |= {"one_group": True} if self.one_group else {}
@@ -87,7 +91,7 @@ class Request:
             fields |= {"left.file": given.get("path"), "right.file": given.get("right_path")}
         for role in filter(given.__contains__, SIDE_FILES):
             fields |= _as_fields(role, given[role])
-        recipe = replace(recipe, tables=kept).with_fields(fields)
+        recipe = replace(recipe, tables=kept).with_fields(fields).with_fields(given.get(LATE, {}))
         recipe = recipe.with_fields(dict(self._table_fields(recipe)) | self._fields)
         return _without_columns_of_rules(recipe)
 
@@ -171,7 +175,7 @@ class Request:
 
 def _added(given: Mapping[str, Any], path: str, value: Any) -> Any:
     """The value, after those that are there already if its field or keyword collects things."""
-    if path == "corrections":
+    if path in ("corrections", "fixed.changes"):
         return {**given.get(path, {}), **value}
     collects = path.rpartition(".")[2] in _COLLECTING or path.endswith("_columns")
     if not collects or path not in given:
@@ -195,16 +199,12 @@ def _as_fields(role: str, value: Any) -> dict[str, Any]:
         if len(files) > 1:
             raise InputError(f"{spelt(role)} takes any names, but just one file. Join them.")
         names = [each for each in value if not _may_be_file(each)]
-        return {f"{role}.add": names} | {f"{role}.file": file for file in files}
-    if role == "open_to" and not hasattr(value, "items"):
-        if not isinstance(value, tuple | list) or len(value) != 2:
-            raise InputError(
-                f"open_to is {quote(value)}. Give a column of each side: (right, left)."
-            )
-        return {
-            "open_to.value": _as_field("_column", value[0]),
-            "open_by.value": _as_field("_column", value[1]),
+        return {f"{role}.changes": dict.fromkeys(names, 1)} | {
+            f"{role}.file": file for file in files
         }
+    if role == "open_to" and not hasattr(value, "items"):
+        rights, lefts = ([_as_field("_column", pair[end]) for pair in value] for end in (0, 1))
+        return {"open_to.choices": rights, "open_to.by": lefts}
     if takes == "FILE|COLUMN" and isinstance(value, str) and not _may_be_file(value):
         return {f"{role}.value": value}
     return {f"{role}.{'file' if _is_file(role, value) else 'given'}": value}
@@ -220,7 +220,10 @@ def _may_be_file(value: Any) -> bool:
 def _without_columns_of_rules(recipe: Recipe) -> Recipe:
     """A column of agreed places would pass for one more choice."""
     tables = (recipe.tables.get(role) for role in ("fixed", "barred", "open_to"))
-    titles = [it.value for it in tables if it and it.file is None and isinstance(it.value, str)]
+    refs = [
+        ref for it in tables if it and it.file is None for ref in (it.value, *(it.choices or ()))
+    ]
+    titles = [ref for ref in refs if isinstance(ref, str)]
     hosts = [role for role in (*SIDES, "capacities") if role in recipe.tables and titles]
     return recipe.with_fields({f"{role}.ignored": titles for role in hosts})
 
@@ -238,6 +241,12 @@ def _normal(keyword: str, value: Any) -> Any:
             way = "Give one value, or a (left, right) pair."
             raise InputError(f"{keyword} is {quote(value)}. {way}")
         return tuple(value)
+    if keyword == "open_to" and not hasattr(value, "items"):
+        is_one = isinstance(value, tuple | list) and isinstance(value[0], str | int)
+        pairs = [value] if is_one or not isinstance(value, tuple | list) else value
+        if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+            raise InputError(f"open_to is {quote(value)}. Give two headers: (right, left).")
+        return list(map(tuple, pairs))
     if option and option.kind is list:
         if isinstance(value, str) or _may_be_file(value := rereadable(value)):
             return [value]

@@ -37,6 +37,7 @@ def record_of(market: Market, outcome: Outcome) -> bytes:
         "ties": ties_json(profile.tie_breaking),
         "found": None if found is None or set(found) == chosen else found,
         **later_json(outcome, as_text=True),
+        **({"ids": ids} if (ids := outcome.ids()) else {}),
         "version": __version__,
     }
     data = record_bytes(_recipe(market, outcome), csv_text(result_rows(outcome)), facts)

@@ -43,7 +43,22 @@ def identify(
     index, agent = dict[object, int](), np.zeros(len(table.words), np.int64)
     agent[used] = [index.setdefault(key, len(index)) for key in keys]
     firsts = np.unique(agent[used], return_index=True)[1]
-    return list(map(names.__getitem__, firsts.tolist())), agent[word]
+    return _told_apart(grid, list(map(names.__getitem__, firsts.tolist())), agent[word])
+
+
+def _told_apart(grid: Grid, names: list[str], agent: Array) -> tuple[list[str], Array]:
+    """The first of a name keeps it. One with another id is called "Name (id)", as on a roster."""
+    if (ref := grid.recipe.told_apart_by) is None:
+        return names, agent
+    ids = grid[grid.needed("told_apart_by", [ref])[0]].texts_in(grid.table.row[grid.labels])
+    for records in repeated(agent):
+        first, own = int(agent[records[0]]), dict[str, int]()
+        for record in (each for each in records.tolist() if ids[each]):
+            if (key := fold(ids[record])) not in own:
+                own[key] = len(names) if own else first
+                names += [f"{names[first]} ({tidy(ids[record])})"] if own[key] != first else []
+            agent[record] = own[key]
+    return names, agent
 
 
 def agents_in(

@@ -1,5 +1,6 @@
 """A table below its header, with each column described once, by what it holds."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -16,6 +17,7 @@ from allstable.io.values.times import is_time
 from allstable.support.arrays import Array, offsets
 
 _SAMPLED, _WIDE = 30, 50
+_CODE = re.compile(r"\s*(\S+@\S+|\d{5,}|[A-Za-z]+-?\d{2,}\w*)\s*")
 
 
 class Body:
@@ -169,6 +171,14 @@ class Column:
         counts = is_form and headers.counter(self.title) and numbers.count_rows(self.texts)
         return counts or headers.response(self.title)
 
+    @property
+    def is_ids(self) -> bool:
+        """Addresses or codes that nearly all differ. A form's own count of its answers is none."""
+        is_own = not (self.counts_responses(is_form=True) or headers.rival(self.title))
+        is_coded = headers.identity(self.title) or all(map(_CODE.fullmatch, self.texts))
+        is_coded = is_coded and not (self.is_times or numbers.count_rows(self.texts))
+        return is_own and is_coded and len(self.keys) > 0.7 * len(self.cells)
+
     def heads_capacities(self, names: "Column") -> bool:
         return headers.heads_capacities(self.title, names.title)
 
@@ -181,3 +191,8 @@ class Column:
         is_about = headers.is_about_agent(title) or headers.response(title)
         is_about |= headers.is_capacity(title)
         return not is_about and (numbers.is_value(self.texts[0]) or not title)
+
+
+def addresses_first(ids: Iterable[Column]) -> list[Column]:
+    """So that a namesake is called the same, whichever file names them."""
+    return sorted(ids, key=lambda each: "@" not in each.texts[0])

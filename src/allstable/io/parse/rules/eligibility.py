@@ -3,18 +3,20 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from operator import eq, ge, gt, le, lt
 from typing import Any
 
 from allstable.io.options import spelt
+from allstable.io.parse.layouts.columns import Column
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.rules.groups import groups_named
-from allstable.io.parse.rules.tables import RuleTables
+from allstable.io.parse.rules.tables import HOMES, RuleTables, no_column
 from allstable.io.problems import Fix, Place, refusal
+from allstable.io.recipe.fields import ColumnRef, Recipe
 from allstable.io.values import headers
 from allstable.io.values.names import fold, tidy
-from allstable.support.text import closest, plural, quote, some
+from allstable.support.text import closest, quote, some
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _RANGE = re.compile(rf"({_NUMBER})\s*(?:[-‐–—]|\.\.|to)\s*({_NUMBER})")
@@ -24,35 +26,52 @@ _EVERYONE = {"all", "any", "everyone", "*"}
 
 
 def open_to_in(tables: RuleTables) -> dict[str, Any]:
-    """Each part of a cell becomes a group, named by the left column and its own text."""
+    """Each part of a cell becomes a group, named by the left column and its own text.
+
+    Where several columns limit a right agent, it gets one group, of those whom they all admit.
+    """
     if (grid := tables.grids.get("open_to")) is None:
         given = tables.table("open_to").given
         return {"open_to": tables.respelt(given, "open_to")} if hasattr(given, "items") else {}
-    if (by := tables.grids.get("open_by")) is None:
-        cause = f"two columns are needed, one of each side. Give them with {spelt('open_to')}."
+    columns, by = grid.needed("choices", grid.recipe.choices or ()), grid.recipe.by or ()
+    if len(columns) != len(by):
+        cause = f"each column needs one of the left side. Give them with {spelt('open_to')}."
         raise refusal("rule", grid.table.label, cause)
-    column, facts = tables.column(grid, "whom each is open to"), _Facts(tables, by)
-    is_least, wanted = bool(headers.least(grid[column].title)), dict[str, list[str]]()
-    for right, text, cell in tables.cells(grid, tables.right.agents, column):
-        if fold(text) in facts.holders or fold(text) not in _EVERYONE:
-            parts = [
-                f"{it}+" if is_least and re.fullmatch(_NUMBER, it) else it
-                for it in facts.parts(text)
-            ]
-            wanted.setdefault(right, []).extend(facts.group(it, grid.place(cell)) for it in parts)
-    sizes = some([f"{name} ({len(members):,})" for name, members in facts.groups.items()], 8)
-    limited = f"who may go to {plural(len(wanted), 'right agent')}: {sizes or 'everyone'}"
-    tables.note(grid, limited, [column])
-    facts.warn_of_outsiders()
-    return {"groups": facts.groups, "open_to": wanted}
+    groups, demands = dict[str, list[str]](), dict[str, list[list[str]]]()
+    for column, ref in zip(grid.columns(columns), by, strict=True):
+        facts = _Facts(tables, ref)
+        for right, names in facts.admitted(grid, column):
+            demands.setdefault(right, []).append(names)
+        groups |= facts.groups
+        sizes = some([f"{name} ({len(own):,})" for name, own in facts.groups.items()], 8)
+        tables.note(grid, f"who may go where: {sizes or 'everyone'}", [column.at])
+        facts.warn_of_outsiders()
+    wanted = {right: _as_one(own, groups) if own[1:] else own[0] for right, own in demands.items()}
+    return {"groups": groups, "open_to": wanted}
+
+
+def _as_one(demands: list[list[str]], groups: dict[str, list[str]]) -> list[str]:
+    if (name := "; and ".join(" or ".join(names) for names in demands)) not in groups:
+        first, *others = ({it for each in names for it in groups[each]} for names in demands)
+        groups[name] = list(first.intersection(*others))
+    return [name]
+
+
+def deciding_columns(recipe: Recipe, grid: Grid) -> list[int]:
+    """Those of a table that say who may go where."""
+    by = recipe.tables["open_to"].by if "open_to" in recipe.tables else None
+    return grid.named(by) if grid.role in HOMES[0] else []
 
 
 class _Facts:
     """What a column says of each left agent, and the groups that have been made of it."""
 
-    def __init__(self, tables: RuleTables, grid: Grid) -> None:
-        column = tables.column(grid, "what decides who may go where")
-        self._tables, self._column = tables, grid[column]
+    def __init__(self, tables: RuleTables, ref: ColumnRef) -> None:
+        homes = list(filter(None, map(tables.grids.get, HOMES[0])))
+        if not (found := [(grid, at) for grid in homes for at in grid.named([ref])]):
+            raise no_column(homes, ref, "open_to")
+        (grid, column), self._tables = found[0], tables
+        self._column = grid[column]
         self._title = self._column.title.strip().rstrip("?:")
         self.holders: dict[str, list[str]] = {}  # by each folded text
         self._spelling: dict[str, str] = {}
@@ -65,7 +84,26 @@ class _Facts:
         self.groups: dict[str, list[str]] = {}
         self._is_numeric = False
 
-    def parts(self, text: str) -> list[str]:
+    def admitted(self, grid: Grid, column: Column) -> Iterator[tuple[str, list[str]]]:
+        """The groups of each right agent that is not for everyone."""
+        cells = list(self._tables.cells(grid, self._tables.right.agents, column.at))
+        is_need = all(headers.yes_or_no(text) is not None for _, text, _ in cells)
+        is_need &= any(map(headers.yes_or_no, self.holders))
+        if is_need and cells:  # as under "Car needed", where a no shuts nobody out
+            having = (own for text, own in self.holders.items() if headers.yes_or_no(text))
+            self.groups[name := f"those with a yes under {self._title}"] = [
+                it for own in having for it in own
+            ]
+            yield from ((right, [name]) for right, text, _ in cells if headers.yes_or_no(text))
+            return
+        for right, text, cell in cells:
+            if fold(text) in self.holders or fold(text) not in _EVERYONE:
+                parts, place = self._parts(text), grid.place(cell)
+                if headers.least(column.title):
+                    parts = [f"{it}+" if re.fullmatch(_NUMBER, it) else it for it in parts]
+                yield right, [self._group(part, place) for part in parts]
+
+    def _parts(self, text: str) -> list[str]:
         """A comma between digits is a decimal mark only in a bound, such as 3,2+."""
         text = tidy(text)
         is_bound = (found := _BOUND.fullmatch(text)) and (found[1] or found[3])
@@ -74,7 +112,7 @@ class _Facts:
             return [text]
         return [tidy(part) for part in re.split(r"[;|,/&\n]| and | or ", text) if fold(part)]
 
-    def group(self, part: str, place: Place) -> str:
+    def _group(self, part: str, place: Place) -> str:
         if (name := f"{self._title} {part}".strip()) in self.groups:
             return name
         [part] = self._tables.corrected([part])
@@ -93,9 +131,8 @@ class _Facts:
             cause = f"nobody has {quote(part)} in {label}, which holds {some(values, 8)}."
             way = "Give some of those, a range such as 8-10, or a bound such as 3.2+."
             near = closest(part, values)
-            fixes = [Fix(f"Correct it to {quote(near)}.", {"corrections": {part: near}})] * bool(
-                near
-            )
+            fix = Fix(f"Correct it to {quote(near)}.", {"corrections": {part: near}})
+            fixes = [fix] if near else []
             self._tables.doubt("empty-group", place, f"{cause} {way}", "Nobody is in it.", *fixes)
         return name
 

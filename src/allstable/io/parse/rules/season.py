@@ -1,7 +1,7 @@
 """Fixed and barred pairs, withdrawals and cancellations: from a file, a column, or as given."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ from allstable.errors import InputError
 from allstable.given.side import Agents
 from allstable.io.options import spelt
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.parse.rules.tables import RuleTables
+from allstable.io.parse.rules.tables import HOMES, RuleTables
 from allstable.io.problems import Fix, Place, Refusal, refusal
 from allstable.io.sides.directory import Directory
 from allstable.io.values import headers, numbers
@@ -18,18 +18,19 @@ from allstable.io.values.side_nouns import is_own_name
 from allstable.rules.season import Contradiction
 from allstable.support.text import plural, quote, some
 
-# The tables with a row for each agent of the left side, and of the right.
-HOMES = ("left", "roster", "left_details"), ("right", "capacities", "right_details")
 _NOBODY = (numbers.MISSING | NO_CHOICE | {"no"}) - {"0"}
 
 
-def aliases_in(grid: Grid) -> dict[str, str]:
-    """From each folded id, address or title that only one of its agents has, to that one's name."""
+def aliases_in(grid: Grid, names: Sequence[str] = ()) -> dict[str, str]:
+    """From each folded id, address or title that only one of its agents has, to that one's name.
+
+    `names` are those of its rows' agents, where they may differ from the rows' own.
+    """
     rows, found = grid.table.row[grid.labels], dict[str, set[str]]()
-    names = list(map(tidy, grid.table.texts(grid.labels)))
+    names = names or list(map(tidy, grid.table.texts(grid.labels)))
     for at, title in grid.header.items():
-        is_own = at in grid.identity or is_own_name(title) or headers.identity(title)
-        if is_own and at != grid.names and at not in grid.choices and not headers.rival(title):
+        is_own = at != grid.names and at not in grid.choices
+        if is_own and (is_own_name(title) or grid[at].is_ids):
             for text, name in zip(grid[at].texts_in(rows), names, strict=True):
                 found.setdefault(fold(text), set()).add(name)
     return {key: min(own) for key, own in found.items() if key and len(own) == 1}
@@ -46,7 +47,9 @@ class _Finder:
     def _by_aliases(self) -> Directory:
         aliases: dict[str, str] = {}
         for grid in filter(None, map(self._tables.grids.get, self._homes)):
-            aliases = aliases_in(grid) | aliases
+            reader, roster = self._tables.readers.get(grid.role), self._tables.roster
+            own = roster if grid.role == "roster" else reader
+            aliases = aliases_in(grid, self._agents.named(own.agent) if own else ()) | aliases
         return Directory(self._agents, aliases | dict(self._tables.recipe.corrections))
 
     def knows(self, text: str) -> bool:
@@ -66,23 +69,27 @@ class _Finder:
 
 
 class SeasonTables:
-    """Their keywords, and where each pair was given, so that a contradiction can name its rows."""
+    """Their keywords, and where each pair was given, so that a contradiction can name its rows.
 
-    def __init__(self, tables: RuleTables) -> None:
-        self._tables = tables
+    Each rule is what a stored market has, what is given, what a table says, and then the recipe's
+    `changes`, of which the later prevail.
+    """
+
+    def __init__(self, tables: RuleTables, stored: Mapping[str, Any]) -> None:
+        self._tables, self._stored = tables, stored
         self._lefts = _Finder(tables, tables.left.agents, HOMES[0])
         self._rights = _Finder(tables, tables.right.agents, HOMES[1])
+        withdrawn = self._absent("withdrawn", self._lefts, tables.left.agents)
+        cancelled = self._absent("cancelled", self._rights, tables.right.agents)
         self._pairs = {role: self._pairs_in(role) for role in ("fixed", "barred")}
+        self._let_lapse({*withdrawn}, {*cancelled})
         self.keywords: dict[str, Any] = {role: list(own) for role, own in self._pairs.items()}
-        self.keywords["withdrawn"] = self._absent("withdrawn", self._lefts, tables.left.agents)
-        self.keywords["cancelled"] = self._absent("cancelled", self._rights, tables.right.agents)
-        self.released = self._skipped("fixed", self._lefts)  # left agents whose fixed pairs lapse
-        self.released |= {left for left, _ in self._moves}
+        self.keywords |= {"withdrawn": withdrawn, "cancelled": cancelled}
 
-    def _skipped(self, role: str, finder: _Finder) -> set[str]:
-        texts = (each for each in self._tables.table(role).skip if isinstance(each, str))
-        known = filter(finder.knows, texts)
-        return {name for text in known for name in finder.named(text, Place(role), role)}
+    def _given(self, role: str) -> list[Any]:
+        given = self._tables.table(role).given or ()
+        given = given.items() if hasattr(given, "items") else given
+        return [*self._stored.get(role, ()), *([given] if isinstance(given, str) else given)]
 
     def _named(self, role: str, pairs: Iterable[Any], place: Place) -> Iterator[tuple[str, str]]:
         for pair in pairs:
@@ -92,14 +99,9 @@ class SeasonTables:
             rights = self._rights.named(str(pair[1]), place, role)
             yield from ((left, right) for left in lefts for right in rights)
 
-    @cached_property
-    def _moves(self) -> list[tuple[str, str]]:
-        changes = self._tables.table("fixed").changes or {}
-        return list(self._named("fixed", changes.items(), Place("The moves by hand")))
-
     def _pairs_in(self, role: str) -> dict[tuple[str, str], Place]:
-        given, place = self._tables.table(role).given or (), Place(spelt(role))
-        found = dict.fromkeys(self._named(role, _items(given), place), place)
+        place = Place(spelt(role))
+        found = dict.fromkeys(self._named(role, self._given(role), place), place)
         if grid := self._tables.grids.get(role):
             columns = grid.choices or [self._tables.column(grid, "the right agent of each pair")]
             for column in columns:
@@ -108,52 +110,55 @@ class SeasonTables:
                     if fold(texts[1]) not in _NOBODY or self._rights.knows(texts[1]):
                         found |= dict.fromkeys(self._named(role, [texts], place), place)
             self._tables.note(grid, plural(len(found), f"{role} pair"), [grid.names, *columns])
-        if role == "fixed":
-            moved = {left for left, _ in self._moves}
-            found = {pair: place for pair, place in found.items() if pair[0] not in moved}
-            found |= dict.fromkeys(self._moves, Place("The moves by hand"))
-        skipped = self._skipped(role, self._lefts)
-        return {pair: place for pair, place in found.items() if pair[0] not in skipped}
+        place = Place("The changes by hand")
+        for text, rights in (self._tables.table(role).changes or {}).items():
+            lefts = self._lefts.named(text, place, role)
+            if role == "fixed":
+                found = {pair: its for pair, its in found.items() if pair[0] not in lefts}
+            pairs = [(left, rights) for left in lefts if rights != ""]
+            found |= dict.fromkeys(self._named(role, pairs, place), place)
+        return found
+
+    def _let_lapse(self, withdrawn: set[str], cancelled: set[str]) -> None:
+        tables, fixed = self._tables, self._pairs["fixed"]
+        for left, right in [it for it in fixed if it[0] in withdrawn or it[1] in cancelled]:
+            who = f"{quote(left)} is withdrawn" if left in withdrawn else "that is cancelled"
+            place, cause = fixed.pop((left, right)), f"{quote(left)} is fixed to {quote(right)}"
+            as_it_is = "A fixed pair lapses where one of the two takes no part."
+            tables.doubt("lapsed-pair", place, f"{cause}, but {who}. Drop one.", as_it_is)
+            tables.log.notes.append(f"{place}: {cause}, but {who}, so the pair lapses.")
 
     def _absent(self, role: str, finder: _Finder, agents: Agents) -> list[str]:
         """With a column, those who have anything in it but a no. Else all whom the table names."""
         tables, recipe = self._tables, self._tables.table(role)
-        named = [
-            (text, Place(spelt(role))) for text in map(str, (*_items(recipe.given), *recipe.add))
-        ]
+        place = Place(spelt(role))
+        named = [(str(text), place) for text in self._given(role)]
         if grid := tables.grids.get(role):
             column = grid.names if grid.value is None else grid.value
             for label, cell in tables.standing(grid, column):
                 text = grid.table.text(cell)
-                if label == cell or (
-                    fold(text) not in _NOBODY and headers.yes_or_no(text) is not False
-                ):
+                is_no = fold(text) in _NOBODY or headers.yes_or_no(text) is False
+                if label == cell or not is_no:
                     named.append((grid.table.text(label), grid.place(label)))
             if grid.value is not None and len(named) == len(agents) > 1:
                 way = spelt("fields", {f"{role}.only": [grid[column].ref, "TEXT"]})
                 cause = f"every row would count as {role}. Say which text does, with {way}."
                 tables.log.problem("rule", grid[column].place, cause)
-        found = dict.fromkeys(name for each in named for name in finder.named(*each, role))
-        skipped = self._skipped(role, finder)
-        if names := [name for name in found if name not in skipped]:
+        found = {name: True for each in named for name in finder.named(*each, role)}
+        for text, is_absent in (recipe.changes or {}).items():
+            found |= dict.fromkeys(finder.named(text, place, role), bool(is_absent))
+        if names := [name for name, is_absent in found.items() if is_absent]:
             tables.log.notes.append(f"{role.capitalize()}: {some(names, 12)}.")
         return names
 
     def refusal(self, error: Contradiction, label: Place) -> Refusal:
-        pairs = list(
-            map(tuple, error.pairs.names(self._tables.left.agents, self._tables.right.agents))
-        )
+        agents = self._tables.left.agents, self._tables.right.agents
+        pairs = [(left, right) for left, right in error.pairs.names(*agents)]
         places = [own[pair] for own in self._pairs.values() for pair in pairs if pair in own]
         where = f" See {'; '.join(dict.fromkeys(map(str, places[:12])))}." if places[1:] else ""
         fixes = (
-            Fix(f"{quote(left)} is not fixed after all.", {"fixed.skip": [left]}, "yields")
+            Fix(f"{quote(left)} is not fixed after all.", {"fixed.changes": {left: ""}}, "yields")
             for left in list(dict.fromkeys(left for left, _ in pairs))[:6]
         )
         cause = f"{error.cause[0].lower()}{error.cause[1:]}.{where} {error.way_out}"
         return refusal("contradiction", next(iter(places), label), cause, *fixes)
-
-
-def _items(given: Any) -> Iterable[Any]:
-    if given is None or isinstance(given, str):
-        return [given] if given else []
-    return given.items() if hasattr(given, "items") else given  # type: ignore[no-any-return]

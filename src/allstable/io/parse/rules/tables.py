@@ -12,13 +12,24 @@ from allstable.io.parse.layouts.agents import agents_in
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.layouts.side_reader import SideReader
 from allstable.io.parse.roster import Roster
-from allstable.io.problems import Fix, Log, Place, refusal
-from allstable.io.recipe.fields import Recipe, TableRecipe
+from allstable.io.problems import Fix, Log, Place, Refusal, refusal
+from allstable.io.recipe.fields import ColumnRef, Recipe, TableRecipe
 from allstable.io.sides.directory import Directory, corrected
 from allstable.io.sources.table import Table
 from allstable.io.values import numbers
 from allstable.support.arrays import NOBODY, Array
-from allstable.support.text import quote, some
+from allstable.support.text import quote, some, suggestion
+
+# The tables with a row for each agent of the left side, and of the right.
+HOMES = ("left", "roster", "left_details"), ("right", "capacities", "right_details")
+
+
+def no_column(grids: list[Grid], wanted: ColumnRef, role: str) -> Refusal:
+    titles = [title for grid in grids for title in grid.header.values()]
+    where = " or ".join(dict.fromkeys(str(grid.table.label) for grid in grids)) or "any table"
+    cause = f"there is no column {quote(wanted)} in {where}.{suggestion(str(wanted), titles)}"
+    known = f" The headers are {some(list(map(quote, titles)), 20)}." if titles else ""
+    return refusal("no-column", Place(spelt(role)), cause + known)
 
 
 @dataclass
