@@ -92,7 +92,7 @@ if TYPE_CHECKING:
     from allstable.lattice import Lattice
     from allstable.market import Market
     from allstable.model.matching import Matching, Rotation
-    from allstable.model.profile import TieBreaking
+    from allstable.model.tie_breaking import TieBreaking
     from allstable.poset.estimate import Estimate
     from allstable.report.analysis import analyze
     from allstable.report.page import write_report
@@ -132,7 +132,7 @@ else:
         "explain.letters": ("Letter",),
         "market": ("Market",),
         "model.matching": ("Matching", "Rotation"),
-        "model.profile": ("TieBreaking",),
+        "model.tie_breaking": ("TieBreaking",),
         "poset.estimate": ("Estimate",),
         "report.analysis": ("analyze",),
         "report.page": ("write_report",),

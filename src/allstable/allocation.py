@@ -30,7 +30,7 @@ from allstable.market import Market
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching
 from allstable.model.outcome import Change, Method, Outcome
-from allstable.model.profile import TieBreaking
+from allstable.model.tie_breaking import TieBreaking
 from allstable.support.collector import collector_paused
 from allstable.support.notebook import html_table
 from allstable.support.slips import check_type

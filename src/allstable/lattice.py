@@ -22,7 +22,8 @@ from allstable.model.matching import Matching, Rotation, entries_in, partners_am
 from allstable.model.order import checked_closed_set, checked_ids, checked_order
 from allstable.model.outcome import Outcome
 from allstable.model.partner_table import partner_table
-from allstable.model.profile import TieBreaking, pair_text
+from allstable.model.profile import pair_text
+from allstable.model.tie_breaking import TieBreaking
 from allstable.poset import dag, estimate, listing, sampling
 from allstable.support.arrays import Array, Mask
 from allstable.support.clock import Clock

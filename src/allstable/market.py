@@ -21,7 +21,8 @@ from allstable.given.side import Name, Pair, Side, SideName, with_nouns
 from allstable.lattice import Lattice
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching, entries_in
-from allstable.model.profile import Profile, TieBreaking
+from allstable.model.profile import Profile
+from allstable.model.tie_breaking import TieBreaking
 from allstable.rules.instance import KEYWORDS, Instance, as_choosers, with_rules
 from allstable.rules.supervisors import Supervisors, from_projects
 from allstable.support.notebook import SHOWN, html_table

@@ -23,7 +23,7 @@ from allstable.io.write.matching import closed_json, matching_json, ties_json
 from allstable.lattice import Lattice
 from allstable.market import Market
 from allstable.model.matching import Matching, costs_in_words
-from allstable.model.profile import TieBreaking
+from allstable.model.tie_breaking import TieBreaking
 from allstable.report.rules import closing_words, has_rules, held_by
 from allstable.support.clock import Clock
 from allstable.support.text import in_a_list, plain, plural

@@ -7,7 +7,7 @@ from allstable.cli.terminal import note, say, say_json, say_wrapped, table, work
 from allstable.given.side import SideName
 from allstable.io.write.matching import ties_json
 from allstable.market import Market
-from allstable.model.profile import TieBreaking
+from allstable.model.tie_breaking import TieBreaking
 from allstable.report.analysis import analysis
 from allstable.report.overview import Overview, rank_summary, search_words
 from allstable.report.rules import held_by

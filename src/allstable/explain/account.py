@@ -10,7 +10,7 @@ from allstable.explain.wording import called
 from allstable.given.said import UNLISTED
 from allstable.given.side import Side
 from allstable.model.outcome import Outcome
-from allstable.model.profile import verdict
+from allstable.model.tie_breaking import verdict
 from allstable.support.arrays import run_starts
 from allstable.support.nouns import capital
 from allstable.support.text import ordinal, plain, plural, some

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from allstable.given.side import Name, SideName
 from allstable.model.graph import kind_of_matching
-from allstable.model.profile import TieBreaking
+from allstable.model.tie_breaking import TieBreaking
 from allstable.support.nouns import capital
 from allstable.support.text import plain, plural, some
 

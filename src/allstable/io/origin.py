@@ -17,7 +17,8 @@ from allstable.io.sources.source import Source, Upload
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Amendment, Method, Outcome
-from allstable.model.profile import Profile, TieBreaking
+from allstable.model.profile import Profile
+from allstable.model.tie_breaking import TieBreaking
 from allstable.rules.instance import Instance
 from allstable.support.arrays import Array
 from allstable.ties.breaking import before_search

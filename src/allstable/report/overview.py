@@ -14,7 +14,7 @@ from allstable.market import Market
 from allstable.model.graph import Held
 from allstable.model.matching import Matching
 from allstable.model.outcome import Outcome
-from allstable.model.profile import TieBreaking, verdict
+from allstable.model.tie_breaking import TieBreaking, verdict
 from allstable.report.rules import closing_words, load_words
 from allstable.report.season import absent
 from allstable.rules.instance import as_choosers

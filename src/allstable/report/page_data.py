@@ -13,7 +13,7 @@ from allstable.given.side import Pair, SideName
 from allstable.lattice import Lattice
 from allstable.model.graph import Graph
 from allstable.model.matching import Matching
-from allstable.model.profile import TieBreaking
+from allstable.model.tie_breaking import TieBreaking
 from allstable.poset.contract import ALWAYS, NEVER, Contraction
 from allstable.poset.dag import make_dag
 from allstable.report.overview import Overview, has_choices

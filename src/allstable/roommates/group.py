@@ -15,7 +15,8 @@ from allstable.given import arguments
 from allstable.given.arguments import Preferences, Rows, whole_number
 from allstable.given.side import Name, Pair, Side
 from allstable.model.graph import Graph
-from allstable.model.profile import Profile, TieBreaking
+from allstable.model.profile import Profile
+from allstable.model.tie_breaking import TieBreaking
 from allstable.poset.sampling import by_index
 from allstable.roommates.doubled import Doubled
 from allstable.roommates.nearest import Nearest

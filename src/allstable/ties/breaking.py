@@ -6,7 +6,8 @@ import numpy as np
 
 from allstable.errors import InputError, warn
 from allstable.given.side import Side
-from allstable.model.profile import Profile, TieBreaking
+from allstable.model.profile import Profile
+from allstable.model.tie_breaking import TieBreaking
 from allstable.rules.instance import Instance, as_choosers
 from allstable.support.text import some
 from allstable.ties.lottery import drawn_lists

@@ -10,7 +10,8 @@ from allstable.choose.constraints import Constraint
 from allstable.errors import InputError
 from allstable.given.side import Side
 from allstable.model.graph import Graph
-from allstable.model.profile import Profile, TieBreaking
+from allstable.model.profile import Profile
+from allstable.model.tie_breaking import TieBreaking
 from allstable.support.arrays import Array, Mask
 from allstable.support.clock import Clock
 from allstable.ties.closing import with_closures

@@ -14,7 +14,7 @@ from allstable.io.write.tables import result_rows
 from allstable.io.write.workbook import workbook_bytes
 from allstable.model.matching import Matching
 from allstable.model.outcome import Method, Outcome
-from allstable.model.profile import TieBreaking
+from allstable.model.tie_breaking import TieBreaking
 from allstable.support.slips import check_type
 from allstable.support.text import json_text
 from allstable.support.version import __version__
