@@ -794,6 +794,6 @@ def _profile_of(
     rule.check_even(right)
     profile = break_ties(with_rules(left, right, rules, supervisors), rule)
     has_agents = len(profile.left.agents) and len(profile.right.agents)
-    if has_agents and not len(profile.fixed) and not any_acceptable(profile.tables):
+    if has_agents and not any_acceptable(profile.tables) and not len(profile.fixed):
         warn("No left agent and right agent list each other, so nobody can be matched.")
     return profile

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from functools import lru_cache
 from itertools import islice
 from typing import TypeVar
 
@@ -62,6 +63,7 @@ def in_a_list(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
+@lru_cache(4096)
 def ordinal(number: int) -> str:
     """
     >>> [ordinal(each) for each in (2, 11, 21, 112, 1003)]
