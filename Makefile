@@ -16,8 +16,9 @@ test: .venv/.dev
 
 long: .venv/.dev
 	HABITS=2000 LAYOUTS=10 ALL_VARIANTS=1 MUTATIONS=60 MARKETS=1500 LETTERS=2000 ROOMMATES=2500 \
-	SEASONS=2000 \
-	$(BIN)/pytest -q -n auto tests/io tests/rules tests/allocation tests/roommates tests/season
+	SEASONS=2000 ALL_SEEDS=1 \
+	$(BIN)/pytest -q -n auto tests/io tests/rules tests/allocation tests/roommates tests/season \
+		tests/ties tests/choose tests/core
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The markets that tests share."""
 
+import os
 import random
 from functools import cache
 from pathlib import Path
@@ -132,3 +133,8 @@ def two_level_edges(width, degree=3, seed=0):
     return [
         (low, width + high) for high in range(width) for low in chance.sample(range(width), degree)
     ]
+
+
+def seeds(count):
+    """Half of them, or all under `make long`."""
+    return range(count if os.environ.get("ALL_SEEDS") else count // 2)

@@ -19,6 +19,7 @@ from tests.markets import (
     cases,
     market_of,
     random_oracle,
+    seeds,
 )
 
 MINIMISED = [name for name in OBJECTIVES if name not in ("median", "right")]
@@ -67,7 +68,7 @@ def test_objectives_equal_exhaustive_search(kind, both_modes):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_objectives_use_the_ranks_as_given_with_ties(kind):
-    for seed in range(40):
+    for seed in seeds(40):
         tied = random_oracle(kind, seed, ties=0.3)
         flat = [
             {a: [*search.ranks_in(row)] for a, row in side.items()}
@@ -78,7 +79,7 @@ def test_objectives_use_the_ranks_as_given_with_ties(kind):
 
 
 def test_objectives_on_larger_markets_equal_a_scan_of_the_listing():
-    for seed in range(25):
+    for seed in seeds(25):
         market = generate.uniform(70, seed=seed)
         oracle = search.Oracle(market.preferences(), market.preferences("right"), None, None)
         check_everything(oracle, market.lattice(), as_sets(market.lattice()))

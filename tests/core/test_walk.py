@@ -20,6 +20,7 @@ from tests.markets import (
     market_with_graph,
     partners,
     random_oracle,
+    seeds,
     two_level_edges,
 )
 
@@ -79,7 +80,7 @@ def test_deferred_acceptance_gives_the_two_ends(kind, both_modes):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_blocking_pairs_equal_their_definition_with_ties(kind, both_modes):
-    for seed in range(30):
+    for seed in seeds(30):
         oracle = random_oracle(kind, seed, ties=0.3)
         market = market_of(oracle, seed=seed)
         for stable in oracle.stable[:4]:

@@ -76,7 +76,7 @@ def folded(value):
         (name, variant)
         for case, name in enumerate(CASES)
         for at, variant in enumerate(VARIANTS)
-        if not at or (case + at) % 3 == 0 or os.environ.get("ALL_VARIANTS")
+        if not at or (case + at) % 5 == 0 or os.environ.get("ALL_VARIANTS")
     ],
 )
 def test_each_case_in_each_variant(name, variant, run, write):

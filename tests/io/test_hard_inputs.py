@@ -10,7 +10,7 @@ import shutil
 import pytest
 
 from tests.io.judging import READ_AT_ONCE, comparable
-from tests.markets import FIXTURES
+from tests.markets import FIXTURES, seeds
 
 FOLDER = FIXTURES / "hard-inputs"
 CASES = {
@@ -164,7 +164,7 @@ def test_it_is_refused_with_a_code_and_a_place(case, run):
     assert problem["code"] != "bad-input"
 
 
-@cases("read", "ask", "safe", "refuse", but=PICKS)
+@cases("read", "ask", "safe", "refuse", but={*PICKS, *list(CASES)[len(seeds(len(CASES))) :]})
 def test_preview_shows_each_table(case, run):
     result = run("preview", *case["arguments"])
     assert result.status == (0 if "Error: " not in result.err else 2)

@@ -4,6 +4,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from allstable import Market, analyze, write_report
+from tests.markets import seeds
 from tests.rules.definitions import ruled
 
 DEMO = "students.csv", "projects.csv", "--supervisors", "supervisors.csv"
@@ -52,7 +53,7 @@ def test_explain_names_the_rule(demo):
 
 def test_every_reason_is_true():
     seen = set()
-    for seed in range(40):
+    for seed in seeds(40):
         given = ruled(seed, seed % 4 > 0, caps=seed % 2, minimums=seed % 3, ties=0.3, students=5)
         given.must_run = ()
         lattice = given.market(seed=seed).lattice()

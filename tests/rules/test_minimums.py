@@ -6,14 +6,14 @@ import pytest
 
 from allstable import Market, NoStableMatching, lottery_chances
 from allstable.ties.tie_rule import GOALS
-from tests.markets import as_sets
+from tests.markets import as_sets, seeds
 from tests.rules.definitions import Ruled, ruled
 from tests.ties.short_lists import value
 
 
 def test_every_result_of_the_closing_rule_is_stable():
     seen = Counter()
-    for seed in range(250):
+    for seed in seeds(250):
         given = ruled(
             seed, seed % 2, caps=seed % 3 == 0, minimums=True, ties=seed % 4 / 8, students=5
         )
@@ -65,7 +65,7 @@ def test_a_rotation_that_would_leave_a_project_short_is_left_out():
 @pytest.mark.parametrize("effort", [0, 10])
 def test_most_placed_chooses_closures_and_pairs_together(goal, effort):
     gains = 0
-    for seed in range(40):
+    for seed in seeds(40):
         given = ruled(seed, seed % 2, seed % 3 == 0, True, ties=0.2, ranks=False, students=5)
         market = given.market(ties="most-placed", tie_goal=goal, tie_effort=effort, seed=seed)
         try:

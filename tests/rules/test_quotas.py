@@ -14,7 +14,7 @@ from tests.markets import as_sets
 from tests.rules.definitions import Ruled, ruled
 from tests.ties.short_lists import value
 
-MARKETS = int(os.environ.get("MARKETS", 100))
+MARKETS = int(os.environ.get("MARKETS", 60))
 KINDS = {
     "supervisors": {},
     "caps": {"supervisors": False, "caps": True},
@@ -85,7 +85,7 @@ def test_in_larger_markets_just_the_exposed_rotations_keep_a_matching_stable():
                     moved = pairs.difference(rotation.pairs).union(rotation.new_pairs)
                     assert not given.fits(moved) or given.blocking(moved)
                     withheld += 1
-    assert withheld > 50
+    assert withheld > MARKETS / 4
 
 
 def test_a_rotation_may_need_two_that_are_unordered_under_one_supervisor():

@@ -3,14 +3,14 @@
 import pytest
 
 from allstable import InputError, Market, lottery_chances
-from tests.markets import WPI_ARGUMENTS, market_of, needs_wpi
+from tests.markets import WPI_ARGUMENTS, market_of, needs_wpi, seeds
 from tests.ties.short_lists import improvements, left_ranks, short_lists
 
 
 @pytest.mark.parametrize("draw", ["side", "list"])
 def test_improve_hurts_nobody_and_cannot_be_improved(draw):
     improved = 0
-    for seed in range(180):
+    for seed in seeds(180):
         oracle = short_lists(seed, lefts=7, levels=2 + seed % 3, right_levels=2, left_most=1)
         lottery = market_of(oracle, seed=seed, draw=draw)
         market = lottery.with_ties(ties="improve")

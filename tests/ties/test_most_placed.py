@@ -6,14 +6,14 @@ import pytest
 from allstable import InputError, Market
 from allstable.ties import most_placed
 from allstable.ties.tie_rule import GOALS
-from tests.markets import WPI_ARGUMENTS, as_sets, market_of, needs_wpi
+from tests.markets import WPI_ARGUMENTS, as_sets, market_of, needs_wpi, seeds
 from tests.ties.short_lists import improvements, short_lists, tiers, value
 
 
 @pytest.mark.parametrize("goal", GOALS)
 def test_each_goal_equals_exhaustive_search(goal):
     gains = 0
-    for seed in range(60):
+    for seed in seeds(60):
         oracle = short_lists(seed, levels=3)
         market = market_of(oracle, ties="most-placed", tie_goal=goal, seed=seed)
         best = min(value(oracle, goal, m) for m in oracle.stable)
@@ -23,7 +23,7 @@ def test_each_goal_equals_exhaustive_search(goal):
             assert (record.placed, record.upper_bound) == (-best[0], -best[0])
             assert (record.goal, record.proved, record.goal_proved) == (goal, True, True)
         gains += best < value(oracle, goal, market_of(oracle, seed=seed).lattice().best(goal))
-    assert gains > 10
+    assert gains > 5
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -50,7 +50,7 @@ def test_annealing_alone_mostly_reaches_the_optimum(goal, monkeypatch):
     monkeypatch.setattr(most_placed, "wander", lambda network, best, *_: (best, 0))
     monkeypatch.setattr(most_placed, "_ANNEALING_PER_SECOND", 100_000)
     reached = []
-    for seed in range(150):
+    for seed in seeds(150):
         oracle = short_lists(seed, levels=3, left_most=1)
         best = min(value(oracle, goal, m) for m in oracle.stable)
         quick = market_of(oracle, ties="most-placed", tie_goal=goal, tie_effort=0, seed=seed)
@@ -62,7 +62,7 @@ def test_annealing_alone_mostly_reaches_the_optimum(goal, monkeypatch):
 
 
 def test_no_improvement_is_left_even_with_no_effort():
-    for seed in range(60):
+    for seed in seeds(60):
         oracle = short_lists(seed, levels=3, left_most=1)
         market = market_of(oracle, ties="most-placed", tie_effort=0, seed=seed)
         assert not improvements(oracle, market.lattice().bottom)

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from allstable import Market, NoStableMatching, TimeLimitExceeded, lottery_chances
 from allstable.ties import constrained
 from allstable.ties.tie_rule import GOALS
-from tests.markets import market_of
+from tests.markets import market_of, seeds
 from tests.ties.short_lists import short_lists, value
 
 _CHOICES, _OUT = 4, 1e13
@@ -52,7 +52,7 @@ def test_the_result_equals_the_assignment_problem(goal, weights, seed):
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize("levels", [(3, 1), (1, 3)])
 def test_either_side_indifferent_needs_no_effort(goal, levels):
-    for seed in range(40):
+    for seed in seeds(40):
         oracle = short_lists(seed, levels=levels[0], right_levels=levels[1])
         market = market_of(oracle, ties="most-placed", tie_goal=goal, tie_effort=0, seed=seed)
         best = market.lattice().best(goal)
@@ -68,7 +68,7 @@ def obeying(oracle, wishes):
 @pytest.mark.parametrize("goal", GOALS)
 def test_constraints_see_every_tie_breaking(goal):
     outcomes = Counter()
-    for seed in range(70):
+    for seed in seeds(70):
         oracle, chance = short_lists(seed, levels=3, right_levels=1), random.Random(seed)
         pairs = chance.choices(oracle.acceptable, k=1 + seed % 3)
         wishes = [(chance.choice(["require", "forbid", "forbid"]), pair) for pair in pairs]

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from allstable import InputError, Market, NoStableMatching
-from tests.markets import as_sets, market_of
+from tests.markets import as_sets, market_of, seeds
 from tests.oracle import Oracle
 from tests.ties.short_lists import short_lists
 
@@ -52,7 +52,7 @@ def few_ties(seed, size=5):
 
 @pytest.mark.parametrize("stability", ["weak", "strong", "super"])
 def test_blocking_pairs_follow_the_definitions(stability):
-    for seed in range(60):
+    for seed in seeds(60):
         oracle = short_lists(seed, levels=3)
         market = market_of(oracle, seed=seed)
         for stable in oracle.stable[:4]:
@@ -67,7 +67,7 @@ def test_blocking_pairs_follow_the_definitions(stability):
 )
 def test_the_super_stable_set_is_exact(make):
     sizes = []
-    for seed in range(100):
+    for seed in seeds(100):
         oracle = make(seed)
         market = market_of(oracle, seed=seed)
         expected = {m for m in oracle.stable if not blocking(oracle, m, "super")}
