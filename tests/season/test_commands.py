@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+from allstable import allocate, read
 from tests.allocation.reading_back import records
 from tests.markets import FIXTURES
 
@@ -258,6 +259,11 @@ def test_a_roster_tells_people_apart_by_address_before_name(converted):
     assert found["left_details"]["Dee"]["Email"] == "d@x.org"
 
 
+def test_a_total_on_a_roster_does_not_join_unasked(converted):
+    found = converted("--roster", "roster.csv", roster="Name,Class\nAnn,7\nBob,7\nCy,8\nTotal,3\n")
+    assert [each["code"] for each in found["error"]["problems"]] == ["odd-row"]
+
+
 def test_a_roster_asks_about_a_name_that_may_be_misspelt(converted):
     pupils = PUPILS.replace("Ann,", "Anabel Lee,")
     found = converted(
@@ -367,3 +373,22 @@ def test_a_namesake_who_answers_late_takes_nobodys_place(rounds, write, is_first
 
 def test_holders_are_known_by_their_ids_under_other_names(rounds):
     assert rounds("--left-id-column", "Number") == {"23001": "Art", "23002": "Law", "Sam": "Zoo"}
+
+
+def test_read_takes_the_rules_as_a_market_does(tmp_path):
+    files, groups = (PUPILS.encode(), CLUBS.encode()), b"Pupil,Group\nAnn,old\nBob,old\nCy,new\n"
+    rules = {"fixed": {"Bob": "Law"}, "barred": {("Ann", "Art")}, "open_to": {"Art": ["old"]}}
+    market = read(*files, right_order="lottery", seed=1, groups=groups, withdrawn=b"Cy\n", **rules)
+    allocate(market).write(tmp_path / "r.zip")
+    for each in (market, read(tmp_path / "r.zip")):
+        assert allocate(each).pairs == (("Ann", "Law"), ("Bob", "Law"))
+        assert each.season()["withdrawn"] == ["Cy"]
+        assert "Not open to everyone: Art (old)." in each.season()["in_words"]
+
+
+def test_a_stored_market_takes_further_rules(run, write):
+    lists = '"left": {"a": ["x"], "b": ["x"]}, "right": {"x": ["a", "b"]}'
+    write("m.json", f'{{"format": 3, {lists}, "withdrawn": ["a"]}}')
+    assert run("match", "m.json", "-o", "1.zip", "--json").json["pairs"] == [["b", "x"]]
+    found = run("amend", "1.zip", "--rejoin", "a", "--withdraw", "b", "--json").json
+    assert found["changes"] == [["a", None, "x"], ["b", "x", None]]

@@ -22,6 +22,8 @@ def audit(inquiry: Inquiry) -> None:
     for subject in questioned:
         record(list(choices.check_blocks(subject)) or _check_table(subject))
         record(names.check_names(subject))
+    if roster := inquiry.subjects.get("roster"):
+        record(rows.check_rows(roster))
     record(rules.check_rule_tables(inquiry))
     record(sheets.check_rule_sheets(inquiry))
     log.doubts += of_parsing

@@ -54,6 +54,7 @@ def _tests(subject: Subject) -> tuple[Callable[[str], bool], Callable[[str], boo
     agents = {fold(name) for each in (role, "right") for name in reading.table(each).add}
     if role not in SIDES:
         names = reading.sides[role in ("capacities", "right_priority")].agents.names
+        names = left.names if left and role == "roster" else names  # which adds the others
         agents.update(map(fold, left.choices if left and role == "capacities" else names))
         return lambda name: fold(name) in agents, lambda _: False
     reader = subject.reader

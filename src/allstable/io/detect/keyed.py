@@ -47,14 +47,18 @@ class Keyed(Body):
         titles = sum(headers.is_capacity(each) or headers.remark(each) for each in names)
         return 10 * (len(names) - titles) > 7 * min(1000, max(rows, len(self.names.cells)))
 
-    def with_numbers(self, role: str, roster: set[str], applicants: int = 0) -> TableRecipe:
-        """Its recipe, with the role of its column of numbers unless that is in doubt."""
+    def without_totals(self, roster: set[str]) -> tuple[TableRecipe, list[int]]:
+        """Its recipe, which skips the rows that are surely no agent's; and those rows."""
         table, known = self.table, roster | set(map(fold, self.recipe.add))
         odd = odd_rows(
             table, self.names.at, self.first_row, lambda name: fold(name) in known, lambda _: False
         )
         skipped = [each.row for each in odd if each.sure]
-        recipe = self.recipe._but(skip=(*self.recipe.skip, *rows_in_recipe(table, skipped)))
+        return self.recipe._but(skip=(*self.recipe.skip, *rows_in_recipe(table, skipped))), skipped
+
+    def with_numbers(self, role: str, roster: set[str], applicants: int = 0) -> TableRecipe:
+        """Its recipe, with the role of its column of numbers unless that is in doubt."""
+        table, (recipe, skipped) = self.table, self.without_totals(roster)
         taken = taken_columns(self, role)
         free = [each for each in self.others if each.at not in taken]
         if role not in ("right", "capacities", "left_capacities"):

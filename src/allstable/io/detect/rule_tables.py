@@ -101,7 +101,7 @@ class _Guess(Guess):
         found = best_keyed(sheets, fixed, "minimums", roster_of(self, 1))
         plain = [each for each in found.valued if headers.least_size(each.title)]
         possible = [each for each in found.valued if not headers.is_capacity(each.title)]
-        return found.recipe._filled(value=only(plain or possible))
+        return found.without_totals(roster_of(self, 1))[0]._filled(value=only(plain or possible))
 
     def _supervisors(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         unread = (each for grid in self._hosts for each in self._unread(grid))

@@ -107,9 +107,11 @@ def _roster(
     if _has_joined_names(sheets, left):
         fixed = fixed._filled(names=left.names, join=left.join)
     options = keyed_options(sheets, fixed._filled(turned=False), "roster", names, [own.table])
-    found = max(options, key=lambda it: (it.known, headers.name(it.names.title)))
+    found = max(
+        options, key=lambda it: (it.known, headers.name(it.names.title), len(it.names.keys))
+    )
     ids = [each.ref for each in addresses_first(it for it in found.others[:50] if it.is_ids)]
-    return found.recipe._filled(identity=tuple(ids) or None)
+    return found.without_totals(names)[0]._filled(identity=tuple(ids) or None)
 
 
 def _capacities_on(given: Reading, sheet: Table, roster: Callable[[int], set[str]]) -> int | None:

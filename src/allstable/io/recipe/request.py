@@ -241,7 +241,9 @@ def _normal(keyword: str, value: Any) -> Any:
             way = "Give one value, or a (left, right) pair."
             raise InputError(f"{keyword} is {quote(value)}. {way}")
         return tuple(value)
-    if keyword == "open_to" and not hasattr(value, "items"):
+    if keyword == "open_to" and hasattr(value, "items"):
+        return value
+    if keyword == "open_to":
         is_one = isinstance(value, tuple | list) and isinstance(value[0], str | int)
         pairs = [value] if is_one or not isinstance(value, tuple | list) else value
         if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):

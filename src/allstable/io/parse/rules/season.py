@@ -102,7 +102,7 @@ class SeasonTables:
     def _pairs_in(self, role: str) -> dict[tuple[str, str], Place]:
         place = Place(spelt(role))
         found = dict.fromkeys(self._named(role, self._given(role), place), place)
-        if grid := self._tables.grids.get(role):
+        if (grid := self._tables.grids.get(role)) and len(grid.labels):
             columns = grid.choices or [self._tables.column(grid, "the right agent of each pair")]
             for column in columns:
                 for label, cell in self._tables.standing(grid, column):
