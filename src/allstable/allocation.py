@@ -423,7 +423,8 @@ def allocate(
     check_name(objective := by or default_objective(market))
     method = Method(objective, True, _pairs(market, require), _pairs(market, forbid), stability)
     is_chosen = weights is not None or closest_to is not None
-    if published := _published(market, None if is_chosen else method, is_asked=by is not None):
+    published = _published(market, None if is_chosen else method, is_asked=by is not None)
+    if published is not None:
         is_done = not fill or published._outcome.was_filled
         return published if is_done else _filled(market, published._outcome)
     if stability == "super":

@@ -58,7 +58,7 @@ def test_the_stored_record_of_an_amendment_opens():
 
 
 def test_filled_and_amended_records_open_as_they_were(tmp_path):
-    for seed in SEEDS[::5]:
+    for seed in (*SEEDS[::5], 1010):  # which ends with nobody placed
         given = seasoned(seed, ties=0.3, ranks=seed % 2)
         ties = "lottery" if seed % 2 else "most-placed"
         with suppress(NoStableMatching):

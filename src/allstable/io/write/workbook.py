@@ -209,6 +209,7 @@ def _rule_sheets(outcome: Outcome) -> Iterator[tuple[str, Rows]]:
 def _summary(outcome: Outcome, how: dict[str, Any]) -> Rows:
     profile, matching = outcome.profile, outcome.matching
     ties, left, right = profile.tie_breaking, profile.left.agents, profile.right.agents
+    how = {"moves": outcome.amendment.moves} if outcome.amendment else how  # it proves nothing
     summary = {
         **{key: _in_a_cell(each) for key, each in how.items()},
         "which is": phrases(profile).get(how.get("objective", "")),
