@@ -130,6 +130,18 @@ class Allocation:
         return tuple(self._outcome.amendment.changes) if self._outcome.amendment else ()
 
     @property
+    def is_first(self) -> bool:
+        """Whether it amends none that was published, so that all of it is news.
+
+        Examples
+        --------
+        >>> allocate(Market({"Ann": ["Art"]})).is_first
+        True
+        """
+        amendment = self._outcome.amendment
+        return amendment is None or amendment.draft is not None
+
+    @property
     def complaints(self) -> tuple[Pair, ...]:
         """Each left agent and right agent who would both rather be together.
 
@@ -250,7 +262,7 @@ class Allocation:
         >>> allocation.letters(ranks=False)[0].text
         'You are not placed. Your first choice, x, was not offered to you.'
         """
-        if changed and not self._outcome.amendment:
+        if changed and self.is_first:
             raise InputError("This allocation amends none, so nobody's place has changed.")
         with collector_paused():
             return list(letters(self._outcome, side, ranks, changed))

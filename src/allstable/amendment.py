@@ -1,7 +1,8 @@
 """allstable.amend: the allocation for a market that has changed since one was published."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -11,11 +12,13 @@ from allstable.after.amending import MOVES, amended
 from allstable.after.filling import with_filling
 from allstable.allocation import Allocation
 from allstable.errors import InputError, warn
-from allstable.explain.account import could_run_words, short_words
+from allstable.explain.account import could_run_words, draft_words, short_words
 from allstable.given.side import Agents, Name, Pair
+from allstable.io.matchings import recorded_outcome
 from allstable.io.options import spelt
 from allstable.io.origin import origin_of
-from allstable.io.published import Published, read_published
+from allstable.io.published import Held, Published, read_published
+from allstable.io.recipe.record import opened_record
 from allstable.market import Market
 from allstable.model.matching import Matching
 from allstable.model.outcome import Amendment, Change, Method, Outcome
@@ -36,6 +39,7 @@ def amend(
     by_hand: Iterable[Pair] = (),
     swap: Iterable[tuple[Name, Name]] = (),
     fill: bool = False,
+    draft: bool = False,
 ) -> Allocation:
     """Settle late changes, as `allstable amend` does.
 
@@ -59,6 +63,10 @@ def amend(
         Two such moves, of holders who take each other's places.
     fill : bool
         As in `allocate`.
+    draft : bool
+        Nobody has been told of `published`, which is an allocation or a record. If it amends
+        another, the `changes` count from that one. If not, there are none, and no letter speaks of
+        an earlier place.
 
     Returns
     -------
@@ -81,18 +89,21 @@ def amend(
     check_type(market, Market, "market")
     if moves not in MOVES:
         raise InputError(f'The moves are {quote(moves)}. Give "up" or "none".')
-    old = _as_published(published, market)
-    lefts, (before, left, right) = market._profile.left.agents, old.in_market(market)
-    market = _as_drawn(market, old, [*checked_pairs(by_hand), *_swaps(lefts, swap, before)])
+    last = _drafted(published, moves) if draft else None
+    old, before = _as_published(published, market)
+    if old.is_constrained:
+        warn("Pairs that were required or forbidden are not so now. Fix or bar them instead.")
+    market = _as_drawn(market, old, [*checked_pairs(by_hand), *_swaps(market, swap, before)])
+    left, right = before.left, before.right
     is_here = (left != NOBODY) & (right != NOBODY)
     profile = market._profile.admitting(left[is_here], right[is_here])
     held = profile.entries_of(left[is_here], right[is_here])
     has_run = np.bincount(right[right != NOBODY], minlength=len(profile.right.agents)) > 0
     matching = Matching(profile, amended(profile, held[held != NOBODY], has_run, moves))
-    amendment = Amendment(moves, (), profile.pairs(np.setdiff1d(profile.fixed, held)))
+    amendment = Amendment(moves, (), profile.pairs(profile.fixed[~np.isin(profile.fixed, held)]))
     outcome = Outcome(matching, Method("amended", True, [], []), amendment=amendment)
     outcome = with_filling(outcome, market._rule.seed) if fill else outcome
-    outcome.amendment = amendment._replace(changes=tuple(_changes(lefts, before, outcome.matching)))
+    outcome.amendment = _with_changes(amendment, before, outcome, last)
     if short := short_words(outcome):
         warn(short)
     if could_run := could_run_words(outcome):
@@ -100,26 +111,48 @@ def amend(
     return Allocation(market, outcome)
 
 
-def _as_published(published: object, market: Market) -> Published:
+def _drafted(published: object, moves: str) -> Amendment:
+    """How a draft differs from what people were told."""
+    if isinstance(published, Allocation):
+        outcome = published._outcome
+    elif isinstance(published, str | os.PathLike | bytes) and opened_record(published):
+        outcome = recorded_outcome(published)
+    else:
+        raise InputError("Mere pairs do not say how a draft was made. Give its record.")
+    if outcome.amendment and (outcome.amendment.moves, moves) == ("up", "none"):
+        raise InputError('Holders have moved up in that draft, so its moves must stay "up".')
+    return outcome.amendment or Amendment(moves, (), (), draft_words(outcome))
+
+
+def _as_published(published: object, market: Market) -> tuple[Published, Held]:
     if isinstance(published, str | os.PathLike | bytes):
-        return read_published(published, market)
-    if not isinstance(published, Allocation):
-        return Published(checked_pairs(published))
-    method, ties = published._outcome.method, published.tie_breaking
-    seed = published._market._rule.seed if ties is None else ties.seed
-    is_constrained = bool(method and (method.require or method.forbid))
-    draw = ties.draw if ties else None
-    return Published(published.pairs, seed, draw, is_constrained, published._outcome.ids())
+        old = read_published(published, market)
+    elif not isinstance(published, Allocation):
+        old = Published(checked_pairs(published))
+    else:
+        outcome, ties = published._outcome, published.tie_breaking
+        seed = published._market._rule.seed if ties is None else ties.seed
+        is_constrained = bool(outcome.method and (outcome.method.require or outcome.method.forbid))
+        old = Published((), seed, ties.draw if ties else None, is_constrained)
+        then, now = outcome.profile, market._profile
+        if then.left.agents is now.left.agents and then.right.agents is now.right.agents:
+            left, right = (each.agents.astype(np.int64) for each in outcome.members)
+            return old, Held(left, right)
+        old = old._replace(pairs=published.pairs, ids=outcome.ids())
+    return old, old.in_market(market)
 
 
-def _swaps(lefts: Agents, swap: Iterable[Pair], before: Sequence[Pair]) -> Iterator[Pair]:
+def _swaps(market: Market, swap: Iterable[Pair], before: Held) -> Iterator[Pair]:
+    lefts = market._profile.left.agents
     for both in checked_pairs(swap):
-        places = [[right for left, right in before if left == name] for name in both]
-        for name, own in zip(both, places, strict=True):
-            if len(own) != 1:
-                who = lefts.describe(lefts.index(name, "swap"))
+        agents, places = [lefts.index(name, "swap") for name in both], list[Name]()
+        for agent in agents:
+            pairs = before.named(market._profile, np.flatnonzero(before.left == agent))
+            if len(own := [right for _, right in pairs]) != 1:
+                who = lefts.describe(agent)
                 raise InputError(f"The {who} holds {some(own) or 'no place'}, so cannot swap one.")
-        yield from ((both[0], places[1][0]), (both[1], places[0][0]))
+            places += own
+        yield from zip(both, places[::-1], strict=True)
 
 
 def _as_drawn(market: Market, old: Published, by_hand: list[Pair]) -> Market:
@@ -141,13 +174,30 @@ def _as_drawn(market: Market, old: Published, by_hand: list[Pair]) -> Market:
     return changed
 
 
-def _changes(lefts: Agents, before: Sequence[Pair], after: Matching) -> Iterator[Change]:
-    """In the market's order, and then those who have gone."""
-    old, new = set(before), set(after.pairs)
-    turns = {left: (lefts.indices.get(left, len(lefts)), str(left)) for left, _ in old ^ new}
+def _with_changes(new: Amendment, before: Held, now: Outcome, last: Amendment | None) -> Amendment:
+    """`last` is that of a draft, whose changes nobody knows of yet."""
+    profile, (left, right) = now.profile, (each.agents.astype(np.int64) for each in now.members)
+    old_keys, keys = before.left << 32 | before.right, left << 32 | right
+    lost = before.named(profile, np.flatnonzero(~np.isin(old_keys, keys)))
+    gained = Held(left, right).named(profile, np.flatnonzero(~np.isin(keys, old_keys)))
+    if last:
+        earlier = [pair for pair in last.by_hand if pair not in lost]
+        fixed = profile.pairs(profile.fixed)
+        new = new._replace(by_hand=tuple(it for it in fixed if it in (*earlier, *new.by_hand)))
+        if last.draft is not None:
+            return new._replace(draft=last.draft)
+        lost += [(name, old) for name, old, _ in last.changes if old is not None]
+        gained += [(name, own) for name, _, own in last.changes if own is not None]
+    return new._replace(changes=tuple(_changes(profile.left.agents, lost, gained)))
+
+
+def _changes(lefts: Agents, lost: list[Pair], gained: list[Pair]) -> Iterator[Change]:
+    """In the market's order, and then those who have gone. A pair that is in both is no change."""
+    net = Counter(lost) - Counter(gained), Counter(gained) - Counter(lost)
+    turns = {left: (lefts.indices.get(left, len(lefts)), str(left)) for left, _ in net[0] + net[1]}
     places = {left: (list[Name](), list[Name]()) for left in sorted(turns, key=turns.__getitem__)}
-    for end, (pairs, others) in enumerate(((before, new), (after.pairs, old))):
-        for left, right in (pair for pair in pairs if pair not in others):
+    for end, pairs in enumerate(net):
+        for left, right in pairs:
             places[left][end].append(right)
-    for left, (lost, gained) in places.items():
-        yield from ((left, *both) for both in zip_longest(lost, gained))
+    for left, (before, after) in places.items():
+        yield from ((left, *both) for both in zip_longest(before, after))

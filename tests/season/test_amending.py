@@ -1,8 +1,11 @@
 """Amendments against exhaustive search from the definitions."""
 
 import random
+import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -160,3 +163,48 @@ def test_everyone_keeps_their_ticket_when_rows_change():
     now = [found.pairs[0][0], *found.waiting_list("x")]
     assert [name for name in now if name != "late"] == line
     assert found.changes[-1] == (holder, "x", None)
+
+
+def by_hand_in_turn(market, found, chance, moves):
+    """Each draft that some moves by hand give. Those that break a rule are passed over."""
+    fixed = {}
+    for _ in range(4):
+        move = {chance.choice(market.left_agents): chance.choice(market.right_agents)}
+        with suppress(InputError):
+            found = amend(market, found, moves, by_hand=(fixed | move).items(), draft=True)
+            fixed |= move
+            yield found, fixed
+
+
+@pytest.mark.parametrize("moves", ["up", "none"])
+def test_the_changes_of_a_draft_count_from_what_people_were_told(moves):
+    drafts = 0
+    for seed, given, first in published():
+        chance, later = random.Random(seed), a_week_later(given, seed).market(seed=seed)
+        for found, fixed in by_hand_in_turn(later, amend(later, first, moves), chance, moves):
+            lost = {(s, p) for s, p, _ in found.changes if p is not None}
+            gained = {(s, p) for s, _, p in found.changes if p is not None}
+            assert (lost, gained) == ({*first} - {*found}, {*found} - {*first})
+            assert fixed.items() <= {*found}
+            assert not found.is_first
+            drafts += 1
+        for found, _ in by_hand_in_turn(given.market(seed=seed), first, chance, moves):
+            assert (found.is_first, found.changes) == (True, ())
+            assert "before it was published" in found.summary()["Method"]
+            texts = [each.text for side in ("left", "right") for each in found.letters(side)]
+            assert not re.search("change|Newly|o longer", " ".join(texts))
+    assert drafts > 20
+
+
+def test_a_draft_is_changed_by_command_and_its_record_knows(run, saved):
+    market = Market({"Ann": ["Art", "Law"], "Bob": ["Law", "Art"]}, seed=1)
+    run("match", saved(market), "--seed", 1, "-o", "1.zip")
+    swap = "--swap", "Ann", "Bob", "--json"
+    second = run("amend", "1.zip", *swap, "--draft", "-o", "2.zip", "--letters", "all.csv").json
+    assert (second["changes"], second["by_hand"]) == ([], [["Ann", "Law"], ["Bob", "Art"]])
+    assert Path("all.csv").read_text("utf-8").count("as fixed by the organisers") == 2
+    assert run("match", "2.zip", "--json").json == second
+    assert len(run("amend", "2.zip", *swap, "-o", "3.zip").json["changes"]) == 2
+    assert run("amend", "3.zip", *swap, "--draft").json["changes"] == []
+    with pytest.raises(InputError, match="Give its record"):
+        amend(market, [("Ann", "Art")], draft=True)

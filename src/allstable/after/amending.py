@@ -20,7 +20,7 @@ from allstable.errors import InputError
 from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
-from allstable.support.arrays import NOBODY, Array, Mask, offsets
+from allstable.support.arrays import NOBODY, Array, Mask, distinct, offsets
 from allstable.support.text import quote, some
 
 MOVES = ("up", "none")
@@ -28,8 +28,8 @@ MOVES = ("up", "none")
 
 def amended(profile: Profile, published: Array, has_run: Mask, moves: str) -> Array:
     """The new entries. `published` are those that can still be held, if they fit."""
-    held = np.setdiff1d(published, profile.fixed)
-    market = _Amending(profile, held, np.setdiff1d(profile.fixed, published), has_run)
+    held = distinct(published[~np.isin(published, profile.fixed)])
+    market = _Amending(profile, held, profile.fixed[~np.isin(profile.fixed, published)], has_run)
     left, right = profile.agents_of(held)
     # A holder stays where leaving would take a place under its minimum.
     stays = market.is_needed(held)[right] | (moves == "none")
@@ -56,7 +56,7 @@ class _Amending:
         is_cut = is_over[limits.smallest(is_over, lefts.agents, rights.agents)]
         wanted = lefts.wanted.copy()  # whoever may lose a place keeps their whole list
         wanted[lefts.agents[is_cut]] = np.diff(lefts.side.lists.start)[lefts.agents[is_cut]]
-        self._entries = np.union1d(held, self._wanted(wanted))
+        self._entries = distinct(np.append(held, self._wanted(wanted)))
         self._is_safe = np.ones(len(wanted), bool)  # with all their places, and sure of them
         self._is_safe[lefts.agents[is_cut]] = False
         self._is_safe &= lefts.held >= lefts.side.capacity

@@ -65,6 +65,7 @@ def waiting(
 @flags.names("--rejoin", "LEFT", "Take back a withdrawal.")
 @flags.names("--reopen", "RIGHT", "Take back a cancellation.")
 @flags.pairs("--replace", "OLD NEW", "With a record as MARKET: a newer file for one of its own.")
+@flags.switch("--draft", help="Nobody has been told of that allocation yet.")
 @flags.fill
 @flags.results
 @flags.file("--letters", help="Letters to just those whose place changed: .csv or .xlsx.")
@@ -76,6 +77,7 @@ def amend(
     moves: str,
     move: Pairs,
     swap: Pairs,
+    draft: bool,
     fill: bool,
     output: tuple[Path, ...],
     roster_by: tuple[str, ...],
@@ -106,11 +108,13 @@ def amend(
         for a, b in swap
     ]
     with working("Amending"):
-        allocation = amended(market, published, moves, by_hand=by_hand, swap=swaps, fill=fill)
+        allocation = amended(
+            market, published, moves, by_hand=by_hand, swap=swaps, fill=fill, draft=draft
+        )
     with working("Writing"):
         files = files_of(allocation, output, details, roster_by)
         if letters:
-            told = allocation.letters(ranks=not no_ranks, changed=True)
+            told = allocation.letters(ranks=not no_ranks, changed=not allocation.is_first)
             files[letters] = letter_files.letters_file(told, letters.suffix.lower(), market.nouns)
         write_files(files)
     if json:

@@ -93,7 +93,7 @@ def _amendment(outcome: Outcome) -> Iterator[str]:
         (True, False): "Places given up or lost",
     }
     yield from (f"{name}: {kinds[kind]:,}." for kind, name in names.items() if kinds[kind])
-    if not kinds:
+    if not kinds and amendment.draft is None:
         yield "Nobody's place has changed."
     if amendment.by_hand:
         yield f"By hand: {some([f'{a} to {b}' for a, b in amendment.by_hand], 12)}."
@@ -172,7 +172,7 @@ def _not_running(outcome: Outcome) -> Iterator[str]:
 def _method(outcome: Outcome) -> Iterator[str]:
     profile, method = outcome.profile, outcome.method
     if outcome.amendment:
-        yield (
+        yield outcome.amendment.draft or (
             "It amends an allocation that was published. Nobody is worse off, unless they withdrew"
             " or were moved by hand, or their place was cancelled, cut or ruled out for them."
         )
@@ -203,6 +203,17 @@ def _method(outcome: Outcome) -> Iterator[str]:
     for verb, pairs in (("required", method.require), ("forbidden", method.forbid)):
         if pairs:
             yield f"These pairs were {verb}: {some([f'{a} with {b}' for a, b in pairs], 12)}."
+
+
+def draft_words(outcome: Outcome) -> str:
+    """How it was made, for an allocation that is about to be changed before anyone is told."""
+    profile, objective = outcome.profile, outcome.method and outcome.method.objective
+    aim = plain(phrases(profile).get(objective or "", objective))
+    words = f"It began as a stable allocation, chosen by this aim: {aim}."
+    words += f" Ties were broken {profile.tie_breaking}." if profile.tie_breaking else ""
+    if filled := len(outcome.filled):
+        words += f" Given a free place after being left without one: {filled:,}."
+    return f"{words} The organisers then changed it, before it was published."
 
 
 def _ties(outcome: Outcome) -> Iterator[str]:

@@ -59,6 +59,11 @@ class Agents:
     def indices(self) -> dict[Hashable, int]:
         return {name: index for index, name in enumerate(self.names)}
 
+    @cached_property
+    def last_draw(self) -> dict[str, Array]:
+        """The lottery's order by its seed, which each amendment needs again."""
+        return {}
+
     def index(self, name: Name, place: str = "") -> int:
         """An agent's number. `place` opens the message if there is no such agent."""
         if type(self.names) is range and isinstance(name, Integral) and 0 <= int(name) < len(self):

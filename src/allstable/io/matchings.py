@@ -60,7 +60,9 @@ def read_outcome(path: Readable, market: Market, encoding: str | None, fill: boo
     With `fill`, a pair that the lists do not allow is taken to have been filled.
     """
     own = market._profile
-    if opened_record(path) and own.instance.is_same((found := _recorded(path)).profile.instance):
+    if opened_record(path) and own.instance.is_same(
+        (found := recorded_outcome(path)).profile.instance
+    ):
         profile = replace(found.profile, left=own.left, right=own.right, rules=own.rules)
         filled = found.filled if found.was_filled else None
         return Outcome(
@@ -74,10 +76,10 @@ def read_outcome(path: Readable, market: Market, encoding: str | None, fill: boo
 
 
 def pairs_file(record: Record, path: Readable) -> bytes:
-    return record.pairs or csv_text([("left", "right"), *_recorded(path).matching]).encode()
+    return record.pairs or csv_text([("left", "right"), *recorded_outcome(path).matching]).encode()
 
 
-def _recorded(path: Readable) -> Outcome:
+def recorded_outcome(path: Readable) -> Outcome:
     """A record of format 1 holds no pairs, so they are found again."""
     objective = default_objective(market := read(path))
     published = origin_of(market).published

@@ -108,7 +108,8 @@ def _amendment(facts: Mapping[str, Any]) -> Amendment | None:
     changes = tuple(
         (str(left), old and str(old), new and str(new)) for left, old, new in facts["changes"]
     )
-    return Amendment(str(facts["moves"]), changes, _pairs(facts["by_hand"]))
+    draft = str(facts["draft"]) if "draft" in facts else None
+    return Amendment(str(facts["moves"]), changes, _pairs(facts["by_hand"]), draft)
 
 
 def _pairs(stored: Any) -> list[tuple[str, str]]:

@@ -15,12 +15,28 @@ from allstable.io.pair_files import opened, published_pairs
 from allstable.io.recipe.record import Record, opened_record
 from allstable.io.sources.source import Readable, rereadable
 from allstable.market import Market
+from allstable.model.profile import Profile
 from allstable.rules.instance import INPUTS
 from allstable.support.arrays import NOBODY, Array
 from allstable.support.text import closest_to_each, in_a_list, quote, some
 from allstable.ties.lottery import Seed
 
 _RULE_TABLES = (*(role for role, table in INPUTS.items() if table.takes), "roster")
+
+
+class Held(NamedTuple):
+    """Published pairs in a later market, with NOBODY for an agent who has gone."""
+
+    left: Array
+    right: Array
+    lefts: Sequence[Name] = ()  # beside those, their names; only needed if some have gone
+    rights: Sequence[Name] = ()
+
+    def named(self, profile: Profile, at: Array) -> list[Pair]:
+        if self.lefts:
+            return [(self.lefts[each], self.rights[each]) for each in at.tolist()]
+        lefts, rights = profile.left.agents, profile.right.agents
+        return list(zip(lefts.named(self.left[at]), rights.named(self.right[at]), strict=True))
 
 
 class Published(NamedTuple):
@@ -31,15 +47,12 @@ class Published(NamedTuple):
     ids: Mapping[str, Sequence[str]] = MappingProxyType({})  # of the left agents, by name
     roles: Sequence[str] = ()  # of a record's tables
 
-    def in_market(self, market: Market) -> tuple[list[Pair], Array, Array]:
-        """The pairs by the market's names, and their agents, with NOBODY for one who has gone."""
+    def in_market(self, market: Market) -> "Held":
         pairs, profile = list(dict.fromkeys(self.pairs)), market._profile
         renamed = _renamed(profile.left.agents, self.ids)
         names = [renamed.get(str(name), name) if renamed else name for name, _ in pairs]
         lefts, left = _located(profile.left.agents, names)
         rights, right = _located(profile.right.agents, [name for _, name in pairs])
-        if self.is_constrained:
-            warn("Pairs that were required or forbidden are not so now. Fix or bar them instead.")
         given = origin_of(market).recipe.tables
         for name in (it for table in given.values() for it in table.changes or () if it in renamed):
             if name in profile.left.agents.indices:
@@ -51,7 +64,7 @@ class Published(NamedTuple):
         if lacking and given and "market" not in given:
             rules = in_a_list([role.replace("_", " ") for role in lacking])
             warn(f"The record was made with these rules, which this market lacks: {rules}.")
-        return list(zip(lefts, rights, strict=True)), left, right
+        return Held(left, right, lefts, rights)
 
 
 def read_published(path: Readable, market: Market) -> Published:

@@ -43,6 +43,7 @@ class Amendment(NamedTuple):
     moves: str
     changes: Sequence[Change]
     by_hand: Sequence[Pair]  # the fixed pairs that are new
+    draft: str | None = None  # if none was published, but just a draft: how that had been made
 
 
 class Outcome:

@@ -43,7 +43,8 @@ def afterwards_words(market: Market) -> list[str]:
     """For a record whose allocation was filled or amended, and so need not be stable."""
     published = origin_of(market).published
     if published and published.amendment:
-        how = "was amended after it was published. These results are of a fresh start"
+        when = "after it was published" if published.amendment.draft is None else "as a draft"
+        how = f"was amended {when}. These results are of a fresh start"
     elif published and len(published.filled):
         pairs = plural(len(published.filled), "pair")
         how = f"has {pairs} from filling the free places. These results are without filling"

@@ -46,7 +46,11 @@ def drawn_lists(side: Side, others: Agents, seed: Seed, draw: str) -> Lists:
 
 def drawn_order(agents: Agents, seed: Seed) -> Array:
     """A side's agents, the winner first."""
-    return _rising([_digest(seed, agents.side, text) for text in _texts(agents)])
+    if (order := agents.last_draw.get(str(seed))) is None:
+        order = _rising([_digest(seed, agents.side, text) for text in _texts(agents)])
+        agents.last_draw.clear()
+        agents.last_draw[str(seed)] = order
+    return order.copy()
 
 
 def tickets(side: Side, others: Agents, seed: Seed, draw: str) -> list[Ticket]:

@@ -62,6 +62,7 @@ def later_json(outcome: Outcome, as_text: bool = False) -> dict[str, Any]:
         found |= {"moves": amendment.moves, "changes": plainly(amendment.changes)}
         found["by_hand"] = plainly(amendment.by_hand)
         found["complaints"] = plainly(profile.pairs(outcome.complaints))
+        found |= {} if amendment.draft is None else {"draft": amendment.draft}
     return found
 
 

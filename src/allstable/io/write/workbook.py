@@ -80,7 +80,7 @@ def _by(outcome: Outcome, side: SideName) -> Rows:
 
 
 def _changes(outcome: Outcome) -> Iterator[tuple[str, Rows]]:
-    if not (amendment := outcome.amendment):
+    if not (amendment := outcome.amendment) or amendment.draft is not None:
         return
     profile, details = outcome.profile, outcome.details("left", shared=False)
     lefts, by_hand = profile.left.agents, {left for left, _ in amendment.by_hand}
