@@ -12,6 +12,7 @@ from allstable import generate, theory
 
 PRIVATE_CONSTRUCTORS = (
     allstable.Allocation,
+    allstable.GroupAllocation,
     allstable.Lattice,
     allstable.Matching,
     allstable.Rotation,

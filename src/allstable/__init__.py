@@ -18,6 +18,7 @@ __all__ = [
     "Answer",
     "Estimate",
     "Explanation",
+    "GroupAllocation",
     "InputError",
     "Lattice",
     "LedgerEntry",
@@ -29,6 +30,7 @@ __all__ = [
     "Pairing",
     "Preview",
     "Problem",
+    "Question",
     "Recipe",
     "Roommates",
     "Rotation",
@@ -39,6 +41,7 @@ __all__ = [
     "TimeLimitExceeded",
     "__version__",
     "allocate",
+    "allocate_group",
     "amend",
     "analyze",
     "assign_files",
@@ -49,6 +52,7 @@ __all__ = [
     "read",
     "read_matching",
     "read_roommates",
+    "rule_costs",
     "simulate",
     "theory",
     "write_graph",
@@ -64,6 +68,7 @@ if TYPE_CHECKING:
     from allstable.allocation import Allocation, allocate
     from allstable.amendment import amend
     from allstable.choose.objectives import NAMES as OBJECTIVES
+    from allstable.costs import rule_costs
     from allstable.errors import (
         AllstableError,
         AllstableWarning,
@@ -78,12 +83,13 @@ if TYPE_CHECKING:
     from allstable.experiments.simulation import Simulation, simulate
     from allstable.explain.explanation import Explanation
     from allstable.explain.letters import Letter
+    from allstable.group_allocation import GroupAllocation, allocate_group
     from allstable.io.assign import assign_files
     from allstable.io.check.ledger import LedgerEntry
     from allstable.io.groups import read_roommates, write_pairing
     from allstable.io.matchings import read_matching
     from allstable.io.options import FILE_PARTS
-    from allstable.io.preview import Preview, TablePreview, preview
+    from allstable.io.preview import Preview, Question, TablePreview, preview
     from allstable.io.read import read
     from allstable.io.recipe.fields import Recipe, TableRecipe
     from allstable.io.write.letters import write_letters
@@ -104,6 +110,7 @@ else:
     _HOMES = {
         "allocation": ("Allocation", "allocate"),
         "amendment": ("amend",),
+        "costs": ("rule_costs",),
         "errors": (
             "AllstableError",
             "AllstableWarning",
@@ -117,12 +124,13 @@ else:
         "experiments.lotteries": ("LotteryChances", "lottery_chances"),
         "experiments.simulation": ("Simulation", "simulate"),
         "explain.explanation": ("Explanation",),
+        "group_allocation": ("GroupAllocation", "allocate_group"),
         "io.assign": ("assign_files",),
         "io.check.ledger": ("LedgerEntry",),
         "io.groups": ("read_roommates", "write_pairing"),
         "io.options": ("FILE_PARTS",),
         "io.matchings": ("read_matching",),
-        "io.preview": ("Preview", "TablePreview", "preview"),
+        "io.preview": ("Preview", "Question", "TablePreview", "preview"),
         "io.read": ("read",),
         "io.recipe.fields": ("Recipe", "TableRecipe"),
         "io.write.letters": ("write_letters",),

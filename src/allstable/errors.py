@@ -70,6 +70,8 @@ class Answer:
         The same for `allstable.read`, the files included.
     example : str
         The example with which `says` ends, if it has one.
+    question : str
+        The plain question that it answers, such as which column has the names; or nothing.
 
     Examples
     --------
@@ -83,6 +85,7 @@ class Answer:
     arguments: tuple[str, ...]
     keywords: dict[str, Any]
     example: str = ""
+    question: str = ""
 
 
 class InputError(AllstableError, ValueError):

@@ -107,3 +107,58 @@ def test_a_minimum_is_changed_beside_those_given(given):
         files = files[0], b"Club,Places\nArt,2\nLaw,2\nGym,2"
     market = allstable.read(*files, fields={"minimums.changes": {"Law": 2}}, **given)
     assert market.minimums() == {"Art": 1, "Law": 2, "Gym": 1}
+
+
+WITH_RULES = (
+    "Pupil,Class,Mark,Agreed,State,Choice 1,Choice 2\nAnn,7a,3,,here,Art,Law\n"
+    "Bob,9b,8,Law,here,Art,Law\nCy,9b,5,,left,Law,Art\n"
+)
+RULES_OF_CLUBS = "Club,Places,Years,Not,Off\nArt,2,8-9,Cy,\nLaw,2,,,x\n"
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+@pytest.mark.parametrize(
+    ("table", "column", "role", "by", "rule"),
+    [
+        ("left", 4, "fixed", None, {"fixed": [("Bob", "Law")]}),
+        ("left", 4, "barred", None, {"barred": [("Bob", "Law")]}),
+        ("right", 4, "barred", None, {"barred": [("Cy", "Art")]}),
+        ("left", 5, "withdrawn", "left", {"withdrawn": ["Cy"]}),
+        ("right", 5, "cancelled", None, {"cancelled": ["Law"]}),
+        ("right", 3, "open-to", "Class", {"open_to": ("Years", "Class")}),
+        ("left", 3, "priority", "scores", {"left_priority": ["Bob", "Cy", "Ann"]}),
+        ("left", 3, "merit", "costs", {"right_order": b"Pupil,Rank\nAnn,1\nCy,2\nBob,3"}),
+    ],
+)
+def test_a_column_is_given_a_rule_and_loses_it(table, column, role, by, rule, is_saved, write):
+    def facts(keywords):
+        market = allstable.read(**keywords)
+        lists = market.preferences(), market.preferences("right")
+        return lists, market.season(), market.tie_breaking
+
+    files = {
+        "path": write("p.csv", WITH_RULES),
+        "right_path": write("c.csv", RULES_OF_CLUBS),
+        "seed": 1,
+    }
+    files["fields"] = {"left.choices": [6, 7], "left.ignored": [2, 3, 4, 5]}
+    files["fields"] |= {"right.layout": "names", "right.ignored": [3, 4, 5]}
+    seen = allstable.preview(**files)
+    seen = allstable.preview(seen.recipe) if is_saved else seen
+    keywords = seen.with_role(table, column, role, by)
+    assert facts(keywords) == facts(files | rule) != facts(files)
+    seen = allstable.preview(**keywords)
+    seen = allstable.preview(seen.recipe) if is_saved else seen
+    assert facts(seen.with_role(table, column, "ignored")) == facts(files)
+
+
+def test_each_question_has_its_own_answers():
+    left, right = b"Pupil,Art,Lawn\nAnn,5,2\nBob,3,4", b"Club,Places\nArt,1\nLaw,1"
+    *own, together = allstable.preview(left, right).questions
+    assert sorted(it.problems[0].code for it in own) == ["unknown-name", "values"]
+    assert together.answers
+    for question in own:
+        left_over = allstable.preview(**question.answers[0].keywords).problems
+        assert [it.code for it in left_over] == [
+            it.problems[0].code for it in own if it != question
+        ]

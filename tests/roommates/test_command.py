@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -287,3 +288,19 @@ def test_a_broken_tie_is_not_told_as_a_preference():
     group = allstable.Roommates({"A": [["B", "C"]], "B": ["C", "A"], "C": ["A", "B"]}, ties="order")
     with pytest.raises(allstable.NoStableMatching, match="A's tie is broken for B over C; B pre"):
         group.best("min-regret")
+
+
+def test_a_record_holds_the_pairs_and_letters_name_just_the_partner(run, write):
+    text = (
+        "Name,Email,Choice 1\nAnn,a@x.org,Bob\nBob,b@x.org,Ann\nCy,c@x.org,Dee\nDee,d@x.org,Ann\n"
+    )
+    flags = write("group.csv", text), "--unlisted", "last", "--seed", 3, "--json"
+    first = run("pair", *flags, "-o", "r.zip", "--letters", "letters.csv").json
+    write("group.csv", "changed")
+    assert run("pair", "r.zip", "--json").json == first
+    assert Path("letters.csv").read_text("utf-8-sig").splitlines()[3:] == [
+        'Cy,c@x.org,Dee,1,"You are paired with Dee, your first choice.",d@x.org',
+        'Dee,d@x.org,Cy,2,"You are paired with Cy, who was not among your choices.",c@x.org',
+    ]
+    assert "new pairing" in run("pair", "r.zip", "--by", "min-regret").err
+    assert "one group" in run("match", "r.zip").err

@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from allstable import allocate, read
+from allstable import Market, allocate, read
 from tests.allocation.reading_back import records
 from tests.markets import FIXTURES
 
@@ -52,6 +52,17 @@ def test_the_school_places_everyone_within_the_year_limits(run):
             (each, workshops[each]["Years"]) for each in missed if not is_open(pupil, each)
         ]
     assert run("check", "r.zip").status == 0
+
+
+def test_each_rule_costs_what_a_market_without_it_would_gain(run, saved, write):
+    lists = {"Ann": ["Art", "Law"], "Bob": ["Art", "Law"], "Cy": ["Zoo"], "Dee": ["Law"]}
+    market = Market(lists, right_capacity=3, seed=1)
+    rules = "--barred", write("no.csv", "Ann,Art\n"), "--minimums", 2, "--withdraw", "Dee"
+    # Barred from Art, Ann leaves Bob too few there. Cy is always alone at Zoo.
+    assert run("match", saved(market), *rules, "--costs", "--json").json["costs"] == [
+        "Without the minimums, 2 more would get their first choice and 1 more would be placed.",
+        "Without the barred pairs, 2 more would get their first choice.",
+    ]
 
 
 def test_the_university_through_two_weeks(run):

@@ -18,7 +18,8 @@ from allstable.errors import InputError
 from allstable.io.files import write_files
 from allstable.io.options import spelt
 from allstable.io.published import recorded_draw
-from allstable.io.recipe.record import newer_files, opened_record
+from allstable.io.recipe.fields import newer_files
+from allstable.io.recipe.record import opened_record
 from allstable.io.recipe.request import Request
 from allstable.io.write import letters as letter_files
 from allstable.support.text import in_a_list, plain
@@ -164,4 +165,4 @@ def _late_fields(
             raise InputError(f"{cause} --replace takes a newer version of one of its files.")
         if role in record.recipe.tables:
             note("Warning: --fixed replaces the record's fixed pairs. Those are now mere holders.")
-    return fields | newer_files(record, replace)
+    return fields | newer_files(record.recipe, replace)

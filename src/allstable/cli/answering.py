@@ -17,6 +17,7 @@ from allstable.cli.flags import Pairs, at_most_one
 from allstable.cli.market_input import Input, pairs_named, reads_market
 from allstable.cli.summaries import chances_over_lotteries, note_ties, percent
 from allstable.cli.terminal import note, say, say_json, table, working
+from allstable.costs import rule_costs
 from allstable.errors import InputError, TimeLimitExceeded
 from allstable.io.files import write_files
 from allstable.io.write.matching import closed_json, matching_json, ties_json
@@ -37,6 +38,7 @@ _NARROWING = "narrowing the lattice with --require or --forbid"
 @flags.file("--weights", help="Least total weight: rows of left, right, weight.")
 @flags.file("--closest-to", help="Keep the most of these pairs.")
 @flags.fill
+@flags.switch("--costs", help="Also say what each rule costs. Each takes another run.")
 @flags.results
 @flags.constraints
 @flags.super_stability
@@ -48,6 +50,7 @@ def match(
     weights: Path | None,
     closest_to: Path | None,
     fill: bool,
+    costs: bool,
     output: tuple[Path, ...],
     roster_by: tuple[str, ...],
     details: bool,
@@ -82,14 +85,17 @@ def match(
     how = allocation.method
     if how["stability"] == "weak" and how["objective"] != "amended":
         _note_scope(market, allocation.tie_breaking, bool(how["require"] or how["forbid"]))
+    with working("Trying it without each rule"):
+        extra = {"costs": list(rule_costs(allocation))} if costs else {}
     with working("Writing"):
         write_files(files_of(allocation, output, details, roster_by))
     if json:
-        say_json(json_of(allocation, details))
+        say_json(json_of(allocation, details) | extra)
     else:
         say(
             *([] if output else [*_result_table(allocation, details), ""]),
             _in_a_line(market, allocation),
+            *extra.get("costs", ()),
         )
     is_free = how["stability"] == "weak" and not (
         how["require"] or how["forbid"] or given.is_published

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,12 @@ from allstable.core.tables import acceptable, agents_of
 from allstable.errors import warn
 from allstable.io.files import check_target, write_file
 from allstable.io.options import GROUP_OPTIONS
+from allstable.io.origin import kept_origin
+from allstable.io.parse.details import described_instance
 from allstable.io.parse.reading import Reading
 from allstable.io.read import accepted_reading
 from allstable.io.recipe.fields import Recipe
+from allstable.io.recipe.record import Record
 from allstable.io.recipe.request import Request
 from allstable.io.sources.source import Readable
 from allstable.io.write.matching import SUFFIXES
@@ -21,6 +24,13 @@ from allstable.roommates.group import Roommates
 from allstable.roommates.pairing import Pairing
 from allstable.support.slips import check_type
 from allstable.support.text import some
+from allstable.ties.tie_rule import TieRule
+
+
+class GroupOrigin(NamedTuple):
+    recipe: Recipe = Recipe()
+    paths: tuple[str, ...] = ()
+    record: Record | None = None  # if its pairs stand
 
 
 def read_roommates(path: "Readable | Recipe", **options: Any) -> Roommates:
@@ -56,10 +66,11 @@ def read_roommates(path: "Readable | Recipe", **options: Any) -> Roommates:
 def group_of(reading: Reading) -> Roommates:
     for message in reading.in_nouns(reading.log.warnings):
         warn(message)
-    side, recipe = reading.sides[0], reading.recipe
+    side, recipe = described_instance(reading).left, reading.recipe
     side = replace(side, agents=replace(side.agents, noun="member"))
     group = Roommates._of(side, recipe.ties or "lottery", recipe.seed)
-    tables = group._profile.tables
+    origin, tables = kept_origin(reading, TieRule(), None), group._profile.tables
+    group._origin = GroupOrigin(origin.recipe, origin.paths, reading.published)
     listed_back = agents_of(tables, np.flatnonzero(acceptable(tables)))[0]
     group.notes = reading.in_nouns(reading.log.notes)
     if alone := side.agents.named(np.setdiff1d(np.arange(len(side.agents)), listed_back)):

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from allstable.errors import Answer, InputError, Problem
+from allstable.io.check.answers import answer_of
 from allstable.io.check.ledger import LedgerEntry
 from allstable.io.options import OPTIONS
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading, table_of
 from allstable.io.parse.settled import settled_recipe
+from allstable.io.problems import Fix
 from allstable.io.read import examined
 from allstable.io.reassign import Roles, reassigned
 from allstable.io.recipe.fields import Recipe
@@ -77,6 +79,31 @@ class TablePreview:
 
 
 @dataclass(frozen=True)
+class Question:
+    """One thing that must be settled before some files can be read.
+
+    Attributes
+    ----------
+    asks : str
+        A plain question, or nothing if its `problems` say it all.
+    problems : tuple of Problem
+    answers : tuple of Answer
+        Each settles this question, though others may be left.
+
+    Examples
+    --------
+    >>> import allstable
+    >>> [question] = allstable.preview(b"Ann,Artt\\nBob,Art", b"Art,Bob,Ann").questions
+    >>> question.problems[0].text, question.answers[0].keywords["corrections"]
+    ('Artt', {'Artt': 'Art'})
+    """
+
+    asks: str
+    problems: tuple[Problem, ...]
+    answers: tuple[Answer, ...]
+
+
+@dataclass(frozen=True)
 class Preview:
     """How `allstable.read` takes some files.
 
@@ -95,6 +122,8 @@ class Preview:
         For each unknown name, the names that it might be corrected to.
     ledger : tuple of LedgerEntry
         What became of each sheet and column, and of each row that is no agent's.
+    questions : tuple of Question
+        The problems and the answers again, sorted by what they are about.
 
     Examples
     --------
@@ -113,8 +142,9 @@ class Preview:
     _keywords: Mapping[str, Any] = field(repr=False, compare=False)
     _roles: Mapping[str, Roles] = field(repr=False, compare=False)
     ledger: tuple[LedgerEntry, ...] = field(default=(), repr=False)
+    questions: tuple[Question, ...] = field(default=(), repr=False)
 
-    def with_role(self, table: str, line: int, role: str) -> dict[str, Any]:
+    def with_role(self, table: str, line: int, role: str, by: str | None = None) -> dict[str, Any]:
         """The keywords that read the same files with one row or column in another role.
 
         Parameters
@@ -128,6 +158,13 @@ class Preview:
             the name), "choice" (in a matrix, any column of values), "value", "capacity", "time",
             "identity" or "ignored"; and in the right side's table, "minimum", "supervisor" or
             "load". In a table that is turned, it is the reverse.
+
+            A column may also state a rule: "fixed" or "barred" on either side; "withdrawn", "merit"
+            or "priority" on the left; and "cancelled", "must-run" or "open-to" on the right.
+        by : str, optional
+            For "open-to", the header of the left side's column. For "withdrawn" and "cancelled",
+            the one text that marks them. For "merit" and "priority", "scores"
+            or "costs", as the highest or the lowest goes first.
 
         Returns
         -------
@@ -145,7 +182,7 @@ class Preview:
             raise InputError(f"There is no table {quote(table)}. Use {', '.join(self._roles)}.")
         if not isinstance(line, int) or line < 1:
             raise InputError(f"The line is {quote(line)}. Give a row's or column's number, from 1.")
-        return reassigned(self._keywords, self.recipe, self._roles[table], table, line, role)
+        return reassigned(self._keywords, self.recipe, self._roles[table], table, line, role, by)
 
 
 def preview(
@@ -203,8 +240,35 @@ def previewed(request: Request, rows: int) -> tuple[Preview, InputError | None]:
         request.keywords | ({"path": request.saved} if request.saved else {}),
         {shown.role: roles for shown, roles in tables},
         tuple(replace(each, says=in_nouns(each.says, nouns)) for each in reading.ledger),
+        tuple(_questions(reading, request, error)) if error else (),
     )
     return found, error
+
+
+def _questions(reading: Reading, request: Request, error: InputError) -> Iterator[Question]:
+    """Problems with the same fixes are one question. A reading that works may settle several."""
+    doubts, by_fixes = reading.log.doubts, dict[Any, tuple[list[Problem], Sequence[Fix]]]()
+    more = len(error.problems) - len(doubts)
+    for at, problem in enumerate(error.problems):
+        fixes = doubts[at - more].fixes if at >= more else ()
+        key = tuple(fix.says for fix in fixes) or problem.code
+        by_fixes.setdefault(key, ([], fixes))[0].append(problem)
+    whole = [each for each in error.answers if not each.question]
+    open_ = [key for key, (_, fixes) in by_fixes.items() if fixes] or list(by_fixes)[-1:]
+    for key, (problems, fixes) in by_fixes.items():
+        if open_ == [key]:
+            yield Question("", tuple(problems), tuple(whole))
+            continue
+        said = ((fix, in_nouns(fix.says, reading.nouns)) for fix in fixes)
+        tried = (
+            it for it in said if any(it[1] in one.says or it[0].says in one.says for one in whole)
+        )
+        own = (answer_of(says, request.changed(fix.changes)) for fix, says in tried)
+        yield Question("", tuple(problems), tuple(own))
+    if open_[1:] and whole:
+        yield Question("Or settle them together", (), tuple(whole))
+    for asks in dict.fromkeys(each.question for each in error.answers if each.question):
+        yield Question(asks, (), tuple(each for each in error.answers if each.question == asks))
 
 
 def _tables(

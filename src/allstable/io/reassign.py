@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from allstable.errors import InputError
 from allstable.io.parse.layouts.grid import Grid
-from allstable.io.recipe.fields import Recipe, TableRecipe
+from allstable.io.recipe.fields import ColumnRef, Recipe, TableRecipe
 from allstable.support.text import quote
 
 # The field of the table's recipe that holds each role of a column.
@@ -16,7 +16,12 @@ _FIELDS = {
     "value": "value", "capacity": "capacity", "time": "time", "identity": "identity",
 }  # fmt: skip
 # A column that states a rule is a table of its own.
-_RULES = {"minimum": "minimums.value", "supervisor": "projects.value", "load": "projects.capacity"}
+_RULES = {
+    "minimum": "minimums.value", "supervisor": "projects.value", "load": "projects.capacity",
+    "must-run": "must_run.value", "fixed": "fixed.value", "barred": "barred.value",
+    "withdrawn": "withdrawn.value", "cancelled": "cancelled.value", "open-to": "open_to.choices",
+    "merit": "right_order.value", "priority": "left_priority.value",
+}  # fmt: skip
 _OF_ROWS = ("header", "agent", "skipped")
 
 
@@ -25,6 +30,7 @@ class Roles(NamedTuple):
 
     columns: dict[str, list[int]]  # by the field that holds them
     skipped: dict[int, str]  # rows, with the name in each
+    refs: dict[int, ColumnRef]  # what a recipe calls each column
 
     @classmethod
     def of(cls, grid: Grid, row_roles: dict[int, str]) -> "Roles":
@@ -38,13 +44,13 @@ class Roles(NamedTuple):
         for line in (line for line, role in row_roles.items() if role in ("total", "skipped")):
             row, column = (grid.names, line) if table.turned else (line, grid.names)
             skipped[line + 1] = table.source.in_row(row).get(column, "")
-        return cls(columns, skipped)
+        return cls(columns, skipped, {at + 1: grid[at].ref for at in range(table.width)})
 
     @classmethod
     def by_hand(cls, recipe: TableRecipe) -> "Roles":
         """Of a table that could not be read, only the numbers in its recipe are known."""
         columns = {field: _numbers(getattr(recipe, field)) for field in _FIELDS.values()}
-        return cls(columns, dict.fromkeys(_numbers(recipe.skip), ""))
+        return cls(columns, dict.fromkeys(_numbers(recipe.skip), ""), {})
 
 
 def _numbers(held: Any) -> list[int]:
@@ -52,30 +58,111 @@ def _numbers(held: Any) -> list[int]:
 
 
 def reassigned(
-    keywords: Mapping[str, Any], recipe: Recipe, now: Roles, table: str, line: int, role: str
+    keywords: Mapping[str, Any],
+    recipe: Recipe,
+    now: Roles,
+    table: str,
+    line: int,
+    role: str,
+    by: str | None,
 ) -> dict[str, Any]:
     """`recipe` is what the keywords gave. A recipe among them is followed, and so is edited."""
-    own, saved = recipe.tables[table], keywords.get("path")
-    follows, rules = isinstance(saved, Recipe), {}
+    own, follows = recipe.tables[table], isinstance(keywords.get("path"), Recipe)
     if role in _OF_ROWS:
         changes = _of_row(own, now, line, role)
         changes |= _as_fields(now.columns) if follows else {}  # a header may no longer name them
     elif role in _FIELDS or role in _RULES:
         changes = _of_column(own, now, line, role if role in _FIELDS else "ignored")
-        rules = {_RULES[role]: line} if role in _RULES else {}
+        keywords = _without_rules(keywords, recipe, own, (line, now.refs.get(line, line)))
     else:
         known = ", ".join([*_OF_ROWS, *_FIELDS, *_RULES])
         raise InputError(f"There is no role {quote(role)}. Use one of: {known}.")
-    paths = {f"{table}.{field}": value for field, value in changes.items()}
+    if role in _RULES:
+        keywords = _with_rule(keywords, recipe, own, now.refs.get(line, line), role, by)
+    paths, saved = {f"{table}.{field}": it for field, it in changes.items()}, keywords.get("path")
+    fields = {path: it for path, it in keywords.get("fields", {}).items() if path not in paths}
+    if not isinstance(saved, Recipe):
+        return {**keywords, "fields": fields | paths}
+    edited = replace(saved, tables={**saved.tables, table: own._but(**changes)})
+    return {**keywords, "path": edited, "fields": fields}
+
+
+def _without_table(keywords: Mapping[str, Any], role: str) -> dict[str, Any]:
+    """Changes by hand stay."""
     fields = {
         path: value
         for path, value in keywords.get("fields", {}).items()
-        if path not in paths and not (path in _RULES.values() and value == line)
+        if not path.startswith(f"{role}.") or path.endswith(".changes")
     }
-    if not isinstance(saved, Recipe):
-        return {**keywords, "fields": fields | paths | rules}
-    edited = replace(saved, tables={**saved.tables, table: own._but(**changes)})
-    return {**keywords, "path": edited, "fields": fields | rules}
+    found = {key: value for key, value in keywords.items() if key != role} | {"fields": fields}
+    if isinstance(saved := found.get("path"), Recipe) and role in saved.tables:
+        tables = {key: table for key, table in saved.tables.items() if key != role}
+        changes = saved.tables[role].changes
+        kept = {role: TableRecipe(changes=changes)} if changes else {}
+        found["path"] = replace(saved, tables=tables | kept)
+    return found
+
+
+def _without_rules(
+    keywords: Mapping[str, Any], recipe: Recipe, host: TableRecipe, refs: tuple[ColumnRef, ...]
+) -> Mapping[str, Any]:
+    """Without whatever rule a column of the host states now."""
+    for role in dict.fromkeys(path.partition(".")[0] for path in _RULES.values()):
+        if not ((table := recipe.tables.get(role)) and table._is_beside(host)):
+            continue
+        names = (
+            table.names if role in ("fixed", "barred") and table.value in (host.names or ()) else ()
+        )
+        held = (
+            table.value,
+            table.capacity,
+            *(table.only or ())[:1],
+            *(table.choices or ()),
+            *(names or ()),
+        )
+        if not any(ref in held for ref in refs):
+            continue
+        keywords = _without_table(keywords, role)
+        others = zip(table.choices or (), table.by or (), strict=False)
+        if role == "open_to" and (kept := [pair for pair in others if pair[0] not in refs]):
+            keywords |= {"fields": keywords["fields"] | _open_to(host, kept)}
+    return keywords
+
+
+def _open_to(host: TableRecipe, pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
+    fields = dict(zip(("choices", "by"), map(list, zip(*pairs, strict=True)), strict=True))
+    return {
+        f"open_to.{key}": it
+        for key, it in {"file": host.file, "sheet": host.sheet, **fields}.items()
+    }
+
+
+def _with_rule(
+    keywords: Mapping[str, Any],
+    recipe: Recipe,
+    host: TableRecipe,
+    ref: ColumnRef,
+    role: str,
+    by: str | None,
+) -> dict[str, Any]:
+    table, field = _RULES[role].split(".")
+    fields: dict[str, Any] = {field: ref}
+    if role in ("minimum", "supervisor", "load", "must-run"):  # these find their own table
+        return {**keywords, "fields": keywords.get("fields", {}) | {_RULES[role]: ref}}
+    old, found = recipe.tables.get(table), _without_table(keywords, table)
+    if role == "open-to":
+        if by is None:
+            raise InputError("Say by which of the left side's columns a place is open to them.")
+        is_beside = old and old._is_beside(host)
+        pairs = zip(old.choices or (), old.by or (), strict=False) if old and is_beside else ()
+        kept = [pair for pair in pairs if pair[0] != ref]
+        return found | {"fields": found["fields"] | _open_to(host, [*kept, (ref, by)])}
+    if role in ("merit", "priority"):
+        found, fields["values"] = found | {table: host.file}, by or "scores"
+    else:
+        fields = {"file": host.file} | (fields if by is None else {"only": [ref, by]})
+    fields = {f"{table}.{key}": it for key, it in {**fields, "sheet": host.sheet}.items()}
+    return found | {"fields": found["fields"] | fields}
 
 
 def _of_column(own: TableRecipe, now: Roles, line: int, role: str) -> dict[str, Any]:

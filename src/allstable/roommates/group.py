@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -71,6 +71,7 @@ class Roommates:
 
     notes: tuple[str, ...] = ()
     """How the file was read, for a group from `allstable.read_roommates`."""
+    _origin: Any = None  # what a reader keeps of its file
 
     def __init__(
         self, preferences: "Preferences | Rows", *, ties: str = "lottery", seed: Seed | None = None

@@ -97,7 +97,7 @@ def _ways_on(reading: Reading, request: Request) -> Iterator[Asked]:
         yield asked
     elif may_be_asked(reading) and not wants and any(open_questions(reading, request)):
         says = f"{'None of these: say' if found else 'Say'} what each table holds. {_FOLLOWS}"
-        yield Question(""), [_answer(says, request.asking(True))]
+        yield Question(""), [answer_of(says, request.asking(True))]
 
 
 def _slips_first(reading: Reading) -> list[Sequence[Fix]]:
@@ -116,13 +116,13 @@ def _asked(questions: Iterable[Question], reading: Reading, request: Request) ->
         count = 1 if reading.sources.size > _LARGE else 2 * MOST_ANSWERS
         tried = (_tried(fix, reading, request, bool(each.asks)) for fix in each.fixes[:count])
         untried = (
-            _answer(
+            answer_of(
                 f"{fix.says} {_MAY_FOLLOW}", request.changed(fix.changes).asking(bool(each.asks))
             )
             for fix in each.fixes[count:MOST_ANSWERS]
         )
         if answers := list(islice(chain(filter(None, tried), untried), MOST_ANSWERS)):
-            return each, answers
+            return each, [replace(answer, question=each.asks) for answer in answers]
     return None
 
 
@@ -142,11 +142,11 @@ def _tried(fix: Fix, before: Reading, request: Request, is_plain: bool) -> Answe
     is_unchecked = is_plain and _has_unchecked_choices(reading)
     still_open = open_questions(reading, changed) if goes_on or is_unchecked else ()
     if any(goes_on or each.field == "left.choices" for each in still_open):
-        return _answer(f"{fix.says} {_FOLLOWS}", changed.asking(True))
+        return answer_of(f"{fix.says} {_FOLLOWS}", changed.asking(True))
     if not reading.log.doubts:
         example = _example(reading)
-        return _answer(f"{fix.says} {example}", changed, example)
-    return None if "no-fit" in codes_in(reading) else _answer(f"{fix.says} {_FOLLOWS}", changed)
+        return answer_of(f"{fix.says} {example}", changed, example)
+    return None if "no-fit" in codes_in(reading) else answer_of(f"{fix.says} {_FOLLOWS}", changed)
 
 
 def _has_unchecked_choices(reading: Reading) -> bool:
@@ -161,7 +161,7 @@ def _example(reading: Reading) -> str:
     return f"{first_choice(left, right.agents)} {first_in_order(reading)}".strip()
 
 
-def _answer(says: str, request: Request, example: str = "") -> Answer:
+def answer_of(says: str, request: Request, example: str = "") -> Answer:
     return Answer(says, tuple(arguments(request.keywords)), request.keywords, example)
 
 

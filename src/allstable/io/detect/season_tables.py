@@ -7,6 +7,7 @@ from allstable.io.detect.keyed import Keyed, best_keyed, only
 from allstable.io.detect.rule_tables import Guess
 from allstable.io.detect.side_files import roster_of
 from allstable.io.parse.layouts.cell_lists import ListParser
+from allstable.io.parse.layouts.grid import Grid
 from allstable.io.parse.reading import Reading
 from allstable.io.parse.rules.season import aliases_in
 from allstable.io.parse.rules.tables import HOMES, no_column
@@ -30,7 +31,8 @@ class _Guess(Guess):
         fixed, saved = self.table(role), request.saved
         is_new = request.guesses(role) or (saved and role not in saved.tables)
         refs = (fixed.value, *(fixed.choices or ()), *(fixed.only or ()))
-        if self._is_open(role) and (ref := next(filter(None, refs), None)):
+        is_in_a_home = fixed.layout is None and is_new and self._homes(role, fixed)
+        if (self._is_open(role) or is_in_a_home) and (ref := next(filter(None, refs), None)):
             self._take_column(role, ref)
         elif fixed.file is not None and fixed.layout is None and is_new:
             sheets = self.source(role).tables(fixed.sheet, fixed.separator)
@@ -76,14 +78,27 @@ class _Guess(Guess):
             choices=tuple(each.ref for each in columns)
         )
 
-    def _take_column(self, role: str, ref: ColumnRef) -> None:
-        """From the first table that has it, of those with a row for each agent."""
+    def _homes(self, role: str, own: TableRecipe) -> list[tuple[int, Grid]]:
+        """The tables with a row for each agent that a rule may stand in, with their sides."""
         sides = {"open_to": [1], "cancelled": [1], "fixed": [0, 1], "barred": [0, 1]}.get(role, [0])
-        grids = [(side, grid) for side in sides for grid in map(self._grid, HOMES[side]) if grid]
+        return [
+            (side, grid)
+            for side in sides
+            for home in HOMES[side]
+            if own.file is None or own._is_beside(self.table(home))
+            if (grid := self._grid(home))
+        ]
+
+    def _take_column(self, role: str, ref: ColumnRef) -> None:
+        """From the first table that has it."""
+        grids = self._homes(role, self.table(role))
         for side, grid in grids:
             for at in grid.named([ref])[:1]:
                 self._take(role, grid, layout="columns" if self.table(role).choices else "names")
-                if side and sides[1:]:  # it lists left agents, beside each right one's name
+                if side and role in (
+                    "fixed",
+                    "barred",
+                ):  # it lists left agents, beside each right one's name
                     turned = {"names": (grid[at].ref,), "value": grid[grid.names].ref}
                     self._set(role, self.table(role)._but(**turned))
                 return

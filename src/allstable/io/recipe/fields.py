@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from numbers import Integral, Real
@@ -12,9 +12,11 @@ from typing import Any
 from allstable.errors import InputError
 from allstable.io.files import check_target, read_file, write_file
 from allstable.io.options import SIDES, TABLE_LAYOUTS, TABLES, TEXT_LAYOUTS
+from allstable.io.problems import Place, refusal
+from allstable.io.sources.source import Sources
 from allstable.rules.instance import INPUTS, SEASON_ROLES
 from allstable.support.nouns import checked_nouns
-from allstable.support.text import plain, quote, suggestion
+from allstable.support.text import plain, quote, some, suggestion
 
 FORMAT = 1
 RULE_ROLES = tuple(INPUTS)
@@ -95,6 +97,12 @@ class TableRecipe:
 
     def _but(self, **changes: Any) -> "TableRecipe":
         return replace(self, **changes)
+
+    def _is_beside(self, other: "TableRecipe") -> bool:
+        """Whether both are on one sheet of one file."""
+        are_named = all(isinstance(it.file, str | os.PathLike | bytes) for it in (self, other))
+        is_same = self.file == other.file if are_named else self.file is other.file
+        return is_same and self.sheet == other.sheet
 
     def _filled(self, **guesses: Any) -> "TableRecipe":
         """With those of the guesses whose fields are not fixed already."""
@@ -190,6 +198,29 @@ class Recipe:
                 recipe = replace(recipe, tables={**recipe.tables, role: _one_role(table, name)})
         return recipe
 
+    def with_file(self, old: str, new: Any) -> "Recipe":
+        """A copy that reads a newer version of one of its files.
+
+        Parameters
+        ----------
+        old : str
+            The file's name, without its folder.
+        new : path or bytes
+            If it is a workbook with one sheet, that may be called anything.
+
+        Raises
+        ------
+        InputError
+            If it has no such file.
+
+        Examples
+        --------
+        >>> recipe = Recipe().with_fields({"left.file": "june/choices.csv"})
+        >>> recipe.with_file("choices.csv", "july.csv").tables["left"].file
+        'july.csv'
+        """
+        return self.with_fields(newer_files(self, [(old, new)]))
+
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Recipe":
         """Read a recipe from TOML.
@@ -242,6 +273,22 @@ class Recipe:
     def _files(self) -> list[Any]:
         files = (table.file for table in self.tables.values())
         return [file for file in files if isinstance(file, str | os.PathLike)]
+
+
+def newer_files(recipe: Recipe, replaced: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """The fields by which each table of one of its files, given by name, is read from a newer."""
+    tables, fields = recipe.tables, dict[str, Any]()
+    files = {role: table.file for role, table in tables.items() if table.file is not None}
+    names = {role: Path(getattr(file, "name", file)).name for role, file in files.items()}
+    for old, new in replaced:
+        if not (roles := [role for role, name in names.items() if name == Path(old).name]):
+            own = some(list(dict.fromkeys(names.values())), 12)
+            cause = f"it holds no file {quote(old)}. Its files are {own}."
+            raise refusal("no-file", Place("The record"), cause)
+        fields |= {f"{role}.file": new for role in roles}
+        if tables[roles[0]].sheet and len(Sources().open(new, roles[0]).tables()) == 1:
+            fields |= {f"{role}.sheet": None for role in roles}
+    return fields
 
 
 def recipe_in(data: bytes, label: str, located: Callable[[str], Any]) -> Recipe:

@@ -9,18 +9,18 @@ import io
 import json
 import os
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import PurePath
+from pathlib import PurePath, PureWindowsPath
 from typing import Any, NamedTuple
 
 from allstable.io.files import encoded, read_file
 from allstable.io.problems import Place, refusal
 from allstable.io.recipe.fields import Recipe, recipe_in, recipe_text
-from allstable.io.sources.source import Sources, Upload
+from allstable.io.sources.source import Upload
 from allstable.io.sources.workbook import damaged
 from allstable.io.sources.xlsx import unpacked
-from allstable.support.text import json_text, plain, quote, some
+from allstable.support.text import json_text, plain, quote
 
 FORMAT = 2
 RECIPE, PAIRS, FACTS = "recipe.toml", "allocation.csv", "allocation.json"
@@ -46,6 +46,10 @@ def opened_record(file: Any) -> Record | None:
     if RECIPE not in members:
         cause = f"it holds no {RECIPE}, so it is no record. Unpack it, and give the files in it."
         raise refusal("format", label, cause)
+    for name in members:
+        if (path := PureWindowsPath(name)).anchor or ".." in path.parts:  # it knows both slashes
+            cause = f"its {quote(name)} lies outside it, which is so in no record that we write."
+            raise refusal("damaged", label, f"{cause} Use another copy.")
     files = {name: Upload.named(data, f"{label}/{plain(name)}") for name, data in members.items()}
 
     def member(name: str) -> Upload:
@@ -62,22 +66,6 @@ def opened_record(file: Any) -> Record | None:
         if _digest(member(name)) != digest:
             raise _altered(label, name)
     return Record(label, recipe, member(PAIRS), facts)
-
-
-def newer_files(record: Record, replaced: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """The fields by which each table of one of its files, given by name, is read from a newer."""
-    tables, fields = record.recipe.tables, dict[str, Any]()
-    names = {role: PurePath(table.file.name).name for role, table in tables.items() if table.file}
-    for old, new in replaced:
-        if not (roles := [role for role, name in names.items() if name == PurePath(old).name]):
-            own = some(list(dict.fromkeys(names.values())), 12)
-            cause = f"it holds no file {quote(old)}. Its files are {own}."
-            raise refusal("no-file", record.label, cause)
-        fields |= {f"{role}.file": new for role in roles}
-        # A workbook's only sheet may be called anything.
-        if tables[roles[0]].sheet and len(Sources().open(new, roles[0]).tables()) == 1:
-            fields |= {f"{role}.sheet": None for role in roles}
-    return fields
 
 
 def _facts(label: Place, data: bytes) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The last steps in reading one group: mutual values, and members who list themselves."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,4 +48,5 @@ def without_self(side: Side) -> Side:
     listers, size = owners(side.lists.start), len(side.agents)
     kept = side.lists.choices != listers
     lengths, levels = np.bincount(listers[kept], minlength=size), side.tie_starts()[kept]
-    return ranked_side(side.agents, size, lengths, side.lists.choices[kept], levels, side.capacity)
+    rest = ranked_side(side.agents, size, lengths, side.lists.choices[kept], levels, side.capacity)
+    return replace(rest, said=replace(side.said, numbers=side.numbers[kept]))

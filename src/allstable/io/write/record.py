@@ -51,7 +51,7 @@ def record_of(market: Market, outcome: Outcome) -> bytes:
 
 def _recipe(market: Market, outcome: Outcome) -> Recipe:
     origin, rule, ties = origin_of(market), market._rule, outcome.profile.tie_breaking
-    recipe = _with_files(origin.recipe) if origin.recipe.tables else _of_no_files(market)
+    recipe = with_files(origin.recipe) if origin.recipe.tables else _of_no_files(market)
     for role in ("left_priority", "right_priority"):
         if (order := getattr(rule, role)) != getattr(origin.rule, role):
             tables = {key: table for key, table in recipe.tables.items() if key != role}
@@ -77,7 +77,7 @@ def _as_text(item: Any) -> Any:
     return list(map(_as_text, item)) if isinstance(item, list) else str(item)
 
 
-def _with_files(recipe: Recipe) -> Recipe:
+def with_files(recipe: Recipe) -> Recipe:
     """A data frame becomes a CSV file."""
     tables, files = dict(recipe.tables), dict[Table, Upload]()
     for role, table in recipe.tables.items():
