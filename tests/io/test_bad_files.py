@@ -36,7 +36,10 @@ def npz(**arrays):
 
 BAD_FILES = {
     "empty.csv": (lambda: " \n", "is empty"),
-    "picture.csv": (lambda: b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "binary"),
+    "picture.csv": (
+        lambda: b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)),
+        "a picture, and no table",
+    ),
     "stray.csv": (lambda: "Zoë,Café\nLéa,Caf".encode() + b"\xe9", "line 2"),
     "broken.json": (lambda: '{"left": {\n"a": [}', "line 2, column 7"),
     "twice.json": (lambda: '{"left": {"a": [], "a": []}, "right": {}}', '"a" stands twice'),

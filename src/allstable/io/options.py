@@ -47,7 +47,10 @@ TABLES = {
         Input(
             "capacities", "FILE|N", "The right side's places.", "The number of places at each", True
         ),
-        Input("left_capacities", "FILE|N", "The left side's places.", plain=True),
+        Input(
+            "left_capacities", "FILE|N", "The left side's places.",
+            "How many places each applicant gets", True,
+        ),
         Input(
             "right_order", "FILE|lottery", "For a right side that does not rank.",
             "One order of merit, such as grades",
@@ -57,9 +60,18 @@ TABLES = {
             "Priorities that settle ties", True,
         ),
         Input("right_priority", "FILE", "The same for ties among right agents.", plain=True),
-        Input("left_details", "FILE", "More columns about left agents.", plain=True),
-        Input("right_details", "FILE", "More columns about right agents.", plain=True),
-        Input("roster", "FILE", "Everyone who should be there, whether or not they answered."),
+        Input(
+            "left_details", "FILE", "More columns about left agents.",
+            "More about those who apply", True,
+        ),
+        Input(
+            "right_details", "FILE", "More columns about right agents.",
+            "More about what they apply to", True,
+        ),
+        Input(
+            "roster", "FILE", "Everyone who should be there, whether or not they answered.",
+            "Everyone who should be there",
+        ),
         *INPUTS.values(),
     )
 }  # fmt: skip

@@ -51,7 +51,7 @@ class Withdrawn(_Absent):
     inputs = (
         Input(
             "withdrawn", "NAME|FILE", "A left agent who takes no part. Repeatable.",
-            plain=True, flag="--withdraw",
+            "Those who have withdrawn", True, "--withdraw",
         ),
     )  # fmt: skip
     keywords: ClassVar = {"withdrawn": str}
@@ -62,7 +62,7 @@ class Cancelled(_Absent):
     inputs = (
         Input(
             "cancelled", "NAME|FILE", "A right agent that takes no part. Repeatable.",
-            plain=True, flag="--cancel",
+            "Whatever is cancelled", True, "--cancel",
         ),
     )  # fmt: skip
     keywords: ClassVar = {"cancelled": str}

@@ -18,7 +18,15 @@ class Barred(PairRule):
     pairs: PairSet
 
     title, reason = "barred pairs", "barred"
-    inputs = (Input("barred", "FILE|COLUMN", "Pairs that may not be made.", plain=True),)
+    inputs = (
+        Input(
+            "barred",
+            "FILE|COLUMN",
+            "Pairs that may not be made.",
+            "Pairs that may not be made",
+            True,
+        ),
+    )
     keywords: ClassVar = {"barred": str}
 
     @classmethod

@@ -19,7 +19,15 @@ class Fixed(PairRule):
     is_settled: Mask  # for each left agent, whether they take up all its places
 
     title, reason = "fixed pairs", "fixed"
-    inputs = (Input("fixed", "FILE|COLUMN", "Pairs that were agreed beforehand.", plain=True),)
+    inputs = (
+        Input(
+            "fixed",
+            "FILE|COLUMN",
+            "Pairs that were agreed beforehand.",
+            "Pairs that were agreed beforehand",
+            True,
+        ),
+    )
     keywords: ClassVar = {"fixed": str}
 
     @classmethod

@@ -24,6 +24,12 @@ if TYPE_CHECKING:
 
 Readable: TypeAlias = "str | os.PathLike[str] | bytes | BinaryIO | pandas.DataFrame"
 
+_NO_TABLES = {
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|\0\0\0.ftyp",
+    "a PDF": rb"%PDF-",
+    "a document": rb"\{\\rtf|PK\x03\x04.*?(word/document\.xml|ppt/pres|opendocument\.text)",
+}
+
 
 def rereadable(file: Any) -> Any:
     """An open file as its bytes, and anything else as it is."""
@@ -182,10 +188,18 @@ class Sources:
 
 def _loaded(file: Any, role: str) -> Source:
     if isinstance(file, str | os.PathLike):
-        return Source(Place(plain(os.fspath(file))), read_file(file))
+        return _unless_no_table(Place(plain(os.fspath(file))), read_file(file))
     if isinstance(file, bytes | bytearray):
-        return Source(Place(getattr(file, "name", f"the {role} file")), bytes(file))
+        return _unless_no_table(Place(getattr(file, "name", f"the {role} file")), bytes(file))
     if is_frame(file):
         return Source(Place(f"the {role} data frame"), b"", frame=file)
     way = "Give a path, bytes, an open binary file or a data frame."
     raise InputError(f"A {type(file).__name__} cannot be read. {way}")
+
+
+def _unless_no_table(label: Place, data: bytes) -> Source:
+    for kind, opening in _NO_TABLES.items():
+        if re.match(opening, data[:4096], re.DOTALL):
+            way = "Give the spreadsheet that it was made from, or copy its cells into one."
+            raise refusal("binary", label, f"it is {kind}, and no table. {way}")
+    return Source(label, data)
