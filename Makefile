@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TOOLS := build/node_modules/.bin
 
-.PHONY: app demo test long lint docs bench
+.PHONY: app demo test long lint docs bench tools
 
 app: .venv/.installed
 	@trap : INT; $(BIN)/allstable app || [ $$? = 130 ]
@@ -20,11 +21,13 @@ long: .venv/.dev
 	$(BIN)/pytest -q -n auto tests/io tests/rules tests/allocation tests/roommates tests/season \
 		tests/ties tests/choose tests/core
 
-lint: .venv/.dev
+lint: .venv/.dev $(TOOLS)/tsc
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(TOOLS)/biome ci --error-on-warnings
+	$(TOOLS)/tsc
 
 docs: .venv/.dev
 	$(BIN)/mkdocs build --strict
@@ -32,9 +35,12 @@ docs: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ONLY)
 
-# The tests of accessibility skip without it.
-build/node_modules/axe-core:
-	npm install --prefix build --no-save --no-package-lock --no-audit --no-fund axe-core@4
+# For the page's scripts. The tests of accessibility skip without axe-core.
+tools: $(TOOLS)/tsc
+
+$(TOOLS)/tsc:
+	npm install --prefix build --no-save --no-package-lock --no-audit --no-fund \
+		axe-core@4 @biomejs/biome@~2.6.11 typescript@5
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

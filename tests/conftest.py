@@ -53,7 +53,7 @@ def serious_faults():
     """What axe-core finds on a page: wide and light, and then narrow and dark."""
     script = Path(__file__).parents[1] / "build/node_modules/axe-core/axe.min.js"
     if not script.exists():
-        _lacking("axe-core is not installed: run `make build/node_modules/axe-core`")
+        _lacking("axe-core is not installed: run `make tools`")
 
     def serious_faults(page):
         page.evaluate(f"window.axe || (() => {{ {script.read_text('utf-8')} }})(), null")

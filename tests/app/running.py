@@ -27,26 +27,29 @@ class App:
         connection.close()
         return response
 
+    def post(self, path, **values):
+        return json.loads(self.request(path, json.dumps(values)).body)
+
     def do(self, action, **values):
         """The state once the work has ended, or the refusal."""
-        state = json.loads(self.request(f"/do/{action}", json.dumps(values)).body)
+        state = self.post(f"/do/{action}", **values)
         return self.settled() if state.get("progress") else state
 
     def settled(self):
         def ended():
-            state = json.loads(self.request("/view/state").body)
+            state = json.loads(self.request("/state").body)
             return None if state["progress"] else state
 
         return eventually(ended)
 
     def add(self, files):
         for name, text in files.items():
-            self.request("/upload", text.encode(), name=name)
-        return self.do("read")
+            self.request("/upload", text if isinstance(text, bytes) else text.encode(), name=name)
+        return self.do("read", added=list(files))
 
     def clear(self):
-        for file in json.loads(self.request("/view/state").body)["files"]:
-            self.do("remove", name=file["name"])
+        for file in self.settled()["files"][::-1]:
+            self.post("/do/remove", name=file["name"])
 
 
 def eventually(test):

@@ -6,71 +6,159 @@ from dataclasses import replace
 from typing import Any
 
 import allstable
-from allstable import InputError, Market, Recipe
-from allstable.app.markets import market_of
-from allstable.app.uploads import confined_recipe, is_recipe
+from allstable import InputError, Market, Preview, Recipe
+from allstable.app.parts import GROUP, files_in
+from allstable.app.plans import Plan, market_in, market_of
+from allstable.app.records import differences, opened, with_newer
+from allstable.app.uploads import confined_recipe, is_recipe, is_record
 from allstable.app.wording import NOUNS, reworded
 from allstable.app.worker import Update
+from allstable.support.nouns import capital
+from allstable.support.text import plural
 
 _LARGE_BYTES, _ROWS, _ROWS_IF_LARGE = 30_000_000, 100_000, 200
 _READ_BACK = 6
+_UNREADABLE = ("binary", "damaged", "empty")
 
 
 def assign(names: list[str]) -> Iterator[Update]:
     """Guess which file is which, and then check them."""
-    if len(recipes := list(filter(is_recipe, names))) > 1:
-        raise InputError(f"{' and '.join(recipes)} are each a recipe. Remove all but one.")
-    if recipes:
-        keywords = {"path": confined_recipe(recipes[0], names)}
+    saved = [name for name in names if is_recipe(name) or is_record(name)]
+    if len(saved) > 1:
+        raise InputError(f"{' and '.join(saved)} are each a recipe or a record. Keep just one.")
+    published, newer = None, dict[str, str]()
+    if saved and is_record(saved[0]):
+        published, newer = opened(saved[0], names)
+        keywords = with_newer(published, newer)
+    elif saved:
+        keywords = {"path": confined_recipe(saved[0], names)}
     else:
         keywords = allstable.assign_files(names)
-    yield {"keywords": keywords}
-    yield from check(keywords, names)
+    spare = [name for name in names if name not in (*saved, *newer, *files_in(keywords))]
+    faults = {name: fault for name in spare if (fault := _fault_of(name))}
+    yield {"keywords": keywords, "published": published, "newer": newer, "faults": faults}
+    if not saved and list(keywords) == ["path"] and _is_one_group(keywords["path"]):
+        yield {"keywords": (keywords := keywords | GROUP)}
+    yield from check(keywords, names, published, bool(published and not newer))
 
 
-def check(keywords: dict[str, Any], names: list[str]) -> Iterator[Update]:
-    is_large = sum(map(os.path.getsize, names)) > _LARGE_BYTES
-    seen = allstable.preview(**keywords, rows=_ROWS_IF_LARGE if is_large else _ROWS)
-    nouns = list(seen.recipe.nouns or ("left", "right"))
+def _fault_of(name: str) -> str | None:
+    """Why a file could play no part at all."""
+    problems = allstable.preview(name, rows=1).problems
+    return next((reworded(it.message) for it in problems if it.code in _UNREADABLE), None)
+
+
+def _is_one_group(name: str) -> bool:
+    is_small = os.path.getsize(name) < _LARGE_BYTES // 10  # as it is read twice
+    return is_small and any(it.code == "one-group" for it in allstable.preview(name).problems)
+
+
+def check(
+    keywords: dict[str, Any], names: list[str], published: Plan | None, is_as_published: bool
+) -> Iterator[Update]:
+    rows = _ROWS_IF_LARGE if sum(map(os.path.getsize, names)) > _LARGE_BYTES else _ROWS
+    record = published.record if published and is_as_published else None
+    seen = allstable.preview(**({"path": record.name} if record else keywords), rows=rows)
+    # Nothing is made from the recipe until its ledger has been confirmed.
+    recipe = seen.recipe.with_fields({"accept": ["unconfirmed"]})
+    seen = replace(seen, recipe=recipe if recipe.one_group else _with_nouns(recipe))
+    yield {"seen": seen}
+    if seen.problems:
+        return
+    if seen.recipe.one_group:
+        yield {"facts": _group_facts(seen)}
+        return
+    market = (
+        market_in(published)
+        if published and is_as_published
+        else market_of(replace(seen.recipe, ties=None, seed=None))
+    )
+    least, facts = market.minimums(), _facts(market, seen)
+    if published and not is_as_published:
+        facts["differences"] = differences(market_in(published), market)
+    places = [(name, most, least[name]) for name, most in market.capacities().items()]
+    yield {"facts": facts, "places": places}
+
+
+def _with_nouns(recipe: Recipe) -> Recipe:
+    nouns = list(recipe.nouns or ("left", "right"))
     for side, word in enumerate(("left", "right")):
         if nouns[side] == word:
             nouns[side] = NOUNS[side] if NOUNS[side] not in nouns else f"other {NOUNS[side]}"
-    seen = replace(seen, recipe=seen.recipe.with_fields({"nouns": nouns}))
-    yield {"seen": seen}
-    if not seen.problems:
-        market = market_of(replace(seen.recipe, ties=None, seed=None))
-        least = market.minimums()
-        places = [(name, most, least[name]) for name, most in market.capacities().items()]
-        yield {"facts": _facts(market, seen.recipe), "places": places}
+    return recipe.with_fields({"nouns": nouns})
 
 
-def _facts(market: Market, recipe: Recipe) -> dict[str, Any]:
+def _facts(market: Market, seen: Preview) -> dict[str, Any]:
     left, right = market.preferences("left"), market.preferences("right")
+    recipe, season = seen.recipe, market.season()
+    nouns, plurals = (list(map(reworded, it)) for it in (market.nouns, market.plural_nouns))
     right_ranks = any(len(choices) > 1 for choices in right.values())
-    season = market.season()
-    cancelled = set(season["cancelled"])
-    settled = {*season["withdrawn"], *(name for name, _ in season["fixed"])}
+    cancelled, settled = set(season["cancelled"]), {*season["withdrawn"], *dict(season["fixed"])}
+    sizes = len(left) - len(season["withdrawn"]), len(right) - len(cancelled)
+    places = sum(most for name, most in market.capacities().items() if name not in cancelled)
+    lefts, rights = map(plural, sizes, nouns, plurals)
+    merit = recipe.tables["right_order"].file if "right_order" in recipe.tables else None
+    cautions = []
+    if merit is not None:
+        source = getattr(merit, "name", merit)
+        cautions += [f"The {plurals[1]} take {plurals[0]} in the order of merit from {source}."]
+    if places < sizes[0]:
+        cautions += [
+            f"There are too few places for everyone: {sizes[0] - places:,} more would be needed."
+        ]
+    if idle := sum(not (choices or name in settled) for name, choices in left.items()):
+        who = plural(idle, nouns[0], plurals[0])
+        cautions += [f"{who} listed nothing that is on offer, and can only be given a free place."]
+    notes = [reworded(it) for it in market.notes if " does not rank" not in it]
+    their_list = _read_back(right, *nouns[::-1]) if right_ranks else None
     return {
-        "nouns": market.nouns,
-        "plurals": market.plural_nouns,
-        "sizes": [len(left) - len(season["withdrawn"]), len(right) - len(cancelled)],
-        "places": sum(most for name, most in market.capacities().items() if name not in cancelled),
-        "noChoices": sum(not (choices or name in settled) for name, choices in left.items()),
-        "rules": season["in_words"],
-        "hasAbsent": bool(season["withdrawn"] or cancelled),
-        "rightRanks": right_ranks,
-        "hasTies": bool(market.tie_breaking and market.tie_breaking.rule != "priority"),
-        "leavesOut": bool(recipe.drop) or recipe.unknown == "drop",
-        "addsUnlisted": any(table.unlisted == "last" for table in recipe.tables.values()),
+        "nouns": nouns,
+        "plurals": plurals,
+        "size": sizes[0],
+        "title": f"{lefts}, and {rights} with {plural(places, 'place')}",
         "readBack": [
-            _read_back(left, *market.nouns),
-            _read_back(right, *market.nouns[::-1]) if right_ranks else None,
+            _read_back(left, *nouns) or "",
+            their_list or f"The {plurals[1]} do not rank the {plurals[0]}.",
         ],
-        "notes": list(map(reworded, market.notes)),
+        "aside": _aside(recipe, bool(season["withdrawn"] or cancelled)),
+        "cautions": cautions,
+        "rules": list(map(reworded, season["in_words"])),
+        "notes": notes,
+        "rightRanks": right_ranks,
+        "byMerit": merit is not None,
+        "hasTies": bool(market.tie_breaking and market.tie_breaking.rule != "priority"),
     }
 
 
-def _read_back(lists: dict[str, list[Any]], noun: str, other: str) -> str | None:
+def _group_facts(seen: Preview) -> dict[str, Any]:
+    group = allstable.read_roommates(seen.recipe)
+    return {
+        "nouns": ["member", "partner"],
+        "plurals": ["members", "partners"],
+        "size": len(group.members),
+        "title": f"One group of {plural(len(group.members), 'member')}, to be put in pairs",
+        "readBack": [_read_back(group.preferences(), "member", "member") or ""],
+        "aside": _aside(seen.recipe, False),
+        "cautions": [],
+        "rules": [],
+        "notes": list(map(reworded, group.notes)),
+        "hasTies": True,
+        "isGroup": True,
+    }
+
+
+def _aside(recipe: Recipe, has_absent: bool) -> str:
+    said = {
+        "The totals leave out any that are withdrawn or cancelled.": has_absent,
+        "Names that you left out are not read back.": recipe.drop or recipe.unknown == "drop",
+        "A list may end with names that your recipe added, tied for last.": any(
+            table.unlisted == "last" for table in recipe.tables.values()
+        ),
+    }
+    return " ".join(filter(said.get, said))
+
+
+def _read_back(lists: dict[Any, list[Any]], noun: str, other: str) -> str | None:
     """
     >>> _read_back({"Al": [], "Bo": ["Art", ["Law", "7"]]}, "pupil", "club")
     'Bo most wants Art; then Law or club 7, equally.'
@@ -83,8 +171,7 @@ def _read_back(lists: dict[str, list[Any]], noun: str, other: str) -> str | None
         steps.append(" or ".join(shown) + ", equally" * (len(tied) > 1))
     rest = sum(len(each) if isinstance(each, list) else 1 for each in choices[_READ_BACK:])
     steps += [f"{rest:,} more"] * bool(rest)
-    who = _called(name, noun[0].upper() + noun[1:])
-    return f"{who} most wants {'; then '.join(steps)}." if steps else None
+    return f"{_called(name, capital(noun))} most wants {'; then '.join(steps)}." if steps else None
 
 
 def _called(name: str, noun: str) -> str:

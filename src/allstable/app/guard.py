@@ -11,8 +11,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 class Guard:
     """The token is in every address. A cookie would also go to other ports of this machine."""
 
-    def __init__(self, app: ASGIApp, port: int, policy: str) -> None:
-        self._app, self._token, self._invitation = app, secrets.token_urlsafe(32), ""
+    def __init__(self, app: ASGIApp, port: int, token: str, policy: str) -> None:
+        self._app, self._token, self._invitation = app, token, ""
         self._root = f"http://127.0.0.1:{port}/"
         suffix = "" if port == 80 else f":{port}"
         self._hosts = f"127.0.0.1{suffix}", f"localhost{suffix}"

@@ -1,19 +1,19 @@
-"""Starting the app, and leaving nothing behind when it stops."""
+"""Starting the app."""
 
 import asyncio
-import signal
+import secrets
+import shutil
 import socket
-import sys
 import threading
 import webbrowser
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import uvicorn
 
 from allstable import InputError
 from allstable.app.guard import Guard
+from allstable.app.leaving import private_folder, stopping_cleanly
 from allstable.app.page import page
 from allstable.app.routes import routes
 from allstable.app.session import Session
@@ -25,15 +25,17 @@ def serve(
     files: Sequence[Path], port: int, opens: bool, most_bytes: int, say: Callable[[str], None]
 ) -> None:
     """Run until a signal stops it. `say` is given the address once the page can be fetched."""
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
-    with _listener(port) as listener, TemporaryDirectory(prefix="allstable-") as folder:
-        uploads = Uploads(Path(folder), most_bytes)
-        uploads.copy(files)
-        with Worker(uploads.folder) as worker:
-            session, (html, policy) = Session(uploads, worker), page()
-            guard = Guard(routes(session, html), listener.getsockname()[1], policy)
+
+    def tidy() -> None:
+        worker.close()  # whose own folder this is, and Windows would not remove it
+        shutil.rmtree(folder, ignore_errors=True)
+
+    with _listener(port) as listener, private_folder() as folder:
+        uploads, token = Uploads(folder, most_bytes), secrets.token_urlsafe(32)
+        with Worker(uploads.folder) as worker, stopping_cleanly(tidy):
+            uploads.copy(files)
+            session, own = Session(uploads, worker), page(token)
+            guard = Guard(routes(session, own), listener.getsockname()[1], token, own.policy)
             say(guard.address)
             if opens:  # a text browser would hold this thread
                 threading.Thread(

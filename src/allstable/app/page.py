@@ -1,33 +1,40 @@
-"""The app's one page, and the policy that lets only its own script and style run."""
+"""The app's one page, its scripts, and the policy that lets only those run."""
 
+import json
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
+from typing import NamedTuple
 
 from jinja2 import Template
 
 _STYLES = ("report/assets/page.css", "app/assets/app.css")
-_SCRIPTS = (
-    *(f"report/assets/{name}.js" for name in ("widgets", "histograms")),
-    *(
-        f"app/assets/{name}.js"
-        for name in ("server", "files", "sheet", "check", "choose", "changes", "results", "main")
-    ),
-)
+_SHARED = "report/assets/widgets.js"
 
 
-def page() -> tuple[str, str]:
-    style, script = _joined(*_STYLES), _joined(*_SCRIPTS)
+class Page(NamedTuple):
+    html: str
+    policy: str
+    scripts: dict[str, str]  # by their paths in the package
+
+
+def page(token: str) -> Page:
+    """An import drops the address's token, so a map gives each module's address with it."""
+    own = (each.name for each in files("allstable.app").joinpath("assets").iterdir())
+    paths = [_SHARED, *(f"app/assets/{name}" for name in own if name.endswith(".js"))]
+    addresses = {f"/scripts/{path}": f"/scripts/{path}?token={token}" for path in paths}
+    style, imports = "\n".join(map(_text, _STYLES)), json.dumps({"imports": addresses})
     policy = (
-        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)};"
+        f"default-src 'none'; script-src 'self' {_digest(imports)}; style-src {_digest(style)};"
         " connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none';"
         " frame-ancestors 'none'"
     )
-    return Template(_joined("app/assets/app.html")).render(style=style, script=script), policy
+    html = Template(_text("app/assets/app.html")).render(style=style, imports=imports, token=token)
+    return Page(html, policy, {path: _text(path) for path in paths})
 
 
-def _joined(*paths: str) -> str:
-    return "\n".join(files("allstable").joinpath(path).read_text("utf-8") for path in paths)
+def _text(path: str) -> str:
+    return files("allstable").joinpath(path).read_text("utf-8")
 
 
 def _digest(text: str) -> str:

@@ -1,81 +1,54 @@
-"""The jobs behind step 4: everyone's result, and the files to take away."""
+"""What step 4 asks the worker about one allocation. Agents go by their turn in the `cast`."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Literal
 
-import allstable
-from allstable import Letter, Market, Recipe
-from allstable.app.markets import allocation_of, market_of
-from allstable.app.worker import Update
+from allstable import Allocation, Letter, Market
+from allstable.app.cards import figures
+from allstable.app.choosing import in_words
+from allstable.app.plans import Plan, allocation_of, kept, market_in, pairing_of, with_warnings
+from allstable.app.wording import reworded, which_choice
 
 Side = Literal["left", "right"]
-_SIDES: tuple[Side, Side] = ("left", "right")
+SIDES: tuple[Side, Side] = ("left", "right")
+_MOST_CHOICES, _MOST_WAITING, _MOST_CHANGES = 12, 200, 2_000
+_CAVEATS = ("Under the minimum", "Not running")
 
 
-@dataclass(frozen=True)
-class Download:
-    """Each setting of the options has a name of its own, so none can be given another's file."""
-
-    kind: str
-    name: str
-    ranks: bool = True
-    roster_by: str | None = None
-
-
-class Results(NamedTuple):
-    shown: dict[str, Any]  # what the page is sent
-    reasons: dict[bool, list[str]]  # each left agent's letter, with rankings and without
-    downloads: list[Download]
+def cast(plan: Plan) -> dict[str, Any]:
+    """Everyone, with all their details. Late changes leave this as it is."""
+    if plan.recipe.one_group:
+        members = letters_of(plan, "left", False)
+        side = _side(members, {each.agent: each.details for each in members})
+        return {"sides": [side, side], "rosterBy": []}
+    market, both = market_in(plan), [letters_of(plan, side, False) for side in SIDES]
+    sides = [_side(own, market.details(side)) for side, own in zip(SIDES, both, strict=True)]
+    return {"sides": sides, "rosterBy": _roster_columns(market, *both)}
 
 
-def allocate(recipe: Recipe) -> Iterator[Update]:
-    market, allocation = market_of(recipe), allocation_of(recipe)
-    # A letter has just the details that may be handed out.
-    lefts, rights = (allocation.letters(side, ranks=False) for side in _SIDES)
-    downloads = _downloads(market, _roster_columns(market, lefts, rights))
-    shown = {
-        "rows": [(each.agent, each.partners, each.choices) for each in lefts],
-        "unplaced": allocation.unplaced,
-        "details": [_details(lefts), _details(rights)],
-        "free": list(allocation.free_places().items()),
-        "freeInWords": allocation.summary()["Free places"],
-        "downloads": list(map(asdict, downloads)),
-    }
-    reasons = {True: [each.text for each in allocation.letters()]}
-    reasons[False] = [each.text for each in lefts]
-    yield {"results": Results(shown, reasons, downloads)}
-
-
-def write(recipe: Recipe, download: Download, folder: Path, written: list[str]) -> Iterator[Update]:
-    market, allocation, path = market_of(recipe), allocation_of(recipe), folder / download.name
-    if download.kind in _SIDES:
-        letters = allocation.letters(download.kind, download.ranks)
-        allstable.write_letters(letters, path, nouns=market.nouns)
-    elif download.kind == "report":
-        title = " and ".join(market.plural_nouns)
-        title = title[0].upper() + title[1:]
-        allstable.write_report(market, path, title=title, objective=recipe.objective)
-    else:
-        allocation.write(path, roster_by=download.roster_by or ())
-    yield {"written": [*written, path.name]}
-
-
-def _details(letters: Sequence[Letter]) -> dict[str, Any]:
-    """The columns that say who someone is come first."""
+def _side(letters: Sequence[Letter], details: dict[Any, Any]) -> dict[str, Any]:
+    """A letter has just the details that may be handed out, and knows which say who someone is."""
     own = [title for first in letters[:1] for title in first.identifying or ()]
-    others = [title for first in letters[:1] for title in first.details if title not in own]
-    titles = [*own, *others]
-    rows = [(each.agent, [each.details[title] for title in titles]) for each in letters if titles]
-    return {"titles": titles, "identifying": len(own), "rows": rows}
+    shared = list(dict.fromkeys([*own, *(it for first in letters[:1] for it in first.details)]))
+    private = [title for title in next(iter(details.values()), ()) if title not in shared]
+    rows = (
+        [*map(each.details.get, shared), *(details[each.agent][title] for title in private)]
+        for each in letters
+    )
+    return {
+        "names": [each.agent for each in letters],
+        "titles": [*shared, *private],
+        "identifying": len(own),
+        "shared": len(shared),
+        "details": list(rows),
+    }
 
 
 def _roster_columns(market: Market, *sides: Sequence[Letter]) -> list[str]:
     """Those that may be handed out, and are no name or address."""
     found, taken = list[str](), set[str]()
-    for side, noun, letters in zip(_SIDES, market.nouns, sides, strict=True):
+    for side, noun, letters in zip(SIDES, market.nouns, sides, strict=True):
         for title in next(iter(market.details(side).values()), ()):
             # A header that both sides have means the left side's.
             name = f"{noun} {title}" if title.casefold() in taken else title
@@ -85,23 +58,117 @@ def _roster_columns(market: Market, *sides: Sequence[Letter]) -> list[str]:
     return found
 
 
-def _downloads(market: Market, columns: list[str]) -> list[Download]:
-    found = [
-        Download("workbook", "allocation.xlsx"),
-        Download("csv", "allocation.csv"),
-        Download("report", "report.html"),
-        Download("record", "record.zip"),
+def _turns(market: Market) -> list[dict[Any, int]]:
+    both = market.left_agents, market.right_agents
+    return kept(
+        ("turns", market), lambda: [dict(zip(it, range(len(it)), strict=True)) for it in both]
+    )
+
+
+def allocation(plan: Plan) -> dict[str, Any]:
+    """Its pairs are three columns: the left agent, the right one, and which choice that is."""
+    if plan.recipe.one_group:
+        return _pairing(plan)
+    market, (found, warnings) = market_in(plan), with_warnings(plan)
+    (lefts, rights), season, summary = _turns(market), market.season(), found.summary()
+    left = [lefts[name] for name, _ in found.pairs]
+    best = dict(zip(reversed(left), reversed(found.choices), strict=True))
+    origins = dict.fromkeys(found.filled, "filled") | {tuple(it): "fixed" for it in season["fixed"]}
+    origins |= dict.fromkeys(plan.by_hand, "by hand")
+    free, least = found.free_places(), market.minimums()
+    return {
+        "figures": figures(Counter(best.values()), len(lefts) - len(season["withdrawn"])),
+        "caveats": [*map(reworded, warnings), *_caveats(summary)],
+        "account": [(reworded(topic), reworded(text)) for topic, text in summary.items()],
+        "pairs": [left, [rights[name] for _, name in found.pairs], found.choices],
+        "choiceWords": {each: which_choice(each) for each in set(found.choices)},
+        "origins": [(lefts[a], rights[b], words) for (a, b), words in origins.items()],
+        "withdrawn": [lefts[name] for name in season["withdrawn"]],
+        "cancelled": [rights[name] for name in season["cancelled"]],
+        "places": [(most, least[it], free.get(it, 0)) for it, most in market.capacities().items()],
+        "changes": None if found.is_first else found.changes,
+        "changesInWords": reworded(summary.get("Changes", "")),
+        "hasReport": found.method["objective"] != "amended" and not found.filled,
+    }
+
+
+def _caveats(summary: dict[str, str]) -> list[str]:
+    labels = {topic: "" if topic == _CAVEATS[0] else f"{topic}: " for topic in _CAVEATS}
+    return [label + reworded(summary[topic]) for topic, label in labels.items() if topic in summary]
+
+
+def _pairing(plan: Plan) -> dict[str, Any]:
+    found, letters = pairing_of(plan), letters_of(plan, "left", False)
+    turns = {each.agent: at for at, each in enumerate(letters)}
+    rows = [
+        (turns[it.agent], turns[it.partners[0]], it.choices[0]) for it in letters if it.partners
+    ]
+    choices = Counter(row[2] for row in rows)
+    lines = str(found).splitlines()
+    unstable = [
+        line for line in lines if line.startswith("Unstable") or "would rather be together:" in line
+    ]
+    return {
+        "figures": figures(choices, len(letters), "paired"),
+        "caveats": [" ".join(line.removeprefix("- ") for line in unstable)] if unstable else [],
+        "account": [("", line) for line in lines],
+        "pairs": [[row[at] for row in rows] for at in range(3)],
+        "choiceWords": {each: which_choice(each) for each in choices},
+        **{key: [] for key in ("origins", "withdrawn", "cancelled", "places")},
+        "changes": None,
+        "changesInWords": "",
+        "hasReport": False,
+    }
+
+
+def choices(plan: Plan, agent: int) -> list[int]:
+    market = market_in(plan)
+    lists = kept(("lists", market), market.preferences)
+    ties = (tie if isinstance(tie, list) else [tie] for tie in lists[market.left_agents[agent]])
+    return [_turns(market)[1][name] for tie in ties for name in tie][:_MOST_CHOICES]
+
+
+def waiting(plan: Plan, places: list[int]) -> list[tuple[int, list[int]]]:
+    """How many wait for each, and the first of them."""
+    market, found = market_in(plan), allocation_of(plan)
+    lines = (found.waiting_list(market.right_agents[each]) for each in places)
+    return [(len(it), [_turns(market)[0][name] for name in it[:_MOST_WAITING]]) for it in lines]
+
+
+def letters_of(plan: Plan, side: Side, ranks: bool) -> list[Letter]:
+    if plan.recipe.one_group:
+        return pairing_of(plan).letters()
+    return kept((plan.name, side, ranks), lambda: allocation_of(plan).letters(side, ranks))
+
+
+def letters(plan: Plan, side: int, ranks: bool, agents: list[int]) -> list[dict[str, Any]]:
+    found = letters_of(plan, SIDES[side], bool(ranks))
+    return [
+        {"text": found[at].text, "about": [it for it in found[at].partner_details.items() if it[1]]}
+        for at in agents
     ]
 
-    def named(words: str, ending: str = "") -> str:
-        stem = "-".join(re.findall(r"\w+", words.lower()))[:50] + ending
-        while any(each.name.casefold() == f"{stem}.xlsx".casefold() for each in found):
-            stem += "_"
-        return f"{stem}.xlsx"
 
-    for title in columns:
-        found.append(Download("workbook", named(f"allocation by {title}"), roster_by=title))
-    for side, whom in zip(_SIDES, market.plural_nouns, strict=True):
-        found.append(Download(side, named(f"letters to {whom}")))
-        found.append(Download(side, named(f"letters to {whom}", "-no-rankings"), ranks=False))
-    return found
+def consequences(before: Plan, after: Plan) -> dict[str, Any]:
+    """Who would move, and who could then complain who cannot now."""
+    old, new = allocation_of(before), allocation_of(after)
+    names = dict.fromkeys(name for name, _ in set(old.pairs) ^ set(new.pairs))
+    turns, by_hand = _turns(market_in(after))[0], {name for name, _ in after.by_hand}
+    moved = sorted(names, key=lambda name: (name not in by_hand, turns[name]))[:_MOST_CHANGES]
+    then, now = _held(old, moved), _held(new, moved)
+    complaints = set(old.complaints)
+    earlier = _caveats(old.summary())
+    return {
+        "count": len(names),
+        "rows": [(turns[name], in_words(then[name]), in_words(now[name])) for name in moved],
+        "complaints": [(turns[a], b) for a, b in new.complaints if (a, b) not in complaints],
+        "caveats": [each for each in _caveats(new.summary()) if each not in earlier],
+    }
+
+
+def _held(found: Allocation, names: list[str]) -> dict[str, list[tuple[int, str]]]:
+    held: dict[str, list[tuple[int, str]]] = {name: [] for name in names}
+    for (name, partner), choice in zip(found.pairs, found.choices, strict=True):
+        if name in held:
+            held[name].append((choice, partner))
+    return held

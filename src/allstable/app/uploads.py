@@ -25,7 +25,8 @@ class Uploads:
         for folder in (self.folder, self.results):
             folder.mkdir(0o700)
 
-    async def receive(self, name: str, declared: int, chunks: AsyncIterator[bytes]) -> None:
+    async def receive(self, name: str, declared: int, chunks: AsyncIterator[bytes]) -> str:
+        """The name under which it is kept."""
         name = self._admitted(name, declared)
         with NamedTemporaryFile(dir=self.results, delete=False) as draft:
             try:
@@ -37,6 +38,7 @@ class Uploads:
             finally:
                 draft.close()
                 Path(draft.name).unlink(missing_ok=True)
+        return name
 
     def copy(self, paths: Iterable[Path]) -> None:
         """Files that the app's own user named. A recipe among them brings its files along."""
@@ -69,12 +71,6 @@ class Uploads:
         name = bare_name(given)
         if size > self.most_bytes:
             raise TooLarge(f"{name} is over the limit of {self.most_bytes:,} bytes for a file.")
-        if name.lower().endswith(".zip"):
-            raise InputError(
-                f"{name} is an archive. Unpack it, and add the files that it holds. If it is a"
-                " record, add its recipe.toml too: that makes a new allocation. To see the one"
-                ' that it holds, give the zip to the command "allstable match".'
-            )
         if len(self.names) >= _MOST_FILES and name not in self.names:
             raise InputError(f"There are {_MOST_FILES} files already. Remove some first.")
         return name
@@ -103,6 +99,10 @@ def _last_part(path: str) -> str:
 
 def is_recipe(name: str) -> bool:
     return name.lower().endswith(".toml")
+
+
+def is_record(name: str) -> bool:
+    return name.lower().endswith(".zip")
 
 
 def confined_recipe(name: str, uploaded: list[str]) -> Recipe:

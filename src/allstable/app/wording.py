@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from allstable import FILE_PARTS, Answer
+from allstable.support.text import ordinal
 
 NOUNS = ("applicant", "option")  # where the files give none
 
@@ -55,3 +56,15 @@ def _noun(found: re.Match[str]) -> str:
     words = "an " * bool(article) + NOUNS[side.lower() == "right"]
     words += " side" if whole else plural
     return words.capitalize() if found[0][0].isupper() else words
+
+
+def short_ordinal(number: int) -> str:
+    """
+    >>> [short_ordinal(each) for each in (1, 12, 23)]
+    ['1st', '12th', '23rd']
+    """
+    return f"{number:,}{ordinal(number)[-2:]}"
+
+
+def which_choice(number: int) -> str:
+    return f"{short_ordinal(number)} choice" if number else "not on their list"

@@ -1,27 +1,72 @@
 // Step 1: getting the files in, and saying which is which.
 
-async function addFiles(files) {
+import { button, byId, html, range } from "../../report/assets/widgets.js";
+import {
+  answers,
+  buttons,
+  card,
+  caveat,
+  closeDialog,
+  form,
+  labelled,
+  menu,
+  onward,
+  openDialog,
+  paragraph,
+  part,
+  primary,
+  quiet,
+  unfinished,
+} from "./pieces.js";
+import { act, complain, request, save, state } from "./server.js";
+
+/** @import {Upload} from "./types.js" */
+
+/** @param {File[]} files */
+export async function addFiles(files) {
+  const warning = "New files take back the changes that you made to the results. Go on?";
+  if (state.edits.length && !confirm(warning)) return;
   byId("alert").replaceChildren();
-  const refusals = [];
+  /** @type {string[][]} */
+  const [added, refusals] = [[], []];
+  /** @param {string} words */
+  const failed = (words) => {
+    refusals.push(words);
+    return null;
+  };
   for (const file of files) {
-    if (file.size > state.mostBytes) complain(`${file.name} is too large: the limit is 2 GB.`);
-    else if (
-      !(await file
-        .slice(0, 1)
-        .arrayBuffer()
-        .catch(() => null))
-    )
-      complain(`${file.name} cannot be opened. If it is a folder, add the files in it.`);
-    else if (await request("upload", { name: file.name }, { method: "POST", body: file })) continue;
-    refusals.push(byId("alert").firstChild.firstChild.textContent);
+    const opened = await file
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => null);
+    if (file.size > state.mostBytes) failed(`${file.name} is too large: the limit is 2 GB.`);
+    else if (!opened)
+      failed(`${file.name} cannot be opened. If it is a folder, add the files in it.`);
+    else
+      added.push(
+        await request("upload", {
+          query: { name: file.name },
+          body: file,
+          doing: "Adding your files",
+          failed,
+        }),
+      );
   }
-  if (refusals.length < files.length) await act("read");
+  if (added.some(Boolean)) await act("read", { added: added.filter(Boolean) });
   if (refusals.length) complain(refusals.join(" "));
 }
 
-function filesStep() {
+/** @param {string} words @param {string} style */
+export function filePicker(words, style) {
   const input = html("input", { type: "file", multiple: "", hidden: "", id: "picker" });
-  input.onchange = () => addFiles([...input.files]).then(() => (input.value = ""));
+  input.onchange = async () => {
+    await addFiles([...(input.files ?? [])]);
+    input.value = "";
+  };
+  return [button(words, () => input.click(), { class: style }), input];
+}
+
+export function filesStep() {
   return [
     html(
       "section",
@@ -29,10 +74,10 @@ function filesStep() {
       html("h2", {}, "Drop your spreadsheets here"),
       paragraph(
         "Usually that is two: everyone’s choices, such as a form’s export, and a list of what",
-        " they can choose with the number of places at each. Excel and CSV both work.",
+        " they can choose with the number of places at each. To pair people within one group,",
+        " their choices are enough. To change an allocation that you have published, drop its record.",
       ),
-      primary("Choose files", () => input.click()),
-      input,
+      filePicker("Choose files", "primary"),
     ),
     part(
       () => [state.files, state.error, state.openSteps, state.needsRightSide, !state.progress],
@@ -44,48 +89,52 @@ function filesStep() {
 
 function fileList() {
   if (!state.files.length) return [];
-  const isUnused = state.files.some(({ unused }) => unused);
+  const isHeldUp = state.files.some(({ unused, fault }) => unused || fault);
+  const decides = state.files.some(({ part }) => ["right_order", "left_priority"].includes(part));
+  const check = primary("Check how they were read", () => act("go", { step: "check" }));
   return card(
     "Your files",
     state.files.map(fileRow),
-    isUnused
-      ? html(
-          "p",
-          { class: "wrong" },
-          "A file is not used. Say what it holds, or remove it. If two files hold choices, copy all their rows into one.",
-        )
-      : [],
-    state.files.some(({ part }) => ["right_order", "left_priority"].includes(part))
-      ? html(
-          "p",
-          { class: "caveat" },
+    state.progress ? [] : state.files.flatMap(whatIsIt),
+    decides
+      ? caveat(
           "One of these will decide who goes first, in place of a lottery. If that is not meant, remove it.",
         )
       : [],
-    unfinished(!state.reading),
-    state.needsRightSide && !isUnused ? noSecondFile() : [],
-    state.openSteps.includes("check")
-      ? html("div", { class: "next" }, stepButton("Check how they were read", "check"))
-      : [],
+    unfinished(),
+    state.needsRightSide && !isHeldUp ? noSecondFile() : [],
+    state.openSteps.includes("check") ? onward(check) : [],
   );
 }
 
-function fileRow({ name, part: own, unused }, index) {
-  const choices = own ? state.parts : { "": "What does it hold?", ...state.parts };
-  const inRecipe =
-    (unused && "Not in the recipe") ||
-    (state.recorded.includes(name) && "An earlier result, which plays no part") ||
-    (/\.toml$/i.test(name) ? "A saved recipe" : "Read by the recipe");
-  const what = state.followsRecipe
-    ? html("span", {}, inRecipe)
-    : menu(choices, own, (chosen) => act("assign", { name, part: chosen }), {
-        id: `part-${index}`,
-        "aria-label": `What ${name} holds`,
-      });
+/** @param {Upload} file @param {number} index */
+function fileRow({ name, part: own, is, fault }, index) {
+  const choices = own ? state.parts : { "": "Not used yet", ...state.parts };
+  const about = { id: `part-${index}`, "aria-label": `What ${name} holds` };
+  const what =
+    is || fault
+      ? html("span", fault ? { class: "wrong" } : {}, fault || is)
+      : menu(choices, own, (part) => act("assign", { name, part }), about);
   const remove = button("Remove", () => act("remove", { name }), {
     "aria-label": `Remove ${name}`,
   });
   return html("div", { class: "file" }, html("strong", {}, name), what, remove);
+}
+
+/** @param {Upload} file */
+function whatIsIt({ name, unused, fault }) {
+  if (!unused || fault) return [];
+  const taken = state.files.map(({ part }) => part);
+  const free = Object.entries(state.parts).filter(([part]) => !taken.includes(part));
+  return html(
+    "div",
+    { class: "question" },
+    html("h3", {}, `What does ${name} hold?`),
+    answers(free.map(([part, words]) => [words, () => act("assign", { name, part })])),
+    paragraph(
+      "If it is none of these, remove it. If two files hold choices, copy all their rows into one.",
+    ),
+  );
 }
 
 function noSecondFile() {
@@ -102,6 +151,7 @@ function noSecondFile() {
       "Go on without it",
       labelled("Places at each", places),
     ),
+    paragraph("If these people choose each other, pick “One group” beside the file."),
   );
 }
 
@@ -110,31 +160,26 @@ function pasteCard() {
     const cells = html("textarea", { rows: 8, required: "", "aria-label": "The cells" });
     const add = () => {
       const names = range(99).map((number) => `pasted-${number + 1}.tsv`);
-      const free = names.find((name) => !state.files.some((file) => file.name === name));
-      byId("dialog").close();
+      const [free] = names.filter((name) => !state.files.some((file) => file.name === name));
+      closeDialog();
       addFiles([new File([cells.value], free)]);
     };
     const advice = paragraph("Copy one table with its headings, and paste it here.");
-    openDialog("Paste cells", advice, form(add, "Add this table", cells));
+    openDialog("Paste cells", [advice, form(add, "Add this table", cells)]);
   };
   const about = quiet("Straight from an open spreadsheet, one table at a time.");
   return card("Paste cells", about, button("Paste a table", open));
 }
 
 function sampleCard() {
-  const sample = (words, name) => button(words, () => act("try_sample", { name }));
-  const both = [sample("Residents", "residents"), sample("Student projects", "projects")];
+  const samples = Object.entries({ residents: "Residents", projects: "Student projects" });
+  const each = samples.map(([name, words]) => button(words, () => act("try_sample", { name })));
   const about = quiet("Invented people, in place of any files that you have added.");
-  return card("Try a sample", about, html("div", { class: "buttons" }, both));
+  return card("Try a sample", about, buttons(each));
 }
 
 function templateCard() {
   const about = quiet("A blank workbook, with a sheet for choices and one for places.");
-  return card(
-    "Start from a template",
-    about,
-    button("Download it", () => save("template.xlsx")),
-  );
+  const get = () => request("template").then((file) => file && save(file));
+  return card("Start from a template", about, button("Download it", get));
 }
-
-const save = (name) => html("a", { href: address(`download/${name}`), download: name }).click();

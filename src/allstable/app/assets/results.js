@@ -1,213 +1,234 @@
-// Step 4: the allocation, each person's "why?", and the files to take away.
+// Step 4: the allocation, what has been changed in it, and the ways to look at it.
 
-const [MOST_DETAILS, LONGEST_DETAIL, LONGEST_HEADER] = [3, 60, 24];
+import {
+  button,
+  byId,
+  capital,
+  figure,
+  html,
+  pagedTable,
+  redraw,
+} from "../../report/assets/widgets.js";
+import { downloadsCard } from "./downloads.js";
+import { filePicker } from "./files.js";
+import { lettersView } from "./letters.js";
+import { personDialog, propose } from "./moving.js";
+import {
+  bullets,
+  buttons,
+  card,
+  caveat,
+  figures,
+  folded,
+  noun,
+  nouns,
+  paragraph,
+  quiet,
+} from "./pieces.js";
+import { placesView } from "./places.js";
+import { act, facts, request, state } from "./server.js";
+import { set, settings } from "./settings.js";
+import { Agents, Shown } from "./shown.js";
 
-function resultsStep() {
-  const results = html("div");
-  // Another tab may have chosen otherwise.
-  const chosen = () =>
-    JSON.stringify([state.hasResults, state.picked, state.seed, state.changes, state.facts]);
-  let shown;
-  results.refresh = async () => {
-    if (shown === (shown = chosen())) return results.firstChild?.refresh();
-    results.replaceChildren();
-    const [asked, found] = [shown, state.hasResults && (await view("allocation"))];
-    if (asked !== shown || !found?.rows) return;
-    const downloads = downloadsCard(found.downloads);
-    results.replaceChildren(downloads, allocation(found, downloads.options), freePlaces(found));
-  };
-  return [
-    part(chosen, () => outcome(state.options[state.picked])),
-    part(
-      () => [state.hasResults, state.error, !state.progress],
-      () => unfinished(!state.hasResults),
-    ),
-    results,
-  ];
+/** @import {Cast} from "./types.js" */
+/** @typedef {{node: HTMLElement, show: (shown: Shown, found: boolean[][], restart: boolean) => number}} View */
+
+/** @type {{reading?: number, cast: Cast, sides: Agents[]} | undefined} */
+let known;
+
+/** @param {string} name */
+async function load(name) {
+  const reading = state.reading?.number;
+  const ask = (/** @type {string} */ what) =>
+    request(`allocation/${name}/${what}`, { body: {}, doing: "Allocating" });
+  const result = await ask("allocation");
+  if (result && (!known || known.reading !== reading)) {
+    /** @type {Cast | null} */
+    const cast = await ask("cast");
+    known = cast ? { reading, cast, sides: cast.sides.map((side) => new Agents(side)) } : undefined;
+  }
+  return result && known ? new Shown(name, known.sides, known.cast, result) : null;
 }
 
-function outcome(option) {
-  const notes = [
-    state.facts.hasTies && option.ties !== "order" && `Seed ${state.seed}.`,
-    option.search && !option.search.proved && "This is the best found, and is not proved the best.",
-    hasChanges() && "It uses the numbers of places that you changed, and not those in your files.",
-  ].filter(Boolean);
-  return card(
-    titleOf(option),
-    figures(headline(option), "large"),
-    notes.length ? paragraph(notes.join(" ")) : [],
-    option.closed ? html("p", { class: "caveat" }, `Not running: ${option.closed}`) : [],
-  );
-}
-
-// A download is picked by what the controls show when it is asked for.
-function downloadsCard(offered) {
-  const columns = offered.map(({ roster_by }) => roster_by).filter(Boolean);
-  const remember = () => act("set_output", options());
-  const rosters = menu(
-    { "": "No column", ...Object.fromEntries(columns.map((title) => [title, title])) },
-    state.output.roster_by,
-    remember,
-  );
-  if (!columns.includes(state.output.roster_by)) rosters.value = "";
-  const unranked = html("input", { type: "checkbox", onchange: remember });
-  unranked.checked = !state.output.ranks;
-  const options = () => ({ ranks: !unranked.checked, roster_by: rosters.value || null });
-  let wanted = null;
-  const download = (kind, title, attributes = {}) => {
-    const get = () => {
-      const { ranks, roster_by } = options();
-      const { name } = offered.find(
-        (each) =>
-          each.kind === kind &&
-          (kind !== "workbook" || each.roster_by === roster_by) &&
-          (!SIDE_ROLES.includes(kind) || each.ranks === ranks),
+export function resultsStep() {
+  const [top, downloads, browsing] = [html("div"), html("div"), browser()];
+  const node = html("div", {}, top, downloads, browsing.node);
+  let wanted = "";
+  browsing.node.hidden = true;
+  async function refresh() {
+    const name = state.allocation?.name ?? "";
+    if (name === wanted) return;
+    [wanted, node.inert] = [name, true];
+    const shown = await load(name);
+    if (name !== wanted) return;
+    [node.inert, browsing.node.hidden] = [false, !shown];
+    if (!shown) {
+      wanted = "";
+      downloads.replaceChildren();
+      return top.replaceChildren(
+        paragraph("The allocation was not finished. ", button("Try again", refresh)),
       );
-      wanted = { name, options: JSON.stringify(options()) };
-      act("write", { name });
-    };
-    return button(title, get, attributes);
-  };
-  const tile = (...children) => html("div", {}, ...children);
-  const section = card(
-    "Download",
-    html(
-      "div",
-      { class: "tiles downloads" },
-      tile(
-        download("workbook", "Workbook", { class: "primary" }),
-        quiet("Who goes where, rosters to hand out, the free places, and how it was decided."),
-        columns.length ? labelled("Further rosters by", rosters) : [],
-      ),
-      tile(
-        html(
-          "div",
-          { class: "buttons" },
-          SIDE_ROLES.map((side, at) => download(side, `Letters to ${nouns(at)}`)),
-        ),
-        quiet("A row addressed to each, for a mail merge."),
-        html("label", {}, unranked, "Leave out everyone’s rankings"),
-        quiet("From the letters and “Why?” only. Each still reads their own choices."),
-      ),
-    ),
-    html(
-      "div",
-      { class: "tiles downloads others" },
-      tile(
-        download("record", "Record"),
-        quiet("Your files, your settings and this result. Keep it."),
-      ),
-      tile(
-        download("report", "Report"),
-        quiet("A page for a committee. It holds everyone’s choices."),
-      ),
-      tile(download("csv", "Plain CSV"), quiet("The pairs and their ranks, for another program.")),
-    ),
+    }
+    top.replaceChildren(outcome(shown), ...changes(shown));
+    downloads.replaceChildren(downloadsCard(shown));
+    browsing.show(shown);
+    if (document.activeElement === document.body) byId("undo")?.focus({ preventScroll: true });
+  }
+  return [Object.assign(node, { refresh })];
+}
+
+/** @param {Shown} shown */
+function outcome(shown) {
+  const { result, unplaced } = shown;
+  const account = result.account.flatMap(([topic, words]) => [
+    html("dt", {}, topic),
+    html("dd", {}, words),
+  ]);
+  const canFill = unplaced.length && result.places.some(([, , free]) => free);
+  const fill = button("Give the free places to those without one", () =>
+    propose(shown, "fill", {}),
   );
-  // If the options changed while a file was being written, it is no longer the one that is meant.
-  const refresh = () => {
-    if (!state.written.includes(wanted?.name)) return;
-    if (wanted.options === JSON.stringify(options())) save(wanted.name);
-    else complain("The options changed while the file was being written. Download it again.");
-    wanted = null;
-  };
-  return Object.assign(section, { options, refresh });
-}
-
-// For one side: a name with its first few details beneath, and all of them for the search.
-function detailed({ titles, identifying, rows }) {
-  const byName = new Map(rows);
-  const texts = (name) => byName.get(name) ?? [];
-  const cut = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
-  const cell = (name) => {
-    const filled = texts(name).flatMap((text, at) => (text ? [[at, text]] : []));
-    const short = filled.slice(0, MOST_DETAILS).map(([at, text], turn) => {
-      const header = at < identifying ? "" : `${cut(titles[at], LONGEST_HEADER)}: `;
-      return html("span", {}, turn ? " · " : "", header + cut(text, LONGEST_DETAIL));
-    });
-    const title = filled.map(([at, text]) => `${titles[at]}: ${text}`).join("\n");
-    return html("div", {}, name, title ? html("small", { title }, short) : []);
-  };
-  return { cell, words: (name) => [name, ...texts(name)] };
-}
-
-function allocation({ rows: given, details, unplaced: names }, options) {
-  const [list, filters, count] = [
-    html("div", { id: "allocation", class: "detailed" }),
-    html("div", { class: "buttons" }),
-    html("span", { class: "quiet", role: "status" }),
+  const isFirst = !state.isPublished;
+  const later = [
+    quiet(
+      "If anything has changed in your files, drop the newer ones on this page. You can also withdraw, cancel and move below.",
+    ),
+    buttons(filePicker("Add newer files", "")),
   ];
-  const [left, right] = details.map(detailed);
-  const words = `Find any ${noun(0)} or ${noun(1)}`;
+  return card(
+    isFirst
+      ? `${state.allocation?.title}${state.edits.length ? ", with your changes" : ""}`
+      : state.edits.length || facts().differences
+        ? "With the late changes"
+        : "As published",
+    figures(result.figures, "large"),
+    result.caveats.map(caveat),
+    canFill ? paragraph(fill) : [],
+    folded("How it was decided", html("dl", { class: "account" }, account)),
+    isFirst || facts().isGroup || facts().differences ? [] : later,
+  );
+}
+
+/** @param {Shown} shown */
+function changes(shown) {
+  const { changes: rows, changesInWords } = shown.result;
+  if (!rows && !state.edits.length) return [];
+  const list = html("div", { id: "changes" });
+  const [lefts, rights] = shown.sides.map((agents) => {
+    const turns = new Map(rows?.length ? agents.side.names.map((name, at) => [name, at]) : []);
+    return (/** @type {string | null} */ name) => {
+      const at = turns.get(name ?? "");
+      return at === undefined ? (name ?? "No place") : agents.name(at);
+    };
+  });
+  const toRow = (/** @type {(string | null)[]} */ [name, before, after]) => ({
+    cells: [lefts(name), rights(before), rights(after)],
+  });
+  if (rows?.length) pagedTable(list, [capital(noun(0)), "Before", "After"], toRow)(rows);
+  const undo = button("Undo the last", () => act("take_back", { allocation: shown.name }), {
+    id: "undo",
+  });
+  const isOwn = state.edits.length || facts().differences;
+  const isUp = state.allocation?.moves === "up";
+  const other = button(
+    isUp ? "What if nobody else moved up?" : "What if others could move up?",
+    () => propose(shown, "moves", {}, isUp ? "none" : "up"),
+  );
+  const title = !rows ? "Your changes" : isOwn ? "Who moves" : "Who moved in this round";
+  return [
+    card(
+      title,
+      state.edits.length ? bullets(state.edits) : [],
+      buttons(state.edits.length ? undo : [], isOwn ? other : []),
+      paragraph(changesInWords),
+      list,
+    ),
+  ];
+}
+
+// The search, and the view that it narrows.
+function browser() {
+  /** @type {Record<string, [string, View]>} */
+  const views = {
+    ...(!facts().isGroup && { places: [capital(nouns(1)), placesView()] }),
+    people: [capital(nouns(0)), peopleView()],
+    letters: ["Letters", lettersView()],
+  };
+  const words = "Search any column. A comma means “or”";
   const search = html("input", {
     type: "search",
     id: "search",
     "aria-label": words,
     placeholder: words,
+    value: settings.query,
   });
-  const why = async (agent, name) => {
-    const text = await view("why", { agent, ranks: options().ranks });
-    if (text)
-      openDialog(
-        name,
-        html("blockquote", {}, paragraph(text)),
-        quiet("These are the words of their letter."),
-      );
-  };
-  const waiting = new Set(names);
-  const withNone = (name) => (waiting.has(name) ? "Not placed" : "Withdrawn");
-  const titles = [capital(noun(0)), capital(noun(1)), "Their choice", "Reason"];
-  const show = pagedTable(list, titles, ({ agent, name, partners, choices }) => ({
-    marked: waiting.has(name),
-    cells: [
-      left.cell(name),
-      partners.length ? html("div", {}, partners.map(right.cell)) : withNone(name),
-      capital(choices.map((choice) => whichChoice(choice)).join("; ")),
-      button("Why?", () => why(agent, name), { class: "name", "aria-label": `Why? ${name}` }),
-    ],
-  }));
-  const rows = given.map(([name, partners, choices], agent) => ({
-    agent,
-    name,
-    partners,
-    choices,
-  }));
-  const unplaced = rows.filter(({ name }) => waiting.has(name));
-  const keyOf = ({ name, partners }) =>
-    searchable([...left.words(name), ...partners.flatMap(right.words)].join("\n"));
-  let onlyUnplaced = false;
-  function refresh() {
-    const wanted = searchable(search.value);
-    const found = (onlyUnplaced ? unplaced : rows).filter(
-      (row) => !wanted || (row.key ??= keyOf(row)).includes(wanted),
+  const [tabs, count, body] = [
+    buttons(),
+    html("span", { class: "quiet", role: "status", id: "found" }),
+    html("div"),
+  ];
+  const node = card("Who goes where", search, html("div", { class: "heading" }, tabs, count), body);
+  /** @type {Shown | undefined} */
+  let shown;
+  /** @param {boolean} restart */
+  function draw(restart) {
+    if (!shown) return;
+    const current = settings.view in views ? settings.view : "people";
+    const each = Object.entries(views).map(([view, [title]]) =>
+      button(title, () => set({ view }), { "aria-pressed": view === current }),
     );
-    const filter = (title, only) =>
-      button(title, () => ((onlyUnplaced = only), refresh()), {
-        "aria-pressed": only === onlyUnplaced,
-      });
-    const both = [
-      filter(`All (${figure(rows.length)})`, false),
-      filter(`Not placed (${figure(unplaced.length)})`, true),
-    ];
-    count.textContent = wanted ? `${figure(found.length)} found` : "";
-    redraw(filters, unplaced.length ? both : []);
-    show(found, true);
+    redraw(tabs, each);
+    const [, view] = views[current];
+    if (body.firstChild !== view.node) body.replaceChildren(view.node);
+    const found = view.show(shown, shown.matches(settings.query), restart);
+    count.textContent = settings.query.trim() ? `${figure(found)} found` : "";
   }
-  search.oninput = refresh;
-  refresh();
-  return card("Who goes where", search, html("div", { class: "heading" }, filters, count), list);
+  search.oninput = () => set({ query: search.value });
+  const listener = () =>
+    node.isConnected ? draw(true) : document.removeEventListener("settings", listener);
+  document.addEventListener("settings", listener);
+  /** @param {Shown} next */
+  const show = (next) => {
+    shown = next;
+    draw(false);
+  };
+  return { node, show };
 }
 
-function freePlaces({ free, freeInWords, details }) {
-  const [list, { cell }] = [html("div", { id: "free", class: "detailed" }), detailed(details[1])];
-  const toRow = ([name, places]) => ({ cells: [cell(name), places] });
-  pagedTable(list, [capital(noun(1)), "#Could still take"], toRow)(free);
-  const where = html(
-    "details",
-    {},
-    html("summary", {}, "Where they are"),
-    quiet("Any limit on a supervisor or a group still applies to those that you fill."),
-    list,
+/** @returns {View} */
+function peopleView() {
+  const node = html("div", { id: "allocation", class: "detailed" });
+  /** @type {Shown} */
+  let shown;
+  /** @param {number} agent */
+  const toRow = (agent) => {
+    const [own, name] = [shown.held[0][agent], shown.lefts.name(agent)];
+    const places = own.map((pair) => html("div", {}, shown.rights.cell(shown.right[pair])));
+    return {
+      marked: !own.length && !shown.withdrawn.has(agent),
+      cells: [
+        html("div", {}, shown.lefts.cell(agent)),
+        own.length ? html("div", {}, places) : shown.absence(agent),
+        capital(own.map((pair) => shown.note(pair)).join("; ")),
+        button("Open", () => personDialog(shown, agent), {
+          class: "name",
+          "aria-label": `Open ${name}`,
+        }),
+      ],
+    };
+  };
+  const page = pagedTable(
+    node,
+    [capital(noun(0)), capital(noun(1)), "Their choice", "More"],
+    toRow,
   );
-  return card("Free places", paragraph(freeInWords), free.length ? where : []);
+  return {
+    node,
+    show(next, found, restart) {
+      shown = next;
+      const agents = shown.among(found, 0);
+      page(agents, restart);
+      return agents.length;
+    },
+  };
 }

@@ -1,127 +1,110 @@
-// Talking to the app's server, which holds all the state; and the pieces that every step uses.
+// Talking to the app's server, which holds all the state.
 
-const token = new URLSearchParams(location.search).get("token");
-const address = (path, query = {}) => `/${path}?${new URLSearchParams({ ...query, token })}`;
+import { button, byId, html } from "../../report/assets/widgets.js";
+
+/** @import {Facts, State} from "./types.js" */
+
+const token = new URLSearchParams(location.search).get("token") ?? "";
 const GONE = "The app has stopped. Start it again, and open the new address that it prints.";
 
-let state = null;
-let polling = 0;
+/** @type {State} */
+export let state;
+let draw = () => {};
+let isPolling = false;
+/** @type {Set<{doing: string, began: number}>} */
+const awaited = new Set();
 
-// Resolves to null after it has shown why the request failed.
-async function request(path, query, options) {
-  const response = await fetch(address(path, query), options).catch(() => null);
-  if (!response) return complain(GONE);
-  if (!response.ok) return complain(await response.text());
-  const answer = await response.json();
-  return answer?.refusal ? complain(answer.refusal) : (answer ?? true);
+// Steps 3 and 4 are only open once there are these.
+export const facts = () => /** @type {Facts} */ (state.facts);
+
+/** @param {string} words */
+export function complain(words) {
+  const dialog = byId("dialog");
+  const close = button("Close", () => byId("alert").replaceChildren());
+  // The rest of the page is inert behind a dialog.
+  dialog.querySelector(".wrong")?.remove();
+  if (dialog.hasAttribute("open"))
+    dialog.lastChild?.before(html("p", { class: "wrong", role: "alert" }, words));
+  else
+    byId("alert").replaceChildren(
+      html("div", { class: "message" }, html("span", {}, words), close),
+    );
+  return null;
 }
 
-const view = (name, query) => request(`view/${name}`, query);
-
-async function act(name, values = {}) {
-  byId("alert").replaceChildren();
-  // What was typed but not applied must not be lost on the way to the results.
-  for (const node of values.step === "results" ? document.querySelectorAll(".pending") : []) {
-    if (!node.unapplied()) continue;
-    node.scrollIntoView({ block: "center" });
-    return complain(node.unapplied());
+/**
+ * The response if it is a file, or else its value. It is null once the failure has been told.
+ * @param {string} path
+ * @param {{query?: Record<string, string | number>, body?: object, doing?: string, failed?: typeof complain}} options
+ * @returns {Promise<any>}
+ */
+export async function request(path, { query = {}, body, doing, failed = complain } = {}) {
+  const sent = body && { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
+  const work = { doing: doing ?? "", began: performance.now() };
+  if (doing) awaited.add(work);
+  drawProgress();
+  try {
+    const response = await fetch(`/${path}?${new URLSearchParams({ ...query, token })}`, sent);
+    if (!response.ok) return failed(await response.text());
+    if (response.headers.has("Content-Disposition")) return response;
+    const answer = await response.json();
+    return answer?.refusal ? failed(answer.refusal) : answer;
+  } catch {
+    return failed(GONE);
+  } finally {
+    awaited.delete(work);
+    drawProgress();
   }
-  const query = state.reading && name !== "read" ? { reading: state.reading.number } : {};
-  const next = await request(`do/${name}`, query, { method: "POST", body: JSON.stringify(values) });
-  adopt(next ?? (await view("state")));
 }
 
-function adopt(next) {
+/** @param {string} name @param {object} values */
+export async function act(name, values = {}) {
+  byId("alert").replaceChildren();
+  /** @type {Record<string, number>} */
+  const query = state.reading && name !== "read" ? { reading: state.reading.number } : {};
+  const next = await request(`do/${name}`, { query, body: values, doing: "Working" });
+  adopt(next ?? (await request("state")));
+}
+
+/** @param {Response} response */
+export async function save(response) {
+  const name = response.headers.get("Content-Disposition")?.split("''")[1] ?? "";
+  const href = URL.createObjectURL(await response.blob());
+  html("a", { href, download: decodeURIComponent(name) }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** @param {() => void} drawing */
+export async function start(drawing) {
+  draw = drawing;
+  setInterval(drawProgress, 250);
+  adopt(await request("state"));
+}
+
+/** @param {State | null} next */
+async function adopt(next) {
   if (!next || next.version < state?.version) return;
   const isNew = next.version !== state?.version;
   state = next;
   if (isNew) draw();
   drawProgress();
-  clearTimeout(polling);
-  if (state.progress) polling = setTimeout(async () => adopt(await view("state")), 100);
+  if (!state.progress || isPolling) return;
+  isPolling = true;
+  const later = await request("state", { query: { after: state.version } });
+  isPolling = false;
+  adopt(later && later.version < state.version ? state : later);
 }
 
-function complain(words) {
-  const close = button("Close", () => byId("alert").replaceChildren());
-  byId("alert").replaceChildren(html("div", { class: "message" }, html("span", {}, words), close));
-  return null;
-}
-
-const noun = (side) => state.facts?.nouns[side] ?? state.reading.nouns[side].split("/")[0];
-const nouns = (side) => state.facts.plurals[side];
-const some = (number, side) => `${figure(number)} ${number === 1 ? noun(side) : nouns(side)}`;
-
-const ORDINALS = new Intl.PluralRules("en", { type: "ordinal" });
-const ordinal = (number) =>
-  figure(number) + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(number)] ?? "th");
-const whichChoice = (number, after = "") =>
-  number ? ordinal(number) + after : "not on their list";
-
-const paragraph = (...children) => html("p", {}, ...children);
-const quiet = (...children) => html("p", { class: "quiet" }, ...children);
-const bullets = (items) =>
-  html(
-    "ul",
-    {},
-    items.map((item) => html("li", {}, item)),
-  );
-const card = (title, ...children) => html("section", {}, html("h2", {}, title), ...children);
-const labelled = (words, control) => html("label", {}, `${words} `, control);
-const primary = (words, onclick) => button(words, onclick, { class: "primary" });
-const stepButton = (words, step) => primary(words, () => act("go", { step }));
-
-function form(submit, words, ...children) {
-  const onsubmit = (event) => (event.preventDefault(), submit());
-  const send = html("button", { type: "submit" }, words);
-  return html("form", { class: "buttons", onsubmit }, ...children, send);
-}
-
-function menu(choices, chosen, onchange, attributes = {}) {
-  const options = Object.entries(choices).map(([value, words]) =>
-    html("option", { value, ...(value === chosen && { selected: "" }) }, words),
-  );
-  return html(
-    "select",
-    { onchange: ({ target }) => onchange(target.value), ...attributes },
-    options,
-  );
-}
-
-function figures(pairs, size = "") {
-  const item = ([number, words]) => html("div", {}, html("dt", {}, words), html("dd", {}, number));
-  return html("dl", { class: `figures ${size}` }, pairs.map(item));
-}
-
-function openDialog(title, ...children) {
-  const dialog = byId("dialog");
-  const close = html(
-    "div",
-    { class: "next" },
-    button("Close", () => dialog.close()),
-  );
-  dialog.replaceChildren(html("h2", { id: "dialog-title" }, title), ...children, close);
-  dialog.showModal();
-}
-
-// What stands in a step whose work failed or was cancelled.
-function unfinished(isMissing) {
-  if (state.progress || !(state.error || isMissing)) return [];
-  const words = state.error ?? "The work was cancelled before it was complete.";
-  const again = state.error ? [] : paragraph(button("Carry on", () => act("retry")));
-  return html("div", { class: "question", role: "alert" }, paragraph(words), again);
-}
-
-// Redraws a part only when what it shows has changed, and keeps the keyboard's place in it.
-// While work is under way and `isAwaited`, the old contents stay, so that the page does not jump.
-function part(shows, contents, isAwaited = () => false) {
-  const node = html("div");
-  let shown;
-  node.refresh = () => {
-    node.inert = Boolean(state.progress) && isAwaited();
-    if (node.inert || shown === (shown = JSON.stringify(shows()))) return;
-    const focused = node.contains(document.activeElement) && document.activeElement.id;
-    node.replaceChildren(...[contents()].flat(2));
-    if (focused) byId(focused)?.focus({ preventScroll: true });
-  };
-  return node;
+// Work that ends at once shows nothing.
+function drawProgress() {
+  const [own] = awaited;
+  const waited = own ? (performance.now() - own.began) / 1000 : 0;
+  const [doing, done, total, seconds] = state?.progress ?? [own?.doing ?? "", 0, 0, waited];
+  byId("step").setAttribute("aria-busy", String(Boolean(!state || state.progress || own)));
+  byId("working").hidden = seconds < 0.4;
+  if (seconds < 0.4) return;
+  if (byId("doing").textContent !== doing) byId("doing").textContent = doing;
+  byId("seconds").textContent = `${Math.floor(seconds)} s`;
+  if (total) Object.assign(byId("bar"), { max: total, value: done });
+  else byId("bar").removeAttribute("value");
 }

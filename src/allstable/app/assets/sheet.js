@@ -1,144 +1,129 @@
 // One table as it was read, a page at a time. Each row and column has a button with its role.
 
-const COLUMN_ROLES = {
-  name: "Name",
-  "name-too": "More of the name",
-  choice: "Choice",
-  value: "Rank or score",
-  capacity: "Places",
-  minimum: "Minimum",
-  supervisor: "Supervisor",
-  load: "Supervisor’s limit",
-  identity: "E-mail or ID",
-  time: "Time sent",
-  ignored: "Not used",
-};
-const ROLE_WORDS = {
-  ...COLUMN_ROLES,
-  ...{ rank: "Rank", score: "Score", cost: "Cost", merit: "Merit", priority: "Priority" },
-  ...{ "must-run": "Must run", group: "Group", cap: "Limit on a group", pair: "One choice" },
-  ...{ "open-to": "Open to", fixed: "Fixed to", barred: "Barred from" },
-  ...{ header: "Headings", title: "Title", total: "Total, not used", skipped: "Not used" },
-};
-const UNUSED = ["ignored", "skipped", "total", "title", ""];
-const ABOUT_LEFT = /^(left|right_order|groups|fixed|barred|roster|withdrawn)/;
-const isOfDetails = ({ role }) => role.endsWith("_details");
+import { button, counted, figure, html, letter, redraw } from "../../report/assets/widgets.js";
+import { answers, buttons, card, folded, labelled, menu, openDialog } from "./pieces.js";
+import { act, request, state } from "./server.js";
 
+/** @import {Cells, Label, Sheet} from "./types.js" */
+/** @typedef {{file: string, sheet: string | null}} Source */
+
+/** @type {Record<string, number[]>} */
+const pages = {}; // kept while roles are changed
+
+/** @type {(number: number) => string} */
 const columnName = (number) =>
   (number > 26 ? columnName(Math.floor((number - 1) / 26)) : "") + letter((number - 1) % 26);
+/** @param {number} line @param {boolean} isRow */
+export const lineName = (line, isRow) =>
+  isRow ? `Row ${figure(line)}` : `Column ${columnName(line)}`;
+/** @param {Source} where */
+export const source = ({ file, sheet }) => file + (sheet ? `, sheet “${sheet}”` : "");
 
-function rowNoun({ role }) {
-  if (role === "supervisors" || role === "loads") return "supervisor";
-  return noun(ABOUT_LEFT.test(role) ? 0 : 1);
+/** @param {string} table @param {number} line @param {boolean} isRow @param {string} where */
+export async function askRole(table, line, isRow, where) {
+  const about = { table, line, is_row: isRow };
+  /** @type {[string, boolean][] | null} */
+  const offers = await request("sheet/roles", { body: about, doing: "Working" });
+  if (!offers) return;
+  const [plain, rules] = [false, true].map((wanted) =>
+    answers(
+      offers.flatMap(([words, isRule], number) =>
+        isRule === wanted ? [[words, () => act("set_role", { ...about, number })]] : [],
+      ),
+    ),
+  );
+  const both = [html("h3", {}, "A rule"), rules, html("h3", {}, "Or a part of the table"), plain];
+  openDialog(`What is “${where}”?`, rules.firstChild ? both : [plain]);
 }
 
-function roleWords(sheet, role, place) {
-  if (role === "agent") return capital(rowNoun(sheet));
-  if (role === "ignored" && isOfDetails(sheet)) return "Detail";
-  if (role === "choice" && ["fixed", "barred"].includes(sheet.role)) return ROLE_WORDS[sheet.role];
-  if (role === "choice" && sheet.layout === "columns") return `Choice ${place}`;
-  if (role === "choice" && sheet.layout === "cell") return "Choices";
-  return ROLE_WORDS[role] ?? (role ? capital(role) : sheet.layout ? "Empty" : "Unknown");
+/** @param {Source} where */
+export function askSheet({ file, sheet }) {
+  const parts = [
+    ...Object.entries(state.sheetParts),
+    /** @type {const} */ ([null, "As it was guessed"]),
+  ];
+  const each = answers(
+    parts.map(([part, words]) => [words, () => act("set_sheet", { file, sheet, part })]),
+  );
+  openDialog(`What does the sheet “${sheet}” hold?`, [each]);
 }
 
-function tint(role) {
-  if (role === "name" || role === "agent") return "is-name";
-  if (["choice", "rank", "score", "cost", "value", "pair"].includes(role)) return "is-choice";
-  return UNUSED.includes(role) || ["header", "time", "identity"].includes(role) ? "" : "is-number";
+/** @param {Sheet} sheet */
+export function sheetCard(sheet) {
+  const title = [sheet.title, " ", html("span", { class: "quiet" }, source(sheet))];
+  return card(title, sheetView(sheet), shapeMenus(sheet));
 }
 
-function offeredRoles(sheet, isRow) {
-  if (isRow !== sheet.turned)
-    return { header: "Headings", agent: capital(rowNoun(sheet)), skipped: "Not used" };
-  if (isOfDetails(sheet))
-    return { name: COLUMN_ROLES.name, "name-too": COLUMN_ROLES["name-too"], ignored: "Detail" };
-  const { minimum, supervisor, load, value, ...usual } = COLUMN_ROLES;
-  return {
-    ...usual,
-    ...(sheet.layout === "matrix" && { choice: "Ranks or scores" }),
-    ...((sheet.layout === "pairs" || /order|priority|minimums/.test(sheet.role)) && { value }),
-    ...(["right", "capacities"].includes(sheet.role) && { minimum, supervisor, load }),
-  };
+/** @param {Sheet} sheet @param {Label} label @param {boolean} isRow */
+function roleButton(sheet, { line, words, kind }, isRow) {
+  const where = lineName(line, isRow);
+  const control = button(
+    [html("small", {}, where.split(" ")[1]), " ", words],
+    () => askRole(sheet.role, line, isRow, where),
+    {
+      "aria-label": `${where} ${words}`,
+      "aria-haspopup": "dialog",
+    },
+  );
+  return html("th", { scope: isRow ? "row" : "col", class: `is-${kind}` }, control);
 }
 
-function roleButton(sheet, isRow, line, role, place) {
-  const short = isRow ? figure(line) : columnName(line);
-  const where = `${isRow ? "Row" : "Column"} ${short}`;
-  const choose = () => {
-    const choices = Object.entries(offeredRoles(sheet, isRow)).map(([wanted, words]) => {
-      const says = `${where} of ${sheet.sheet ?? sheet.file}: ${words}.`;
-      const set = () => {
-        byId("dialog").close();
-        if (wanted !== role) act("set_role", { table: sheet.role, line, role: wanted, says });
-      };
-      return button(words, set, { "aria-pressed": wanted === role });
-    });
-    openDialog(
-      `What does ${where.replace(/^./, (c) => c.toLowerCase())} hold?`,
-      html("div", { class: "answers" }, choices),
-    );
-  };
-  const words = roleWords(sheet, role, place);
-  const control = button([html("small", {}, short), " ", words], choose, {
-    id: `${sheet.role}-${isRow ? "row" : "column"}-${line}`,
-    "aria-label": `${where} ${words}`,
-    "aria-haspopup": "dialog",
-  });
-  return html("th", { scope: isRow ? "row" : "col", class: tint(role) }, control);
-}
-
+/** @param {string} text */
 function corrected(text) {
   const [, name] = state.reading?.corrections.find(([wrong]) => wrong === text.trim()) ?? [];
   return name ? [html("del", {}, text), ` ${name}`] : text;
 }
 
-function grid(sheet, { rows, columns, choices, asked }) {
-  const isAsked = (row, column) =>
-    asked.some(([r, c]) => (r || c) && (r ?? row) === row && (c ?? column) === column);
-  const isUnused = (role) => UNUSED.includes(role) && !(role === "ignored" && isOfDetails(sheet));
-  const cell = (row, rowRole) => (text, at) => {
-    const [column, columnRole] = columns[at];
-    const marks = [
-      [rowRole, columnRole].includes("header") && "is-header",
-      sheet.layout && [rowRole, columnRole].some(isUnused) && "is-unused",
-      isAsked(row, column) && "asked",
-    ];
-    return html("td", { class: marks.filter(Boolean).join(" "), title: text }, corrected(text));
+/** @param {Sheet} sheet @param {Cells} given */
+function grid(sheet, { rows, columns, cells, asked }) {
+  /** @param {Label} row @param {Label} column @param {string} text */
+  const cell = (row, column, text) => {
+    const isAsked = asked.some(
+      ([r, c]) => (r || c) && (r ?? row.line) === row.line && (c ?? column.line) === column.line,
+    );
+    const marks = `is-${row.kind} is-${column.kind}${isAsked ? " asked" : ""}`;
+    return html("td", { class: marks, title: text }, corrected(text));
   };
-  const head = columns.map(([line, role]) => roleButton(sheet, false, line, role, choices[line]));
-  const body = rows.map(([line, role, texts], at) =>
+  const head = html(
+    "tr",
+    {},
+    html("td"),
+    columns.map((each) => roleButton(sheet, each, false)),
+  );
+  const body = rows.map((row, at) =>
     html(
       "tr",
-      { class: at && line > rows[at - 1][0] + 1 ? "after-gap" : "" },
-      roleButton(sheet, true, line, role, choices[line]),
-      texts.map(cell(line, role)),
+      { class: at && row.line > rows[at - 1].line + 1 ? "after-gap" : "" },
+      roleButton(sheet, row, true),
+      cells[at].map((text, column) => cell(row, columns[column], text)),
     ),
   );
-  return html(
-    "table",
-    {},
-    html("thead", {}, html("tr", {}, html("td"), head)),
-    html("tbody", {}, body),
-  );
+  return html("table", {}, html("thead", {}, head), html("tbody", {}, body));
 }
 
-const sheetPages = {}; // kept while roles are changed
-
-function sheetView(sheet, focused) {
+/** @param {Sheet} sheet */
+function sheetView(sheet) {
   const [box, pager] = [
     html("div", { class: "scroll sheet" }),
     html("div", { class: "buttons pager" }),
   ];
   const key = `${sheet.role} ${sheet.file} ${sheet.size}`;
-  const page = (sheetPages[key] = state.reading.problems.length
-    ? [0, 0]
-    : (sheetPages[key] ?? [0, 0]));
+  if (state.reading?.questions.length || !pages[key]) pages[key] = [0, 0];
+  const page = pages[key];
   async function load() {
-    const cells = await view("cells", { table: sheet.role, row: page[0], column: page[1] });
-    if (!cells?.rows) return;
+    /** @type {Cells | null} */
+    const cells = await request("sheet/cells", {
+      body: { table: sheet.role, page },
+      doing: "Working",
+    });
+    if (!cells) return;
     box.replaceChildren(grid(sheet, cells));
+    /** @param {string} words @param {number} axis @param {number} to */
     const turner = (words, axis, to) => {
-      const control = button(words, () => ((page[axis] = to), load()));
+      const control = button(words, () => {
+        page[axis] = to;
+        load();
+      });
       control.disabled = to < 0 || to >= cells.pages[axis] || to === page[axis];
       return control;
     };
@@ -153,22 +138,28 @@ function sheetView(sheet, focused) {
       cells.pages[0] > 2 ? turner("Last", 0, cells.pages[0] - 1) : [],
     );
     const marked = box.querySelector(".asked");
-    if (marked)
+    if (marked instanceof HTMLElement)
       box.scrollLeft = Math.max(0, marked.offsetLeft + marked.offsetWidth - box.clientWidth + 24);
-    if (focused && document.activeElement === document.body) byId(focused)?.focus();
   }
   load();
   return [box, pager];
 }
 
+/** @param {Sheet} sheet */
 function shapeMenus(sheet) {
+  /** @param {string} words @param {string} field @param {Record<string, string>} choices @param {string | null} now */
   const choice = (words, field, choices, now) => {
+    /** @param {string} text */
     const set = (text) => {
       const says = `${sheet.sheet ?? sheet.file}: ${choices[text]}.`;
-      const value = field === "turned" ? text === "true" : text;
-      act("reshape", { table: sheet.role, field, value, says });
+      act("reshape", {
+        table: sheet.role,
+        field,
+        value: field === "turned" ? text === "true" : text,
+        says,
+      });
     };
-    return labelled(words, menu({ ...(!now && { "": "" }), ...choices }, now, set));
+    return labelled(words, menu({ ...(!now && { "": "" }), ...choices }, now ?? "", set));
   };
   const layouts = {
     columns: "a column for each choice",
@@ -182,20 +173,17 @@ function shapeMenus(sheet) {
     scores: "scores: higher is better",
     costs: "costs: lower is better",
   };
-  const who = rowNoun(sheet);
-  const turned = { false: `a row for each ${who}`, true: `a column for each ${who}` };
-  const isSide = SIDE_ROLES.includes(sheet.role) && !state.followsRecipe;
+  const turned = { false: `a row for each ${sheet.noun}`, true: `a column for each ${sheet.noun}` };
+  const isOurs = sheet.sheet && state.files.some(({ name }) => name === sheet.file);
   const menus = [
-    isSide
+    sheet.mayReshape
       ? [
           choice("It has", "layout", layouts, sheet.layout),
           choice("and", "turned", turned, `${sheet.turned}`),
         ]
       : [],
     sheet.values ? choice("Its numbers are", "values", values, sheet.values) : [],
+    isOurs ? button("This sheet holds something else", () => askSheet(sheet)) : [],
   ].flat();
-  const title = html("summary", { class: "quiet" }, "Read this table another way");
-  return menus.length ? html("details", {}, title, html("div", { class: "buttons" }, menus)) : [];
+  return menus.length ? folded("Read this table another way", buttons(menus)) : [];
 }
-
-const SIDE_ROLES = ["left", "right"];

@@ -72,8 +72,10 @@ def _changed_files(request: Request, sources: Sources) -> list[str]:
     ]
     changed = (
         given.source(role)
-        for role in roles
-        if digests and given.source(role).digest != digests.get(role)
+        for role in (roles if digests else ())
+        # A new rule may stand in a file that is there already.
+        if given.source(role).digest
+        not in ([digests[role]] if role in digests else digests.values())
     )
     return list(dict.fromkeys(str(source.label) for source in changed))
 
