@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import signal
+import socket
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,6 +47,24 @@ def browser():
         yield playwright.chromium.launch(
             executable_path=found, args=["--disable-gpu", "--disable-quic"]
         )
+
+
+@pytest.fixture
+def firefox(tmp_path):
+    """By Mozilla's own driver, as Playwright needs a build of its own. It saves to `tmp_path`."""
+    if not (found := shutil.which("firefox-esr") or shutil.which("firefox")):
+        _lacking("Firefox is not on the PATH")
+    from marionette_driver.marionette import Marionette
+
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    prefs = {"browser.download.folderList": 2, "browser.download.dir": str(tmp_path)}
+    options = {"headless": True, "gecko_log": os.devnull, "workspace": str(tmp_path)}
+    driver = Marionette(bin=found, port=port, prefs=prefs, **options)
+    driver.start_session()
+    driver.timeout.implicit = 60
+    yield driver
+    driver.cleanup()
 
 
 @pytest.fixture

@@ -1,9 +1,11 @@
 """Four ordinary jobs in a browser, from the dropped files to the downloads."""
 
+import zipfile
 from collections import Counter
 
 from tests.allocation.reading_back import records
-from tests.app.visiting import check_against_the_command, season, sheets
+from tests.app.running import eventually
+from tests.app.visiting import DROP, check_against_the_command, dropped, season, sheets
 from tests.markets import FIXTURES
 
 
@@ -104,3 +106,30 @@ def test_partners(visit, run):
     visit.drop({"record.zip": record.read_bytes()})
     visit.sees("As published")
     assert visit.rows("#allocation") == shown
+
+
+def test_the_university_in_firefox(firefox, app, run, tmp_path):
+    def press(words):
+        idle = "//*[@id='step' and @aria-busy='false']/ancestor::body"
+        control = f"{idle}//*[self::button or @role='button'][contains(., '{words}')]"
+        firefox.find_element("xpath", f"{control}[not(ancestor::*[@inert])]").click()
+
+    firefox.navigate(app.address)
+    names = "choices.xlsx", "projects.xlsx", "pre-agreed.xlsx"
+    firefox.find_element("css selector", ".drop")
+    files = dropped(season("university", *names))
+    firefox.execute_script(f"({DROP})(arguments[0])", [files], sandbox=None)
+    for words in (
+        "agreed beforehand",
+        "highest number is best",
+        "This is right",
+        "See the results",
+    ):
+        press(words)
+    for words in ("Cancel it", "Apply"):
+        press(words)
+    firefox.find_element("id", "undo")
+    press("Download the workbook")
+    files = [tmp_path / it for it in ("allocation.xlsx", "letters-to-students.xlsx", "record.zip")]
+    eventually(lambda: all(map(zipfile.is_zipfile, files)))
+    assert "P01" not in dict(check_against_the_command(run, files)["pairs"]).values()

@@ -1,12 +1,12 @@
 """The job behind step 2: how the files are read, and one list read back in words."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import allstable
-from allstable import InputError, Market, Preview, Recipe
+from allstable import InputError, Market, Preview, Problem, Recipe
 from allstable.app.parts import GROUP, files_in
 from allstable.app.plans import Plan, market_in, market_of
 from allstable.app.records import differences, opened, with_newer
@@ -18,7 +18,7 @@ from allstable.support.text import plural
 
 _LARGE_BYTES, _ROWS, _ROWS_IF_LARGE = 30_000_000, 100_000, 200
 _READ_BACK = 6
-_UNREADABLE = ("binary", "damaged", "empty")
+_UNREADABLE = ("binary", "damaged")
 
 
 def assign(names: list[str]) -> Iterator[Update]:
@@ -35,17 +35,16 @@ def assign(names: list[str]) -> Iterator[Update]:
     else:
         keywords = allstable.assign_files(names)
     spare = [name for name in names if name not in (*saved, *newer, *files_in(keywords))]
-    faults = {name: fault for name in spare if (fault := _fault_of(name))}
+    faults = _faults(problem for name in spare for problem in allstable.preview(name).problems)
     yield {"keywords": keywords, "published": published, "newer": newer, "faults": faults}
     if not saved and list(keywords) == ["path"] and _is_one_group(keywords["path"]):
         yield {"keywords": (keywords := keywords | GROUP)}
     yield from check(keywords, names, published, bool(published and not newer))
 
 
-def _fault_of(name: str) -> str | None:
-    """Why a file could play no part at all."""
-    problems = allstable.preview(name, rows=1).problems
-    return next((reworded(it.message) for it in problems if it.code in _UNREADABLE), None)
+def _faults(problems: Iterable[Problem]) -> dict[str, str]:
+    """Why some files could play no part at all."""
+    return {it.file or "": reworded(it.message) for it in problems if it.code in _UNREADABLE}
 
 
 def _is_one_group(name: str) -> bool:
@@ -62,7 +61,7 @@ def check(
     # Nothing is made from the recipe until its ledger has been confirmed.
     recipe = seen.recipe.with_fields({"accept": ["unconfirmed"]})
     seen = replace(seen, recipe=recipe if recipe.one_group else _with_nouns(recipe))
-    yield {"seen": seen}
+    yield {"seen": seen} | ({"faults": faults} if (faults := _faults(seen.problems)) else {})
     if seen.problems:
         return
     if seen.recipe.one_group:

@@ -19,7 +19,8 @@ def proposal(
     says, edited = _EDITS[kind](plan, **values)
     edited = edited.with_moves(moves)
     if moves != plan.moves:
-        says = f"{says} {'Free places go down the waiting lists.' if moves == 'up' else 'Nobody else moves up.'}".strip()
+        how = "Others may move up." if moves == "up" else "Nobody else moves up."
+        says = f"{says} {how}".strip()
     return says, edited, consequences(plan, edited)
 
 

@@ -137,7 +137,7 @@ class Lines:
         )
 
     @property
-    def _fields(self) -> dict[int, str]:
+    def fields(self) -> dict[int, str]:
         """The roles of the lines that run the other way, in the order of each agent's cells."""
         table = self.table
         if table.turned:
@@ -145,7 +145,7 @@ class Lines:
         return dict(enumerate(table.column_roles, 1))
 
     def _texts(self, field: int, role: str) -> Iterator[str]:
-        (cells, roles), at = self._grid, list(self._fields).index(field)
+        (cells, roles), at = self._grid, list(self.fields).index(field)
         return (cells[line][at].strip() for line, own in roles.items() if own == role)
 
     def header(self, field: int) -> str:
@@ -155,10 +155,10 @@ class Lines:
         """What a rule can call the agent of a row: where namesakes are told apart, by their id."""
         if is_row == self.table.turned or self.table.role not in _HOMES[self.side]:
             return None
-        cells = dict(zip(self._fields, self._grid[0][line], strict=True))
+        cells = dict(zip(self.fields, self._grid[0][line], strict=True))
         mark = self.recipe.told_apart_by
         ids = (text for at, text in cells.items() if mark and mark in (at, self.header(at)))
-        names = (text.strip() for at, text in cells.items() if self._fields[at] == "name")
+        names = (text.strip() for at, text in cells.items() if self.fields[at] == "name")
         return next(ids, "").strip() or (self.recipe.join or " ").join(filter(None, names)) or None
 
     def offers(self, line: int, is_row: bool, others: "list[Lines]") -> list[Offer]:
@@ -204,7 +204,7 @@ class Lines:
             titles = (
                 it.header(at)
                 for it in homes
-                for at, role in it._fields.items()
+                for at, role in it.fields.items()
                 if role in ("ignored", "value")
             )
             for title in filter(None, dict.fromkeys(titles)):

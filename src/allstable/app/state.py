@@ -89,6 +89,7 @@ def _reading(session: Session, seen: Preview) -> dict[str, Any]:
             for it in shown
         ],
         "questions": [_question(seen, each) for each in seen.questions],
+        # A record's own files were passed when it was made.
         "ledger": [it for it in _ledger(seen, shown) if it["file"] in session.uploads.names],
         "warnings": warnings,
     }
@@ -111,7 +112,7 @@ def _question(seen: Preview, question: Question) -> dict[str, Any]:
 
 
 def _ledger(seen: Preview, shown: list[Lines]) -> Iterator[dict[str, Any]]:
-    """Whatever was assumed or left unread, by its sheet. A record's own files were passed before."""
+    """Whatever was assumed or left unread, by its sheet."""
     unsure = (each for each in seen.ledger if each.state in ("assumed", "carried"))
     for (file, sheet), own in groupby(unsure, lambda it: (it.file, it.sheet)):
         entries = list(own)
