@@ -24,7 +24,7 @@ from allstable.model.matching import Matching
 from allstable.model.outcome import Amendment, Change, Method, Outcome
 from allstable.rules.instance import with_fixed
 from allstable.rules.pairs import checked_pairs
-from allstable.support.arrays import NOBODY
+from allstable.support.arrays import NOBODY, is_among
 from allstable.support.slips import check_type
 from allstable.support.text import quote, some
 from allstable.ties.breaking import before_search
@@ -100,7 +100,7 @@ def amend(
     held = profile.entries_of(left[is_here], right[is_here])
     has_run = np.bincount(right[right != NOBODY], minlength=len(profile.right.agents)) > 0
     matching = Matching(profile, amended(profile, held[held != NOBODY], has_run, moves))
-    amendment = Amendment(moves, (), profile.pairs(profile.fixed[~np.isin(profile.fixed, held)]))
+    amendment = Amendment(moves, (), profile.pairs(profile.fixed[~is_among(profile.fixed, held)]))
     outcome = Outcome(matching, Method("amended", True, [], []), amendment=amendment)
     outcome = with_filling(outcome, market._rule.seed) if fill else outcome
     outcome.amendment = _with_changes(amendment, before, outcome, last)
@@ -136,8 +136,7 @@ def _as_published(published: object, market: Market) -> tuple[Published, Held]:
         old = Published((), seed, ties.draw if ties else None, is_constrained)
         then, now = outcome.profile, market._profile
         if then.left.agents is now.left.agents and then.right.agents is now.right.agents:
-            left, right = (each.agents.astype(np.int64) for each in outcome.members)
-            return old, Held(left, right)
+            return old, Held(*published.matching.indices())
         old = old._replace(pairs=published.pairs, ids=outcome.ids())
     return old, old.in_market(market)
 
@@ -176,10 +175,10 @@ def _as_drawn(market: Market, old: Published, by_hand: list[Pair]) -> Market:
 
 def _with_changes(new: Amendment, before: Held, now: Outcome, last: Amendment | None) -> Amendment:
     """`last` is that of a draft, whose changes nobody knows of yet."""
-    profile, (left, right) = now.profile, (each.agents.astype(np.int64) for each in now.members)
+    profile, (left, right) = now.profile, now.matching.indices()
     old_keys, keys = before.left << 32 | before.right, left << 32 | right
-    lost = before.named(profile, np.flatnonzero(~np.isin(old_keys, keys)))
-    gained = Held(left, right).named(profile, np.flatnonzero(~np.isin(keys, old_keys)))
+    lost = before.named(profile, np.flatnonzero(~is_among(old_keys, keys)))
+    gained = Held(left, right).named(profile, np.flatnonzero(~is_among(keys, old_keys)))
     if last:
         earlier = [pair for pair in last.by_hand if pair not in lost]
         fixed = profile.pairs(profile.fixed)

@@ -20,7 +20,7 @@ from allstable.errors import InputError
 from allstable.model.acceptance import Members
 from allstable.model.graph import Graph
 from allstable.model.profile import Profile
-from allstable.support.arrays import NOBODY, Array, Mask, distinct, offsets
+from allstable.support.arrays import NOBODY, Array, Mask, distinct, is_among, offsets
 from allstable.support.text import quote, some
 
 MOVES = ("up", "none")
@@ -29,7 +29,7 @@ MOVES = ("up", "none")
 def amended(profile: Profile, published: Array, has_run: Mask, moves: str) -> Array:
     """The new entries. `published` are those that can still be held, if they fit."""
     held = distinct(published[~np.isin(published, profile.fixed)])
-    market = _Amending(profile, held, profile.fixed[~np.isin(profile.fixed, published)], has_run)
+    market = _Amending(profile, held, profile.fixed[~is_among(profile.fixed, published)], has_run)
     left, right = profile.agents_of(held)
     # A holder stays where leaving would take a place under its minimum.
     stays = market.is_needed(held)[right] | (moves == "none")
@@ -90,7 +90,7 @@ class _Amending:
     def closest(self, stays: Mask) -> Array:
         """The matching that keeps the most. `stays` marks the held pairs that come before any."""
         profile, entries, staying = self._profile, self._entries, self._held[stays]
-        is_held, is_first = np.isin(entries, self._held), np.isin(entries, staying)
+        is_held, is_first = is_among(entries, self._held), is_among(entries, staying)
         lefts, rights = profile.members(entries)
         is_pinned = np.isin(lefts.agents, profile.agents_of(staying)[0])
         is_pinned &= self._is_safe[lefts.agents]

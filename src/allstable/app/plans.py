@@ -11,7 +11,7 @@ import allstable
 from allstable import Allocation, AllstableError, AllstableWarning, GroupAllocation, Market, Recipe
 
 GOALS = ("left", "right", "egalitarian", "min-regret", "generous", "rank-maximal")
-_KEPT, _TIME_LIMIT = 24, 60
+_KEPT, _TIME_LIMIT = 40, 60
 
 T = TypeVar("T")
 Pair = tuple[str, str]

@@ -4,7 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from allstable import Allocation, Letter, Market
+import numpy as np
+from numpy.typing import NDArray
+
+from allstable import Letter, Market
 from allstable.app.cards import figures
 from allstable.app.choosing import in_words
 from allstable.app.plans import Plan, allocation_of, kept, market_in, pairing_of, with_warnings
@@ -65,23 +68,35 @@ def _turns(market: Market) -> list[dict[Any, int]]:
     )
 
 
+def _columns(plan: Plan) -> NDArray[np.int64]:
+    """A row for each pair: the left agent, the right one, and which choice that is."""
+    found = allocation_of(plan)
+    return kept(
+        (plan.name, "columns"),
+        lambda: np.array([*found.matching.indices(), found.choices], np.int64).T,
+    )
+
+
+def _summary(plan: Plan) -> dict[str, str]:
+    return kept((plan.name, "summary"), allocation_of(plan).summary)
+
+
 def allocation(plan: Plan) -> dict[str, Any]:
-    """Its pairs are three columns: the left agent, the right one, and which choice that is."""
     if plan.recipe.one_group:
         return _pairing(plan)
     market, (found, warnings) = market_in(plan), with_warnings(plan)
-    (lefts, rights), season, summary = _turns(market), market.season(), found.summary()
-    left = [lefts[name] for name, _ in found.pairs]
-    best = dict(zip(reversed(left), reversed(found.choices), strict=True))
+    (lefts, rights), season, summary = _turns(market), market.season(), _summary(plan)
+    pairs = _columns(plan)
+    best = Counter(pairs[np.diff(pairs[:, 0], prepend=-1) != 0, 2].tolist())
     origins = dict.fromkeys(found.filled, "filled") | {tuple(it): "fixed" for it in season["fixed"]}
     origins |= dict.fromkeys(plan.by_hand, "by hand")
     free, least = found.free_places(), market.minimums()
     return {
-        "figures": figures(Counter(best.values()), len(lefts) - len(season["withdrawn"])),
+        "figures": figures(best, len(lefts) - len(season["withdrawn"])),
         "caveats": [*map(reworded, warnings), *_caveats(summary)],
         "account": [(reworded(topic), reworded(text)) for topic, text in summary.items()],
-        "pairs": [left, [rights[name] for _, name in found.pairs], found.choices],
-        "choiceWords": {each: which_choice(each) for each in set(found.choices)},
+        "pairs": pairs.T.tolist(),
+        "choiceWords": {each: which_choice(each) for each in np.unique(pairs[:, 2]).tolist()},
         "origins": [(lefts[a], rights[b], words) for (a, b), words in origins.items()],
         "withdrawn": [lefts[name] for name in season["withdrawn"]],
         "cancelled": [rights[name] for name in season["cancelled"]],
@@ -151,24 +166,24 @@ def letters(plan: Plan, side: int, ranks: bool, agents: list[int]) -> list[dict[
 
 def consequences(before: Plan, after: Plan) -> dict[str, Any]:
     """Who would move, and who could then complain who cannot now."""
-    old, new = allocation_of(before), allocation_of(after)
-    names = dict.fromkeys(name for name, _ in set(old.pairs) ^ set(new.pairs))
-    turns, by_hand = _turns(market_in(after))[0], {name for name, _ in after.by_hand}
-    moved = sorted(names, key=lambda name: (name not in by_hand, turns[name]))[:_MOST_CHANGES]
-    then, now = _held(old, moved), _held(new, moved)
-    complaints = set(old.complaints)
-    earlier = _caveats(old.summary())
+    turns, rights = _turns(market := market_in(after))[0], market.right_agents
+    then, now = _columns(before), _columns(after)
+    old, new = (each[:, 0] * len(rights) + each[:, 1] for each in (then, now))
+    moved = set((np.setxor1d(old, new, assume_unique=True) // len(rights)).tolist())
+    by_hand, known = (
+        {turns[name] for name, _ in after.by_hand},
+        set(allocation_of(before).complaints),
+    )
+    first = sorted(moved, key=lambda agent: (agent not in by_hand, agent))[:_MOST_CHANGES]
+
+    def held(pairs: NDArray[np.int64], agent: int) -> str:
+        own = pairs[slice(*np.searchsorted(pairs[:, 0], [agent, agent + 1]))].tolist()
+        return in_words([(choice, rights[place]) for _, place, choice in own])
+
+    complaints, earlier = allocation_of(after).complaints, _caveats(_summary(before))
     return {
-        "count": len(names),
-        "rows": [(turns[name], in_words(then[name]), in_words(now[name])) for name in moved],
-        "complaints": [(turns[a], b) for a, b in new.complaints if (a, b) not in complaints],
-        "caveats": [each for each in _caveats(new.summary()) if each not in earlier],
+        "count": len(moved),
+        "rows": [(agent, held(then, agent), held(now, agent)) for agent in first],
+        "complaints": [(turns[a], b) for a, b in complaints if (a, b) not in known],
+        "caveats": [each for each in _caveats(_summary(after)) if each not in earlier],
     }
-
-
-def _held(found: Allocation, names: list[str]) -> dict[str, list[tuple[int, str]]]:
-    held: dict[str, list[tuple[int, str]]] = {name: [] for name in names}
-    for (name, partner), choice in zip(found.pairs, found.choices, strict=True):
-        if name in held:
-            held[name].append((choice, partner))
-    return held

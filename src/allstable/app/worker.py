@@ -1,6 +1,7 @@
 """The other process, in which all long work runs so that it can be stopped at any moment."""
 
 import asyncio
+import gc
 import math
 import multiprocessing
 import os
@@ -148,6 +149,7 @@ def _work(pipe: Connection, folder: Path) -> None:
     os.chdir(folder)
     threading.Thread(target=_outlive_nobody, args=[folder.parent]).start()
     warnings.simplefilter("ignore", allstable.AllstableWarning)  # the page has them from `preview`
+    gc.set_threshold(200_000)  # or a move's new pairs would set off a visit to every old letter
     allstable.preview(b"a,x", b"x,a")  # so that the reader is loaded before the files come
     with suppress(EOFError, OSError):
         while True:

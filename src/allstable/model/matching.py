@@ -146,6 +146,23 @@ class Matching(_Frozen):
         self._profile.sides(side)
         return tuple(self._members[side == "right"].ranks.tolist())
 
+    def indices(self) -> tuple[Array, Array]:
+        """The `pairs` as two arrays: where each agent stands in `left_agents` and `right_agents`.
+
+        Returns
+        -------
+        (numpy.ndarray, numpy.ndarray)
+
+        Examples
+        --------
+        >>> from allstable import Market
+        >>> market = Market({"a": ["y"], "b": ["x"]}, {"x": ["b"], "y": ["a"]})
+        >>> market.deferred_acceptance().indices()
+        (array([0, 1]), array([1, 0]))
+        """
+        left, right = self._members
+        return left.agents.astype(np.int64), right.agents.astype(np.int64)
+
     def unmatched(self, side: SideName = "left") -> tuple[Name, ...]:
         """The agents of a side who have no partner.
 

@@ -40,6 +40,13 @@ def distinct(values: Array) -> Array:
     return values[run_starts(values)]
 
 
+def is_among(values: Array, others: Array) -> Mask:
+    """Several times quicker than `numpy.isin` where both are long and sparse."""
+    others = np.sort(others)
+    found: Mask = np.searchsorted(others, values) < np.searchsorted(others, values, side="right")
+    return found
+
+
 def run_starts(values: Array) -> Mask:
     """Whether each value differs from the one before."""
     first = np.ones(len(values), bool)
