@@ -7,7 +7,7 @@ import numpy as np
 
 from allstable.allocation import Allocation, allocate
 from allstable.choose.objectives import OBJECTIVES
-from allstable.errors import AllstableWarning, InputError
+from allstable.errors import AllstableWarning, InputError, NoStableMatching
 from allstable.market import Market
 from allstable.model.outcome import Outcome
 from allstable.rules.absent import Cancelled, Withdrawn
@@ -51,12 +51,16 @@ def rule_costs(allocation: Allocation) -> Iterator[str]:
 def _cost(allocation: Allocation, rule: Rule) -> str:
     outcome, instance = allocation._outcome, allocation._outcome.profile.instance
     others = [each for each in instance.every_rule if each is not rule]
+    title = "supervisors’ limits" if isinstance(rule, Supervisors) else rule.title
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AllstableWarning)  # they are of no real allocation
         freer = Market._of(
             Instance.of(instance.left, instance.right, others), allocation._market._rule
         )
-        other = allocate(freer, allocation.method["objective"], fill=outcome.was_filled)
+        try:
+            other = allocate(freer, allocation.method["objective"], fill=outcome.was_filled)
+        except NoStableMatching:
+            return f"Without the {title}, no allocation was found that meets the minimums."
     gains = _tally(other._outcome) - _tally(outcome)
     what = "would get their first choice", "would get one of their choices", "would be placed"
     kept = (0, 2) if gains[1] == gains[2] else (0, 1, 2)
@@ -65,7 +69,6 @@ def _cost(allocation: Allocation, rule: Rule) -> str:
         for at in kept
         if gains[at]
     ]
-    title = "supervisors’ limits" if isinstance(rule, Supervisors) else rule.title
     found = in_a_list(parts) if parts else "as many would be placed, and get their first choice"
     is_proved = all(map(_is_proved, (allocation, other)))
     return f"Without the {title}, {found}{'' if is_proved else ' (by the best found, not proved)'}."

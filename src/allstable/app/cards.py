@@ -21,12 +21,14 @@ _RULES = {
 }
 
 
-def figures(choices: Counter[int], size: int, verb: str = "placed") -> list[tuple[str, str]]:
+def figures(
+    choices: Counter[int], worst: int, size: int, verb: str = "placed"
+) -> list[tuple[str, str]]:
     """From how many have each choice as their best."""
     last = f"{choices[0]:,}", f"{verb} outside their own list"
-    worst = short_ordinal(max(choices)) if any(choices) else "–", "lowest choice given"
+    lowest = short_ordinal(worst) if worst else "–", "lowest choice given"
     placed = f"{choices.total():,}", f"of {size:,} {verb}"
-    return [placed, (f"{choices[1]:,}", "first choices"), last if choices[0] else worst]
+    return [placed, (f"{choices[1]:,}", "first choices"), last if choices[0] else lowest]
 
 
 class Cards:
@@ -123,7 +125,7 @@ class Cards:
             return card | {"about": option.failed, "failed": True}
         return card | {
             "about": " ".join(self._about(own)),
-            "figures": figures(option.choices, self._facts["size"], self._verb),
+            "figures": figures(option.choices, option.worst, self._facts["size"], self._verb),
             "bars": self._bars(option),
             "givesUp": list(self._given_up(option)),
         }

@@ -13,7 +13,8 @@ from tempfile import gettempdir, mkdtemp
 
 from filelock import FileLock
 
-_PREFIX, _LOCK, _CONTENTS = "allstable-", "running", {"files", "results"}
+_PREFIX, _LOCK = "allstable-", "running"
+_CONTENTS = {_LOCK, "files", "results"}, {"files", "results"}, {_LOCK}
 _DAY = 24 * 3600
 _CONSOLE_ENDS = (1, 2, 5, 6)  # Ctrl-Break, closing the window, logging off, shutting down
 
@@ -35,10 +36,10 @@ def private_folder() -> Iterator[Path]:
 def _clear_if_left(folder: Path) -> None:
     about, names = folder.lstat(), set(os.listdir(folder))
     is_ours = not hasattr(os, "getuid") or about.st_uid == os.getuid()
-    if not is_ours or folder.is_symlink() or names - {_LOCK} != _CONTENTS:
+    if not is_ours or folder.is_symlink() or names not in _CONTENTS:
         return
-    # The first release took no lock, so only its age tells that it has ended.
-    if _LOCK in names or time.time() - about.st_mtime > _DAY:
+    # An earlier release took no lock, and a run that is just starting has no files yet.
+    if names == _CONTENTS[0] or time.time() - about.st_mtime > _DAY:
         FileLock(folder / _LOCK).acquire(blocking=False).lock.release()
         shutil.rmtree(folder)
 

@@ -92,7 +92,9 @@ def allocation(plan: Plan) -> dict[str, Any]:
     origins |= dict.fromkeys(plan.by_hand, "by hand")
     free, least = found.free_places(), market.minimums()
     return {
-        "figures": figures(best, len(lefts) - len(season["withdrawn"])),
+        "figures": figures(
+            best, int(pairs[:, 2].max(initial=0)), len(lefts) - len(season["withdrawn"])
+        ),
         "caveats": [*map(reworded, warnings), *_caveats(summary)],
         "account": [(reworded(topic), reworded(text)) for topic, text in summary.items()],
         "pairs": pairs.T.tolist(),
@@ -124,7 +126,7 @@ def _pairing(plan: Plan) -> dict[str, Any]:
         line for line in lines if line.startswith("Unstable") or "would rather be together:" in line
     ]
     return {
-        "figures": figures(choices, len(letters), "paired"),
+        "figures": figures(choices, max(choices, default=0), len(letters), "paired"),
         "caveats": [" ".join(line.removeprefix("- ") for line in unstable)] if unstable else [],
         "account": [("", line) for line in lines],
         "pairs": [[row[at] for row in rows] for at in range(3)],

@@ -89,6 +89,7 @@ class Session(Reading):
         self.step, self._moves_on = step, False
         if step == "results":
             self._stop()
+            self._way = self.picked
             self._first = self._first or self._planned()
             self.plans[self._first.name] = self._first
         self._resume()

@@ -19,6 +19,7 @@ import {
   unfinished,
 } from "./pieces.js";
 import { act, complain, request, save, state } from "./server.js";
+import { set } from "./settings.js";
 
 /** @import {Upload} from "./types.js" */
 
@@ -27,6 +28,7 @@ export async function addFiles(files) {
   const warning = "New files take back the changes that you made to the results. Go on?";
   if (state.edits.length && !confirm(warning)) return;
   byId("alert").replaceChildren();
+  set({ query: "" });
   /** @type {string[][]} */
   const [added, refusals] = [[], []];
   /** @param {string} words */
