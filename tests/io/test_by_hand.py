@@ -162,3 +162,17 @@ def test_each_question_has_its_own_answers():
         assert [it.code for it in left_over] == [
             it.problems[0].code for it in own if it != question
         ]
+
+
+def test_columns_of_a_roster_on_a_later_sheet_state_rules(write):
+    everyone = [["Name", "Car", "State", "Mark"], ["Ann", "Y", "in", 3], ["Bob", "N", "out", 9]]
+    everyone += [["Cy", "Y", "out", 5], ["Dee", "N", "in", 7]]
+    book = write("all.xlsx", xlsx_bytes({"Notes": [["Ring", "Ann"]] * 9, "All": everyone}))
+    files = b"Name,Choice 1\nAnn,Art\nBob,Art\nCy,Art\nDee,Art", b"Club,Places\nArt,1"
+    seen = allstable.preview(*files, roster=book, fields={"roster.sheet": "All"})
+    carried = [each.header for each in seen.ledger if each.state == "carried" and each.column]
+    assert carried == ["Car", "State", "Mark"]
+    seen = allstable.preview(**seen.with_role("roster", 3, "withdrawn", "out"))
+    market = allstable.read(**seen.with_role("roster", 4, "merit", "scores"))
+    assert market.season()["withdrawn"] == ["Bob", "Cy"]
+    assert market.preferences("right") == {"Art": ["Bob", "Dee", "Cy", "Ann"]}

@@ -93,7 +93,7 @@ class _File:
         has_places = any(map(headers.is_capacity, self.titles[1:4]))
         ranks = self.width > 3 or self.has_choices
         is_extra = any(hint(self.stem) for hint in _ABOUT_LEFT.values()) and not ranks
-        signs = 2 * ranks + self.has_choices + is_left - is_right - 2 * has_places - is_extra
+        signs = 2 * (ranks + self.has_choices) + is_left - is_right - 2 * has_places - is_extra
         return signs + self.rows / (self.rows + 1000)
 
     def part(self, hints: dict[str, headers.Hint]) -> str | None:

@@ -163,7 +163,7 @@ class Preview:
             or "priority" on the left; and "cancelled", "must-run" or "open-to" on the right.
         by : str, optional
             For "open-to", the header of the left side's column. For "withdrawn" and "cancelled",
-            the one text that marks them. For "merit" and "priority", "scores"
+            a text that marks them, beside any that do already. For "merit" and "priority", "scores"
             or "costs", as the highest or the lowest goes first.
 
         Returns

@@ -6,6 +6,8 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from allstable.errors import InputError
+from allstable.io.detect.side_files import ARRANGEMENT
+from allstable.io.options import SIDES
 from allstable.io.parse.layouts.grid import Grid
 from allstable.io.recipe.fields import ColumnRef, Recipe, TableRecipe
 from allstable.support.text import quote
@@ -77,6 +79,8 @@ def reassigned(
     else:
         known = ", ".join([*_OF_ROWS, *_FIELDS, *_RULES])
         raise InputError(f"There is no role {quote(role)}. Use one of: {known}.")
+    if table not in SIDES and own.layout:  # nothing of it is guessed once it has a layout
+        changes = {key: it for key in (*ARRANGEMENT, "skip") if (it := getattr(own, key))} | changes
     if role in _RULES:
         keywords = _with_rule(keywords, recipe, own, now.refs.get(line, line), role, by)
     paths, saved = {f"{table}.{field}": it for field, it in changes.items()}, keywords.get("path")
@@ -159,8 +163,12 @@ def _with_rule(
         return found | {"fields": found["fields"] | _open_to(host, [*kept, (ref, by)])}
     if role in ("merit", "priority"):
         found, fields["values"] = found | {table: host.file}, by or "scores"
-    else:
-        fields = {"file": host.file} | (fields if by is None else {"only": [ref, by]})
+    elif by is None:
+        fields["file"] = host.file
+    else:  # each further text adds to those of its column
+        is_same = old and old._is_beside(host) and (old.only or ())[:1] == (ref,)
+        texts = (old.only or ()) if old and is_same else (ref,)
+        fields = {"file": host.file, "only": [*texts, *({by} - {*texts[1:]})]}
     fields = {f"{table}.{key}": it for key, it in {**fields, "sheet": host.sheet}.items()}
     return found | {"fields": found["fields"] | fields}
 

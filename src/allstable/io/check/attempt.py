@@ -1,11 +1,12 @@
 """One pass: propose recipes, follow each, audit it, and take the one that stands."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from allstable.io.check.checks import audit
 from allstable.io.check.inquiry import Inquiry
-from allstable.io.detect.propose import Proposal, propose
+from allstable.io.detect.propose import Proposal, propose, with_encodings
 from allstable.io.detect.values import meaning_in
 from allstable.io.options import LATE, SIDES, spelt
 from allstable.io.parse.reading import DETAILS, Reading, parse
@@ -47,6 +48,8 @@ def _attempt(request: Request, sources: Sources) -> Reading:
         changed = _changed_files(request, sources)
     except Refusal as refused:
         reading = Reading(request.fixed, sources)
+        with suppress(Refusal):  # so that its tables can still be shown
+            reading.recipe = with_encodings(request, sources)
         reading.log.doubts += refused.doubts
         return reading
     readings = [_audited(each.recipe, request, sources, changed) for each in proposals]

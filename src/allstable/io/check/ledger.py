@@ -203,12 +203,14 @@ def _verdicts(reading: Reading, said: TableRecipe, grid: Grid) -> dict[int, Verd
     """By the grid's own columns."""
     dismissed = set(grid.named(said.ignored))
     found = {at: _unread(at in dismissed) for at in range(grid.table.width)}
-    if grid.role in (*DETAILS, "roster"):
+    if grid.role in DETAILS:
         found = dict.fromkeys(found, _read("It holds details."))
     found |= {at: _read("It names the agents.") for at in grid.roles if grid.roles[at] == "name"}
     found |= dict.fromkeys(
         deciding_columns(reading.recipe, grid), _read("It says who may go where.")
     )
+    if grid.role == "roster":
+        found |= dict.fromkeys(grid.identity, _read("It tells its people apart."))
     if grid.role == "left" and reading.roster:
         found |= {it.at: _read("It links to the roster.") for it in reading.roster.links.values()}
     if grid.role in RULE_ROLES and grid.role != "supervisors":

@@ -100,8 +100,9 @@ def _check_sheets(found: list[Pairing]) -> None:
     for pair in pairs:
         sheets = {f"{side}.sheet": name for side, name in zip(SIDES, pair, strict=True) if name}
         fixes.append(Fix(f"The sides are on {' and '.join(map(quote, sheets.values()))}.", sheets))
-    label = found[0].left.table.label._replace(sheet=None)
-    cause = "more than two of its sheets could hold the two sides."
+    is_one_left = len({left for left, _ in pairs}) == 1
+    label = (found[0].right if is_one_left else found[0].left).table.label._replace(sheet=None)
+    cause = "its sheets could be taken for the sides in several ways."
     raise refusal("ambiguous", label, cause, *fixes)
 
 

@@ -39,7 +39,7 @@ class Proposal(NamedTuple):
 
 
 def propose(request: Request, sources: Sources) -> list[Proposal]:
-    given = Reading(_with_encodings(request, sources), sources)
+    given = Reading(with_encodings(request, sources), sources)
     if request.saved is not None:
         found = [Proposal(_with_flagged_choices(given, request))]
         if given.recipe.one_group:
@@ -62,7 +62,7 @@ def _with(recipe: Recipe, **tables: TableRecipe) -> Recipe:
     return replace(recipe, tables={**recipe.tables, **tables})
 
 
-def _with_encodings(request: Request, sources: Sources) -> Recipe:
+def with_encodings(request: Request, sources: Sources) -> Recipe:
     recipe, legacy = request.fixed, {}
     for role, table in recipe.tables.items():
         if table.file is not None and table.encoding is None:
@@ -177,7 +177,15 @@ def _tables(given: Reading, role: str) -> list[Table]:
     table = given.table(role)
     sheets = given.source(role).tables(table.sheet, table.separator)
     rules = rule_sheets(given) if len(sheets) > 1 else {}
-    return [sheet for sheet in sheets if sheet not in rules] or sheets
+    # A sheet that was given another part whole is no side. A rule's column may stand in one.
+    others = (it for key, it in given.recipe.tables.items() if key not in (role, *SIDES))
+    taken = {
+        it.sheet
+        for it in others
+        if it._is_beside(table._but(sheet=it.sheet)) and not (it.value or it.choices or it.only)
+    }
+    free = [sheet for sheet in sheets if sheet not in rules and sheet.sheet not in taken]
+    return free or [sheet for sheet in sheets if sheet not in rules] or sheets
 
 
 def _from_tables(given: Reading, request: Request) -> list[Proposal]:

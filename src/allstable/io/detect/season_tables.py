@@ -31,7 +31,7 @@ class _Guess(Guess):
         fixed, saved = self.table(role), request.saved
         is_new = request.guesses(role) or (saved and role not in saved.tables)
         refs = (fixed.value, *(fixed.choices or ()), *(fixed.only or ()))
-        is_in_a_home = fixed.layout is None and is_new and self._homes(role, fixed)
+        is_in_a_home = fixed.layout is None and fixed.names is None and self._homes(role, fixed)
         if (self._is_open(role) or is_in_a_home) and (ref := next(filter(None, refs), None)):
             self._take_column(role, ref)
         elif fixed.file is not None and fixed.layout is None and is_new:
@@ -59,7 +59,7 @@ class _Guess(Guess):
     def _names(self, side: int, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         found = self._naming(side, sheets, fixed)
         marks = [each for each in found.others if headers.are_flags(each.texts)]
-        return found.recipe._filled(value=only(marks))
+        return found.recipe if fixed.only else found.recipe._filled(value=only(marks))
 
     def _pairs(self, sheets: list[Table], fixed: TableRecipe) -> TableRecipe:
         """Of two columns that name the same agents, as an id and a title do, one is enough."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from math import prod
 from typing import Any, Literal, TypeVar
 
@@ -254,16 +254,18 @@ def namings(
         yield fixed
         return
     yield from (fixed._but(names=(column + 1,)) for column in columns)
-    rows = [table.in_row(row) for row in table.rows[-8:].tolist()]
-    elsewhere = ""
-    for a, b in pairwise(columns):
+    # Those who did not answer may be the last on a roster.
+    samples = table.rows[-8:], table.rows[len(table.rows) // 2 :][:8]
+    elsewhere, found = "", dict[tuple[tuple[int, ...], str], None]()
+    for (a, b), numbered in product(pairwise(columns), samples):
+        rows = map(table.in_row, numbered.tolist())
         parts = [(fold(row[a]), fold(row[b])) for row in rows if a in row and b in row]
         if b == a + 1 and not any(numbers.is_numeral(each[1]) for each in parts):
             elsewhere = elsewhere or "\n".join(key for each in others for key in each.keys[:5000])
             for step, join in ((1, " "), (-1, " "), (-1, ", ")):
                 if 2 * sum(join.join(each[::step]) in elsewhere for each in parts) > len(parts):
-                    names = (a + 1, b + 1)[::step]
-                    yield fixed._but(names=names, join=None if join == " " else join)
+                    found[(a + 1, b + 1)[::step], join] = None
+    yield from (fixed._but(names=names, join=None if it == " " else it) for names, it in found)
 
 
 def sample(table: Table) -> Array:

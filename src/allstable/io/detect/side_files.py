@@ -28,10 +28,10 @@ from allstable.io.values.names import fold
 _SIDE_OF = {
     "capacities": 1,
     "left_capacities": 0,
-    **ORDERS,
     "left_details": 0,
     "right_details": 1,
     "roster": 0,
+    **ORDERS,  # which may be a column of one of those
 }
 ARRANGEMENT = (
     "sheet", "separator", "rows", "columns", "turned", "header_row", "upper_header_row",
@@ -67,7 +67,8 @@ def with_side_files(given: Reading, request: Request) -> Recipe:
     for role, side in _SIDE_OF.items():
         fixed = given.table(role)
         if fixed.file is not None and fixed.layout is None and request.guesses(role):
-            tables[role] = _side_file(given, role, side, roster(side))
+            so_far = Reading(replace(given.recipe, tables=tables), given.sources)
+            tables[role] = _side_file(so_far, role, side, roster(side))
     for file, sheet in spare_sheets(given) if request.saved is None else ():
         own = _capacities_on(given, sheet, roster)
         if own is not None and (role := CAPACITIES[own]) not in tables:
@@ -82,6 +83,10 @@ def _side_file(given: Reading, role: str, side: int, roster: set[str]) -> TableR
     if orders_left and _is_in_left_table(given, role):
         fixed = fixed._filled(**{field: getattr(left, field) for field in ARRANGEMENT})
         fixed = fixed._but(skip=left.skip)
+    elif orders_left and fixed.value is not None:
+        for home in (it for it in map(given.table, ("roster", DETAILS[0])) if it._is_beside(fixed)):
+            fixed = fixed._filled(**{field: getattr(home, field) for field in ARRANGEMENT})
+            fixed = fixed._but(skip=home.skip)
     sheets = given.source(role).tables(fixed.sheet, fixed.separator)
     if role == "roster":
         return _roster(given, sheets, fixed, roster)
