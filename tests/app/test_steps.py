@@ -158,6 +158,36 @@ def test_a_question_is_answered_by_a_button(visit):
     assert results(visit) == {"Ann": "Law", "Bob": "Art"}
 
 
+def test_a_grid_of_words_and_a_workbook_with_everyone_on_one_sheet(visit):
+    names = ["Ann Lee", "Bo Wu", "Cy Roy", "Di Fox", "Ed Ng", "Flo Ito"]
+    answers = ["Gern;Gern;Nie", "Gern;Notfalls;Notfalls", "Notfalls;Nie;Nie", "Nie;Gern;Notfalls"]
+    rows = [f"{name};{own}" for name, own in zip(names, answers + answers[1:3], strict=True)]
+    states = ["da", "weg", "da", "krank", "da", "da", "da"]
+    cohort = [
+        [*name.split()[::-1], own] for name, own in zip([*names, "Gil Oz"], states, strict=True)
+    ]
+    tables = {
+        "Alle": [["Nachname", "Vorname", "Stand"], *cohort],
+        "Teams": [["Team", "Places"], ["Bar", 3], ["Tür", 3], ["Zelt", 3]],
+    }
+    form = "\n".join(["Name;Bar;Tür;Zelt", *rows]).encode("cp1252")
+    visit.drop({"answers.csv": form, "plan.xlsx": xlsx_bytes(tables)})
+    for sheet, part in (("Teams", "What they apply to"), ("Alle", "Everyone who should be there")):
+        visit.press(f"Change the sheet {sheet}")
+        visit.press(part)
+    for word, turn in {"Gern": "1, the best", "Notfalls": "2", "Nie": "Never"}.items():
+        visit.page.get_by_role("combobox", name=word).select_option(label=turn)
+    visit.press("Use this order")
+    visit.press("Give it a role: Stand")
+    visit.press("where it says “weg”")
+    visit.press("Column C Withdrawn")
+    visit.press("where it says “krank”")
+    visit.press("This is right")
+    visit.press("Place everyone", "checkbox")
+    pairs = results(visit)
+    assert (set(pairs), pairs["Cy Roy"]) == ({*names, "Gil Oz"} - {"Bo Wu", "Di Fox"}, "Bar")
+
+
 def test_misspellings_are_corrected_and_a_role_is_changed(visit):
     visit.drop(
         {"form.csv": FORM.replace("Bob,Robotics,Music", "Bob,Robotics,Musik"), "c.csv": CLUBS}
@@ -308,7 +338,7 @@ def test_a_market_with_the_rules_of_a_season(visit, tmp_path):
     visit.drop({path.name: path.read_bytes()})
     visit.sees("3 applicants, and 2 options with 2 places")
     visit.sees("Fixed by the organisers: Cy with Art.")
-    assert "listed nothing" not in visit.page.inner_text("#step")
+    assert "gave no choice" not in visit.page.inner_text("#step")
     visit.press("This is right")
     visit.sees("of 3 placed")
     assert results(visit) == {"Ann": "Law", "Cy": "Art"}

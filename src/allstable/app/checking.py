@@ -1,13 +1,15 @@
 """The job behind step 2: how the files are read, and one list read back in words."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import allstable
 from allstable import InputError, Market, Preview, Problem, Recipe
-from allstable.app.parts import GROUP, files_in
+from allstable.app.parts import GROUP, as_given, files_in
 from allstable.app.plans import Plan, market_in, market_of
 from allstable.app.records import differences, opened, with_newer
 from allstable.app.uploads import confined_recipe, is_recipe, is_record
@@ -18,11 +20,13 @@ from allstable.support.text import plural
 
 _LARGE_BYTES, _ROWS, _ROWS_IF_LARGE = 30_000_000, 100_000, 200
 _READ_BACK = 6
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_SAID_ELSEWHERE = re.compile(" does not rank|^Withdrawn: |^Cancelled: ")
 _UNREADABLE = ("binary", "damaged")
 
 
-def assign(names: list[str]) -> Iterator[Update]:
-    """Guess which file is which, and then check them."""
+def assign(names: list[str], before: dict[str, str]) -> Iterator[Update]:
+    """Guess which file is which, and then check them. `before` has the parts of earlier files."""
     saved = [name for name in names if is_recipe(name) or is_record(name)]
     if len(saved) > 1:
         raise InputError(f"{' and '.join(saved)} are each a recipe or a record. Keep just one.")
@@ -34,9 +38,13 @@ def assign(names: list[str]) -> Iterator[Update]:
         keywords = {"path": confined_recipe(saved[0], names)}
     else:
         keywords = allstable.assign_files(names)
+        if {"path", "right_path"} <= before.keys():  # a further file leaves those as they were
+            new = {key: it for key, it in keywords.items() if it not in before.values()}
+            keywords = new | {part: as_given(part, name) for part, name in before.items()}
     spare = [name for name in names if name not in (*saved, *newer, *files_in(keywords))]
     faults = _faults(problem for name in spare for problem in allstable.preview(name).problems)
     yield {"keywords": keywords, "published": published, "newer": newer, "faults": faults}
+    yield {"sheets": {name: own for name in names if len(own := _sheets_in(name)) > 1}}
     if not saved and list(keywords) == ["path"] and _is_one_group(keywords["path"]):
         yield {"keywords": (keywords := keywords | GROUP)}
     yield from check(keywords, names, published, bool(published and not newer))
@@ -45,6 +53,17 @@ def assign(names: list[str]) -> Iterator[Update]:
 def _faults(problems: Iterable[Problem]) -> dict[str, str]:
     """Why some files could play no part at all."""
     return {it.file or "": reworded(it.message) for it in problems if it.code in _UNREADABLE}
+
+
+def _sheets_in(name: str) -> list[str]:
+    """Those of a workbook that are not hidden."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+    with suppress(CalamineError, OSError):  # reading it says why
+        if name.lower().endswith(_WORKBOOKS):
+            about = CalamineWorkbook.from_path(name).sheets_metadata
+            return [each.name for each in about if each.visible == SheetVisibleEnum.Visible]
+    return []
 
 
 def _is_one_group(name: str) -> bool:
@@ -107,8 +126,8 @@ def _facts(market: Market, seen: Preview) -> dict[str, Any]:
         ]
     if idle := sum(not (choices or name in settled) for name, choices in left.items()):
         who = plural(idle, nouns[0], plurals[0])
-        cautions += [f"{who} listed nothing that is on offer, and can only be given a free place."]
-    notes = [reworded(it) for it in market.notes if " does not rank" not in it]
+        cautions += [f"{who} gave no choice that is on offer, and can only be given a free place."]
+    notes = [reworded(it) for it in market.notes if not _SAID_ELSEWHERE.search(it)]
     their_list = _read_back(right, *nouns[::-1]) if right_ranks else None
     return {
         "nouns": nouns,

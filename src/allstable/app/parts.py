@@ -27,6 +27,12 @@ def parts_in(keywords: Mapping[str, Any]) -> dict[str, str]:
     return {ONE_GROUP: found["path"]} if is_group else found
 
 
+def parts_of_files(keywords: Mapping[str, Any]) -> dict[str, str]:
+    """Each file's first. Its further parts are those of some column or sheet."""
+    firsts = {file: part for part, file in reversed(parts_in(keywords).items())}
+    return {part: file for file, part in firsts.items()}
+
+
 def files_in(keywords: Mapping[str, Any]) -> list[str]:
     """All that are read."""
     saved = keywords.get("path")
@@ -46,16 +52,12 @@ def with_file(keywords: Keywords, name: str, part: str, uploaded: list[str]) -> 
     """The file that had this part takes the other's. Answers were for the old parts."""
     if part == ONE_GROUP:
         return {"path": name} | GROUP
-    parts = {"path" if key == ONE_GROUP else key: it for key, it in parts_in(keywords).items()}
-    parts = {key: file for key, file in parts.items() if file in uploaded}
-    # A file's further parts were those of some column or sheet, which an answer gave.
-    parts = {
-        key: file for file, key in {file: key for key, file in reversed(parts.items())}.items()
-    }
+    given = parts_of_files(keywords).items()
+    parts = {"path" if key == ONE_GROUP else key: it for key, it in given if it in uploaded}
     other, own = parts.get(part), [key for key, file in parts.items() if file == name]
     parts = {key: file for key, file in parts.items() if key not in own} | {part: name}
     parts |= dict.fromkeys(own, other) if other and other != name else {}
-    return {key: _as_given(key, file) for key, file in parts.items()}
+    return {key: as_given(key, file) for key, file in parts.items()}
 
 
 def with_sheet(keywords: Keywords, file: str, sheet: str, part: str | None) -> Keywords:
@@ -73,11 +75,14 @@ def with_sheet(keywords: Keywords, file: str, sheet: str, part: str | None) -> K
         if path.partition(".")[0] not in roles and not (path.endswith(".sheet") and value == sheet)
     }
     kept = {key: value for key, value in keywords.items() if key not in old}
+    if part in _SIDES and (other := keywords.get(part)) not in (None, file):
+        # The two files change sides.
+        kept |= {key: other for key in _SIDES if key != part and keywords.get(key) == file}
     if part is None:
         return kept | {"fields": fields}
     fields[f"{_SIDES.get(part, part)}.sheet"] = sheet
-    return kept | {part: _as_given(part, file), "fields": fields}
+    return kept | {part: as_given(part, file), "fields": fields}
 
 
-def _as_given(part: str, file: str) -> str | Path:
+def as_given(part: str, file: str) -> str | Path:
     return Path(file) if part in _OF_NAMES else file

@@ -40,6 +40,7 @@ class Reading:
     # What jobs find. Each depends on those above it.
     published: Plan | None
     faults: dict[str, str]  # of files that hold no table
+    sheets: dict[str, list[str]]  # of workbooks with several
     seen: Preview | None
     facts: dict[str, Any] | None
     places: list[tuple[str, int, int]]
@@ -51,6 +52,7 @@ class Reading:
         self.error: str | None = None
         self.began, self.news = monotonic(), asyncio.Event()
         self._task: Task | None = None
+        self.keywords, self._parts_before = {}, dict[str, str]()
         self.forget_files()
 
     # Step 1
@@ -63,7 +65,9 @@ class Reading:
                 self.uploads.remove(old)
         self.forget_files()
         if self.uploads.names:
-            self._run("Reading your files", checking.assign, list(self.uploads.names))
+            names = list(self.uploads.names)
+            before = {part: name for part, name in self._parts_before.items() if name in names}
+            self._run("Reading your files", checking.assign, names, before)
 
     @action
     def remove(self, name: str) -> None:
@@ -152,8 +156,7 @@ class Reading:
 
     @action
     def set_sheet(self, file: str, sheet: str, part: str | None) -> None:
-        is_shown = any((each.file, each.sheet) == (file, sheet) for each in self._seen.ledger)
-        if not (is_shown and file in self.uploads.names and part in (None, *self.sheet_parts)):
+        if not (sheet in self.sheets.get(file, ()) and part in (None, *self.sheet_parts)):
             raise InputError("That sheet cannot have that part.")
         says = f'Sheet "{sheet}" of {file}: {parts.PARTS.get(part or "", "As it was guessed")}.'
         self._answer(says, parts.with_sheet(self.keywords, file, sheet, part))
@@ -168,6 +171,21 @@ class Reading:
             if field == "values" or not path.startswith(f"{table}.") or path.endswith(".sheet")
         }
         self._answer(str(says), self.keywords | {"fields": fields | {f"{table}.{field}": value}})
+
+    @action
+    def set_scale(self, table: str, levels: dict[str, int]) -> None:
+        """For a grid of words: 1 is the best, and 0 rules a choice out."""
+        words = sheet_named(self._seen, table).words
+        scale = sorted((it for it in words if count(levels[it])), key=levels.__getitem__)
+        if not scale or len({levels[each] for each in scale}) < len(scale):
+            raise InputError("Give each answer that counts as a choice a turn of its own.")
+        fields = {
+            "layout": "matrix",
+            "scale": scale,
+            "blank": [it for it in words if it not in scale],
+        }
+        keywords = _with_fields(self.keywords, {f"{table}.{key}": it for key, it in fields.items()})
+        self._answer(f"From best to worst: {', '.join(scale)}.", keywords)
 
     @action
     def rename(self, nouns: list[str]) -> None:
@@ -252,6 +270,9 @@ class Reading:
     def forget_files(self) -> None:
         """Once the files have changed. The answers were for the old ones."""
         self._stop()
+        if self.keywords:
+            self._parts_before = parts.parts_of_files(self.keywords)
+        self.sheets = {}
         self.keywords, self.history, self.published, self.newer, self.faults = {}, [], None, {}, {}
         self.step, self._moves_on, self._is_fresh = "files", True, True
         self._forget_reading()

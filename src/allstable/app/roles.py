@@ -1,5 +1,6 @@
 """What each row and column of a table is taken for, and the menu of all that it could be."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,6 +71,17 @@ class Lines:
         return PARTS.get(
             "supervisors" if role == "loads" else role, capital(role.replace("_", " "))
         )
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The few answers that several columns share, as in a form's grid. Else there are none."""
+        columns = (Counter(map(str.strip, it)) for it in zip(*self.table.cells[:200], strict=True))
+        own = [{text for text, times in it.items() if times > 1 and text} for it in columns]
+        own = [each for each in own if 1 < len(each) <= _MOST_TEXTS]
+        shared = Counter(text for each in own for text in each if not text[0].isdigit())
+        is_grid = self.table.role in ("left", "right") and self.recipe.layout in (None, "matrix")
+        found = sorted(text for text, times in shared.items() if times > 1) if is_grid else []
+        return found if 1 < len(found) <= _MOST_TEXTS + 2 else []
 
     def label(self, line: int, is_row: bool) -> dict[str, Any]:
         role = self._role(line, is_row)

@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 from allstable import Preview, Question
-from allstable.app.parts import parts_in
+from allstable.app.parts import parts_of_files
 from allstable.app.reading import NEWER
 from allstable.app.roles import Lines
 from allstable.app.session import Session
@@ -42,9 +42,12 @@ def state(session: Session) -> dict[str, Any]:
 
 def _file(session: Session, name: str) -> dict[str, Any]:
     """`is` says what it is, where that is not open to choice."""
-    given = {file: part for part, file in reversed(parts_in(session.keywords).items())}
+    given = {file: part for part, file in parts_of_files(session.keywords).items()}
     part = NEWER + session.newer[name] if name in session.newer else given.get(name, "")
-    is_unused = name in session.unused
+    is_unused, shown = name in session.unused, sheets(session.seen) if session.seen else []
+    titles = {
+        it.table.sheet: it.title for it in shown if it.table.file == name and it.recipe.layout
+    }
     settled = {
         "The record of a published allocation": is_record(name),
         "A saved recipe": is_recipe(name),
@@ -57,6 +60,7 @@ def _file(session: Session, name: str) -> dict[str, Any]:
         "unused": is_unused,
         "is": next(filter(settled.get, settled), ""),
         "fault": session.faults.get(name, ""),
+        "sheets": [(it, titles.get(it, "")) for it in session.sheets.get(name, ())],
     }
 
 
@@ -83,6 +87,7 @@ def _reading(session: Session, seen: Preview) -> dict[str, Any]:
                 "turned": it.table.turned,
                 "layout": it.recipe.layout,
                 "values": it.recipe.values,
+                "words": it.words,
                 "mayReshape": it.table.role in ("left", "right") and not session.follows_recipe,
                 "size": [max(it.table.row_numbers, default=0), len(it.table.column_roles)],
             }

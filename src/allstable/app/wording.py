@@ -12,6 +12,7 @@ NOUNS = ("applicant", "option")  # where the files give none
 _FILES = f"(?:{'|'.join(FILE_PARTS)})="
 _IN_OUR_WORDS: dict[str, Any] = {
     r"with (?:choice_columns|id_column|capacity_column)=": "with the labels over them",
+    r"use open_to=": "press its label on the table below",
     rf"with {_FILES}": "in another file, in step 1",
     rf", as {_FILES},": "",
     rf"for {_FILES}": "of their own",

@@ -1,6 +1,7 @@
 // Step 2: how the files were read, and what was not understood.
 
 import { button, byId, figure, html, table } from "../../report/assets/widgets.js";
+import { filePicker, fileRow } from "./files.js";
 import {
   bullets,
   card,
@@ -46,6 +47,7 @@ export function checkStep() {
       () => !(state.facts || state.reading?.questions.length),
     ),
     part(() => state.history, answersGiven),
+    part(() => [state.files, state.reading?.questions.length], files, isAwaited),
     part(
       () => state.reading?.number,
       () => state.reading?.sheets.map(sheetCard) ?? [],
@@ -155,6 +157,17 @@ function renameDialog(reading) {
       labelled("What they apply to", inputs[1]),
     ),
   ]);
+}
+
+// Many a question has its cause here.
+function files() {
+  const box = folded(
+    html("strong", {}, "Which file and sheet is which"),
+    state.files.map(fileRow),
+    paragraph(filePicker("Add or replace a file", "")),
+  );
+  box.open = Boolean(state.reading?.questions.length);
+  return html("section", {}, box);
 }
 
 function answersGiven() {

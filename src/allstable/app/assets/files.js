@@ -20,6 +20,7 @@ import {
 } from "./pieces.js";
 import { act, complain, request, save, state } from "./server.js";
 import { set } from "./settings.js";
+import { askSheet } from "./sheet.js";
 
 /** @import {Upload} from "./types.js" */
 
@@ -110,7 +111,7 @@ function fileList() {
 }
 
 /** @param {Upload} file @param {number} index */
-function fileRow({ name, part: own, is, fault }, index) {
+export function fileRow({ name, part: own, is, fault, sheets }, index) {
   const choices = own ? state.parts : { "": "Not used yet", ...state.parts };
   const about = { id: `part-${index}`, "aria-label": `What ${name} holds` };
   const what =
@@ -120,7 +121,14 @@ function fileRow({ name, part: own, is, fault }, index) {
   const remove = button("Remove", () => act("remove", { name }), {
     "aria-label": `Remove ${name}`,
   });
-  return html("div", { class: "file" }, html("strong", {}, name), what, remove);
+  const each = sheets.flatMap(([sheet, title]) => [
+    html("span", { class: "within" }, `Sheet “${sheet}”`),
+    html("span", { class: title ? "" : "quiet" }, title || "Not used"),
+    button("Change", () => askSheet({ file: name, sheet }), {
+      "aria-label": `Change the sheet ${sheet}`,
+    }),
+  ]);
+  return html("div", { class: "file" }, html("strong", {}, name), what, remove, each);
 }
 
 /** @param {Upload} file */

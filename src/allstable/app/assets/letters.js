@@ -1,7 +1,7 @@
 // The letters, to read on the page and to print, one to a sheet.
 
 import { button, byId, figure, html, paged, redraw } from "../../report/assets/widgets.js";
-import { buttons, nouns, paragraph } from "./pieces.js";
+import { buttons, folded, labelled, nouns, paragraph } from "./pieces.js";
 import { complain, facts } from "./server.js";
 import { set, settings } from "./settings.js";
 
@@ -28,6 +28,9 @@ export const letterOf = ({ text, about }) => [
   html("small", {}, about.map((each) => each.join(": ")).join(" · ")),
 ];
 
+/** @param {string} text */
+const ownWords = (text) => (text ? html("p", { class: "own" }, text) : []);
+
 /** After publishing, whether only those whose place changed are written to. @param {Shown} shown */
 export const isForChanged = (shown) => Boolean(shown.result.changes) && settings.changed;
 
@@ -46,9 +49,11 @@ async function letters(shown, side, agents) {
     return html(
       "article",
       { class: "letter" },
+      ownWords(settings.above),
       html("h3", {}, readers.name(agents[at])),
       address,
       letterOf(side ? { ...letter, about: [] } : letter),
+      ownWords(settings.below),
     );
   });
 }
@@ -66,8 +71,19 @@ export function lettersView() {
     letters(shown, side(), agents).then((found) => node.append(...found));
     return node;
   });
+  /** @param {"above" | "below"} key @param {string} words */
+  const field = (key, words) => {
+    const text = html("textarea", { rows: 2 }, settings[key]);
+    text.onchange = () => set({ [key]: text.value });
+    return labelled(words, text);
+  };
+  const own = folded(
+    "Add your own words to the printed letters",
+    field("above", "Above, such as a title and the date"),
+    field("below", "Below, such as your name"),
+  );
   return {
-    node: html("div", {}, controls, list),
+    node: html("div", {}, controls, own, list),
     show(next, found, restart) {
       shown = next;
       const changed = new Set(

@@ -17,7 +17,7 @@ export function questionBox({ asks, problems, more, answers }, at) {
     return button([says, ...aside], () => act("answer", { question: at, number }));
   });
   const title = asks || (answers.length > 1 ? "Which is right?" : "This needs your attention");
-  const byHand = "Change a label on a table below, or mend the file and drop it here again.";
+  const byHand = "Below, say which file and sheet is which, or change a label on a table.";
   return html(
     "section",
     { class: "question" },
@@ -43,6 +43,6 @@ function correction({ text, candidates }, id) {
   const input = html("input", { list: names.id, required: "", autocomplete: "off" });
   const correct = () => act("correct", { text, name: input.value });
   const both = form(correct, "Correct", labelled(`“${text}” should be`, input), names);
-  both.append(button("Leave it out", () => act("leave_out", { text })));
+  both.append(button("Leave it out: it is not on offer", () => act("leave_out", { text })));
   return [both];
 }

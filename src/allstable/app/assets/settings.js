@@ -7,6 +7,8 @@ export const settings = {
   ranks: true,
   changed: true,
   rosterBy: "",
+  above: "",
+  below: "",
 };
 Object.assign(settings, JSON.parse(sessionStorage.getItem("settings") ?? "{}"));
 

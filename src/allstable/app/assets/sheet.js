@@ -1,7 +1,7 @@
 // One table as it was read, a page at a time. Each row and column has a button with its role.
 
 import { button, counted, figure, html, letter, redraw } from "../../report/assets/widgets.js";
-import { answers, buttons, card, folded, labelled, menu, openDialog } from "./pieces.js";
+import { answers, buttons, card, folded, form, labelled, menu, openDialog } from "./pieces.js";
 import { act, request, state } from "./server.js";
 
 /** @import {Cells, Label, Sheet} from "./types.js" */
@@ -51,7 +51,33 @@ export function askSheet({ file, sheet }) {
 /** @param {Sheet} sheet */
 export function sheetCard(sheet) {
   const title = [sheet.title, " ", html("span", { class: "quiet" }, source(sheet))];
-  return card(title, sheetView(sheet), shapeMenus(sheet));
+  return card(title, wordsForm(sheet), sheetView(sheet), shapeMenus(sheet));
+}
+
+/** @param {Sheet} sheet */
+function wordsForm({ role, words, layout }) {
+  if (!words.length) return [];
+  const turns = {
+    "": "",
+    ...Object.fromEntries(words.map((_, at) => [at + 1, at ? `${at + 1}` : "1, the best"])),
+    0: "Never",
+  };
+  const menus = words.map(() => menu(turns, "", () => {}, { required: "" }));
+  const send = () =>
+    act("set_scale", {
+      table: role,
+      levels: Object.fromEntries(words.map((word, at) => [word, Number(menus[at].value)])),
+    });
+  const box = folded(
+    "Are these words the answers? Put them in order",
+    form(
+      send,
+      "Use this order",
+      words.map((word, at) => labelled(word, menus[at])),
+    ),
+  );
+  box.open = !layout;
+  return box;
 }
 
 /** @param {Sheet} sheet @param {Label} label @param {boolean} isRow */
@@ -174,7 +200,6 @@ function shapeMenus(sheet) {
     costs: "costs: lower is better",
   };
   const turned = { false: `a row for each ${sheet.noun}`, true: `a column for each ${sheet.noun}` };
-  const isOurs = sheet.sheet && state.files.some(({ name }) => name === sheet.file);
   const menus = [
     sheet.mayReshape
       ? [
@@ -183,7 +208,6 @@ function shapeMenus(sheet) {
         ]
       : [],
     sheet.values ? choice("Its numbers are", "values", values, sheet.values) : [],
-    isOurs ? button("This sheet holds something else", () => askSheet(sheet)) : [],
   ].flat();
   return menus.length ? folded("Read this table another way", buttons(menus)) : [];
 }

@@ -28,7 +28,7 @@
  * @property {string[]} edits
  */
 
-/** @typedef {{name: string, part: string, unused: boolean, is: string, fault: string}} Upload */
+/** @typedef {{name: string, part: string, unused: boolean, is: string, fault: string, sheets: string[][]}} Upload */
 
 /**
  * @typedef {object} Reading
@@ -51,6 +51,7 @@
  * @property {boolean} turned
  * @property {string | null} layout
  * @property {string | null} values
+ * @property {string[]} words
  * @property {boolean} mayReshape
  * @property {[number, number]} size
  */
